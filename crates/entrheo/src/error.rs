@@ -1,0 +1,148 @@
+//! The one error type of the library.
+
+use crate::Solution;
+use std::{fmt, ops::Range};
+
+/// The result of a fallible call.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Who can mend an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input is wrong or not supported.
+    Invalid,
+    /// The input is valid, but the computation could not go on.
+    Failed,
+    /// The [`Monitor`](crate::Monitor) asked to stop.
+    Interrupted,
+}
+
+/// What went wrong and how to mend it, with the rows computed before it did.
+pub struct Error(Box<Details>);
+
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    parameter: Option<&'static str>,
+    span: Option<Range<usize>>,
+    partial: Option<Solution>,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self(Box::new(Details { kind, message, parameter: None, span: None, partial: None }))
+    }
+
+    pub(crate) fn invalid(parameter: &'static str, message: impl Into<String>) -> Self {
+        let mut error = Self::new(ErrorKind::Invalid, message.into());
+        error.0.parameter = Some(parameter);
+        error
+    }
+
+    pub(crate) fn failed(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Failed, message.into())
+    }
+
+    pub(crate) fn failed_at(time: f64, reason: impl fmt::Display) -> Self {
+        Self::failed(format!("stopped at t = {}: {reason}", Short(time)))
+    }
+
+    pub(crate) fn interrupted() -> Self {
+        Self::new(ErrorKind::Interrupted, "interrupted".into())
+    }
+
+    pub(crate) fn with_span(mut self, span: Range<usize>) -> Self {
+        self.0.span = Some(span);
+        self
+    }
+
+    pub(crate) fn with_partial(mut self, solution: Solution) -> Self {
+        self.0.partial = Some(solution);
+        self
+    }
+
+    /// Appends a remedy to the message of a failed computation.
+    pub(crate) fn with_advice(mut self, advice: &str) -> Self {
+        if self.kind() == ErrorKind::Failed {
+            self.0.message = format!("{}; {advice}", self.0.message);
+        }
+        self
+    }
+
+    /// Bad input, a failed computation or an interruption.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The parameter at fault, named as in a case file.
+    pub fn parameter(&self) -> Option<&'static str> {
+        self.0.parameter
+    }
+
+    /// The bytes at fault, when the parameter is an expression.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.0.span.clone()
+    }
+
+    /// The rows computed before the run stopped.
+    pub fn partial(&self) -> Option<&Solution> {
+        self.0.partial.as_ref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Why a model cannot be evaluated at a trial state. Solvers retry before they report it.
+pub(crate) type Trouble = &'static str;
+
+/// The outcome of one try.
+pub(crate) type Attempt<T = ()> = std::result::Result<T, Trouble>;
+
+/// A number in a message: six significant digits at most.
+pub(crate) struct Short(pub f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rounded: f64 = format!("{:.5e}", self.0).parse().unwrap_or(self.0);
+        if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+            write!(f, "{rounded}")
+        } else {
+            write!(f, "{rounded:e}")
+        }
+    }
+}
+
+/// Passes a finite, positive `value`.
+pub(crate) fn positive(parameter: &'static str, value: f64) -> Result<f64> {
+    if value.is_finite() && value > 0.0 {
+        return Ok(value);
+    }
+    let message = format!("{parameter} is {}; give a finite number above 0", Short(value));
+    Err(Error::invalid(parameter, message))
+}
+
+/// Passes a count from `low` to `high`.
+pub(crate) fn within(
+    parameter: &'static str,
+    value: usize,
+    low: usize,
+    high: usize,
+) -> Result<usize> {
+    if (low..=high).contains(&value) {
+        return Ok(value);
+    }
+    Err(Error::invalid(parameter, format!("{parameter} is {value}; choose from {low} to {high}")))
+}

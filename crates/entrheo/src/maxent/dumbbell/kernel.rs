@@ -1,0 +1,376 @@
+//! The averages over a canonical distribution, eight radial nodes at a time.
+//!
+//! With Q = √s u the exponent is φ = φ₀(s) + s u·A(s)·u: a Bingham distribution on each sphere.
+//! Probability moves with the velocity κ·Q − ½ D·∇φ, that is
+//!
+//! ```text
+//! ds/dt = u·B·u,         B = 2s (κ − d∥ Φ′),  Φ′ = d(φ₀ I + s A)/ds
+//! du/dt = (I − uu)·K·u,  K = κ − d⊥ A
+//! ```
+//!
+//! so the rate of a variable g(s) u·E·u takes Bingham moments up to the fourth, and the Jacobian
+//! up to the sixth. All tensors below are in the eigenframe of A.
+
+use super::MAX_ORDER;
+use super::basis::{Basis, DEGREES, Expansion};
+use super::panels::{BLOCKS, NEGLIGIBLE, Panel, UNIT_WEIGHTS};
+use crate::maxent::family::Detail;
+use crate::numerics::bingham::Moments;
+use crate::numerics::eigen::{Eigen, eigen};
+use crate::numerics::simd::{Arithmetic, Block, Lanes, Real};
+use crate::tensor::{OTHERS, Sym, Tensor, column, dot};
+use fearless_simd::Simd;
+
+/// One canonical distribution in one flow, in the frame of the basis.
+pub struct Integrand {
+    pub basis: Basis,
+    pub exponent: Expansion,
+    /// The multiple of s that φ has beyond `exponent`: ½ for a Hookean spring.
+    pub offset: f64,
+    pub one_dimensional: bool,
+    pub kappa: Tensor,
+    pub detail: Detail,
+}
+
+/// Sums over the nodes, lane by lane, laid out as in `Averages`.
+pub struct Sums {
+    pub total: Block,
+    pub means: Vec<Block>,
+    pub rates: Vec<Block>,
+    /// Only blocks of pairs on and below the diagonal are filled.
+    pub products: Vec<Block>,
+    pub jacobian: Vec<Block>,
+    pub stress: Sym<Block>,
+    pub production: Block,
+}
+
+impl Sums {
+    pub fn new(size: usize) -> Self {
+        let zeros = |count: usize| vec![Block::default(); count];
+        let (means, rates, products, jacobian) =
+            (zeros(size + 1), zeros(size + 1), zeros((size + 1) * size), zeros(size * size));
+        Self {
+            total: Block::default(),
+            means,
+            rates,
+            products,
+            jacobian,
+            stress: Sym::default(),
+            production: Block::default(),
+        }
+    }
+
+    pub fn clear(&mut self, detail: Detail) {
+        for sums in [&mut self.means, &mut self.rates, &mut self.products] {
+            sums.fill(Block::default());
+        }
+        if matches!(detail, Detail::Jacobian | Detail::Mobility) {
+            self.jacobian.fill(Block::default());
+        }
+        (self.total, self.stress, self.production) = Default::default();
+    }
+}
+
+/// The exponent on one sphere.
+pub struct Sphere<T> {
+    pub square: T,
+    pub polynomials: [T; DEGREES],
+    pub slopes: [T; DEGREES],
+    pub shape: Eigen<T>,
+    /// The largest value of the exponent.
+    pub peak: T,
+    /// Bingham's p and q.
+    pub gaps: [T; 2],
+}
+
+impl<T: Real> Sphere<T> {
+    #[inline(always)]
+    pub fn new(integrand: &Integrand, square: T) -> Self {
+        let (order, exponent) = (integrand.basis.order, &integrand.exponent);
+        let (polynomials, slopes) = integrand.basis.radial.values(square, order + 1);
+        let (scalar, tensor) = series(exponent, order, &polynomials);
+        let shape = eigen(tensor);
+        let [a0, a1, a2] = shape.values;
+        Self {
+            square,
+            polynomials,
+            slopes,
+            shape,
+            peak: square.mul_add(a0, scalar),
+            gaps: [square * (a0 - a1), square * (a0 - a2)],
+        }
+    }
+
+    /// A, in its eigenframe.
+    #[inline(always)]
+    pub fn anisotropy(&self) -> Sym<T> {
+        Sym { diag: self.shape.values, off: [self.square.constant(0.0); 3] }
+    }
+
+    /// Φ′.
+    #[inline(always)]
+    pub fn radial_slope(&self, integrand: &Integrand) -> Sym<T> {
+        let (scalar, tensor) = series(&integrand.exponent, integrand.basis.order, &self.slopes);
+        let mut slope = tensor.in_frame(&self.shape.axes).times(self.square);
+        for m in 0..3 {
+            slope.diag[m] = slope.diag[m] + self.shape.values[m] + (scalar + integrand.offset);
+        }
+        slope
+    }
+
+    /// κ, in the eigenframe.
+    #[inline(always)]
+    pub fn kappa(&self, integrand: &Integrand) -> [[T; 3]; 3] {
+        let (axes, kappa) = (&self.shape.axes, &integrand.kappa);
+        let mut out = *axes;
+        for j in 0..3 {
+            let mut image = axes[j];
+            for i in 0..3 {
+                image[i] =
+                    axes[j][0] * kappa[i][0] + axes[j][1] * kappa[i][1] + axes[j][2] * kappa[i][2];
+            }
+            for i in 0..3 {
+                out[i][j] = dot(&axes[i], &image);
+            }
+        }
+        out
+    }
+
+    #[inline(always)]
+    pub fn moments(&self, integrand: &Integrand) -> Moments<T> {
+        if integrand.one_dimensional {
+            Moments::aligned(self.square)
+        } else {
+            Moments::new(self.gaps[0], self.gaps[1], integrand.detail == Detail::Jacobian)
+        }
+    }
+
+    #[inline(always)]
+    fn importance(&self, order: usize) -> T {
+        let mut sum = self.polynomials[0];
+        for k in 1..=order + 1 {
+            sum = self.polynomials[k].mul_add(self.polynomials[k], sum);
+        }
+        sum
+    }
+}
+
+/// The scalar and tensor series of `function`, with `polynomials` in the place of P_k.
+#[inline(always)]
+pub fn series<T: Real>(
+    function: &Expansion,
+    order: usize,
+    polynomials: &[T; DEGREES],
+) -> (T, Sym<T>) {
+    let mut scalar = polynomials[0].constant(0.0);
+    let mut tensor = Sym::isotropic(scalar);
+    for k in 0..order {
+        scalar = scalar + polynomials[k + 1] * function.scalars[k + 1];
+        tensor = tensor.plus(polynomials[k], &function.tensors[k].splat(scalar));
+    }
+    (scalar, tensor)
+}
+
+/// The symmetric part of `a`.
+#[inline(always)]
+pub fn symmetric<T: Real>(a: &[[T; 3]; 3]) -> Sym<T> {
+    let mut out = Sym::isotropic(a[0][0]);
+    for m in 0..3 {
+        let (i, j) = OTHERS[m];
+        (out.diag[m], out.off[m]) = (a[m][m], (a[i][j] + a[j][i]) * 0.5);
+    }
+    out
+}
+
+/// The symmetric part of e·k.
+#[inline(always)]
+pub fn symmetric_product<T: Real>(e: &Sym<T>, k: &[[T; 3]; 3]) -> Sym<T> {
+    symmetric(&[e.apply(&column(k, 0)), e.apply(&column(k, 1)), e.apply(&column(k, 2))])
+}
+
+/// Fills the envelopes, and returns the largest log-density.
+#[inline(always)]
+pub fn envelopes<S: Simd>(simd: S, integrand: &Integrand, panels: &mut [Panel]) -> f64 {
+    let mut top = Lanes::splat(simd, f64::NEG_INFINITY);
+    for panel in panels {
+        for block in 0..BLOCKS {
+            let sphere = Sphere::new(integrand, Lanes::load(simd, &panel.square[block]));
+            let narrowing = ((sphere.gaps[0] + 1.0) * (sphere.gaps[1] + 1.0)).ln() * 0.5;
+            let density = Lanes::load(simd, &panel.log_measure[block]) + sphere.peak - narrowing;
+            let importance = sphere.importance(integrand.basis.order);
+            top = top.max(density);
+            panel.importance[block] = importance.block();
+            panel.envelope[block] = (density + importance.ln()).block();
+        }
+    }
+    top.largest()
+}
+
+/// Adds the live panels to `sums`, with densities divided by e^`top`.
+#[inline(always)]
+pub fn accumulate<S: Simd>(
+    simd: S,
+    integrand: &Integrand,
+    top: f64,
+    panels: &mut [Panel],
+    sums: &mut Sums,
+) {
+    for panel in panels {
+        for block in 0..if panel.live { BLOCKS } else { 0 } {
+            if Lanes::load(simd, &panel.envelope[block]).largest() < top - NEGLIGIBLE {
+                panel.weight[block] = Block::default();
+                continue;
+            }
+            let sphere = Sphere::new(integrand, Lanes::load(simd, &panel.square[block]));
+            let moments = sphere.moments(integrand);
+            let density = (Lanes::load(simd, &panel.log_measure[block]) + sphere.peak - top).exp();
+            let weight = density * moments.normaliser * Lanes::load(simd, &UNIT_WEIGHTS[block]);
+            panel.weight[block] = weight.block();
+            let diffusion = [
+                Lanes::load(simd, &panel.diffusion[0][block]),
+                Lanes::load(simd, &panel.diffusion[1][block]),
+            ];
+            add_nodes(integrand, &sphere, &moments, diffusion, weight, sums);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_nodes<S: Simd>(
+    integrand: &Integrand,
+    sphere: &Sphere<Lanes<S>>,
+    moments: &Moments<Lanes<S>>,
+    [along, across]: [Lanes<S>; 2],
+    weight: Lanes<S>,
+    sums: &mut Sums,
+) {
+    let (basis, s, axes) = (&integrand.basis, sphere.square, &sphere.shape.axes);
+    let (order, size, pairs) = (basis.order, basis.size(), basis.pairs());
+    let (zero, one) = (s.constant(0.0), s.constant(1.0));
+
+    // The radial factors g and g′: [0] for the scalar variables, [1] for the others.
+    let (mut g, mut dg) = ([[zero; MAX_ORDER]; 2], [[zero; MAX_ORDER]; 2]);
+    for k in 0..order {
+        (g[0][k], dg[0][k]) = (sphere.polynomials[k + 1], sphere.slopes[k + 1]);
+        (g[1][k], dg[1][k]) =
+            (s * sphere.polynomials[k], s.mul_add(sphere.slopes[k], sphere.polynomials[k]));
+    }
+    let mut e = [Sym::isotropic(one); 6];
+    for c in 1..pairs.len() {
+        e[c] = Sym::dyad(&column(axes, pairs[c].0), &column(axes, pairs[c].1));
+    }
+
+    let slope = sphere.radial_slope(integrand);
+    let mut turning = sphere.kappa(integrand);
+    let stretching = symmetric(&turning).plus(-along, &slope).times(s + s);
+    for m in 0..3 {
+        turning[m][m] = turning[m][m] - across * sphere.shape.values[m];
+    }
+    let straining = symmetric(&turning);
+    let second = Sym { diag: moments.second, off: [zero; 3] };
+    // ⟨uu ds/dt⟩ and ⟨d(uu)/dt⟩.
+    let radial = moments.weighted(&stretching);
+    let transposed = [column(&turning, 0), column(&turning, 1), column(&turning, 2)];
+    let angular = symmetric_product(&second, &transposed)
+        .plus(-one, &moments.weighted(&straining))
+        .times(one + one);
+
+    weight.add_product_to(one, &mut sums.total);
+    let with_jacobian = matches!(integrand.detail, Detail::Jacobian | Detail::Mobility);
+    let mut angular_means = [one; 6];
+    for c in 0..pairs.len() {
+        let (gc, dgc) = (&g[c.min(1)], &dg[c.min(1)]);
+        angular_means[c] = dot(&moments.second, &e[c].diag) * weight;
+        let outward = radial.contract(&e[c]) * weight;
+        let sideways = if c == 0 { zero } else { angular.contract(&e[c]) * weight };
+        for k in 0..order {
+            gc[k].add_product_to(angular_means[c], &mut sums.means[c * order + k]);
+            dgc[k]
+                .mul_add(outward, gc[k] * sideways)
+                .add_product_to(one, &mut sums.rates[c * order + k]);
+        }
+
+        let paired = moments.weighted(&e[c]).times(weight);
+        for d in 0..=c {
+            let (gd, both) = (&g[d.min(1)][..order], paired.contract(&e[d]));
+            for k in 0..order {
+                let factor = gc[k] * both;
+                for (g, sum) in
+                    gd.iter().zip(&mut sums.products[(c * order + k) * size + d * order..])
+                {
+                    factor.add_product_to(*g, sum);
+                }
+            }
+        }
+        if !with_jacobian {
+            continue;
+        }
+
+        let (mut outward, mut sideways) = (Sym::isotropic(zero), Sym::isotropic(zero));
+        if integrand.detail == Detail::Jacobian {
+            outward = moments.twice_weighted(&e[c], &stretching).times(weight);
+            if c > 0 {
+                let turned = moments.weighted(&symmetric_product(&e[c], &turning));
+                sideways = turned
+                    .plus(-one, &moments.twice_weighted(&e[c], &straining))
+                    .times(weight + weight);
+            }
+        }
+        // Contracted with E_d, this is ⟨u·E_c·(I − uu)·E_d·u⟩.
+        let mut tangential = e[c];
+        for m in 0..3 {
+            let (i, j) = OTHERS[m];
+            tangential.diag[m] = e[c].diag[m] * moments.second[m];
+            tangential.off[m] = e[c].off[m] * (moments.second[i] + moments.second[j]) * 0.5;
+        }
+        let rotary = paired.plus(-weight, &tangential).times((across + across) / s);
+        for d in 0..pairs.len() {
+            let (gd, dgd) = (&g[d.min(1)], &dg[d.min(1)]);
+            let (advected, diffused) =
+                (outward.contract(&e[d]), paired.contract(&e[d]) * along * s * -2.0);
+            let turned = sideways.contract(&e[d])
+                + if c == 0 || d == 0 { zero } else { rotary.contract(&e[d]) };
+            for k in 0..order {
+                let (with_g, with_dg) =
+                    (dgc[k].mul_add(advected, gc[k] * turned), dgc[k] * diffused);
+                for (l, sum) in sums.jacobian[(c * order + k) * size + d * order..][..order]
+                    .iter_mut()
+                    .enumerate()
+                {
+                    with_g.add_product_to(gd[l], sum);
+                    with_dg.add_product_to(dgd[l], sum);
+                }
+            }
+        }
+    }
+    if integrand.detail != Detail::Observables {
+        return;
+    }
+
+    // The first omitted variable, P_(order+1).
+    let omitted = sphere.polynomials[order + 1];
+    omitted.add_product_to(weight, &mut sums.means[size]);
+    (sphere.slopes[order + 1] * radial.trace()).add_product_to(weight, &mut sums.rates[size]);
+    for d in 0..pairs.len() {
+        for l in 0..order {
+            (omitted * angular_means[d])
+                .add_product_to(g[d.min(1)][l], &mut sums.products[size * size + d * order + l]);
+        }
+    }
+
+    // τ = ⟨Q ∇φ⟩ and ½ ⟨∇φ·D·∇φ⟩, with ∇φ = 2√s [u (u·Φ′·u) + (I − uu)·A·u].
+    let (a, pulling) = (sphere.shape.values, moments.weighted(&slope));
+    let (mut stress, mut production) = (pulling, pulling.contract(&slope) * along);
+    for m in 0..3 {
+        let (i, j) = OTHERS[m];
+        let torque = (a[i] - a[j]) * moments.fourth.off[m];
+        (stress.diag[i], stress.diag[j]) = (stress.diag[i] + torque, stress.diag[j] - torque);
+        production = (torque * across).mul_add(a[i] - a[j], production);
+    }
+    let (stress, factor) = (stress.out_of_frame(axes), weight * (s + s));
+    factor.add_product_to(production, &mut sums.production);
+    for m in 0..3 {
+        factor.add_product_to(stress.diag[m], &mut sums.stress.diag[m]);
+        factor.add_product_to(stress.off[m], &mut sums.stress.off[m]);
+    }
+}

@@ -1,0 +1,86 @@
+//! The one interface behind which all methods stand.
+
+use crate::error::{Error, Result};
+use crate::{Gaussian, General, MaxEnt, Output, Problem, Solution};
+
+/// What every method provides.
+pub(crate) trait Solve {
+    /// The name in case files and flags.
+    fn name(&self) -> &'static str;
+
+    /// The optional results that it can give.
+    fn outputs(&self) -> &'static [Output] {
+        &[]
+    }
+
+    /// Whether it can give distributions.
+    fn has_snapshots(&self) -> bool {
+        false
+    }
+
+    fn solve(&self, problem: &Problem) -> Result<Solution>;
+}
+
+macro_rules! methods {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {
+        /// A way to solve a [`Problem`]. Each method converts into this.
+        #[derive(Clone, Debug)]
+        #[non_exhaustive]
+        pub enum Method {
+            $($(#[$doc])* $name($name)),*
+        }
+
+        $(impl From<$name> for Method {
+            fn from(method: $name) -> Self {
+                Self::$name(method)
+            }
+        })*
+
+        impl Method {
+            fn inner(&self) -> &dyn Solve {
+                match self {
+                    $(Self::$name(method) => method),*
+                }
+            }
+        }
+    };
+}
+
+methods! {
+    /// The maximum-entropy closure of a given order.
+    MaxEnt,
+    /// The maximum-entropy closure for the user's own variables.
+    General,
+    /// Gaussian closures: Oldroyd-B and FENE-P.
+    Gaussian,
+}
+
+impl Method {
+    /// The name in case files and flags.
+    pub fn name(&self) -> &'static str {
+        self.inner().name()
+    }
+
+    pub(crate) fn solve(&self, problem: &Problem) -> Result<Solution> {
+        let (method, name) = (self.inner(), self.name());
+        if let Some(output) =
+            problem.outputs.iter().find(|output| !method.outputs().contains(output))
+        {
+            let key = match output {
+                Output::Multipliers => "multipliers",
+                Output::DefectNorm => "defect_norm",
+            };
+            return Err(Error::invalid(
+                key,
+                format!("the {name} method has no {key}; drop the request, or use maxent"),
+            ));
+        }
+        if !problem.snapshots.is_empty() && !method.has_snapshots() {
+            let message = format!(
+                "the {name} method gives no distributions; drop the snapshots, or use maxent"
+            );
+            return Err(Error::invalid("snapshots", message));
+        }
+        method.solve(problem)
+    }
+}

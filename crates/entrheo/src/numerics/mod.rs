@@ -1,0 +1,9 @@
+//! Numerical building blocks that know nothing of polymers.
+
+pub mod bdf;
+pub mod bingham;
+pub mod dense;
+pub mod dual;
+pub mod eigen;
+pub mod gauss;
+pub mod simd;

@@ -1,0 +1,227 @@
+//! A polymer in a flow, and what to report of it.
+
+use crate::error::{Error, Result, Short, positive, within};
+use crate::flow::Segment;
+use crate::numerics::eigen::eigen;
+use crate::tensor::{self, Sym, Tensor};
+use crate::{Flow, Method, Polymer, Solution};
+use std::sync::Arc;
+
+const MAX_SAMPLES: usize = 1_000_000;
+const MAX_SNAPSHOTS: usize = 100;
+const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
+
+/// Watches a run, and may stop it.
+pub trait Monitor: Send + Sync {
+    /// Called often, from any thread, with the share of the work that is done.
+    /// Return false to stop the run.
+    fn proceed(&self, done: f64) -> bool;
+}
+
+impl<F: Fn(f64) -> bool + Send + Sync> Monitor for F {
+    fn proceed(&self, done: f64) -> bool {
+        self(done)
+    }
+}
+
+/// Results that cost extra, and come only on request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    /// The Lagrange multipliers: columns `lambda0_xx` and so on.
+    Multipliers,
+    /// ‖Δ‖, the norm of the defect: the column `defect_norm`.
+    DefectNorm,
+}
+
+/// Everything that a [`Method`] needs.
+#[derive(Clone)]
+pub struct Problem {
+    pub(crate) polymer: Polymer,
+    pub(crate) flow: Flow,
+    pub(crate) segments: Arc<[Segment]>,
+    pub(crate) times: Vec<f64>,
+    pub(crate) snapshots: Vec<f64>,
+    pub(crate) start: Option<Sym>,
+    pub(crate) outputs: Vec<Output>,
+    monitor: Option<Arc<dyn Monitor>>,
+}
+
+impl Problem {
+    /// From rest at t = 0 to `until`, with 101 rows.
+    pub fn new(polymer: Polymer, flow: Flow, until: f64) -> Result<Self> {
+        if !TIME_RANGE.contains(&positive("until", until)?) {
+            return Err(Error::invalid(
+                "until",
+                format!("until is {} λ_H; choose from 1e-12 to 1e12", Short(until)),
+            ));
+        }
+        let sheared = |kappa: &Tensor| {
+            tensor::largest(&tensor::build(|i, j| if i == j { 0.0 } else { kappa[i][j] })) > 0.0
+        };
+        if polymer.dimensions() == 1 && flow.generators().iter().any(sheared) {
+            return Err(Error::invalid(
+                "flow",
+                "one dimension has only κ_xx; use uniaxial flow, or 3 dimensions",
+            ));
+        }
+        let segments = flow.segments(until)?.into();
+        Self {
+            polymer,
+            flow,
+            segments,
+            times: vec![],
+            snapshots: vec![],
+            start: None,
+            outputs: vec![],
+            monitor: None,
+        }
+        .with_samples(100)
+    }
+
+    /// `samples` + 1 evenly spaced rows, for up to a million samples.
+    pub fn with_samples(self, samples: usize) -> Result<Self> {
+        let until = self.until();
+        let time =
+            |row: usize| if row == samples { until } else { until * row as f64 / samples as f64 };
+        Ok(Self {
+            times: (0..=within("samples", samples, 1, MAX_SAMPLES)?).map(time).collect(),
+            ..self
+        })
+    }
+
+    /// Starts a dumbbell from the order-1 canonical distribution with this conformation ⟨QQ⟩.
+    /// In one dimension only xx counts.
+    pub fn with_start(self, conformation: Tensor) -> Result<Self> {
+        let refuse = |message: String| Err(Error::invalid("start", message));
+        if self.polymer.beads() > 2 {
+            return refuse(
+                "only a dumbbell can start from a given conformation; start the chain from rest"
+                    .into(),
+            );
+        }
+        let asymmetry =
+            tensor::largest(&tensor::build(|i, j| conformation[i][j] - conformation[j][i]));
+        if !tensor::is_finite(&conformation) || asymmetry > 1e-12 * tensor::largest(&conformation) {
+            return refuse(
+                "the start tensor must be finite and symmetric; check its entries".into(),
+            );
+        }
+        let start =
+            Sym::from_components(&Sym::of(&conformation).components()[..self.polymer.components()]);
+        let least =
+            if self.polymer.dimensions() == 1 { start.diag[0] } else { eigen(start).values[2] };
+        if least <= 1e-15 * start.trace().abs() {
+            let least = Short(least);
+            return refuse(format!(
+                "the start tensor is not positive definite: it has the eigenvalue {least}; check the order xx,xy,xz,yy,yz,zz"
+            ));
+        }
+        if start.trace() >= self.polymer.b() {
+            let (trace, b) = (Short(start.trace()), Short(self.polymer.b()));
+            return refuse(format!(
+                "the start tensor has trace {trace}, but a spring stays below b = {b}; lower the trace or raise b"
+            ));
+        }
+        Ok(Self { start: Some(start), ..self })
+    }
+
+    /// Asks for an optional result.
+    pub fn with_output(mut self, output: Output) -> Self {
+        self.outputs.push(output);
+        self
+    }
+
+    /// Asks for the distribution, and the defect field where there is one, at up to 100 times.
+    /// They come as the [`Solution::fields`] `distribution` and `slice`.
+    pub fn with_snapshots(mut self, times: &[f64]) -> Result<Self> {
+        if times.len() > MAX_SNAPSHOTS
+            || times.iter().any(|time| !(0.0..=self.until()).contains(time))
+        {
+            let message = format!(
+                "give at most {MAX_SNAPSHOTS} snapshot times, from 0 to until = {}",
+                Short(self.until())
+            );
+            return Err(Error::invalid("snapshots", message));
+        }
+        self.snapshots = times.to_vec();
+        self.snapshots.sort_by(f64::total_cmp);
+        self.snapshots.dedup();
+        Ok(self)
+    }
+
+    /// Reports progress to `monitor`.
+    pub fn with_monitor(self, monitor: Arc<dyn Monitor>) -> Self {
+        Self { monitor: Some(monitor), ..self }
+    }
+
+    /// Runs `method`. If it fails, the error holds the rows so far.
+    pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
+        method.into().solve(self)
+    }
+
+    /// The molecule.
+    pub fn polymer(&self) -> &Polymer {
+        &self.polymer
+    }
+
+    /// The flow.
+    pub fn flow(&self) -> &Flow {
+        &self.flow
+    }
+
+    /// The end of the run.
+    pub fn until(&self) -> f64 {
+        self.segments.last().map_or(0.0, |segment| segment.end)
+    }
+
+    pub(crate) fn wants(&self, output: Output) -> bool {
+        self.outputs.contains(&output)
+    }
+
+    pub(crate) fn report(&self, done: f64) -> Result<()> {
+        if self.monitor.as_ref().is_none_or(|monitor| monitor.proceed(done)) {
+            Ok(())
+        } else {
+            Err(Error::interrupted())
+        }
+    }
+
+    /// κ at both ends of every segment, where its extremes are.
+    pub(crate) fn extreme_gradients(&self) -> impl Iterator<Item = Tensor> {
+        self.segments.iter().flat_map(|segment| {
+            [segment.start, segment.end].map(|time| self.flow.kappa_within(segment, time))
+        })
+    }
+
+    /// How far from rest the run can get, up to one. Tolerances shrink with it, so that a weak
+    /// flow gets the same relative accuracy as a strong one.
+    pub(crate) fn disturbance(&self) -> f64 {
+        let strength = |segment: &Segment| {
+            let rate = |time| tensor::largest(&self.flow.kappa_within(segment, time));
+            rate(segment.start).max(rate(segment.end)) * (segment.end - segment.start).min(1.0)
+        };
+        let peak =
+            self.extreme_gradients().map(|kappa| tensor::largest(&kappa)).fold(0.0, f64::max);
+        let strain: f64 = self.segments.iter().map(strength).sum();
+        if self.start.is_some() || peak == 0.0 { 1.0 } else { peak.min(strain).clamp(1e-5, 1.0) }
+    }
+
+    /// Which pairs of axes the flow or the start couples. Other components stay zero.
+    pub(crate) fn coupling(&self) -> [[bool; 3]; 3] {
+        let start = self.start.map(|start| start.tensor());
+        let direct = |i: usize, j: usize| {
+            i == j
+                || self
+                    .flow
+                    .generators()
+                    .iter()
+                    .chain(&start)
+                    .any(|a| a[i][j] != 0.0 || a[j][i] != 0.0)
+        };
+        let direct: [[bool; 3]; 3] = std::array::from_fn(|i| std::array::from_fn(|j| direct(i, j)));
+        std::array::from_fn(|i| {
+            std::array::from_fn(|j| (0..3).any(|k| direct[i][k] && direct[k][j]))
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! What a run returns.
+
+use std::ops::Index;
+
+/// Named columns of equal length.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Table {
+    columns: Vec<(String, Vec<f64>)>,
+}
+
+impl Table {
+    /// A table without rows.
+    pub fn new<S: Into<String>>(names: impl IntoIterator<Item = S>) -> Self {
+        Self { columns: names.into_iter().map(|name| (name.into(), Vec::new())).collect() }
+    }
+
+    /// Appends a row.
+    ///
+    /// # Panics
+    /// If `row` does not have one value for each column.
+    pub fn push(&mut self, row: &[f64]) {
+        assert_eq!(row.len(), self.columns.len(), "a row needs one value for each column");
+        for ((_, column), value) in self.columns.iter_mut().zip(row) {
+            column.push(*value);
+        }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.columns.first().map_or(0, |(_, values)| values.len())
+    }
+
+    /// The column of this name. Indexing by name does the same, and panics if there is none.
+    pub fn column(&self, name: &str) -> Option<&[f64]> {
+        self.columns().find(|column| column.0 == name).map(|column| column.1)
+    }
+
+    /// Names and values, in order.
+    pub fn columns(&self) -> impl Iterator<Item = (&str, &[f64])> {
+        self.columns.iter().map(|(name, values)| (name.as_str(), values.as_slice()))
+    }
+
+    pub(crate) fn reserve(&mut self, rows: usize) {
+        self.columns.iter_mut().for_each(|(_, values)| values.reserve(rows));
+    }
+}
+
+impl Index<&str> for Table {
+    type Output = [f64];
+
+    fn index(&self, name: &str) -> &[f64] {
+        self.column(name).unwrap_or_else(|| panic!("the table has no column `{name}`"))
+    }
+}
+
+/// The result of a run. Index it by column name: `solution["tau_xy"]`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Solution {
+    /// One row for each output time: `t`, `tau_*`, `c_*`, then the method's own columns.
+    pub table: Table,
+    /// Further tables by name, such as the distributions at the snapshot times.
+    pub fields: Vec<(String, Table)>,
+    /// Warnings and remarks for the user.
+    pub notes: Vec<String>,
+    /// Time steps taken.
+    pub steps: usize,
+}
+
+impl Solution {
+    /// The further table of this name.
+    pub fn field(&self, name: &str) -> Option<&Table> {
+        self.fields.iter().find(|field| field.0 == name).map(|field| &field.1)
+    }
+}
+
+impl Index<&str> for Solution {
+    type Output = [f64];
+
+    fn index(&self, name: &str) -> &[f64] {
+        &self.table[name]
+    }
+}

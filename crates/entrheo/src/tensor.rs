@@ -1,0 +1,183 @@
+//! Second-rank tensors in three dimensions.
+
+use crate::numerics::simd::Real;
+use std::array::from_fn;
+
+/// A tensor by rows: `kappa[i][j]` is ∂v_i/∂x_j.
+pub type Tensor = [[f64; 3]; 3];
+
+pub(crate) const ZERO: Tensor = [[0.0; 3]; 3];
+pub(crate) const IDENTITY: Tensor = diagonal([1.0; 3]);
+
+/// The components of a symmetric tensor in the order of every table.
+pub(crate) const COMPONENTS: [(&str, usize, usize); 6] =
+    [("xx", 0, 0), ("xy", 0, 1), ("xz", 0, 2), ("yy", 1, 1), ("yz", 1, 2), ("zz", 2, 2)];
+
+/// The two axes other than 0, 1 and 2.
+pub(crate) const OTHERS: [(usize, usize); 3] = [(1, 2), (0, 2), (0, 1)];
+
+pub(crate) const fn diagonal([x, y, z]: [f64; 3]) -> Tensor {
+    [[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]]
+}
+
+pub(crate) fn build(entry: impl Fn(usize, usize) -> f64) -> Tensor {
+    from_fn(|i| from_fn(|j| entry(i, j)))
+}
+
+pub(crate) fn scaled(a: &Tensor, factor: f64) -> Tensor {
+    build(|i, j| a[i][j] * factor)
+}
+
+pub(crate) fn transposed(a: &Tensor) -> Tensor {
+    build(|i, j| a[j][i])
+}
+
+pub(crate) fn product(a: &Tensor, b: &Tensor) -> Tensor {
+    build(|i, j| a[i][0] * b[0][j] + a[i][1] * b[1][j] + a[i][2] * b[2][j])
+}
+
+/// The components of `a` in the frame whose axes are the rows of `axes`.
+pub(crate) fn in_frame(a: &Tensor, axes: &Tensor) -> Tensor {
+    product(&product(axes, a), &transposed(axes))
+}
+
+pub(crate) fn trace(a: &Tensor) -> f64 {
+    a[0][0] + a[1][1] + a[2][2]
+}
+
+pub(crate) fn largest(a: &Tensor) -> f64 {
+    a.as_flattened().iter().fold(0.0, |most, entry| entry.abs().max(most))
+}
+
+pub(crate) fn is_finite(a: &Tensor) -> bool {
+    a.as_flattened().iter().all(|entry| entry.is_finite())
+}
+
+/// A symmetric tensor of scalars or of SIMD lanes. `off[m]` couples the axes `OTHERS[m]`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Sym<T = f64> {
+    pub diag: [T; 3],
+    pub off: [T; 3],
+}
+
+// Kernels use loops: a closure that is not inlined would lose the SIMD instruction set.
+impl<T: Real> Sym<T> {
+    #[inline(always)]
+    pub fn isotropic(value: T) -> Self {
+        Self { diag: [value; 3], off: [value.constant(0.0); 3] }
+    }
+
+    /// (ab + ba)/2.
+    #[inline(always)]
+    pub fn dyad(a: &[T; 3], b: &[T; 3]) -> Self {
+        let mut out = Self::isotropic(a[0]);
+        for m in 0..3 {
+            let (i, j) = OTHERS[m];
+            out.diag[m] = a[m] * b[m];
+            out.off[m] = a[i].mul_add(b[j], a[j] * b[i]) * 0.5;
+        }
+        out
+    }
+
+    #[inline(always)]
+    pub fn at(&self, i: usize, j: usize) -> T {
+        if i == j { self.diag[i] } else { self.off[3 - i - j] }
+    }
+
+    #[inline(always)]
+    pub fn trace(&self) -> T {
+        self.diag[0] + self.diag[1] + self.diag[2]
+    }
+
+    /// self : other.
+    #[inline(always)]
+    pub fn contract(&self, other: &Self) -> T {
+        dot(&self.diag, &other.diag) + dot(&self.off, &other.off) * 2.0
+    }
+
+    #[inline(always)]
+    pub fn times(mut self, factor: T) -> Self {
+        for m in 0..3 {
+            self.diag[m] = self.diag[m] * factor;
+            self.off[m] = self.off[m] * factor;
+        }
+        self
+    }
+
+    /// self + factor · other.
+    #[inline(always)]
+    pub fn plus(mut self, factor: T, other: &Self) -> Self {
+        for m in 0..3 {
+            self.diag[m] = factor.mul_add(other.diag[m], self.diag[m]);
+            self.off[m] = factor.mul_add(other.off[m], self.off[m]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, v: &[T; 3]) -> [T; 3] {
+        let (d, o) = (&self.diag, &self.off);
+        [dot(&[d[0], o[2], o[1]], v), dot(&[o[2], d[1], o[0]], v), dot(&[o[1], o[0], d[2]], v)]
+    }
+
+    /// The components in the frame whose axes are the rows of `axes`.
+    #[inline(always)]
+    pub fn in_frame(&self, axes: &[[T; 3]; 3]) -> Self {
+        let images = [self.apply(&axes[0]), self.apply(&axes[1]), self.apply(&axes[2])];
+        let mut out = *self;
+        for m in 0..3 {
+            let (i, j) = OTHERS[m];
+            out.diag[m] = dot(&axes[m], &images[m]);
+            out.off[m] = dot(&axes[i], &images[j]);
+        }
+        out
+    }
+
+    /// The inverse of [`Self::in_frame`].
+    #[inline(always)]
+    pub fn out_of_frame(&self, axes: &[[T; 3]; 3]) -> Self {
+        self.in_frame(&[column(axes, 0), column(axes, 1), column(axes, 2)])
+    }
+}
+
+impl Sym {
+    /// The symmetric part of `a`.
+    pub fn of(a: &Tensor) -> Self {
+        Self { diag: from_fn(|i| a[i][i]), off: OTHERS.map(|(i, j)| 0.5 * (a[i][j] + a[j][i])) }
+    }
+
+    /// From xx, xy, xz, yy, yz, zz, or from xx alone.
+    pub fn from_components(values: &[f64]) -> Self {
+        let at = |index: usize| values.get(index).copied().unwrap_or(0.0);
+        Self { diag: [at(0), at(3), at(5)], off: [at(4), at(2), at(1)] }
+    }
+
+    pub fn components(&self) -> [f64; 6] {
+        COMPONENTS.map(|(_, i, j)| self.at(i, j))
+    }
+
+    pub fn tensor(&self) -> Tensor {
+        build(|i, j| self.at(i, j))
+    }
+
+    /// The same tensor in every lane of `like`.
+    #[inline(always)]
+    pub fn splat<T: Real>(&self, like: T) -> Sym<T> {
+        let mut out = Sym::isotropic(like);
+        for m in 0..3 {
+            out.diag[m] = like.constant(self.diag[m]);
+            out.off[m] = like.constant(self.off[m]);
+        }
+        out
+    }
+}
+
+#[inline(always)]
+pub(crate) fn dot<T: Real>(a: &[T; 3], b: &[T; 3]) -> T {
+    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
+}
+
+#[inline(always)]
+pub(crate) fn column<T: Copy>(a: &[[T; 3]; 3], j: usize) -> [T; 3] {
+    [a[0][j], a[1][j], a[2][j]]
+}

@@ -1,0 +1,7 @@
+//! The methods against exact results, against each other, and against their order of convergence.
+
+mod common;
+mod flows;
+mod gaussian;
+mod general;
+mod maxent;
