@@ -1,0 +1,41 @@
+//! The entrheo command line, as a function that the Python package can call too.
+
+mod arguments;
+mod progress;
+mod run;
+mod terminal;
+
+use entrheo::ErrorKind;
+use std::ffi::OsString;
+
+/// Runs a command line, and returns its exit status: 0 done, 2 bad input, 1 failed, 130 interrupted.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = clap::Command::new("entrheo")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Stress and conformation of dilute polymer solutions in any flow")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommand(run::command());
+    let matches = match command.try_get_matches_from(arguments) {
+        Ok(matches) => matches,
+        Err(error) => {
+            let _ = error.print();
+            return if error.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let outcome = match matches.subcommand() {
+        Some(("run", matches)) => run::execute(matches),
+        _ => Ok(()),
+    };
+    outcome.map_or_else(
+        |failure| {
+            terminal::remark(&format!("error: {failure}"));
+            match failure.kind {
+                ErrorKind::Invalid => 2,
+                ErrorKind::Interrupted => 130,
+                _ => 1,
+            }
+        },
+        |()| 0,
+    )
+}

@@ -1,0 +1,39 @@
+//! A progress bar for long runs, and a clean stop on Ctrl-C.
+
+use entrheo::Monitor;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::{consts, flag};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, OnceLock};
+use std::time::{Duration, Instant};
+
+const QUIET: Duration = Duration::from_secs(1);
+const TICKS: f64 = 10_000.0;
+
+/// Set by the first signal; a second one ends the process at once.
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [consts::SIGINT, consts::SIGTERM] {
+        let _ = flag::register_conditional_shutdown(signal, 130, Arc::clone(&interrupted));
+        let _ = flag::register(signal, Arc::clone(&interrupted));
+    }
+    interrupted
+});
+
+/// The bar shows only on a terminal, and goes when the monitor is dropped.
+pub fn monitor() -> Arc<dyn Monitor> {
+    let (start, bar, interrupted) = (Instant::now(), OnceLock::new(), &*INTERRUPTED);
+    Arc::new(move |done: f64| {
+        if start.elapsed() > QUIET {
+            let bar = bar.get_or_init(|| {
+                let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")
+                    .unwrap_or_else(|_| ProgressStyle::default_bar());
+                ProgressBar::new(TICKS as u64)
+                    .with_style(style)
+                    .with_finish(ProgressFinish::AndClear)
+            });
+            bar.set_position((done * TICKS) as u64);
+        }
+        !interrupted.load(Ordering::Relaxed)
+    })
+}

@@ -1,0 +1,6 @@
+//! The command line, as users call it.
+
+mod bad_input;
+mod common;
+mod reference;
+mod run;

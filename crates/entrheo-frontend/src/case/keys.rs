@@ -1,0 +1,58 @@
+//! Every key of a case. Case files, flags and Python arguments all come from this list.
+
+/// One key.
+#[derive(Debug)]
+pub struct Key {
+    /// The name in a case file; the flag has `-` for `_`.
+    pub name: &'static str,
+    /// Its table in a case file.
+    pub table: &'static str,
+    /// A placeholder for the value, or nothing for a switch.
+    pub value: &'static str,
+    /// One line for `--help`.
+    pub help: &'static str,
+}
+
+macro_rules! keys {
+    ($($table:ident { $($name:ident $value:literal $help:literal)* })*) => {
+        /// The keys, table by table.
+        pub const KEYS: &[Key] = &[$($(Key { name: stringify!($name), table: stringify!($table), value: $value, help: $help },)*)*];
+    };
+}
+
+keys! {
+    polymer {
+        spring "LAW" "hookean, fene (default), tan, cohen or wormlike"
+        b "B" "Extensibility of one spring, H Q_max²/kT, above 3"
+        beads "N" "Beads in the chain (default 2, a dumbbell)"
+        dimensions "D" "1 or 3 (default)"
+        hydrodynamics "KIND" "none (default), oseen or rpy"
+        h_star "H" "Strength of the hydrodynamic interaction"
+    }
+    flow {
+        flow "NAME" "shear, uniaxial, planar or biaxial"
+        kappa "XX,XY,…,ZZ" "A constant velocity gradient ∂v_i/∂x_j, by rows"
+        history "FILE" "A table of the velocity gradient against time"
+        rate "RATE" "Multiplies the gradient: a number (default 1) or an expression in t"
+        stop "T" "End the flow at this time"
+        until "T" "End the run at this time (default: the end of the history)"
+        samples "N" "Give N + 1 evenly spaced rows (default 100)"
+        start "XX,XY,XZ,YY,YZ,ZZ" "Start a dumbbell from this conformation, not from rest"
+    }
+    method {
+        method "NAME" "maxent (default), gaussian, fene-p or oldroyd-b"
+        order "N" "maxent: the order, from 1 to 8 (default 2; 1 for a Hookean spring)"
+        integrator "NAME" "maxent: adaptive (default), or euler, the paper's fixed-step scheme"
+        step_tolerance "X" "maxent: the error allowed in each adaptive step (default 5e-7)"
+        dt "DT" "The fixed time step of euler"
+    }
+    output {
+        multipliers "" "Add the Lagrange multipliers as columns"
+        defect_norm "" "Add the norm of the defect as a column"
+        snapshots "T,…" "Record the distribution and its defect at these times"
+        fields "DIR" "Write the snapshots into this folder"
+        out "FILE" "Write the result to this .csv file, not to standard output"
+        plot "FILE" "Draw the result as .png or .svg"
+        threads "N" "Threads to use (default: all cores)"
+    }
+}

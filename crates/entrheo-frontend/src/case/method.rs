@@ -1,0 +1,116 @@
+//! From the keys to a method.
+
+use super::{Case, Entry, KEYS, missing};
+use crate::Outcome;
+use entrheo::{Gaussian, MaxEnt, Method, Polymer, Spring};
+
+/// A name that `method` can take.
+#[derive(Clone, Copy)]
+struct Recipe {
+    /// The keys of `[method]` that it reads.
+    options: &'static [&'static str],
+    /// The keys that the name of a model fixes.
+    fixed: &'static [(&'static str, &'static str)],
+    build: fn(&Case, &Polymer) -> Outcome<Method>,
+}
+
+const GAUSSIAN: Recipe =
+    Recipe { options: &[], fixed: &[], build: |_, _| Ok(Gaussian::new().into()) };
+
+/// Without a `method`, the first that reads all the options given is used.
+const RECIPES: [(&str, Recipe); 4] = [
+    (
+        "maxent",
+        Recipe {
+            options: &["order", "integrator", "step_tolerance", "dt"],
+            fixed: &[],
+            build: maxent,
+        },
+    ),
+    ("gaussian", GAUSSIAN),
+    ("fene-p", Recipe { fixed: &[("spring", "fene")], ..GAUSSIAN }),
+    (
+        "oldroyd-b",
+        Recipe {
+            fixed: &[("spring", "hookean"), ("beads", "2"), ("hydrodynamics", "none")],
+            ..GAUSSIAN
+        },
+    ),
+];
+
+fn maxent(case: &Case, polymer: &Polymer) -> Outcome<Method> {
+    let usual = if polymer.spring() == Spring::Hookean || polymer.beads() > 2 { 1 } else { 2 };
+    let method = case.check(MaxEnt::new(case.count("order")?.unwrap_or(usual)))?;
+    let euler = case
+        .choice("integrator", &[("adaptive", false), ("euler", true)])?
+        .unwrap_or(case.has("dt"));
+    Ok(case
+        .check(match (euler, case.number("dt")?, case.number("step_tolerance")?) {
+            (true, None, _) => return Err(missing("dt", "the fixed step, such as 0.001")),
+            (true, _, Some(_)) => {
+                return Err(case.refuse(
+                    "step_tolerance",
+                    "euler has a fixed step and no tolerance; drop one",
+                ));
+            }
+            (false, Some(_), _) => {
+                return Err(case.refuse(
+                    "dt",
+                    "the adaptive integrator chooses its steps; drop dt, or use euler",
+                ));
+            }
+            (true, Some(dt), None) => method.with_fixed_step(dt),
+            (false, None, Some(tolerance)) => method.with_step_tolerance(tolerance),
+            (false, None, None) => Ok(method),
+        })?
+        .into())
+}
+
+impl Case {
+    fn options(&self) -> impl Iterator<Item = &'static str> {
+        KEYS.iter()
+            .filter(|key| key.table == "method" && key.name != "method" && self.has(key.name))
+            .map(|key| key.name)
+    }
+
+    fn recipe(&self) -> Outcome<Recipe> {
+        let implied = RECIPES
+            .iter()
+            .find(|(_, recipe)| self.options().all(|option| recipe.options.contains(&option)));
+        let chosen = self.choice("method", &RECIPES)?.or(implied.map(|known| known.1));
+        chosen.ok_or_else(|| missing("method", "one method, since these options belong to several"))
+    }
+
+    /// The case with the keys that a name such as `fene-p` stands for.
+    pub(crate) fn with_model_name_expanded(&self, notes: &mut Vec<String>) -> Outcome<Self> {
+        let mut case = self.clone();
+        for &(key, value) in self.recipe()?.fixed {
+            let named = &self.entries["method"];
+            if let Some(given) =
+                self.entries.get(key).filter(|given| !given.text.eq_ignore_ascii_case(value))
+            {
+                let meaning = format!("{} means {key} = {value}", named.text);
+                // Only a flag may override the case file.
+                if given.folder.is_none() || named.folder.is_some() {
+                    return Err(self.refuse(
+                        key,
+                        format!("{meaning}; drop {key}, or use the gaussian method"),
+                    ));
+                }
+                notes.push(format!("note: {meaning}, so {} is not used", given.text));
+            }
+            case.entries.insert(key, Entry { text: value.into(), ..named.clone() });
+        }
+        Ok(case)
+    }
+
+    pub(crate) fn method(&self, polymer: &Polymer, notes: &mut Vec<String>) -> Outcome<Method> {
+        let recipe = self.recipe()?;
+        let method = (recipe.build)(self, polymer)?;
+        let unused = self.options().filter(|option| !recipe.options.contains(option));
+        notes.extend(unused.map(|option| {
+            format!("note: the {} method has no {option}, so it is not used", method.name())
+        }));
+        Ok(method)
+    }
+}

@@ -1,0 +1,92 @@
+//! Reading files of bounded size, and writing files whole or not at all.
+
+use crate::{Failure, Outcome};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
+
+/// The bytes of a file of at most `megabytes`.
+pub(crate) fn read(path: &Path, megabytes: u64) -> Outcome<Vec<u8>> {
+    let (limit, mut bytes) = (megabytes << 20, Vec::new());
+    let unreadable = |error: io::Error| {
+        Failure::invalid(format!("cannot read {}: {error}; check the path", path.display()))
+    };
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    if size > limit
+        || file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit
+    {
+        return Err(Failure::invalid(format!(
+            "{} is larger than {megabytes} MB; check the path, or split the file",
+            path.display()
+        )));
+    }
+    Ok(bytes)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The extension of `path` in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Checks before a run that `path` has one of `extensions` and lies in a folder.
+pub fn check_target(path: &Path, extensions: &[&str]) -> Outcome<()> {
+    let name = path.display();
+    if !extensions.contains(&extension(path).as_str()) {
+        return Err(Failure::invalid(format!(
+            "cannot tell the format of {name}; end the name with .{}",
+            extensions.join(" or .")
+        )));
+    }
+    if path.is_dir() || !folder_of(path).is_dir() {
+        return Err(Failure::invalid(format!(
+            "cannot write {name}; name a file in a folder that exists"
+        )));
+    }
+    Ok(())
+}
+
+/// Creates a folder and those above it.
+pub fn create_folder(path: &Path) -> Outcome<()> {
+    fs::create_dir_all(path).map_err(|error| {
+        Failure::invalid(format!(
+            "cannot create {}: {error}; choose another folder",
+            path.display()
+        ))
+    })
+}
+
+/// Writes beside `path`, then renames: a failure leaves what was there before.
+pub fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Outcome<()> {
+    let fill = |file: &File| {
+        let mut buffered = BufWriter::new(file);
+        write(&mut buffered).and_then(|()| buffered.flush())
+    };
+    let attempt = || -> io::Result<()> {
+        // A link is followed, and a pipe or device is written to, not replaced.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        if fs::metadata(&target).is_ok_and(|metadata| !metadata.is_file()) {
+            return fill(&File::create(&target)?);
+        }
+        let temporary = tempfile::Builder::new()
+            .prefix(".entrheo")
+            .make_in(folder_of(&target), |name| File::create_new(name))?;
+        fill(temporary.as_file())?;
+        temporary.as_file().sync_all()?;
+        temporary.persist(&target)?;
+        Ok(())
+    };
+    attempt().map_err(|error| {
+        Failure::failed(format!(
+            "cannot write {}: {error}; check the space and permissions there",
+            path.display()
+        ))
+    })
+}

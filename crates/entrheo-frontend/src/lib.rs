@@ -1,0 +1,12 @@
+//! Case files, tables and plots, shared by the entrheo command line and Python package.
+//!
+//! This crate is internal to those two: its items may change in any release.
+
+pub mod case;
+mod failure;
+pub mod files;
+mod history;
+pub mod plot;
+pub mod write;
+
+pub use failure::{Failure, Outcome};

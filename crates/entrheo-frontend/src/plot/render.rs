@@ -1,0 +1,156 @@
+//! Draws a figure with kuva.
+
+use super::{FORMATS, Figure, Panel, Series, Style, subscripts};
+use crate::{Failure, Outcome, files, write};
+use kuva::backend::svg::SvgBackend;
+use kuva::plot::legend::LegendPosition;
+use kuva::plot::line::{LinePlot, LineStyle};
+use kuva::plot::scatter::{MarkerShape, ScatterPlot};
+use kuva::render::{figure, layout::Layout, plots::Plot};
+use kuva::{PngBackend, TickFormat};
+use std::{path::Path, sync::Arc};
+
+/// Okabe and Ito's colours, which colour-blind readers can tell apart.
+const PALETTE: [&str; 8] =
+    ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#808080"];
+const MARKERS: [MarkerShape; 4] =
+    [MarkerShape::Circle, MarkerShape::Square, MarkerShape::Triangle, MarkerShape::Diamond];
+/// Longer curves keep only the extremes of each run of points.
+const MAX_POINTS: usize = 4000;
+
+impl Figure {
+    /// Writes a PNG or SVG file, by the extension.
+    pub fn save(&self, path: &Path) -> Outcome<()> {
+        files::check_target(path, &FORMATS)?;
+        let (plots, layouts) = self.panels.iter().map(Panel::draw).unzip();
+        let columns = if self.panels.len().is_multiple_of(3) && self.panels.len() > 3 {
+            3
+        } else {
+            self.panels.len().clamp(1, 2)
+        };
+        let grid = figure::Figure::new(self.panels.len().div_ceil(columns).max(1), columns)
+            .with_cell_size(560.0, 400.0);
+        let grid = if self.title.is_empty() {
+            grid
+        } else {
+            grid.with_title(&self.title).with_title_size(17)
+        };
+        let mut scene = grid.with_plots(plots).with_layouts(layouts).render();
+        subscripts::typeset(&mut scene);
+        let bytes = if files::extension(path) == "svg" {
+            SvgBackend::new().render_scene(&scene).into_bytes()
+        } else {
+            PngBackend::new().with_scale(2.0).render_scene(&scene).map_err(Failure::failed)?
+        };
+        files::write_atomically(path, |out| out.write_all(&bytes))
+    }
+}
+
+impl Panel {
+    fn draw(&self) -> (Vec<Plot>, Layout) {
+        let plots: Vec<Plot> =
+            self.series.iter().filter_map(|series| series.draw(self.logarithmic)).collect();
+        let layout = if plots.is_empty() {
+            Layout::new((1.0, 10.0), (1.0, 10.0))
+        } else {
+            Layout::auto_from_plots(&plots)
+        };
+        let mut layout = layout
+            .with_x_label(&self.labels[0])
+            .with_y_label(&self.labels[1])
+            .with_box_axes()
+            .with_legend_box(false);
+        layout = layout.with_legend_position(LegendPosition::OutsideRightTop).with_title_size(15);
+        if !self.title.is_empty() {
+            layout = layout.with_title(&self.title);
+        }
+        (layout.log_x, layout.log_y) = self.logarithmic.into();
+        (plots, layout.with_tick_format(TickFormat::Custom(Arc::new(tick))))
+    }
+}
+
+/// 0.01 and 2000 as they are, 10⁻⁵ and 2·10⁶ as powers.
+fn tick(value: f64) -> String {
+    let text = if value == 0.0 || (9.9e-4..1e5).contains(&value.abs()) {
+        write::number(value, 6)
+    } else {
+        format!("{value:.3e}")
+    };
+    let text = match text.split_once('e') {
+        Some((mantissa, exponent)) => {
+            let raised = |letter: char| {
+                letter
+                    .to_digit(10)
+                    .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
+                    .unwrap_or('⁻')
+            };
+            let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
+            let factor = if mantissa == "1" { String::new() } else { format!("{mantissa}·") };
+            format!("{factor}10{}", exponent.chars().map(raised).collect::<String>())
+        }
+        None => text,
+    };
+    text.replace('-', "−")
+}
+
+impl Series {
+    fn draw(&self, [log_x, log_y]: [bool; 2]) -> Option<Plot> {
+        let drawable =
+            |value: f64, logarithmic: bool| value.is_finite() && (value > 0.0 || !logarithmic);
+        let mut kept: Vec<usize> = (0..self.points.len())
+            .filter(|&i| drawable(self.points[i].0, log_x) && drawable(self.points[i].1, log_y))
+            .collect();
+        if kept.len() > MAX_POINTS {
+            let by_height =
+                |a: &&usize, b: &&usize| self.points[**a].1.total_cmp(&self.points[**b].1);
+            let runs = kept.chunks(2 * kept.len() / MAX_POINTS);
+            kept = runs
+                .flat_map(|run| [run.iter().min_by(by_height), run.iter().max_by(by_height)])
+                .flatten()
+                .copied()
+                .collect();
+            kept.sort_unstable();
+        }
+        kept.first()?;
+        let points = kept.iter().map(|&i| self.points[i]);
+        // On a logarithmic axis an error reaches down two decades at most.
+        let below = |i: usize| {
+            if log_y { self.errors[i].min(0.99 * self.points[i].1) } else { self.errors[i] }
+        };
+        let (colour, label) = (
+            PALETTE[self.colour % PALETTE.len()],
+            Some(self.label.clone()).filter(|label| !label.is_empty()),
+        );
+        let dashes = match self.style {
+            Style::Solid => LineStyle::Solid,
+            Style::Dashed => LineStyle::Custom("14 9".into()),
+            Style::Dotted => LineStyle::Custom("1 7".into()),
+            Style::DashDot => LineStyle::Custom("14 8 1 8".into()),
+            Style::Points => {
+                let size = if kept.len() > 3 { 3.0 } else { 6.0 };
+                let mut plot = ScatterPlot::new()
+                    .with_data(points)
+                    .with_color(colour)
+                    .with_size(size)
+                    .with_marker(MARKERS[self.colour % 4]);
+                if !self.errors.is_empty() {
+                    plot = plot
+                        .with_y_err_asymmetric(kept.iter().map(|&i| (below(i), self.errors[i])));
+                }
+                plot.legend_label = label;
+                return Some(Plot::Scatter(plot));
+            }
+        };
+        let mut plot = LinePlot::new()
+            .with_data(points)
+            .with_color(colour)
+            .with_stroke_width(2.0)
+            .with_line_style(dashes);
+        if !self.errors.is_empty() {
+            let lower = kept.iter().map(|&i| self.points[i].1 - below(i));
+            plot = plot.with_band(lower, kept.iter().map(|&i| self.points[i].1 + self.errors[i]));
+        }
+        plot.legend_label = label;
+        Some(Plot::Line(plot))
+    }
+}

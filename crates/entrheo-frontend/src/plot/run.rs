@@ -1,0 +1,54 @@
+//! The figure of one run.
+
+use super::{Figure, Panel};
+use crate::write::number;
+use entrheo::{Solution, Table};
+
+const TIME: &str = "time (λ_{H})";
+
+/// The components of a tensor that are visible beside its largest.
+fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel {
+    let peak = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
+    let components = table.columns().filter_map(|(name, values)| {
+        Some((name.strip_prefix(prefix).filter(|rest| rest.len() == 2)?, values))
+    });
+    let components: Vec<_> = components.collect();
+    let largest = components.iter().map(|component| peak(component.1)).fold(0.0, f64::max);
+    let mut panel = Panel::new(TIME, label);
+    for (name, values) in
+        components.into_iter().filter(|component| peak(component.1) >= 1e-9 * largest)
+    {
+        panel.add(format!("{symbol}_{{{name}}}"), &table["t"], values);
+    }
+    panel
+}
+
+/// Stress and conformation against time, then whichever diagnostics the solution has.
+pub fn run_figure(solution: &Solution, title: String) -> Figure {
+    let table = &solution.table;
+    let mut panels = vec![
+        tensor_panel(table, "tau_", "τ", "polymer stress (nkT)"),
+        tensor_panel(table, "c_", "c", "conformation (kT/H)"),
+    ];
+    for (column, label) in
+        [("defect_moment", "defect of the next moment (reduced)"), ("entropy", "entropy (k)")]
+    {
+        if let Some(values) = table.column(column) {
+            panels.push_mut(Panel::new(TIME, label)).add("", &table["t"], values);
+        }
+    }
+    if let Some(field) = solution.field("distribution") {
+        let panel = panels.push_mut(Panel::new("length |Q| (√(kT/H))", "probability density"));
+        let mut start = 0;
+        for rows in field["t"].chunk_by(|a, b| a == b) {
+            let rows = start..start + rows.len();
+            panel.add(
+                format!("t = {}", number(field["t"][start], 4)),
+                &field["length"][rows.clone()],
+                &field["density"][rows.clone()],
+            );
+            start = rows.end;
+        }
+    }
+    Figure { title, panels }
+}
