@@ -1,0 +1,47 @@
+"""Timing of functions and of whole processes."""
+
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = ROOT / "target/release/entrheo"
+
+
+def best_time(work: Callable[[], object], budget: float = 1.5) -> float:
+    """The shortest of at least two runs, in seconds: other load only ever adds time."""
+    times: list[float] = []
+    while len(times) < 2 or sum(times) < budget:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def command(flags: str, threads: int = 1) -> list[str]:
+    return [str(BINARY), *flags.split(), "--threads", str(threads)]
+
+
+def process_time(flags: str, threads: int = 1) -> float:
+    """Seconds from the start of the process to its end."""
+    words = command(flags, threads)
+    quiet = subprocess.DEVNULL
+    return best_time(lambda: subprocess.run(words, check=True, stdout=quiet, stderr=quiet))
+
+
+def peak_memory(flags: str) -> float:
+    """The resident peak in MB, read from /proc while the process waits for its output to be taken.
+
+    The usage that a parent gets on exit would include the memory of this Python process.
+    """
+    peak = 0.0
+    words = command(f"{flags} --samples 2000")
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout is not None
+        process.stdout.read(1)
+        for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
+            if line.startswith("VmHWM"):
+                peak = int(line.split()[1]) / 1024
+        process.stdout.read()
+    return peak
