@@ -9,8 +9,8 @@ from measure import peak_memory, process_time
 SHEAR = "run --spring fene --b 50 --flow shear --rate 10 --until 10"
 
 
-def curve(method: str) -> str:
-    seconds = process_time(f"{SHEAR} --samples 200 {method}")
+def curve(method: str, samples: int = 200) -> str:
+    seconds = process_time(f"{SHEAR} --samples {samples} {method}")
     memory = peak_memory(f"{SHEAR} {method}")
     return f"{seconds / scipy_seconds():.2f} B  ({seconds * 1e3:.2f} ms, {memory:.0f} MB)"
 
@@ -18,6 +18,7 @@ def curve(method: str) -> str:
 BENCHMARKS: dict[str, Callable[[], str]] = {
     "baseline B": lambda: f"{scipy_seconds() * 1e3:.2f} ms",
     "order-3 curve": lambda: curve("--method maxent --order 3"),
+    "Fokker-Planck, shear_wi10 to 1e-3": lambda: curve("--method fokker-planck", samples=50),
 }
 
 

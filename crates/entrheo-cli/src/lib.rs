@@ -1,8 +1,12 @@
 //! The entrheo command line, as a function that the Python package can call too.
 
 mod arguments;
+mod compare;
+mod paper;
 mod progress;
+mod results;
 mod run;
+mod spectrum;
 mod terminal;
 
 use entrheo::ErrorKind;
@@ -15,7 +19,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         .about("Stress and conformation of dilute polymer solutions in any flow")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommand(run::command());
+        .subcommands([run::command(), compare::command(), spectrum::command(), paper::command()]);
     let matches = match command.try_get_matches_from(arguments) {
         Ok(matches) => matches,
         Err(error) => {
@@ -25,6 +29,9 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     let outcome = match matches.subcommand() {
         Some(("run", matches)) => run::execute(matches),
+        Some(("compare", matches)) => compare::execute(matches),
+        Some(("spectrum", matches)) => spectrum::execute(matches),
+        Some(("paper", matches)) => paper::execute(matches),
         _ => Ok(()),
     };
     outcome.map_or_else(

@@ -3,9 +3,11 @@
 //! This crate is internal to those two: its items may change in any release.
 
 pub mod case;
+pub mod compare;
 mod failure;
 pub mod files;
 mod history;
+pub mod paper;
 pub mod plot;
 pub mod write;
 

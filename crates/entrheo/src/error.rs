@@ -134,6 +134,16 @@ pub(crate) fn positive(parameter: &'static str, value: f64) -> Result<f64> {
     Err(Error::invalid(parameter, message))
 }
 
+/// Passes a number from `low` to `high`.
+pub(crate) fn between(parameter: &'static str, value: f64, low: f64, high: f64) -> Result<f64> {
+    if (low..=high).contains(&value) {
+        return Ok(value);
+    }
+    let message =
+        format!("{parameter} is {}; choose from {} to {}", Short(value), Short(low), Short(high));
+    Err(Error::invalid(parameter, message))
+}
+
 /// Passes a count from `low` to `high`.
 pub(crate) fn within(
     parameter: &'static str,

@@ -16,24 +16,30 @@
 
 mod error;
 mod flow;
+mod fokker_planck;
 mod gaussian;
 mod march;
 mod maxent;
 mod method;
 mod numerics;
+mod outlook;
 mod polymer;
 mod problem;
+mod radial;
 mod recorder;
 mod snapshot;
 mod solution;
+mod spectrum;
 mod tensor;
 
 pub use error::{Error, ErrorKind, Result};
 pub use flow::{Flow, Rate};
+pub use fokker_planck::FokkerPlanck;
 pub use gaussian::Gaussian;
 pub use maxent::{CanonicalState, General, MaxEnt, Variable};
 pub use method::Method;
 pub use polymer::{Hydrodynamics, Polymer, Spring};
 pub use problem::{Monitor, Output, Problem};
 pub use solution::{Solution, Table};
+pub use spectrum::spectrum;
 pub use tensor::Tensor;

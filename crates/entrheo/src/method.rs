@@ -1,7 +1,7 @@
 //! The one interface behind which all methods stand.
 
 use crate::error::{Error, Result};
-use crate::{Gaussian, General, MaxEnt, Output, Problem, Solution};
+use crate::{FokkerPlanck, Gaussian, General, MaxEnt, Output, Problem, Solution};
 
 /// What every method provides.
 pub(crate) trait Solve {
@@ -49,6 +49,8 @@ macro_rules! methods {
 methods! {
     /// The maximum-entropy closure of a given order.
     MaxEnt,
+    /// The kinetic equation on a grid.
+    FokkerPlanck,
     /// The maximum-entropy closure for the user's own variables.
     General,
     /// Gaussian closures: Oldroyd-B and FENE-P.

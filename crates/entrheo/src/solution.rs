@@ -14,6 +14,19 @@ impl Table {
         Self { columns: names.into_iter().map(|name| (name.into(), Vec::new())).collect() }
     }
 
+    /// Appends a column.
+    ///
+    /// # Panics
+    /// If it is not as long as the others.
+    pub fn with(mut self, name: impl Into<String>, values: Vec<f64>) -> Self {
+        assert!(
+            self.columns.is_empty() || values.len() == self.rows(),
+            "columns need equal lengths"
+        );
+        self.columns.push((name.into(), values));
+        self
+    }
+
     /// Appends a row.
     ///
     /// # Panics

@@ -45,6 +45,11 @@ pub(crate) fn trace(a: &Tensor) -> f64 {
     a[0][0] + a[1][1] + a[2][2]
 }
 
+/// a : bᵀ, the sum of the products of like entries.
+pub(crate) fn contract(a: &Tensor, b: &Tensor) -> f64 {
+    crate::numerics::dense::dot(a.as_flattened(), b.as_flattened())
+}
+
 pub(crate) fn largest(a: &Tensor) -> f64 {
     a.as_flattened().iter().fold(0.0, |most, entry| entry.abs().max(most))
 }
@@ -154,6 +159,10 @@ impl Sym {
 
     pub fn components(&self) -> [f64; 6] {
         COMPONENTS.map(|(_, i, j)| self.at(i, j))
+    }
+
+    pub fn largest(&self) -> f64 {
+        self.diag.iter().chain(&self.off).fold(0.0, |most, entry| entry.abs().max(most))
     }
 
     pub fn tensor(&self) -> Tensor {

@@ -38,6 +38,11 @@ fn maxent() {
 }
 
 #[test]
+fn fokker_planck() {
+    assert_hold(&tables(&["kinetic_1d", "kinetic_3d"]), "--method fokker-planck", 1e-3);
+}
+
+#[test]
 fn gaussian() {
     assert_hold(&[repository().join("reference/gaussian/fene_p_dumbbell.csv")], "", 1e-5);
 }

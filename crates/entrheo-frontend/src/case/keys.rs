@@ -41,12 +41,16 @@ keys! {
     }
     method {
         method "NAME" "maxent (default), gaussian, fene-p or oldroyd-b"
+        tolerance "X" "fokker-planck: the error allowed, as a share of the peak (default 0.001)"
         order "N" "maxent: the order, from 1 to 8 (default 2; 1 for a Hookean spring)"
         integrator "NAME" "maxent: adaptive (default), or euler, the paper's fixed-step scheme"
         step_tolerance "X" "maxent: the error allowed in each adaptive step (default 5e-7)"
         dt "DT" "The fixed time step of euler"
     }
     output {
+        methods "NAME,…" "The methods to compare; maxent:3 is order 3, brownian:1e5 that ensemble"
+        reference "NAME" "The method to compare with (default: the most exact that applies)"
+        modes "N" "How many relaxation modes to list (default 8)"
         multipliers "" "Add the Lagrange multipliers as columns"
         defect_norm "" "Add the norm of the defect as a column"
         snapshots "T,…" "Record the distribution and its defect at these times"

@@ -2,7 +2,7 @@
 
 use super::{Case, Entry, KEYS, missing};
 use crate::Outcome;
-use entrheo::{Gaussian, MaxEnt, Method, Polymer, Spring};
+use entrheo::{FokkerPlanck, Gaussian, MaxEnt, Method, Polymer, Spring};
 
 /// A name that `method` can take.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ const GAUSSIAN: Recipe =
     Recipe { options: &[], fixed: &[], build: |_, _| Ok(Gaussian::new().into()) };
 
 /// Without a `method`, the first that reads all the options given is used.
-const RECIPES: [(&str, Recipe); 4] = [
+const RECIPES: &[(&str, Recipe)] = &[
     (
         "maxent",
         Recipe {
@@ -28,6 +28,7 @@ const RECIPES: [(&str, Recipe); 4] = [
         },
     ),
     ("gaussian", GAUSSIAN),
+    ("fokker-planck", Recipe { options: &["tolerance"], fixed: &[], build: fokker_planck }),
     ("fene-p", Recipe { fixed: &[("spring", "fene")], ..GAUSSIAN }),
     (
         "oldroyd-b",
@@ -66,7 +67,24 @@ fn maxent(case: &Case, polymer: &Polymer) -> Outcome<Method> {
         .into())
 }
 
+fn fokker_planck(case: &Case, _: &Polymer) -> Outcome<Method> {
+    Ok(case.with_number(FokkerPlanck::new(), "tolerance", FokkerPlanck::with_tolerance)?.into())
+}
+
 impl Case {
+    /// Applies a builder's `setter` if the key is set.
+    fn with_number<T>(
+        &self,
+        built: T,
+        key: &str,
+        setter: fn(T, f64) -> entrheo::Result<T>,
+    ) -> Outcome<T> {
+        match self.number(key)? {
+            Some(value) => self.check(setter(built, value)),
+            None => Ok(built),
+        }
+    }
+
     fn options(&self) -> impl Iterator<Item = &'static str> {
         KEYS.iter()
             .filter(|key| key.table == "method" && key.name != "method" && self.has(key.name))
@@ -77,8 +95,31 @@ impl Case {
         let implied = RECIPES
             .iter()
             .find(|(_, recipe)| self.options().all(|option| recipe.options.contains(&option)));
-        let chosen = self.choice("method", &RECIPES)?.or(implied.map(|known| known.1));
+        let chosen = self.choice("method", RECIPES)?.or(implied.map(|known| known.1));
         chosen.ok_or_else(|| missing("method", "one method, since these options belong to several"))
+    }
+
+    /// The case with another method, written as `name` or `name:value`. The value is that of the
+    /// method's first option, such as the order.
+    pub(crate) fn with_method(&self, source: &str, written: &str) -> Outcome<Self> {
+        let (name, value) =
+            written.split_once(':').map_or((written, None), |(name, value)| (name, Some(value)));
+        let mut case = self.clone();
+        // The name of a model then overrides the polymer, as a flag overrides a file.
+        case.entries.values_mut().for_each(|entry| _ = entry.folder.get_or_insert_default());
+        case.set("method", name, source, "")?;
+        match (value, case.recipe()?.options.first()) {
+            (Some(value), Some(option)) => case.set(option, value, source, &format!("{name}:"))?,
+            (Some(_), None) => {
+                return Err(case.refuse("method", format!("{name} takes no value; drop the colon")));
+            }
+            (None, _) => {}
+        }
+        // A step meant for another method would turn maxent into the paper's scheme.
+        if name == "maxent" && !case.has("integrator") {
+            case.entries.remove("dt");
+        }
+        Ok(case)
     }
 
     /// The case with the keys that a name such as `fene-p` stands for.

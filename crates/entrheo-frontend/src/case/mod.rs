@@ -84,6 +84,17 @@ impl Case {
         self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone()))
     }
 
+    /// The relaxation modes of the polymer at rest.
+    pub fn spectrum(&self) -> Outcome<Solution> {
+        let mut notes = Vec::new();
+        let mut solution = self.check(entrheo::spectrum(
+            &self.polymer(&mut notes)?,
+            self.count("modes")?.unwrap_or(8),
+        ))?;
+        solution.notes.extend(notes);
+        Ok(solution)
+    }
+
     /// The main settings in a line, for the title of a figure.
     pub fn title(&self) -> String {
         let named = ["spring", "flow", "method"]

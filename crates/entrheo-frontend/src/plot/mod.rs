@@ -2,12 +2,19 @@
 
 mod render;
 mod run;
+mod spectrum;
 mod subscripts;
 
+pub(crate) use run::band;
 pub use run::run_figure;
+pub use spectrum::spectrum_figure;
 
 /// The formats that a figure can be saved in.
 pub const FORMATS: [&str; 2] = ["png", "svg"];
+
+pub(crate) const TIME: &str = "time (λ_{H})";
+pub(crate) const STRESS: &str = "polymer stress (nkT)";
+const LENGTH: &str = "length |Q| (√(kT/H))";
 
 /// Panels in a grid. Any text may hold subscripts, written as `τ_{xy}`.
 #[derive(Clone, Debug, Default)]
@@ -66,6 +73,16 @@ impl Style {
     /// Line styles in turn, so that curves differ in more than colour.
     pub fn line(index: usize) -> Self {
         [Self::Solid, Self::Dashed, Self::DashDot, Self::Dotted][index % 4]
+    }
+}
+
+impl Series {
+    /// Turns a curve into about `count` black markers, to set other curves against.
+    pub fn as_reference(&mut self, count: usize) {
+        let stride = (self.points.len() / count).max(1);
+        self.points = self.points.iter().copied().step_by(stride).collect();
+        self.errors = self.errors.iter().copied().step_by(stride).collect();
+        (self.style, self.colour) = (Style::Points, render::BLACK);
     }
 }
 

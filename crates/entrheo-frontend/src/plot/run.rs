@@ -1,10 +1,18 @@
 //! The figure of one run.
 
-use super::{Figure, Panel};
+use super::{Figure, LENGTH, Panel, STRESS, TIME};
 use crate::write::number;
 use entrheo::{Solution, Table};
 
-const TIME: &str = "time (λ_{H})";
+/// The half-width of the band around a column: two standard errors.
+pub(crate) fn band(table: &Table, column: &str) -> Vec<f64> {
+    table
+        .column(&format!("{column}_se"))
+        .unwrap_or_default()
+        .iter()
+        .map(|error| 2.0 * error)
+        .collect()
+}
 
 /// The components of a tensor that are visible beside its largest.
 fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel {
@@ -18,7 +26,8 @@ fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel
     for (name, values) in
         components.into_iter().filter(|component| peak(component.1) >= 1e-9 * largest)
     {
-        panel.add(format!("{symbol}_{{{name}}}"), &table["t"], values);
+        panel.add(format!("{symbol}_{{{name}}}"), &table["t"], values).errors =
+            band(table, &format!("{prefix}{name}"));
     }
     panel
 }
@@ -27,7 +36,7 @@ fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel
 pub fn run_figure(solution: &Solution, title: String) -> Figure {
     let table = &solution.table;
     let mut panels = vec![
-        tensor_panel(table, "tau_", "τ", "polymer stress (nkT)"),
+        tensor_panel(table, "tau_", "τ", STRESS),
         tensor_panel(table, "c_", "c", "conformation (kT/H)"),
     ];
     for (column, label) in
@@ -38,7 +47,7 @@ pub fn run_figure(solution: &Solution, title: String) -> Figure {
         }
     }
     if let Some(field) = solution.field("distribution") {
-        let panel = panels.push_mut(Panel::new("length |Q| (√(kT/H))", "probability density"));
+        let panel = panels.push_mut(Panel::new(LENGTH, "probability density"));
         let mut start = 0;
         for rows in field["t"].chunk_by(|a, b| a == b) {
             let rows = start..start + rows.len();

@@ -28,6 +28,13 @@ impl Flow {
         self.kappa(time.max(segment.start.next_up()).min(segment.end.next_down()))
     }
 
+    pub(crate) fn is_constant_within(&self, segment: &Segment) -> bool {
+        let at = |share: f64| {
+            self.kappa_within(segment, segment.start + share * (segment.end - segment.start))
+        };
+        [0.37, 1.0].into_iter().all(|share| at(share) == at(0.0))
+    }
+
     /// Covers 0 to `until`, and checks that κ is defined there.
     pub(crate) fn segments(&self, until: f64) -> Result<Vec<Segment>> {
         let flowing = until.min(self.stop);

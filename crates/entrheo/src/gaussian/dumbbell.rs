@@ -19,6 +19,8 @@ struct Dumbbell<'a> {
     identity: Sym,
     tolerance: f64,
     newton: Lu,
+    /// The conformation with the largest trace so far.
+    most_stretched: Sym,
 }
 
 /// The variance of each component of a spring at rest, where f c = 1.
@@ -110,33 +112,44 @@ impl Dynamics for Dumbbell<'_> {
 
     fn accept(&mut self, states: &mut [Vec<f64>]) -> Attempt {
         let unbounded = "the stress grows without bound, as a Hookean spring's does above the coil–stretch transition; use a finitely extensible spring";
-        if self.conformation(&states[0]).trace() < LONGEST { Ok(()) } else { Err(unbounded) }
+        let c = self.conformation(&states[0]);
+        if c.trace() > self.most_stretched.trace() {
+            self.most_stretched = c;
+        }
+        if c.trace() < LONGEST { Ok(()) } else { Err(unbounded) }
     }
 }
 
-pub fn solve(problem: &Problem) -> Result<Solution> {
+/// The model and its state at the start.
+fn model(problem: &Problem, tolerance: f64) -> (Dumbbell<'_>, Vec<f64>) {
     let (polymer, size) = (&problem.polymer, problem.polymer.components());
     let identity = Sym::from_components(&Sym::isotropic(1.0).components()[..size]);
-    let tolerance = (TOLERANCE * problem.disturbance()).max(1e-12);
-    let mut model = Dumbbell {
-        polymer,
-        rest: rest_variance(polymer),
-        identity,
-        tolerance,
-        newton: Lu::new(size),
-    };
-    let start = problem.start.map_or(Sym::default(), |start| start.plus(-model.rest, &identity));
+    let (rest, tolerance) =
+        (rest_variance(polymer), (tolerance * problem.disturbance()).max(1e-12));
+    let most_stretched = problem.start.unwrap_or(identity.times(rest));
+    let state = most_stretched.plus(-rest, &identity).components()[..size].to_vec();
+    (Dumbbell { polymer, rest, identity, tolerance, newton: Lu::new(size), most_stretched }, state)
+}
+
+/// Roughly, the conformation with the largest trace in the run.
+pub fn most_stretched(problem: &Problem) -> Result<Sym> {
+    let (mut model, state) = model(problem, 1e-4);
+    march(problem, &mut model, state, |_, _, _| Ok(()))?;
+    Ok(model.most_stretched)
+}
+
+pub fn solve(problem: &Problem) -> Result<Solution> {
+    let (polymer, (mut model, state)) = (&problem.polymer, model(problem, TOLERANCE));
     let mut recorder = Recorder::new(problem, vec![]);
-    let steps =
-        march(problem, &mut model, start.components()[..size].to_vec(), |model, due, state| {
-            let c = model.conformation(state);
-            if c.trace() >= polymer.b() {
-                return Err(Error::failed_at(
-                    due.time,
-                    "the conformation has left the range of the spring",
-                ));
-            }
-            recorder.begin(due.time, &model.stress(&c), &c).end()
-        });
+    let steps = march(problem, &mut model, state, |model, due, state| {
+        let c = model.conformation(state);
+        if c.trace() >= polymer.b() {
+            return Err(Error::failed_at(
+                due.time,
+                "the conformation has left the range of the spring",
+            ));
+        }
+        recorder.begin(due.time, &model.stress(&c), &c).end()
+    });
     recorder.finish(steps)
 }

@@ -2,6 +2,8 @@
 
 mod dumbbell;
 
+pub(crate) use dumbbell::most_stretched;
+
 use crate::error::{Error, Result};
 use crate::method::Solve;
 use crate::{Problem, Solution};

@@ -2,7 +2,7 @@
 
 use super::closure::Closure;
 use super::family::{Detail, Family};
-use crate::error::{Error, Result, Short, positive};
+use crate::error::{Error, Result, between, positive};
 use crate::march::march;
 use crate::numerics::bdf::Dynamics;
 use crate::numerics::dense::add_scaled;
@@ -29,12 +29,7 @@ impl Default for Stepping {
 
 impl Stepping {
     pub fn adaptive(tolerance: f64) -> Result<Self> {
-        if !(1e-9..=1e-3).contains(&tolerance) {
-            let message =
-                format!("the step tolerance is {}; choose from 1e-9 to 1e-3", Short(tolerance));
-            return Err(Error::invalid("step_tolerance", message));
-        }
-        Ok(Self::Adaptive(tolerance))
+        between("step_tolerance", tolerance, 1e-9, 1e-3).map(Self::Adaptive)
     }
 
     pub fn fixed(step: f64) -> Result<Self> {

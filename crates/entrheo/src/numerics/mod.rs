@@ -6,4 +6,6 @@ pub mod dense;
 pub mod dual;
 pub mod eigen;
 pub mod gauss;
+pub mod harmonics;
+pub mod krylov;
 pub mod simd;

@@ -148,6 +148,25 @@ impl Polymer {
         self.hydrodynamics.dumbbell_diffusion(length, self.hydrodynamics.overlaps(length))
     }
 
+    /// Refuses all but a finitely extensible dumbbell, for a `method` on a grid of lengths.
+    pub(crate) fn require_finite_dumbbell(&self, method: &str) -> Result<()> {
+        if self.beads > 2 {
+            return Err(Error::invalid(
+                "beads",
+                format!(
+                    "{method} is for dumbbells; for a chain use the gaussian or brownian method"
+                ),
+            ));
+        }
+        if self.is_hookean() {
+            let message = format!(
+                "{method} needs a finitely extensible spring; for a Hookean one use the gaussian or brownian method"
+            );
+            return Err(Error::invalid("spring", message));
+        }
+        self.refuse_oseen(method)
+    }
+
     /// Refuses the Oseen tensor for a `method` that needs D itself to be positive definite.
     pub(crate) fn refuse_oseen(&self, method: &str) -> Result<()> {
         if let Hydrodynamics::Oseen(_) = self.hydrodynamics {

@@ -2,6 +2,8 @@
 
 mod common;
 mod flows;
+mod fokker_planck;
 mod gaussian;
 mod general;
 mod maxent;
+mod spectrum;

@@ -1,0 +1,59 @@
+//! The kinetic equation of a dumbbell, solved without noise: radial nodes × spherical harmonics.
+
+mod angular;
+mod exponential;
+mod factors;
+mod implicit;
+mod modes;
+mod operator;
+mod picture;
+mod refine;
+mod trial;
+
+use crate::error::{Result, between};
+use crate::method::Solve;
+use crate::recorder::Recorder;
+use crate::{Problem, Solution};
+
+/// The Fokker–Planck equation of a finitely extensible dumbbell.
+///
+/// It refines its grid until stress and conformation hold to a tolerance, or fails.
+#[derive(Clone, Debug)]
+pub struct FokkerPlanck {
+    tolerance: f64,
+}
+
+impl Default for FokkerPlanck {
+    fn default() -> Self {
+        Self { tolerance: 1e-3 }
+    }
+}
+
+impl FokkerPlanck {
+    /// The solver with a tolerance of 1e-3.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The error allowed, from 1e-7 to 0.1 of the peak.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        Ok(Self { tolerance: between("tolerance", tolerance, 1e-7, 0.1)? })
+    }
+}
+
+impl Solve for FokkerPlanck {
+    fn name(&self) -> &'static str {
+        "fokker-planck"
+    }
+
+    fn has_snapshots(&self) -> bool {
+        true
+    }
+
+    fn solve(&self, problem: &Problem) -> Result<Solution> {
+        problem.polymer.require_finite_dumbbell(self.name())?;
+        let mut recorder = Recorder::new(problem, vec![]);
+        let steps = refine::solve(problem, self.tolerance, &mut recorder);
+        recorder.finish(steps)
+    }
+}

@@ -1,0 +1,239 @@
+//! Chooses the resolution, and checks it.
+//!
+//! Three radial grids give two Richardson extrapolations, whose gap shows the radial error. One
+//! refinement in each angular direction, on a coarse radial grid, shows the angular errors and
+//! corrects for them. Whichever error is too large gets refined.
+
+use super::angular::Angular;
+use super::trial::{Setting, Trial};
+use crate::Problem;
+use crate::error::{Error, ErrorKind, Result, Short};
+use crate::recorder::Recorder;
+use crate::tensor::Sym;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// The limits of one trial: numbers in its factors (1.2 GB), and unknowns if it takes time steps.
+const MAX_FACTORS: usize = 150_000_000;
+const MAX_STEPPED: usize = 200_000;
+const MAX_NODES: usize = 3000;
+const MAX_DEGREE: i32 = 600;
+/// The error allowed in a distribution, as a multiple of that allowed in the stress.
+const PICTURE_ALLOWANCE: f64 = 30.0;
+
+/// A density of modes that leaves all harmonics as they are.
+const PLAIN: i32 = MAX_DEGREE;
+
+/// Radial nodes; then the highest degree l, the highest order |m| and the density of modes.
+type Resolution = [i32; 4];
+
+fn raised(mut resolution: Resolution, direction: usize) -> Resolution {
+    let value = resolution[direction];
+    resolution[direction] +=
+        [value / 2, 2 * (value / 6).max(2), 2 * (value / 5).max(1), (value / 3).max(1)][direction];
+    resolution
+}
+
+/// The angular checks on the nodes of `base`, and the radial one from `nodes` on.
+#[derive(Clone, Copy)]
+struct Plan {
+    base: Resolution,
+    nodes: i32,
+}
+
+impl Plan {
+    fn angular(&self) -> [Resolution; 4] {
+        [self.base, raised(self.base, 1), raised(self.base, 2), raised(self.base, 3)]
+    }
+
+    fn radial(&self) -> [Resolution; 3] {
+        let first = [self.nodes, self.base[1], self.base[2], self.base[3]];
+        [first, raised(first, 0), raised(raised(first, 0), 0)]
+    }
+
+    /// `coarse[0]` refines the radial check; `everywhere` moves the angular ones along with it.
+    fn refined(&self, coarse: [bool; 4], everywhere: bool) -> Self {
+        let mut base = (1..4).filter(|direction| coarse[*direction]).fold(self.base, raised);
+        let nodes = self.radial()[usize::from(coarse[0])][0];
+        base[0] = if everywhere { nodes } else { base[0].max(self.nodes) };
+        Self { base, nodes }
+    }
+}
+
+type Rows = Vec<[Sym; 2]>;
+
+/// The rows, their estimated errors in each direction, and the finest trial.
+struct Estimate {
+    rows: Rows,
+    errors: [Vec<f64>; 4],
+    finest: Rc<Trial>,
+    plan: Plan,
+}
+
+struct Search<'a> {
+    setting: Setting<'a>,
+    allowed: f64,
+    angulars: BTreeMap<[i32; 3], Rc<Angular>>,
+    /// By the numbers of nodes, harmonics and modes, and the degree. An unstable trial is `None`.
+    trials: BTreeMap<[usize; 4], Option<Rc<Trial>>>,
+    best: Option<Estimate>,
+}
+
+/// a + factor (b − c).
+fn shifted(a: &Rows, factor: f64, b: &Rows, c: &Rows) -> Rows {
+    a.iter()
+        .zip(b)
+        .zip(c)
+        .map(|((a, b), c)| [0, 1].map(|k| a[k].plus(factor, &b[k].plus(-1.0, &c[k]))))
+        .collect()
+}
+
+/// The gap in each row, relative to the peak.
+fn gaps(a: &Rows, b: &Rows) -> Vec<f64> {
+    let peaks = [0, 1].map(|k| b.iter().map(|row| row[k].largest()).fold(1e-9, f64::max));
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| {
+            (0..2).map(|k| a[k].plus(-1.0, &b[k]).largest() / peaks[k]).fold(0.0, f64::max)
+        })
+        .collect()
+}
+
+impl Search<'_> {
+    fn angular(&mut self, [_, angular @ ..]: Resolution) -> Rc<Angular> {
+        Rc::clone(
+            self.angulars.entry(angular).or_insert_with(|| Rc::new(self.setting.angular(angular))),
+        )
+    }
+
+    fn is_affordable(&mut self, plan: Plan) -> bool {
+        plan.radial().into_iter().chain(plan.angular()).all(|resolution| {
+            let (nodes, size) = (resolution[0] as usize, self.angular(resolution).size());
+            let steppable = self.setting.is_piecewise_constant() || nodes * size <= MAX_STEPPED;
+            nodes <= MAX_NODES
+                && resolution[1] <= MAX_DEGREE
+                && nodes * size * size <= MAX_FACTORS
+                && steppable
+        })
+    }
+
+    /// Nothing, if one of the trials is unstable.
+    fn run(&mut self, resolutions: &[Resolution]) -> Result<Option<Vec<Rc<Trial>>>> {
+        let mut trials = Vec::new();
+        for &resolution in resolutions {
+            let (angular, nodes) = (self.angular(resolution), resolution[0] as usize);
+            let degree = angular.harmonics.last().map_or(0, |harmonic| harmonic.l as usize);
+            let key = [nodes, angular.harmonics.len(), angular.size(), degree];
+            if !self.trials.contains_key(&key) {
+                let is_finite = |trial: &Trial| {
+                    trial.rows.iter().flatten().all(|tensor| tensor.contract(tensor).is_finite())
+                };
+                let trial = match self.setting.run(&angular, nodes) {
+                    Err(error) if error.kind() != ErrorKind::Failed => return Err(error),
+                    outcome => outcome.ok().filter(is_finite),
+                };
+                self.trials.insert(key, trial.map(Rc::new));
+            }
+            let Some(trial) = &self.trials[&key] else {
+                return Ok(None);
+            };
+            trials.push(Rc::clone(trial));
+        }
+        Ok(Some(trials))
+    }
+
+    /// Carries out a plan, and returns the next one if this is too coarse.
+    fn improve(&mut self, plan: Plan) -> Result<Option<Plan>> {
+        let unstable = Ok(Some(plan.refined([true; 4], true)));
+        let Some(angular) = self.run(&plan.angular())? else {
+            return unstable;
+        };
+        let mut errors: [Vec<f64>; 4] = Default::default();
+        for (errors, finer) in errors.iter_mut().zip(&angular).skip(1) {
+            let pictures = angular[0].pictures.iter().zip(&finer.pictures);
+            *errors = gaps(&angular[0].rows, &finer.rows);
+            errors.extend(pictures.map(|(a, b)| a.angular_gap(b) / PICTURE_ALLOWANCE));
+        }
+        let above = |errors: &[Vec<f64>; 4], limit: f64| {
+            errors.each_ref().map(|errors| errors.iter().any(|error| *error > limit))
+        };
+        // Errors of order one are as likely the radial grid's fault.
+        let (mut coarse, wild) =
+            (above(&errors, self.allowed), above(&errors, 0.2).contains(&true));
+        coarse[0] = wild;
+        if coarse.contains(&true) && self.is_affordable(plan.refined(coarse, wild)) {
+            return Ok(Some(plan.refined(coarse, wild)));
+        }
+
+        let Some(radial) = self.run(&plan.radial())? else {
+            return unstable;
+        };
+        let spacings =
+            plan.radial().map(|resolution| self.setting.span.spacing(resolution[0] as usize));
+        let [rough, rows] = [1, 2].map(|fine| {
+            let factor = ((spacings[fine - 1] / spacings[fine]).powi(2) - 1.0).recip();
+            shifted(&radial[fine].rows, factor, &radial[fine].rows, &radial[fine - 1].rows)
+        });
+        // Extrapolation is of third order at least, which leaves under half of this gap.
+        errors[0] = gaps(&rough, &rows).into_iter().map(|gap| 0.5 * gap).collect();
+        errors[0].extend(
+            radial[1]
+                .pictures
+                .iter()
+                .zip(&radial[2].pictures)
+                .map(|(a, b)| 10.0 * a.radial_gap(b) / PICTURE_ALLOWANCE),
+        );
+        let rows = angular[1..]
+            .iter()
+            .fold(rows, |rows, finer| shifted(&rows, 1.0, &finer.rows, &angular[0].rows));
+        let coarse = above(&errors, self.allowed);
+        self.best = Some(Estimate { rows, errors, finest: Rc::clone(&radial[2]), plan });
+        Ok(coarse.contains(&true).then(|| plan.refined(coarse, false)))
+    }
+}
+
+/// Records the rows that are within `tolerance`, and fails at the first that is not.
+pub fn solve(problem: &Problem, tolerance: f64, recorder: &mut Recorder) -> Result<usize> {
+    let setting = Setting::new(problem, tolerance)?;
+    let nodes = (5.0 * setting.span.extent()).max(14.0) as i32;
+    let degree = 2 * (4.0 + 0.9 * setting.aspect).min(40.0) as i32;
+    // Time steps want the sparsity of plain harmonics; factorisations want few modes.
+    let density =
+        if setting.is_piecewise_constant() && setting.is_polar { 4 + degree / 20 } else { PLAIN };
+    let mut next = Some(Plan { base: [nodes, degree, 6 + 2 * (degree / 26), density], nodes });
+    let allowed = 0.7 * tolerance;
+    let mut search =
+        Search { setting, allowed, angulars: BTreeMap::new(), trials: BTreeMap::new(), best: None };
+    while let Some(plan) = next.filter(|plan| search.is_affordable(*plan)) {
+        next = search.improve(plan)?;
+    }
+
+    let unresolved = |time: f64, detail: &str| {
+        let reason = format!("the finest grid that fits does not resolve the distribution{detail}");
+        Error::failed_at(time, reason)
+            .with_advice("raise the tolerance, or use the brownian method")
+    };
+    let estimate = search.best.take().ok_or_else(|| unresolved(0.0, ""))?;
+    let worst = estimate.errors.iter().flatten().copied().fold(0.0, f64::max);
+    let detail = format!(" (its error is about {worst:.0e}, and {} is allowed)", Short(tolerance));
+    for (row, (time, [stress, conformation])) in
+        problem.times.iter().zip(&estimate.rows).enumerate()
+    {
+        if estimate.errors.iter().any(|errors| errors[row] > allowed) {
+            return Err(unresolved(*time, &detail));
+        }
+        recorder.begin(*time, stress, conformation).end()?;
+    }
+    if worst > allowed {
+        return Err(unresolved(problem.snapshots[0], &format!(" for a snapshot{detail}")));
+    }
+    for picture in &estimate.finest.pictures {
+        picture.record(recorder, &problem.polymer, &search.setting.frame)?;
+    }
+    let (nodes, modes) = (estimate.plan.radial()[2][0], search.angular(estimate.plan.base).size());
+    let note = format!(
+        "fokker-planck: {nodes} radial nodes × {modes} angular modes; the error is about {worst:.0e} of the peak"
+    );
+    recorder.solution.notes.push(note);
+    Ok(estimate.finest.steps)
+}

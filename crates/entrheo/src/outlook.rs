@@ -1,0 +1,43 @@
+//! What to expect of a dumbbell's run, from a quick mean-field one: grids are laid out by it.
+
+use crate::error::Result;
+use crate::numerics::eigen::eigen;
+use crate::radial::Span;
+use crate::tensor::Sym;
+use crate::{Polymer, Problem, gaussian, maxent};
+
+/// No dumbbell gets longer than this many mean-field root-mean-square lengths.
+const TAIL: f64 = 7.0;
+
+pub struct Outlook {
+    /// The mean-field conformation with the largest trace.
+    pub most_stretched: Sym,
+    /// Λ₀ of the start.
+    pub start: Sym,
+    /// The largest principal strain rate, or the one that would hold the start.
+    stretching: f64,
+}
+
+impl Outlook {
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let principal = |tensor: Sym| {
+            if problem.polymer.dimensions() == 1 { tensor.diag[0] } else { eigen(tensor).values[0] }
+        };
+        let start = maxent::start_multiplier(problem)?;
+        let stretching = problem
+            .extreme_gradients()
+            .map(|kappa| principal(Sym::of(&kappa)))
+            .fold(principal(start).max(0.0), f64::max);
+        Ok(Self { most_stretched: gaussian::most_stretched(problem)?, start, stretching })
+    }
+
+    pub fn span(&self, polymer: &Polymer) -> Span {
+        // Hydrodynamic interaction slows the relaxation, so the free-draining bound does not hold.
+        let longest = if polymer.is_free_draining() {
+            TAIL * eigen(self.most_stretched).values[0].max(1.0).sqrt()
+        } else {
+            f64::INFINITY
+        };
+        Span::new(polymer, self.stretching, longest)
+    }
+}
