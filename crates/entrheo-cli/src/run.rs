@@ -57,6 +57,11 @@ pub fn check_targets(case: &Case) -> Outcome<()> {
             case.refuse("snapshots", "snapshots need a place; add --fields DIR or --plot FILE")
         );
     }
+    for key in ["trajectories", "average_from"] {
+        if case.has(key) && !case.has("fields") {
+            return Err(case.refuse(key, format!("{key} needs a place; add --fields DIR")));
+        }
+    }
     case.path("fields").map_or(Ok(()), |folder| files::create_folder(&folder))
 }
 

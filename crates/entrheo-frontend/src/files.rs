@@ -42,6 +42,12 @@ pub fn check_target(path: &Path, extensions: &[&str]) -> Outcome<()> {
             extensions.join(" or .")
         )));
     }
+    check_place(path)
+}
+
+/// Checks before a run that `path` lies in a folder, and is none itself.
+pub(crate) fn check_place(path: &Path) -> Outcome<()> {
+    let name = path.display();
     if path.is_dir() || !folder_of(path).is_dir() {
         return Err(Failure::invalid(format!(
             "cannot write {name}; name a file in a folder that exists"

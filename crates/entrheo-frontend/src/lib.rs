@@ -3,6 +3,7 @@
 //! This crate is internal to those two: its items may change in any release.
 
 pub mod case;
+mod checkpoint;
 mod failure;
 pub mod files;
 mod history;

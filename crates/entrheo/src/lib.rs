@@ -14,6 +14,7 @@
 //!
 //! Units are reduced: time λ_H = ζ/4H, length √(kT/H), stress n kT. Tension is positive.
 
+mod brownian;
 mod error;
 mod flow;
 mod gaussian;
@@ -28,6 +29,7 @@ mod snapshot;
 mod solution;
 mod tensor;
 
+pub use brownian::{Brownian, CheckpointStore};
 pub use error::{Error, ErrorKind, Result};
 pub use flow::{Flow, Rate};
 pub use gaussian::Gaussian;

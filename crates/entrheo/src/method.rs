@@ -1,7 +1,7 @@
 //! The one interface behind which all methods stand.
 
 use crate::error::{Error, Result};
-use crate::{Gaussian, General, MaxEnt, Output, Problem, Solution};
+use crate::{Brownian, Gaussian, General, MaxEnt, Output, Problem, Solution};
 
 /// What every method provides.
 pub(crate) trait Solve {
@@ -53,6 +53,8 @@ methods! {
     General,
     /// Gaussian closures: Oldroyd-B and FENE-P.
     Gaussian,
+    /// Brownian dynamics.
+    Brownian,
 }
 
 impl Method {
@@ -80,6 +82,11 @@ impl Method {
                 "the {name} method gives no distributions; drop the snapshots, or use maxent"
             );
             return Err(Error::invalid("snapshots", message));
+        }
+        if problem.polymer.excluded_volume().is_some() && !matches!(self, Self::Brownian(_)) {
+            let message =
+                format!("the {name} method has no excluded volume; drop it, or use brownian");
+            return Err(Error::invalid("excluded_volume", message));
         }
         method.solve(problem)
     }

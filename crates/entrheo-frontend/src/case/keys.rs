@@ -28,6 +28,8 @@ keys! {
         dimensions "D" "1 or 3 (default)"
         hydrodynamics "KIND" "none (default), oseen or rpy"
         h_star "H" "Strength of the hydrodynamic interaction"
+        excluded_volume "Z" "brownian: strength of the Gaussian repulsion between beads"
+        excluded_range "D" "brownian: range of that repulsion (default 1)"
     }
     flow {
         flow "NAME" "shear, uniaxial, planar or biaxial"
@@ -40,11 +42,18 @@ keys! {
         start "XX,XY,XZ,YY,YZ,ZZ" "Start a dumbbell from this conformation, not from rest"
     }
     method {
-        method "NAME" "maxent (default), gaussian, fene-p or oldroyd-b"
+        method "NAME" "maxent (default), brownian, gaussian, fene-p or oldroyd-b"
         order "N" "maxent: the order, from 1 to 8 (default 2; 1 for a Hookean spring)"
         integrator "NAME" "maxent: adaptive (default), or euler, the paper's fixed-step scheme"
         step_tolerance "X" "maxent: the error allowed in each adaptive step (default 5e-7)"
-        dt "DT" "The fixed time step of euler"
+        dt "DT" "The time step of euler, or of brownian (default: from the flow)"
+        ensemble "N" "brownian: the number of trajectories (default 10000)"
+        seed "N" "brownian: the seed of the random numbers (default 0)"
+        variance_reduction "" "brownian: subtract twins at rest, for weak flows"
+        trajectories "N" "brownian: write this many single trajectories into --fields"
+        average_from "T" "brownian: write the time average from T on into --fields"
+        checkpoint "FILE" "brownian: save the run here, and resume from it if it exists"
+        checkpoint_interval "SECONDS" "brownian: the time between checkpoints (default 60)"
     }
     output {
         multipliers "" "Add the Lagrange multipliers as columns"

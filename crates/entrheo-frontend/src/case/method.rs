@@ -1,6 +1,6 @@
 //! From the keys to a method.
 
-use super::{Case, Entry, KEYS, missing};
+use super::{Case, Entry, KEYS, brownian, missing};
 use crate::Outcome;
 use entrheo::{Gaussian, MaxEnt, Method, Polymer, Spring};
 
@@ -18,7 +18,7 @@ const GAUSSIAN: Recipe =
     Recipe { options: &[], fixed: &[], build: |_, _| Ok(Gaussian::new().into()) };
 
 /// Without a `method`, the first that reads all the options given is used.
-const RECIPES: [(&str, Recipe); 4] = [
+const RECIPES: [(&str, Recipe); 5] = [
     (
         "maxent",
         Recipe {
@@ -28,6 +28,7 @@ const RECIPES: [(&str, Recipe); 4] = [
         },
     ),
     ("gaussian", GAUSSIAN),
+    ("brownian", Recipe { options: brownian::OPTIONS, fixed: &[], build: brownian::build }),
     ("fene-p", Recipe { fixed: &[("spring", "fene")], ..GAUSSIAN }),
     (
         "oldroyd-b",

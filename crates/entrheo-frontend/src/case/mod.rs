@@ -1,5 +1,6 @@
 //! One description of a case, for files, flags and Python.
 
+mod brownian;
 mod file;
 mod keys;
 mod method;

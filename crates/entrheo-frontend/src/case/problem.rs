@@ -57,6 +57,15 @@ impl Case {
                 Hydrodynamics::None
             }
         };
+        let polymer = match (self.number("excluded_volume")?, self.number("excluded_range")?) {
+            (Some(strength), range) => {
+                self.check(polymer.with_excluded_volume(strength, range.unwrap_or(1.0)))?
+            }
+            (None, Some(_)) => {
+                return Err(missing("excluded_volume", "the strength of the repulsion, such as 1"));
+            }
+            (None, None) => polymer,
+        };
         let (beads, dimensions) =
             (self.count("beads")?.unwrap_or(2), self.count("dimensions")?.unwrap_or(3));
         self.check(polymer.with_beads(beads).and_then(|polymer| {

@@ -6,6 +6,7 @@ mod family;
 mod general;
 mod stepping;
 
+pub(crate) use dumbbell::start_multiplier;
 pub use family::CanonicalState;
 pub use general::{General, Variable};
 

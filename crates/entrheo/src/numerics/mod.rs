@@ -6,4 +6,6 @@ pub mod dense;
 pub mod dual;
 pub mod eigen;
 pub mod gauss;
+pub mod philox;
 pub mod simd;
+pub mod single;

@@ -1,8 +1,10 @@
 //! The molecule: beads, springs and hydrodynamic interaction.
 
+mod excluded_volume;
 pub(crate) mod hydrodynamics;
 mod spring;
 
+pub(crate) use excluded_volume::ExcludedVolume;
 pub use hydrodynamics::Hydrodynamics;
 pub use spring::Spring;
 
@@ -17,6 +19,7 @@ pub struct Polymer {
     beads: usize,
     dimensions: usize,
     hydrodynamics: Hydrodynamics,
+    excluded_volume: Option<ExcludedVolume>,
 }
 
 const MAX_B: f64 = 1e12;
@@ -31,6 +34,7 @@ impl Polymer {
             beads: 2,
             dimensions: 3,
             hydrodynamics: Hydrodynamics::None,
+            excluded_volume: None,
         }
     }
 
@@ -77,7 +81,27 @@ impl Polymer {
         Self { hydrodynamics, ..self }.checked()
     }
 
+    /// The repulsion (z/d³) exp(−r²/2d²) kT between every two beads, with `strength` z from 0 to
+    /// 1000 and `range` d from 0.01 to 100. Only [`Brownian`](crate::Brownian) takes it.
+    pub fn with_excluded_volume(self, strength: f64, range: f64) -> Result<Self> {
+        for (key, value, low, high) in
+            [("excluded_volume", strength, 0.0, 1e3), ("excluded_range", range, 0.01, 100.0)]
+        {
+            if !(low..=high).contains(&value) {
+                let message =
+                    format!("{key} is {}; give a number from {low} to {high}", Short(value));
+                return Err(Error::invalid(key, message));
+            }
+        }
+        let excluded_volume = (strength > 0.0).then_some(ExcludedVolume { strength, range });
+        Self { excluded_volume, ..self }.checked()
+    }
+
     fn checked(self) -> Result<Self> {
+        if self.dimensions == 1 && self.excluded_volume.is_some() {
+            let message = "one dimension has no excluded volume; drop it, or use 3 dimensions";
+            return Err(Error::invalid("excluded_volume", message));
+        }
         if self.dimensions == 1 && (self.beads > 2 || !self.is_free_draining()) {
             let message =
                 "one dimension is for dumbbells without hydrodynamic interaction; use 3 dimensions";
@@ -109,6 +133,10 @@ impl Polymer {
     /// The hydrodynamic interaction.
     pub fn hydrodynamics(&self) -> Hydrodynamics {
         self.hydrodynamics
+    }
+
+    pub(crate) fn excluded_volume(&self) -> Option<ExcludedVolume> {
+        self.excluded_volume
     }
 
     pub(crate) fn is_hookean(&self) -> bool {

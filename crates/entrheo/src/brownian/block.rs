@@ -1,0 +1,138 @@
+//! A fixed run of trajectories: the unit of work, whose results depend on no other.
+
+use super::Settings;
+use super::clock::Leg;
+use super::equilibration::equilibrate;
+use super::forces::spring_forces;
+use super::observables::{self, COUNT, STRESS, Sample};
+use super::scheme::Stepper;
+use super::start::SpringSampler;
+use super::statistics::Statistics;
+use super::vector::{Stored, zeros};
+use crate::Polymer;
+use crate::error::Result;
+use crate::numerics::philox::Stream;
+use crate::numerics::simd::LANES;
+use crate::tensor::ZERO;
+use std::ops::Range;
+
+/// The word of Philox's counter that names a bead during the run, and this for the start.
+const START_STREAM: u64 = u32::MAX as u64;
+
+pub struct TrajectoryBlock {
+    /// Lanes beyond these are simulated, and never counted.
+    pub trajectories: Range<usize>,
+    /// The steps taken; none before the start is drawn.
+    pub steps: Option<u64>,
+    /// The molecules in the flow, and with variance reduction their twins at rest.
+    pub copies: Vec<Vec<Stored>>,
+    /// The time average of each group so far, if one is wanted.
+    pub averages: Vec<Sample>,
+}
+
+/// The weight of each observable of a copy. Twins are subtracted where their mean is known.
+fn weights(polymer: &Polymer, copy: usize, scale: f64) -> [f64; COUNT] {
+    std::array::from_fn(|index| match copy {
+        0 => scale,
+        _ if STRESS.contains(&index) || polymer.excluded_volume().is_none() => -scale,
+        _ => 0.0,
+    })
+}
+
+impl TrajectoryBlock {
+    pub fn new(trajectories: Range<usize>) -> Self {
+        Self { trajectories, steps: None, copies: vec![], averages: vec![] }
+    }
+
+    /// An even number, as RPY factors take two.
+    fn groups(&self) -> usize {
+        self.trajectories.len().div_ceil(2 * LANES) * 2
+    }
+
+    pub fn allocate(&mut self, polymer: &Polymer, settings: &Settings) {
+        self.copies = vec![zeros((polymer.beads() - 1) * self.groups()); settings.copies()];
+        self.averages = vec![Sample::default(); settings.average_from.map_or(0, |_| self.groups())];
+    }
+
+    /// Draws the start, unless that is done.
+    pub fn start(
+        &mut self,
+        polymer: &Polymer,
+        settings: &Settings,
+        sampler: &SpringSampler,
+        poll: &dyn Fn() -> Result<()>,
+    ) -> Result<()> {
+        if self.steps.is_some() {
+            return Ok(());
+        }
+        self.allocate(polymer, settings);
+        let (groups, mut chain) = (self.groups(), vec![[0.0; 3]; polymer.beads() - 1]);
+        for index in 0..groups * LANES {
+            let name = [(self.trajectories.start + index) as u64, START_STREAM];
+            let mut stream = Stream::new(settings.seed, name);
+            chain.fill_with(|| sampler.draw(&mut stream));
+            equilibrate(polymer, sampler, &mut chain, &mut stream, poll)?;
+            for copy in &mut self.copies {
+                for (stored, q) in copy[index / LANES..].iter_mut().step_by(groups).zip(&chain) {
+                    (0..3).for_each(|axis| stored[axis].0[index % LANES] = q[axis]);
+                }
+            }
+        }
+        self.steps = Some(0);
+        Ok(())
+    }
+
+    /// Takes the steps of `leg`, unless that was done before an interruption.
+    pub fn advance(&mut self, polymer: &Polymer, settings: &Settings, leg: &Leg, until: f64) {
+        if self.steps.replace(leg.end.steps) == Some(leg.end.steps) {
+            return;
+        }
+        let window = settings.average_from.filter(|&from| leg.start.time >= from);
+        let count = leg.gradients.len();
+        for (copy, springs) in self.copies.iter_mut().enumerate() {
+            let mut stepper =
+                Stepper::new(polymer, springs, settings.seed, self.trajectories.start);
+            for index in 0..=count {
+                if let Some(from) = window {
+                    let trapezoid = if index == 0 || index == count { 0.5 } else { 1.0 };
+                    let weights = weights(polymer, copy, trapezoid * leg.step / (until - from));
+                    let (springs, forces) = (stepper.springs(), stepper.forces());
+                    observables::accumulate(polymer, springs, forces, &weights, &mut self.averages);
+                }
+                if let Some(kappa) = leg.gradients.get(index) {
+                    let kappa = if copy == 0 { kappa } else { &ZERO };
+                    stepper.step(leg.start.steps + index as u64, leg.step, kappa);
+                }
+            }
+        }
+    }
+
+    /// Of the observables now.
+    pub fn statistics(&self, polymer: &Polymer) -> Statistics {
+        self.measure(polymer, &self.copies)
+    }
+
+    /// The same without variance reduction.
+    pub fn own_statistics(&self, polymer: &Polymer) -> Statistics {
+        self.measure(polymer, &self.copies[..1])
+    }
+
+    fn measure(&self, polymer: &Polymer, copies: &[Vec<Stored>]) -> Statistics {
+        let mut samples = vec![Sample::default(); self.groups()];
+        let mut forces = zeros(copies[0].len());
+        for (copy, springs) in copies.iter().enumerate() {
+            spring_forces(polymer, springs, &mut forces);
+            let weights = weights(polymer, copy, 1.0);
+            observables::accumulate(polymer, springs, &forces, &weights, &mut samples);
+        }
+        Statistics::of(&samples, self.trajectories.len())
+    }
+
+    /// The end-to-end vector of each trajectory.
+    pub fn ends(&self) -> impl Iterator<Item = [f64; 3]> {
+        (0..self.trajectories.len()).map(|index| {
+            let springs = self.copies[0][index / LANES..].iter().step_by(self.groups());
+            [0, 1, 2].map(|axis| springs.clone().map(|q| q[axis].0[index % LANES]).sum())
+        })
+    }
+}

@@ -1,0 +1,168 @@
+//! The state of a run as bytes. `docs/brownian.md` describes the format.
+
+use super::Settings;
+use super::clock::Clock;
+use super::run::State;
+use crate::error::{Error, Result, Short};
+use crate::{Problem, Table};
+use std::io;
+
+const MAGIC: &[u8; 8] = b"entrheoB";
+/// Raise this when the layout, the scheme or the step rule changes.
+const VERSION: u64 = 1;
+
+/// Where a [`Brownian`](super::Brownian) run keeps its checkpoint.
+pub trait CheckpointStore: Send + Sync {
+    /// The bytes last saved, if there are any. The run resumes from them.
+    fn load(&self) -> io::Result<Option<Vec<u8>>>;
+
+    /// Whether to save now. A run also saves when it is interrupted and when it ends.
+    fn is_due(&self) -> bool;
+
+    /// Replaces the saved bytes, whole or not at all.
+    fn save(&self, bytes: &[u8]) -> io::Result<()>;
+}
+
+/// A digest of all that decides the results.
+fn fingerprint(problem: &Problem, settings: &Settings) -> u64 {
+    let Problem { polymer, flow, times, snapshots, start, .. } = problem;
+    let case = (polymer, flow, times.len(), problem.until(), snapshots, start, settings);
+    crc32fast::hash(format!("{case:?}").as_bytes()).into()
+}
+
+pub fn save(
+    store: &dyn CheckpointStore,
+    problem: &Problem,
+    settings: &Settings,
+    state: &State,
+) -> Result<()> {
+    let (State { clock, recorded, recorder, ensemble }, mut out) = (state, Writer(MAGIC.to_vec()));
+    for word in [VERSION, fingerprint(problem, settings), clock.steps, *recorded as u64] {
+        out.word(word);
+    }
+    out.numbers(&[clock.time, clock.lingering_pace]);
+    out.table(&recorder.solution.table);
+    out.word(recorder.solution.fields.len() as u64);
+    for (name, table) in &recorder.solution.fields {
+        out.text(name);
+        out.table(table);
+    }
+    for block in &ensemble.blocks {
+        out.word(block.steps.map_or(0, |steps| steps + 1));
+        if block.steps.is_some() {
+            let springs = block.copies.iter().flatten().flatten();
+            springs.chain(block.averages.as_flattened()).for_each(|lanes| out.numbers(&lanes.0));
+        }
+    }
+    let checksum = crc32fast::hash(&out.0);
+    out.0.extend(checksum.to_le_bytes());
+    store.save(&out.0).map_err(|error| Error::failed_at(clock.time, error))
+}
+
+/// Replaces a fresh `state` by the saved one, if there is one.
+pub fn restore(
+    store: &dyn CheckpointStore,
+    problem: &Problem,
+    settings: &Settings,
+    state: &mut State,
+) -> Result<()> {
+    let refuse = |reason: &str| {
+        let message =
+            format!("the checkpoint {reason}; remove it to start afresh, or name another");
+        Error::invalid("checkpoint", message)
+    };
+    let Some(bytes) = store.load().map_err(|error| refuse(&format!("cannot be read: {error}")))?
+    else {
+        return Ok(());
+    };
+    let damaged = || refuse("is damaged, or is another kind of file");
+    let (body, checksum) = bytes.split_last_chunk().ok_or_else(damaged)?;
+    let intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
+    let mut reader = Reader(body.strip_prefix(MAGIC).filter(|_| intact).ok_or_else(damaged)?);
+    if reader.word() != Some(VERSION) {
+        return Err(refuse("is from another version of entrheo"));
+    }
+    if reader.word() != Some(fingerprint(problem, settings)) {
+        return Err(refuse("is of another case, and resumes only with its own settings"));
+    }
+    reader.state(problem, settings, state).ok_or_else(damaged)?;
+    let note = format!("note: resumed from the checkpoint at t = {}", Short(state.clock.time));
+    state.recorder.solution.notes.push(note);
+    Ok(())
+}
+
+struct Writer(Vec<u8>);
+
+impl Writer {
+    fn word(&mut self, word: u64) {
+        self.0.extend(word.to_le_bytes());
+    }
+
+    fn numbers(&mut self, numbers: &[f64]) {
+        numbers.iter().for_each(|number| self.word(number.to_bits()));
+    }
+
+    fn text(&mut self, text: &str) {
+        self.word(text.len() as u64);
+        self.0.extend(text.as_bytes());
+    }
+
+    fn table(&mut self, table: &Table) {
+        self.word(table.columns().count() as u64);
+        table.columns().for_each(|(name, _)| self.text(name));
+        self.word(table.rows() as u64);
+        for row in 0..table.rows() {
+            table.columns().for_each(|(_, values)| self.numbers(&values[row..=row]));
+        }
+    }
+}
+
+struct Reader<'a>(&'a [u8]);
+
+impl Reader<'_> {
+    fn word(&mut self) -> Option<u64> {
+        Some(u64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?))
+    }
+
+    fn numbers(&mut self, numbers: &mut [f64]) -> Option<()> {
+        numbers
+            .iter_mut()
+            .try_for_each(|number| self.word().map(|word| *number = f64::from_bits(word)))
+    }
+
+    fn text(&mut self) -> Option<String> {
+        let length = self.word()?.try_into().ok()?;
+        String::from_utf8(self.0.split_off(..length)?.into()).ok()
+    }
+
+    fn table(&mut self) -> Option<Table> {
+        let names: Vec<String> = (0..self.word()?).map(|_| self.text()).collect::<Option<_>>()?;
+        let (mut row, mut table) = (vec![0.0; names.len()], Table::new(names));
+        for _ in 0..self.word()? {
+            self.numbers(&mut row)?;
+            table.push(&row);
+        }
+        Some(table)
+    }
+
+    fn state(&mut self, problem: &Problem, settings: &Settings, state: &mut State) -> Option<()> {
+        let (steps, recorded) = (self.word()?, self.word()?);
+        let [time, lingering_pace] = [self.word()?, self.word()?].map(f64::from_bits);
+        (state.clock, state.recorded) = (Clock { time, steps, lingering_pace }, recorded as usize);
+        let solution = &mut state.recorder.solution;
+        solution.table = self.table()?;
+        solution.fields = (0..self.word()?)
+            .map(|_| Some((self.text()?, self.table()?)))
+            .collect::<Option<_>>()?;
+        for block in &mut state.ensemble.blocks {
+            block.steps = self.word()?.checked_sub(1);
+            if block.steps.is_some() {
+                block.allocate(&problem.polymer, settings);
+                let springs = block.copies.iter_mut().flatten().flatten();
+                let mut all = springs.chain(block.averages.as_flattened_mut());
+                all.try_for_each(|lanes| self.numbers(&mut lanes.0))?;
+            }
+        }
+        self.0.is_empty().then_some(())
+    }
+}

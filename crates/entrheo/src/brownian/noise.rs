@@ -1,0 +1,136 @@
+//! Brownian increments, as a function of the seed, the trajectory, the bead and the step.
+//!
+//! Weak order 2 needs only the first five moments of a Gaussian. An odd cubic of ten random bits
+//! has them, so one Philox call serves a bead for four steps.
+
+use super::vector::{Stored, zeros};
+use crate::numerics::philox::philox;
+use crate::numerics::simd::{Arithmetic, LANES, Lanes, level};
+use fearless_simd::{Simd, dispatch, f64x8, prelude::*, u64x8};
+use std::sync::LazyLock;
+
+/// The mantissa of this number counts in ones.
+const UNIT_MANTISSA: f64 = (1u64 << 52) as f64;
+
+/// c in y (c₀ + c₁ y²), which has variance 1 and kurtosis 3 for y = ±1, ±3, … ±1023.
+static CUBIC: LazyLock<[f64; 2]> = LazyLock::new(|| {
+    let moment = |ratio: f64, power: i32| {
+        let levels = (1..1024).step_by(2).map(f64::from);
+        levels.map(|y| (y * (1.0 + ratio * y * y)).powi(power)).sum::<f64>() / 512.0
+    };
+    let (mut low, mut high) = (0.0, 1e-5);
+    for _ in 0..56 {
+        let ratio = 0.5 * (low + high);
+        let light_tailed = moment(ratio, 4) < 3.0 * moment(ratio, 2).powi(2);
+        (low, high) = if light_tailed { (ratio, high) } else { (low, ratio) };
+    }
+    [1.0, low].map(|coefficient| coefficient / moment(low, 2).sqrt())
+});
+
+/// The bits of two steps, for one group.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Bits([u64; LANES]);
+
+pub struct Noise {
+    seed: u64,
+    first_trajectory: usize,
+    groups: usize,
+    dimensions: usize,
+    /// The Philox call that `bits` came from.
+    call: Option<u64>,
+    bits: Vec<[Bits; 2]>,
+    pub increments: Vec<Stored>,
+}
+
+impl Noise {
+    /// `vectors` increments a step for each trajectory of `groups` groups.
+    pub fn new(
+        seed: u64,
+        first_trajectory: usize,
+        groups: usize,
+        vectors: usize,
+        dimensions: usize,
+    ) -> Self {
+        let (bits, increments) =
+            (vec![Default::default(); vectors * groups], zeros(vectors * groups));
+        Self { seed, first_trajectory, groups, dimensions, call: None, bits, increments }
+    }
+
+    /// Sets the increments to those of `step`.
+    pub fn draw(&mut self, step: u64, variance: f64) {
+        if self.call.replace(step / 4) != Some(step / 4) {
+            dispatch!(level(), simd => self.refill(simd, step / 4));
+        }
+        dispatch!(level(), simd => self.shape(simd, step as usize % 4, variance.sqrt()));
+    }
+
+    #[inline(always)]
+    fn refill<S: Simd>(&mut self, simd: S, call: u64) {
+        let lanes = u64x8::load_array_ref(simd, &[0, 1, 2, 3, 4, 5, 6, 7]);
+        let (low, high, seed) =
+            (u64x8::splat(simd, call), u64x8::splat(simd, call >> 32), self.seed);
+        for (vector, row) in self.bits.chunks_exact_mut(self.groups).enumerate() {
+            for (group, bits) in row.iter_mut().enumerate() {
+                let trajectories = lanes + (self.first_trajectory + group * LANES) as u64;
+                let [a, b, c, d] =
+                    philox([trajectories, u64x8::splat(simd, vector as u64), low, high], seed);
+                *bits = [Bits((a | (b << 32)).to_array()), Bits((c | (d << 32)).to_array())];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn shape<S: Simd>(&mut self, simd: S, word: usize, deviation: f64) {
+        let cubic = [CUBIC[0] * deviation, CUBIC[1] * deviation];
+        let dimensions = self.dimensions;
+        for (bits, increment) in self.bits.iter().zip(&mut self.increments) {
+            let mut bits =
+                u64x8::load_array_ref(simd, &bits[word / 2].0) >> (32 * (word as u32 % 2));
+            for axis in 0..3 {
+                if axis < dimensions {
+                    let even = Lanes(f64x8::from_bits((bits & 2046) | UNIT_MANTISSA.to_bits()));
+                    let y = even - (UNIT_MANTISSA + 1023.0);
+                    increment[axis] = (y * (y * y).polynomial(&cubic)).block();
+                    bits >>= 10;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Noise;
+
+    /// Every increment of 16 trajectories, step after step.
+    fn sequence(seed: u64) -> Vec<f64> {
+        let (mut noise, mut all) = (Noise::new(seed, 0, 2, 2, 3), vec![]);
+        for step in 0..100 {
+            noise.draw(step, 1.0);
+            all.extend(noise.increments.as_flattened().iter().flat_map(|block| block.0));
+        }
+        all
+    }
+
+    #[test]
+    fn five_moments_are_gaussian() {
+        let all: Vec<f64> = (0..100).flat_map(sequence).collect();
+        let count = all.len() as f64;
+        for (power, gaussian) in (1..).zip([0.0, 1.0, 0.0, 3.0, 0.0]) {
+            let moment = |power| all.iter().map(|x| x.powi(power)).sum::<f64>() / count;
+            assert!((moment(power) - gaussian).abs() < 4.0 * (moment(2 * power) / count).sqrt());
+        }
+    }
+
+    #[test]
+    fn neighbouring_seeds_are_uncorrelated_at_every_lag_and_so_is_each_with_itself() {
+        let (a, b) = (sequence(42), sequence(43));
+        for (first, second, least_lag) in [(&a, &b, 0), (&b, &a, 0), (&a, &a, 1)] {
+            for lag in least_lag..a.len() {
+                let sum: f64 = first.iter().zip(&second[lag..]).map(|(x, y)| x * y).sum();
+                assert!(sum.abs() < 5.5 * ((a.len() - lag) as f64).sqrt(), "lag {lag}");
+            }
+        }
+    }
+}

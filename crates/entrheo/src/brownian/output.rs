@@ -1,0 +1,142 @@
+//! From the ensemble to rows and fields.
+
+use super::Settings;
+use super::block::TrajectoryBlock;
+use super::ensemble::Ensemble;
+use super::observables::{CONFORMATION, COUNT, GYRATION, STRESS};
+use super::statistics::Statistics;
+use crate::Problem;
+use crate::error::Result;
+use crate::recorder::{Due, Recorder, tensor_columns};
+use crate::tensor::{Sym, dot};
+
+const BINS: usize = 100;
+
+pub struct Reporter<'a> {
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    /// The exact means of what variance reduction subtracts.
+    pub offsets: [f64; COUNT],
+}
+
+impl Reporter<'_> {
+    fn is_chain(&self) -> bool {
+        self.problem.polymer.beads() > 2
+    }
+
+    fn tensor_names(&self, suffix: &str) -> Vec<String> {
+        let names =
+            ["tau", "c"].into_iter().flat_map(|prefix| tensor_columns(self.problem, prefix));
+        names.map(|name| name + suffix).collect()
+    }
+
+    fn tensor_values(&self, values: &[f64; COUNT]) -> Vec<f64> {
+        let count = self.problem.polymer.components();
+        [&values[STRESS][..count], &values[CONFORMATION][..count]].concat()
+    }
+
+    pub fn recorder(&self) -> Recorder {
+        let mut extra = self.tensor_names("_se");
+        if self.is_chain() {
+            extra.extend(["gyration_radius", "gyration_radius_se"].map(String::from));
+        }
+        Recorder::new(self.problem, extra)
+    }
+
+    /// Means and their standard errors.
+    fn estimate(
+        &self,
+        ensemble: &Ensemble,
+        measure: impl Fn(&TrajectoryBlock) -> Statistics + Sync,
+    ) -> [[f64; COUNT]; 2] {
+        let all = ensemble.combine(measure, Statistics::merged);
+        [std::array::from_fn(|index| all.means[index] + self.offsets[index]), all.standard_errors()]
+    }
+
+    pub fn record(&self, recorder: &mut Recorder, ensemble: &Ensemble, due: &Due) -> Result<()> {
+        if due.row {
+            self.row(recorder, ensemble, due.time)?;
+            self.trajectories(recorder, ensemble, due.time)?;
+        }
+        if due.snapshot { self.histogram(recorder, ensemble, due.time) } else { Ok(()) }
+    }
+
+    fn row(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
+        let [means, errors] =
+            self.estimate(ensemble, |block| block.statistics(&self.problem.polymer));
+        let [stress, conformation] =
+            [STRESS, CONFORMATION].map(|at| Sym::from_components(&means[at]));
+        recorder.begin(time, &stress, &conformation).values(&self.tensor_values(&errors));
+        if self.is_chain() {
+            let radius = means[GYRATION].sqrt();
+            recorder.values(&[radius, errors[GYRATION] / (2.0 * radius)]);
+        }
+        recorder.end()
+    }
+
+    fn trajectories(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
+        let wanted = self.settings.trajectories;
+        if wanted == 0 {
+            return Ok(());
+        }
+        let ends: Vec<[f64; 3]> = ensemble.combine(
+            |block| block.ends().take(wanted.saturating_sub(block.trajectories.start)).collect(),
+            |mut all: Vec<_>, more| {
+                all.extend(more);
+                all
+            },
+        );
+        let width = 2 + self.problem.polymer.dimensions();
+        let columns = &["t", "trajectory", "x", "y", "z"][..width];
+        ends.into_iter().enumerate().try_for_each(|(index, [x, y, z])| {
+            recorder.field_row("trajectories", columns, &[time, index as f64, x, y, z][..width])
+        })
+    }
+
+    /// Equal bins up to the longest end-to-end length, with binomial errors.
+    fn histogram(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
+        let length = |end: [f64; 3]| dot(&end, &end).sqrt();
+        let longest =
+            ensemble.combine(|block| block.ends().map(length).fold(0.0, f64::max), f64::max);
+        let width = longest / BINS as f64;
+        let count = |block: &TrajectoryBlock| {
+            let mut counts = vec![0.0; BINS];
+            block
+                .ends()
+                .for_each(|end| counts[((length(end) / width) as usize).min(BINS - 1)] += 1.0);
+            counts
+        };
+        let counts = ensemble.combine(count, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
+        let size = self.settings.ensemble as f64;
+        counts.into_iter().enumerate().try_for_each(|(bin, count)| {
+            let share = count / size;
+            let error = (share * (1.0 - share) / (size - 1.0)).sqrt();
+            let row = [time, (bin as f64 + 0.5) * width, share / width, error / width];
+            recorder.field_row("distribution", &["t", "length", "density", "density_se"], &row)
+        })
+    }
+
+    /// The field `average`, if it is wanted. Its `t` is the start of the window.
+    pub fn record_average(&self, recorder: &mut Recorder, ensemble: &Ensemble) -> Result<()> {
+        let Some(from) = self.settings.average_from else {
+            return Ok(());
+        };
+        let [means, errors] = self
+            .estimate(ensemble, |block| Statistics::of(&block.averages, block.trajectories.len()));
+        let names = [vec!["t".into()], self.tensor_names(""), self.tensor_names("_se")].concat();
+        let row = [vec![from], self.tensor_values(&means), self.tensor_values(&errors)].concat();
+        recorder.field_row("average", &names.iter().map(String::as_str).collect::<Vec<_>>(), &row)
+    }
+
+    /// A warning if Metropolis sweeps left a stress, which equilibrium does not have.
+    pub fn check_equilibration(&self, ensemble: &Ensemble) -> Option<String> {
+        let polymer = &self.problem.polymer;
+        polymer.excluded_volume().filter(|_| self.is_chain() && self.settings.ensemble >= 30)?;
+        let all = ensemble.combine(|block| block.own_statistics(polymer), Statistics::merged);
+        let [stress, error] = [all.means, all.standard_errors()]
+            .map(|values| Sym::from_components(&values[STRESS]).trace());
+        (stress.abs() > 4.0 * error).then(|| {
+            "warning: the chains start with a stress, so they are not at equilibrium; let them rest before the flow begins".into()
+        })
+    }
+}

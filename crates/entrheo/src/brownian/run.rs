@@ -1,0 +1,92 @@
+//! The loop of a run: record what is due, take a leg, and save when asked to.
+
+use super::Settings;
+use super::checkpoint::{self, CheckpointStore};
+use super::clock::{self, Clock};
+use super::ensemble::Ensemble;
+use super::observables::{self, COUNT};
+use super::output::Reporter;
+use super::start::SpringSampler;
+use crate::error::{ErrorKind, Result};
+use crate::recorder::{Recorder, schedule};
+use crate::{Problem, Solution};
+
+/// Everything that changes during a run, and so the content of a checkpoint.
+pub struct State {
+    pub clock: Clock,
+    /// The entries of the schedule that are recorded.
+    pub recorded: usize,
+    pub recorder: Recorder,
+    pub ensemble: Ensemble,
+}
+
+pub fn solve(
+    problem: &Problem,
+    settings: &Settings,
+    store: Option<&dyn CheckpointStore>,
+) -> Result<Solution> {
+    let (polymer, warning) = (&problem.polymer, clock::review(problem, settings.dt)?);
+    let (ensemble, sampler) = (Ensemble::new(polymer, settings)?, SpringSampler::new(problem)?);
+    let offsets = match settings.variance_reduction && polymer.excluded_volume().is_none() {
+        true => observables::at_rest(polymer, sampler.mean_square()),
+        false => [0.0; COUNT],
+    };
+    let reporter = Reporter { problem, settings, offsets };
+    let mut state =
+        State { clock: Clock::new(problem), recorded: 0, recorder: reporter.recorder(), ensemble };
+    state.recorder.solution.notes.extend(warning);
+    let save = |state: &State| {
+        store.map_or(Ok(()), |store| checkpoint::save(store, problem, settings, state))
+    };
+    if let Some(store) = store {
+        checkpoint::restore(store, problem, settings, &mut state)?;
+    }
+
+    let save_if_due = |state: &State| match store {
+        Some(store) if store.is_due() => save(state),
+        _ => Ok(()),
+    };
+    let outcome = match march(&reporter, &sampler, &mut state, save_if_due) {
+        Ok(()) => save(&state)
+            .and_then(|()| reporter.record_average(&mut state.recorder, &state.ensemble)),
+        Err(error) if error.kind() == ErrorKind::Interrupted => save(&state).and(Err(error)),
+        Err(error) => Err(error),
+    };
+    state.recorder.finish(outcome.map(|()| state.clock.steps as usize))
+}
+
+fn march(
+    reporter: &Reporter,
+    sampler: &SpringSampler,
+    state: &mut State,
+    save_if_due: impl Fn(&State) -> Result<()>,
+) -> Result<()> {
+    let (problem, settings, polymer) =
+        (reporter.problem, reporter.settings, &reporter.problem.polymer);
+    if state.recorded == 0 {
+        let ensemble = &mut state.ensemble;
+        ensemble.update(problem, 0.0..0.0, |block, poll| {
+            block.start(polymer, settings, sampler, poll)
+        })?;
+        state.recorder.solution.notes.extend(reporter.check_equilibration(ensemble));
+    }
+    let advice = match polymer.is_hookean() {
+        true => "a Hookean spring stretches without bound in strong flow, so try a finite one",
+        false => "lower dt",
+    };
+    for due in schedule(problem).iter().skip(state.recorded) {
+        while state.clock.time < due.time {
+            let leg = state.clock.leg(problem, settings, due.time)?;
+            state.ensemble.update(problem, leg.start.time..leg.end.time, |block, _| {
+                block.advance(polymer, settings, &leg, problem.until());
+                Ok(())
+            })?;
+            state.clock = leg.end;
+            save_if_due(state)?;
+        }
+        let recorded = reporter.record(&mut state.recorder, &state.ensemble, due);
+        recorded.map_err(|error| error.with_advice(advice))?;
+        state.recorded += 1;
+    }
+    Ok(())
+}

@@ -1,0 +1,98 @@
+//! Sixteen single-precision lanes: two sets of [`Lanes`] in the space of one.
+
+use super::simd::{Arithmetic, Lanes};
+use fearless_simd::{Simd, f32x16, prelude::*};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// Sixteen numbers in memory.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct SingleBlock([f32; 16]);
+
+/// Sixteen numbers in registers.
+#[derive(Clone, Copy)]
+pub struct Singles<S: Simd>(f32x16<S>);
+
+impl<S: Simd> Singles<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: f64) -> Self {
+        Self(f32x16::splat(simd, value as f32))
+    }
+
+    #[inline(always)]
+    pub fn load(simd: S, block: &SingleBlock) -> Self {
+        Self(f32x16::load_array_ref(simd, &block.0))
+    }
+
+    #[inline(always)]
+    pub fn block(self) -> SingleBlock {
+        SingleBlock(self.0.to_array())
+    }
+
+    #[inline(always)]
+    pub fn narrow(low: Lanes<S>, high: Lanes<S>) -> Self {
+        Self(low.0.token().narrow_f64x8(low.0, high.0))
+    }
+
+    #[inline(always)]
+    pub fn widen(self) -> [Lanes<S>; 2] {
+        let (low, high) = self.0.token().widen_f32x16(self.0);
+        [Lanes(low), Lanes(high)]
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+
+    #[inline(always)]
+    pub fn at_least(self, floor: f64) -> Self {
+        Self(self.0.max(floor as f32))
+    }
+
+    /// `yes` where self < `limit`, and `no` elsewhere.
+    #[inline(always)]
+    pub fn if_below(self, limit: f64, yes: Self, no: Self) -> Self {
+        Self(self.0.simd_lt(limit as f32).select(yes.0, no.0))
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident),*) => {$(
+        impl<S: Simd> $name for Singles<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+        impl<S: Simd> $name<f64> for Singles<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                Self(self.0.$method(other as f32))
+            }
+        }
+    )*};
+}
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl<S: Simd> Neg for Singles<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl<S: Simd> Arithmetic for Singles<S> {
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        Self::splat(self.0.token(), value)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self(self.0.mul_add(factor.0, addend.0))
+    }
+}
