@@ -1,5 +1,6 @@
 """Timing of functions and of whole processes."""
 
+import os
 import subprocess
 import time
 from collections.abc import Callable
@@ -45,3 +46,13 @@ def peak_memory(flags: str) -> float:
                 peak = int(line.split()[1]) / 1024
         process.stdout.read()
     return peak
+
+
+def large_memory(flags: str) -> float:
+    """The resident peak in MB on exit, which is right for a process larger than this one."""
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command(flags), stdout=quiet, stderr=quiet) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), process.args)
+    return usage.ru_maxrss / 1024

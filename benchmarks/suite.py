@@ -3,10 +3,11 @@
 import sys
 from collections.abc import Callable
 
-from baselines import scipy_seconds
-from measure import peak_memory, process_time
+from baselines import lammps_rate, scipy_seconds
+from measure import large_memory, peak_memory, process_time
 
 SHEAR = "run --spring fene --b 50 --flow shear --rate 10 --until 10"
+BROWNIAN = "run --spring fene --b 50 --flow shear --method brownian --dt 0.01"
 
 
 def curve(method: str) -> str:
@@ -15,9 +16,44 @@ def curve(method: str) -> str:
     return f"{seconds / scipy_seconds():.2f} B  ({seconds * 1e3:.2f} ms, {memory:.0f} MB)"
 
 
+def brownian_rate(flags: str, ensemble: int, steps: int, threads: int = 1) -> float:
+    """Molecule-steps a second, as a whole process."""
+    size = f"--ensemble {ensemble} --until {steps / 100} --samples 10"
+    return ensemble * steps / process_time(f"{BROWNIAN} {flags} {size}", threads)
+
+
+def dumbbells(rate: float) -> str:
+    speed = brownian_rate(f"--rate {rate}", 20_000, 5000)
+    return f"{speed / lammps_rate():.1f} L  ({speed:.3g} steps/s)"
+
+
+def chains(beads: int, ensemble: int, steps: int, peer_slowdown: float) -> str:
+    """Beside bdsim, which makes L / `peer_slowdown` steps a second."""
+    flags = f"--rate 1 --beads {beads} --hydrodynamics rpy --h-star 0.25"
+    speed = brownian_rate(flags, ensemble, steps)
+    ratio = speed * peer_slowdown / lammps_rate()
+    return f"{ratio:.1f} L/{peer_slowdown:.0f}  ({speed:.3g} steps/s)"
+
+
+def two_threads() -> str:
+    one, two = (brownian_rate("--rate 1", 100_000, 2000, threads) for threads in (1, 2))
+    return f"{two / one:.2f} times one"
+
+
+def ten_million() -> str:
+    return f"{large_memory(f'{BROWNIAN} --ensemble 1e7 --until 0.1 --samples 2'):.0f} MB"
+
+
 BENCHMARKS: dict[str, Callable[[], str]] = {
     "baseline B": lambda: f"{scipy_seconds() * 1e3:.2f} ms",
     "order-3 curve": lambda: curve("--method maxent --order 3"),
+    "brownian baseline L": lambda: f"{lammps_rate():.3g} steps/s",
+    "brownian dumbbells, Wi = 1": lambda: dumbbells(1),
+    "brownian dumbbells, Wi = 10": lambda: dumbbells(10),
+    "brownian RPY chains of 20": lambda: chains(20, 128, 1000, 110),
+    "brownian RPY chains of 100": lambda: chains(100, 16, 300, 2000),
+    "brownian on two threads": two_threads,
+    "brownian memory, 1e7 dumbbells": ten_million,
 }
 
 

@@ -1,6 +1,7 @@
 //! The command line, as users call it.
 
 mod bad_input;
+mod brownian;
 mod common;
 mod reference;
 mod run;

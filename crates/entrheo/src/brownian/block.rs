@@ -5,14 +5,14 @@ use super::clock::Leg;
 use super::equilibration::equilibrate;
 use super::forces::spring_forces;
 use super::observables::{self, COUNT, STRESS, Sample};
-use super::scheme::Stepper;
+use super::scheme::{Molecules, Stepper};
 use super::start::SpringSampler;
 use super::statistics::Statistics;
-use super::vector::{Stored, zeros};
+use super::vector::zeros;
 use crate::Polymer;
 use crate::error::Result;
 use crate::numerics::philox::Stream;
-use crate::numerics::simd::LANES;
+use crate::numerics::simd::{Block, LANES};
 use crate::tensor::ZERO;
 use std::ops::Range;
 
@@ -25,7 +25,7 @@ pub struct TrajectoryBlock {
     /// The steps taken; none before the start is drawn.
     pub steps: Option<u64>,
     /// The molecules in the flow, and with variance reduction their twins at rest.
-    pub copies: Vec<Vec<Stored>>,
+    pub copies: Vec<Molecules>,
     /// The time average of each group so far, if one is wanted.
     pub averages: Vec<Sample>,
 }
@@ -50,8 +50,23 @@ impl TrajectoryBlock {
     }
 
     pub fn allocate(&mut self, polymer: &Polymer, settings: &Settings) {
-        self.copies = vec![zeros((polymer.beads() - 1) * self.groups()); settings.copies()];
+        self.copies = vec![Molecules::new(polymer, self.groups()); settings.copies()];
         self.averages = vec![Sample::default(); settings.average_from.map_or(0, |_| self.groups())];
+    }
+
+    /// Every number of the state.
+    pub fn numbers(&self) -> impl Iterator<Item = &Block> {
+        let vectors =
+            self.copies.iter().flat_map(|copy| copy.springs.iter().chain(&copy.shortfalls));
+        vectors.flatten().chain(self.averages.as_flattened())
+    }
+
+    pub fn numbers_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+        let vectors = self
+            .copies
+            .iter_mut()
+            .flat_map(|copy| copy.springs.iter_mut().chain(&mut copy.shortfalls));
+        vectors.flatten().chain(self.averages.as_flattened_mut())
     }
 
     /// Draws the start, unless that is done.
@@ -73,7 +88,9 @@ impl TrajectoryBlock {
             chain.fill_with(|| sampler.draw(&mut stream));
             equilibrate(polymer, sampler, &mut chain, &mut stream, poll)?;
             for copy in &mut self.copies {
-                for (stored, q) in copy[index / LANES..].iter_mut().step_by(groups).zip(&chain) {
+                for (stored, q) in
+                    copy.springs[index / LANES..].iter_mut().step_by(groups).zip(&chain)
+                {
                     (0..3).for_each(|axis| stored[axis].0[index % LANES] = q[axis]);
                 }
             }
@@ -89,9 +106,9 @@ impl TrajectoryBlock {
         }
         let window = settings.average_from.filter(|&from| leg.start.time >= from);
         let count = leg.gradients.len();
-        for (copy, springs) in self.copies.iter_mut().enumerate() {
+        for (copy, molecules) in self.copies.iter_mut().enumerate() {
             let mut stepper =
-                Stepper::new(polymer, springs, settings.seed, self.trajectories.start);
+                Stepper::new(polymer, molecules, settings.seed, self.trajectories.start);
             for index in 0..=count {
                 if let Some(from) = window {
                     let trapezoid = if index == 0 || index == count { 0.5 } else { 1.0 };
@@ -117,10 +134,10 @@ impl TrajectoryBlock {
         self.measure(polymer, &self.copies[..1])
     }
 
-    fn measure(&self, polymer: &Polymer, copies: &[Vec<Stored>]) -> Statistics {
+    fn measure(&self, polymer: &Polymer, copies: &[Molecules]) -> Statistics {
         let mut samples = vec![Sample::default(); self.groups()];
-        let mut forces = zeros(copies[0].len());
-        for (copy, springs) in copies.iter().enumerate() {
+        let mut forces = zeros(copies[0].springs.len());
+        for (copy, Molecules { springs, .. }) in copies.iter().enumerate() {
             spring_forces(polymer, springs, &mut forces);
             let weights = weights(polymer, copy, 1.0);
             observables::accumulate(polymer, springs, &forces, &weights, &mut samples);
@@ -131,7 +148,7 @@ impl TrajectoryBlock {
     /// The end-to-end vector of each trajectory.
     pub fn ends(&self) -> impl Iterator<Item = [f64; 3]> {
         (0..self.trajectories.len()).map(|index| {
-            let springs = self.copies[0][index / LANES..].iter().step_by(self.groups());
+            let springs = self.copies[0].springs[index / LANES..].iter().step_by(self.groups());
             [0, 1, 2].map(|axis| springs.clone().map(|q| q[axis].0[index % LANES]).sum())
         })
     }

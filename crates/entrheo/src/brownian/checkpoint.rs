@@ -50,8 +50,7 @@ pub fn save(
     for block in &ensemble.blocks {
         out.word(block.steps.map_or(0, |steps| steps + 1));
         if block.steps.is_some() {
-            let springs = block.copies.iter().flatten().flatten();
-            springs.chain(block.averages.as_flattened()).for_each(|lanes| out.numbers(&lanes.0));
+            block.numbers().for_each(|lanes| out.numbers(&lanes.0));
         }
     }
     let checksum = crc32fast::hash(&out.0);
@@ -158,9 +157,7 @@ impl Reader<'_> {
             block.steps = self.word()?.checked_sub(1);
             if block.steps.is_some() {
                 block.allocate(&problem.polymer, settings);
-                let springs = block.copies.iter_mut().flatten().flatten();
-                let mut all = springs.chain(block.averages.as_flattened_mut());
-                all.try_for_each(|lanes| self.numbers(&mut lanes.0))?;
+                block.numbers_mut().try_for_each(|lanes| self.numbers(&mut lanes.0))?;
             }
         }
         self.0.is_empty().then_some(())

@@ -50,7 +50,7 @@ fn flow_pace(polymer: &Polymer, kappa: &Tensor) -> f64 {
 
 /// A mobility that is frozen over a step leaves a bias of order h · h*.
 fn first_order_penalty(polymer: &Polymer) -> f64 {
-    1.0 + 12.0 * polymer.hydrodynamics().h_star()
+    1.0 + 5.0 * polymer.hydrodynamics().h_star()
 }
 
 /// The longest leg, so that a block is never busy for much more than 50 ms.

@@ -2,8 +2,7 @@
 
 use super::Settings;
 use super::block::TrajectoryBlock;
-use super::observables::Sample;
-use super::vector::Stored;
+
 use crate::error::{Error, Result, Short};
 use crate::numerics::simd::LANES;
 use crate::{Polymer, Problem};
@@ -20,9 +19,10 @@ pub struct Ensemble {
 impl Ensemble {
     /// The cut depends on the case alone. A block's working set fits the first-level cache.
     pub fn new(polymer: &Polymer, settings: &Settings) -> Result<Self> {
-        let group_bytes = settings.copies() * (polymer.beads() - 1) * size_of::<Stored>()
-            + settings.average_from.map_or(0, |_| size_of::<Sample>());
-        let (size, bytes) = (settings.ensemble, (group_bytes / LANES) as f64);
+        let mut smallest = TrajectoryBlock::new(0..2 * LANES);
+        smallest.allocate(polymer, settings);
+        let (size, bytes) =
+            (settings.ensemble, (smallest.numbers().count() / 2 * size_of::<f64>()) as f64);
         if size as f64 * bytes > MAX_BYTES {
             let message = format!(
                 "this ensemble needs {} GB, and {} GB is the limit; use at most {} trajectories",

@@ -28,39 +28,32 @@ impl Mobility {
         self.factors.iter_mut().for_each(|factor| factor.update(springs));
     }
 
-    /// Moves the beads by weight · Mφ + L · noise, with φ_μ = T_μ − T_(μ−1), and adds the change
+    /// Moves the beads by Mφ + L · noise, with φ_μ = T_μ − T_(μ−1), and adds the change
     /// of each spring to `targets`.
     pub fn displace(
         &mut self,
-        weight: f64,
         tensions: &[Stored],
         noise: Option<&[Stored]>,
         targets: &mut [Stored],
     ) {
         let direct_noise = noise.filter(|_| self.factors.is_empty());
-        dispatch!(level(), simd => self.load_beads(simd, weight, tensions, direct_noise));
+        dispatch!(level(), simd => self.load_beads(simd, tensions, direct_noise));
         self.factors.iter_mut().for_each(|factor| factor.apply(&mut self.beads, noise));
         dispatch!(level(), simd => self.stretch(simd, targets));
     }
 
     #[inline(always)]
-    fn load_beads<S: Simd>(
-        &mut self,
-        simd: S,
-        weight: f64,
-        tensions: &[Stored],
-        noise: Option<&[Stored]>,
-    ) {
+    fn load_beads<S: Simd>(&mut self, simd: S, tensions: &[Stored], noise: Option<&[Stored]>) {
         for (index, bead) in self.beads.iter_mut().enumerate() {
             let mut sum = match noise {
                 Some(noise) => Vector::load(simd, &noise[index]),
                 None => Vector::zero(simd),
             };
             if let Some(ahead) = tensions.get(index) {
-                sum = sum.plus(weight, Vector::load(simd, ahead));
+                sum = sum + Vector::load(simd, ahead);
             }
             if index >= self.groups {
-                sum = sum.plus(-weight, Vector::load(simd, &tensions[index - self.groups]));
+                sum = sum - Vector::load(simd, &tensions[index - self.groups]);
             }
             *bead = sum.stored();
         }

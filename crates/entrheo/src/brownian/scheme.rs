@@ -9,6 +9,10 @@
 //!
 //! The mobility is that of Q throughout, as Itô's calculus asks; RPY's has no divergence. If it is
 //! constant, the weak order is 2. For a plain dumbbell F(Q̄) cancels, so Q̄ can be explicit.
+//!
+//! Otherwise the corrector falls short of the trapezoidal rule by (I − D) m, with
+//! m = a (F(Q') − F(Q̄)). That is of higher order, but for taut springs it has a mean, which a chain
+//! amplifies by N². So the next step adds it to both right-hand sides.
 
 use super::forces::{add_repulsion, spring_forces};
 use super::implicit;
@@ -20,9 +24,29 @@ use crate::numerics::simd::{Arithmetic, Lanes, Real, level};
 use crate::tensor::{self, Tensor};
 use fearless_simd::{Simd, dispatch};
 
+/// What some groups of molecules take from one step to the next.
+#[derive(Clone)]
+pub struct Molecules {
+    pub springs: Vec<Stored>,
+    /// m; empty for plain dumbbells.
+    pub shortfalls: Vec<Stored>,
+}
+
+impl Molecules {
+    pub fn new(polymer: &Polymer, groups: usize) -> Self {
+        let count = (polymer.beads() - 1) * groups;
+        Self { springs: zeros(count), shortfalls: zeros(if is_plain(polymer) { 0 } else { count }) }
+    }
+}
+
+fn is_plain(polymer: &Polymer) -> bool {
+    polymer.beads() == 2 && polymer.is_free_draining() && polymer.excluded_volume().is_none()
+}
+
 pub struct Stepper<'a> {
     polymer: &'a Polymer,
     springs: &'a mut [Stored],
+    shortfalls: &'a mut [Stored],
     forces: Vec<Stored>,
     /// The right-hand sides.
     targets: Vec<Stored>,
@@ -36,30 +60,31 @@ struct Coupled {
     tensions: Vec<Stored>,
     predicted: Vec<Stored>,
     predicted_forces: Vec<Stored>,
-    tension_changes: Vec<Stored>,
+    /// The weighted tensions of a stage.
+    loads: Vec<Stored>,
 }
 
 impl<'a> Stepper<'a> {
     pub fn new(
         polymer: &'a Polymer,
-        springs: &'a mut [Stored],
+        Molecules { springs, shortfalls }: &'a mut Molecules,
         seed: u64,
         first_trajectory: usize,
     ) -> Self {
         let (count, beads) = (springs.len(), polymer.beads());
         let (groups, mut forces) = (count / (beads - 1), zeros(count));
         spring_forces(polymer, springs, &mut forces);
-        let plain = beads == 2 && polymer.is_free_draining() && polymer.excluded_volume().is_none();
+        let plain = is_plain(polymer);
         let coupled = (!plain).then(|| Coupled {
             mobility: Mobility::new(polymer, groups),
             tensions: zeros(count),
             predicted: zeros(count),
             predicted_forces: zeros(count),
-            tension_changes: zeros(count),
+            loads: zeros(count),
         });
         let vectors = if plain { 1 } else { beads };
         let noise = Noise::new(seed, first_trajectory, groups, vectors, polymer.dimensions());
-        Self { polymer, springs, forces, targets: zeros(count), noise, coupled }
+        Self { polymer, springs, shortfalls, forces, targets: zeros(count), noise, coupled }
     }
 
     pub fn springs(&self) -> &[Stored] {
@@ -72,35 +97,36 @@ impl<'a> Stepper<'a> {
 
     /// Takes step number `index`, of length `h`, in the mean gradient `kappa`.
     pub fn step(&mut self, index: u64, h: f64, kappa: &Tensor) {
-        let Self { polymer, springs, forces, targets, noise, coupled } = self;
+        let Self { polymer, springs, shortfalls, forces, targets, noise, coupled } = self;
         let (a, half_strain) = (0.25 * h, tensor::scaled(kappa, 0.5 * h));
-        if let Some(coupled) = coupled {
-            let Coupled { mobility, tensions, predicted, predicted_forces, tension_changes } =
-                coupled;
-            noise.draw(index, 0.5 * h);
-            mobility.update(springs);
-            tensions.copy_from_slice(forces);
-            add_repulsion(polymer, springs, tensions);
-            let strain = tensor::scaled(kappa, h);
-            dispatch!(level(), simd => predict(simd, a, strain, springs, forces, targets));
-            mobility.displace(a, tensions, Some(&noise.increments), targets);
-            implicit::solve(polymer, a, targets, predicted, predicted_forces);
-
-            tension_changes.copy_from_slice(predicted_forces);
-            add_repulsion(polymer, predicted, tension_changes);
-            dispatch!(level(), simd => {
-                subtract(simd, tension_changes, tensions);
-                subtract(simd, predicted, springs);
-                subtract(simd, predicted_forces, forces);
-                correct(simd, a, half_strain, predicted, predicted_forces, targets);
-            });
-            mobility.displace(0.5 * a, tension_changes, None, targets);
-        } else {
+        let Some(Coupled { mobility, tensions, predicted, predicted_forces, loads }) = coupled
+        else {
             noise.draw(index, h);
             let inputs = [&**springs, forces, &noise.increments];
             dispatch!(level(), simd => dumbbell(simd, a, half_strain, polymer.b(), inputs, targets));
-        }
+            return implicit::solve(polymer, a, targets, springs, forces);
+        };
+        noise.draw(index, 0.5 * h);
+        mobility.update(springs);
+        tensions.copy_from_slice(forces);
+        add_repulsion(polymer, springs, tensions);
+        dispatch!(level(), simd => {
+            predict(simd, a, tensor::scaled(kappa, h), [springs, forces, shortfalls], targets);
+            mix(simd, (a, tensions), (0.5, shortfalls), loads);
+        });
+        mobility.displace(loads, Some(&noise.increments), targets);
+        implicit::solve(polymer, a, targets, predicted, predicted_forces);
+
+        // The shortfalls are spent, and hold T(Q̄) for a moment.
+        shortfalls.copy_from_slice(predicted_forces);
+        add_repulsion(polymer, predicted, shortfalls);
+        dispatch!(level(), simd => {
+            correct(simd, a, half_strain, [springs, predicted], [forces, predicted_forces], targets);
+            mix(simd, (0.5 * a, shortfalls), (-0.5 * a, tensions), loads);
+        });
+        mobility.displace(loads, None, targets);
         implicit::solve(polymer, a, targets, springs, forces);
+        dispatch!(level(), simd => mix(simd, (a, forces), (-a, predicted_forces), shortfalls));
     }
 }
 
@@ -129,19 +155,19 @@ fn dumbbell<S: Simd>(
     }
 }
 
-/// R = Q + strain·Q + a F.
+/// R = Q + strain·Q + a F + m.
 #[inline(always)]
 fn predict<S: Simd>(
     simd: S,
     a: f64,
     strain: Tensor,
-    springs: &[Stored],
-    forces: &[Stored],
+    [springs, forces, shortfalls]: [&[Stored]; 3],
     targets: &mut [Stored],
 ) {
-    for ((q, force), target) in springs.iter().zip(forces).zip(targets) {
-        let q = Vector::load(simd, q);
-        *target = q.plus_image(&strain, q).plus(a, Vector::load(simd, force)).stored();
+    for (n, target) in targets.iter_mut().enumerate() {
+        let q = Vector::load(simd, &springs[n]);
+        let sum = q.plus_image(&strain, q) + Vector::load(simd, &shortfalls[n]);
+        *target = sum.plus(a, Vector::load(simd, &forces[n])).stored();
     }
 }
 
@@ -151,19 +177,22 @@ fn correct<S: Simd>(
     simd: S,
     a: f64,
     half_strain: Tensor,
-    spring_changes: &[Stored],
-    force_changes: &[Stored],
+    springs: [&[Stored]; 2],
+    forces: [&[Stored]; 2],
     targets: &mut [Stored],
 ) {
-    for ((q, force), target) in spring_changes.iter().zip(force_changes).zip(targets) {
-        let sum = Vector::load(simd, target).plus_image(&half_strain, Vector::load(simd, q));
-        *target = sum.plus(a, Vector::load(simd, force)).stored();
+    for (n, target) in targets.iter_mut().enumerate() {
+        let q = Vector::load(simd, &springs[1][n]) - Vector::load(simd, &springs[0][n]);
+        let force = Vector::load(simd, &forces[1][n]) - Vector::load(simd, &forces[0][n]);
+        *target = Vector::load(simd, target).plus_image(&half_strain, q).plus(a, force).stored();
     }
 }
 
+/// The sum of two arrays, each with its weight.
 #[inline(always)]
-fn subtract<S: Simd>(simd: S, from: &mut [Stored], these: &[Stored]) {
-    for (from, this) in from.iter_mut().zip(these) {
-        *from = (Vector::load(simd, from) - Vector::load(simd, this)).stored();
+fn mix<S: Simd>(simd: S, first: (f64, &[Stored]), second: (f64, &[Stored]), sums: &mut [Stored]) {
+    for ((x, y), sum) in first.1.iter().zip(second.1).zip(sums) {
+        let x = Vector::load(simd, x) * Lanes::splat(simd, first.0);
+        *sum = x.plus(second.0, Vector::load(simd, y)).stored();
     }
 }

@@ -1,5 +1,6 @@
 //! The methods against exact results, against each other, and against their order of convergence.
 
+mod brownian;
 mod common;
 mod flows;
 mod gaussian;
