@@ -14,6 +14,7 @@
 //!
 //! Units are reduced: time λ_H = ζ/4H, length √(kT/H), stress n kT. Tension is positive.
 
+mod brownian;
 mod error;
 mod flow;
 mod fokker_planck;
@@ -32,6 +33,7 @@ mod solution;
 mod spectrum;
 mod tensor;
 
+pub use brownian::{Brownian, CheckpointStore};
 pub use error::{Error, ErrorKind, Result};
 pub use flow::{Flow, Rate};
 pub use fokker_planck::FokkerPlanck;

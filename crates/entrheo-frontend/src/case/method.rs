@@ -1,6 +1,6 @@
 //! From the keys to a method.
 
-use super::{Case, Entry, KEYS, missing};
+use super::{Case, Entry, KEYS, brownian, missing};
 use crate::Outcome;
 use entrheo::{FokkerPlanck, Gaussian, MaxEnt, Method, Polymer, Spring};
 
@@ -29,6 +29,7 @@ const RECIPES: &[(&str, Recipe)] = &[
     ),
     ("gaussian", GAUSSIAN),
     ("fokker-planck", Recipe { options: &["tolerance"], fixed: &[], build: fokker_planck }),
+    ("brownian", Recipe { options: brownian::OPTIONS, fixed: &[], build: brownian::build }),
     ("fene-p", Recipe { fixed: &[("spring", "fene")], ..GAUSSIAN }),
     (
         "oldroyd-b",

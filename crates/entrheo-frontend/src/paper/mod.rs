@@ -45,7 +45,7 @@ impl Runs {
             until(20.0)?.with_samples(200)?.with_snapshots(&SNAPSHOTS)?,
             until(1e6)?.with_samples(1)?,
         );
-        let kinetic = FokkerPlanck::new().with_tolerance(1e-5)?;
+        let kinetic = FokkerPlanck::new().with_tolerance(5e-5)?;
         let orders = (1..=3)
             .map(|order| problem.solve(MaxEnt::new(order)?))
             .collect::<entrheo::Result<Vec<_>>>()?;

@@ -8,4 +8,6 @@ pub mod eigen;
 pub mod gauss;
 pub mod harmonics;
 pub mod krylov;
+pub mod philox;
 pub mod simd;
+pub mod single;

@@ -1,5 +1,5 @@
 use crate::common::*;
-use entrheo::{ErrorKind, Flow, FokkerPlanck, Polymer, Problem, Solution, Spring};
+use entrheo::{ErrorKind, Flow, FokkerPlanck, Polymer, Problem, Solution};
 
 fn steady(polymer: Polymer, flow: Flow, tolerance: f64) -> Solution {
     let problem = Problem::new(polymer, flow, 1e9).unwrap().with_samples(1).unwrap();
