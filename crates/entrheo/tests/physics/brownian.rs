@@ -189,7 +189,7 @@ fn the_default_step_holds_in_strong_flow_and_with_short_springs() {
 }
 
 #[test]
-fn the_default_step_holds_with_hydrodynamics() {
+fn hydrodynamics_agrees_with_a_high_order_closure_in_moderate_shear() {
     let case = rows(with_rpy(fene(10.0), 0.3), Flow::shear(1.0), 60.0, 1);
     let solution = case.solve(ensemble(4000).with_average_from(12.0).unwrap()).unwrap();
     let closure = case.solve(order(4)).unwrap();
