@@ -1,5 +1,6 @@
 //! Figures: what to draw, apart from how it is drawn.
 
+mod dashes;
 mod render;
 mod run;
 mod spectrum;

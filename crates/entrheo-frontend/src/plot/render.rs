@@ -1,6 +1,6 @@
 //! Draws a figure with kuva.
 
-use super::{FORMATS, Figure, Panel, Series, Style, subscripts};
+use super::{FORMATS, Figure, Panel, Series, Style, dashes, subscripts};
 use crate::{Failure, Outcome, files, write};
 use kuva::backend::svg::SvgBackend;
 use kuva::plot::legend::LegendPosition;
@@ -41,6 +41,7 @@ impl Figure {
         let bytes = if files::extension(path) == "svg" {
             SvgBackend::new().render_scene(&scene).into_bytes()
         } else {
+            dashes::cut(&mut scene);
             PngBackend::new().with_scale(2.0).render_scene(&scene).map_err(Failure::failed)?
         };
         files::write_atomically(path, |out| out.write_all(&bytes))
@@ -66,7 +67,19 @@ impl Panel {
             layout = layout.with_title(&self.title);
         }
         (layout.log_x, layout.log_y) = self.logarithmic.into();
-        (plots, layout.with_tick_format(TickFormat::Custom(Arc::new(tick))))
+        layout = layout.with_tick_format(TickFormat::Custom(Arc::new(tick)));
+        if layout.log_x {
+            // Labels between the decades would run into each other.
+            let decade = |value: f64| {
+                if (value.log10() - value.log10().round()).abs() < 1e-6 {
+                    tick(value)
+                } else {
+                    String::new()
+                }
+            };
+            layout = layout.with_x_tick_format(TickFormat::Custom(Arc::new(decade)));
+        }
+        (plots, layout)
     }
 }
 
@@ -124,9 +137,9 @@ impl Series {
         );
         let dashes = match self.style {
             Style::Solid => LineStyle::Solid,
-            Style::Dashed => LineStyle::Custom("14 9".into()),
-            Style::Dotted => LineStyle::Custom("1 7".into()),
-            Style::DashDot => LineStyle::Custom("14 8 1 8".into()),
+            Style::Dashed => LineStyle::Custom("7 4".into()),
+            Style::Dotted => LineStyle::Custom("2 3".into()),
+            Style::DashDot => LineStyle::Custom("8 3 2 3".into()),
             Style::Points => {
                 let size = if kept.len() > 3 { 3.0 } else { 6.0 };
                 let mut plot = ScatterPlot::new()

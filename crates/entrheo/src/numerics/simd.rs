@@ -141,6 +141,11 @@ impl<S: Simd> Lanes<S> {
         Block(self.0.to_array())
     }
 
+    #[inline(always)]
+    pub fn add_to(self, total: &mut Block) {
+        *total = (self + Self::load(self.0.token(), total)).block();
+    }
+
     /// total += self · factor.
     #[inline(always)]
     pub fn add_product_to(self, factor: Self, total: &mut Block) {

@@ -206,6 +206,15 @@ pub fn envelopes<S: Simd>(simd: S, integrand: &Integrand, panels: &mut [Panel]) 
     top.largest()
 }
 
+struct Scratch<T> {
+    /// The radial factors g and g′: `[0]` for the scalar variables, `[1]` for the others.
+    g: [[T; MAX_ORDER]; 2],
+    dg: [[T; MAX_ORDER]; 2],
+    /// What multiplies g and g′ of a variable in its row of a matrix.
+    plain: [T; 6 * MAX_ORDER],
+    sloped: [T; 6 * MAX_ORDER],
+}
+
 /// Adds the live panels to `sums`, with densities divided by e^`top`.
 #[inline(always)]
 pub fn accumulate<S: Simd>(
@@ -215,6 +224,9 @@ pub fn accumulate<S: Simd>(
     panels: &mut [Panel],
     sums: &mut Sums,
 ) {
+    let zero = Lanes::splat(simd, 0.0);
+    let (factors, row) = ([[zero; MAX_ORDER]; 2], [zero; 6 * MAX_ORDER]);
+    let mut scratch = Scratch { g: factors, dg: factors, plain: row, sloped: row };
     for panel in panels {
         for block in 0..if panel.live { BLOCKS } else { 0 } {
             if Lanes::load(simd, &panel.envelope[block]).largest() < top - NEGLIGIBLE {
@@ -230,7 +242,7 @@ pub fn accumulate<S: Simd>(
                 Lanes::load(simd, &panel.diffusion[0][block]),
                 Lanes::load(simd, &panel.diffusion[1][block]),
             ];
-            add_nodes(integrand, &sphere, &moments, diffusion, weight, sums);
+            add_nodes(integrand, &sphere, &moments, diffusion, weight, &mut scratch, sums);
         }
     }
 }
@@ -242,14 +254,14 @@ fn add_nodes<S: Simd>(
     moments: &Moments<Lanes<S>>,
     [along, across]: [Lanes<S>; 2],
     weight: Lanes<S>,
+    scratch: &mut Scratch<Lanes<S>>,
     sums: &mut Sums,
 ) {
     let (basis, s, axes) = (&integrand.basis, sphere.square, &sphere.shape.axes);
     let (order, size, pairs) = (basis.order, basis.size(), basis.pairs());
     let (zero, one) = (s.constant(0.0), s.constant(1.0));
 
-    // The radial factors g and g′: [0] for the scalar variables, [1] for the others.
-    let (mut g, mut dg) = ([[zero; MAX_ORDER]; 2], [[zero; MAX_ORDER]; 2]);
+    let Scratch { g, dg, plain, sloped } = scratch;
     for k in 0..order {
         (g[0][k], dg[0][k]) = (sphere.polynomials[k + 1], sphere.slopes[k + 1]);
         (g[1][k], dg[1][k]) =
@@ -275,7 +287,7 @@ fn add_nodes<S: Simd>(
         .plus(-one, &moments.weighted(&straining))
         .times(one + one);
 
-    weight.add_product_to(one, &mut sums.total);
+    weight.add_to(&mut sums.total);
     let with_jacobian = matches!(integrand.detail, Detail::Jacobian | Detail::Mobility);
     let mut angular_means = [one; 6];
     for c in 0..pairs.len() {
@@ -285,21 +297,20 @@ fn add_nodes<S: Simd>(
         let sideways = if c == 0 { zero } else { angular.contract(&e[c]) * weight };
         for k in 0..order {
             gc[k].add_product_to(angular_means[c], &mut sums.means[c * order + k]);
-            dgc[k]
-                .mul_add(outward, gc[k] * sideways)
-                .add_product_to(one, &mut sums.rates[c * order + k]);
+            dgc[k].mul_add(outward, gc[k] * sideways).add_to(&mut sums.rates[c * order + k]);
         }
 
         let paired = moments.weighted(&e[c]).times(weight);
-        for d in 0..=c {
-            let (gd, both) = (&g[d.min(1)][..order], paired.contract(&e[d]));
-            for k in 0..order {
-                let factor = gc[k] * both;
-                for (g, sum) in
-                    gd.iter().zip(&mut sums.products[(c * order + k) * size + d * order..])
-                {
-                    factor.add_product_to(*g, sum);
-                }
+        for (d, row) in plain[..(c + 1) * order].chunks_exact_mut(order).enumerate() {
+            let both = paired.contract(&e[d]);
+            for (entry, g) in row.iter_mut().zip(&g[d.min(1)]) {
+                *entry = *g * both;
+            }
+        }
+        for k in 0..order {
+            let row = &mut sums.products[(c * order + k) * size..];
+            for (entry, sum) in plain[..(c + 1) * order].iter().zip(row) {
+                gc[k].add_product_to(*entry, sum);
             }
         }
         if !with_jacobian {
@@ -330,16 +341,15 @@ fn add_nodes<S: Simd>(
                 (outward.contract(&e[d]), paired.contract(&e[d]) * along * s * -2.0);
             let turned = sideways.contract(&e[d])
                 + if c == 0 || d == 0 { zero } else { rotary.contract(&e[d]) };
-            for k in 0..order {
-                let (with_g, with_dg) =
-                    (dgc[k].mul_add(advected, gc[k] * turned), dgc[k] * diffused);
-                for (l, sum) in sums.jacobian[(c * order + k) * size + d * order..][..order]
-                    .iter_mut()
-                    .enumerate()
-                {
-                    with_g.add_product_to(gd[l], sum);
-                    with_dg.add_product_to(dgd[l], sum);
-                }
+            for l in 0..order {
+                plain[d * order + l] = gd[l] * turned;
+                sloped[d * order + l] = gd[l].mul_add(advected, dgd[l] * diffused);
+            }
+        }
+        for k in 0..order {
+            let row = &mut sums.jacobian[(c * order + k) * size..][..size];
+            for ((plain, sloped), sum) in plain.iter().zip(sloped.iter()).zip(row) {
+                gc[k].mul_add(*plain, dgc[k] * *sloped).add_to(sum);
             }
         }
     }
