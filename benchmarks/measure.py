@@ -56,3 +56,10 @@ def large_memory(flags: str) -> float:
     if status:
         raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), process.args)
     return usage.ru_maxrss / 1024
+
+
+def first_value(flags: str, column: str) -> float:
+    """A value from the first row of a command's table."""
+    text = subprocess.run([str(BINARY), *flags.split()], check=True, capture_output=True).stdout
+    names, values, *_ = (line.split(",") for line in text.decode().splitlines())
+    return float(values[names.index(column)])

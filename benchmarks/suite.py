@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 
 from baselines import lammps_rate, scipy_seconds
-from measure import large_memory, peak_memory, process_time
+from measure import first_value, large_memory, peak_memory, process_time
 
 SHEAR = "run --spring fene --b 50 --flow shear --rate 10 --until 10"
 BROWNIAN = "run --spring fene --b 50 --flow shear --method brownian --dt 0.01"
@@ -44,10 +45,20 @@ def ten_million() -> str:
     return f"{large_memory(f'{BROWNIAN} --ensemble 1e7 --until 0.1 --samples 2'):.0f} MB"
 
 
+def gaussian_chain(beads: int) -> str:
+    polymer = f"--spring hookean --beads {beads} --hydrodynamics oseen --h-star 0.25"
+    longest = first_value(f"spectrum {polymer}", "longest_fluctuating")
+    flags = f"run {polymer} --method gaussian --flow shear --weissenberg 5 --until {5 * longest}"
+    seconds = process_time(flags)
+    memory = f", {large_memory(flags):.0f} MB" if beads == 100 else ""
+    return f"{seconds / scipy_seconds():.0f} B  ({seconds:.3g} s{memory})"
+
+
 BENCHMARKS: dict[str, Callable[[], str]] = {
     "baseline B": lambda: f"{scipy_seconds() * 1e3:.2f} ms",
     "order-3 curve": lambda: curve("--method maxent --order 3"),
     "Fokker-Planck, shear_wi10 to 1e-3": lambda: curve("--method fokker-planck", samples=50),
+    **{f"gaussian chain of {n}": partial(gaussian_chain, n) for n in (10, 20, 50, 100)},
     "brownian baseline L": lambda: f"{lammps_rate():.3g} steps/s",
     "brownian dumbbells, Wi = 1": lambda: dumbbells(1),
     "brownian dumbbells, Wi = 10": lambda: dumbbells(10),

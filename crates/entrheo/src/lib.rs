@@ -37,7 +37,7 @@ pub use brownian::{Brownian, CheckpointStore};
 pub use error::{Error, ErrorKind, Result};
 pub use flow::{Flow, Rate};
 pub use fokker_planck::FokkerPlanck;
-pub use gaussian::Gaussian;
+pub use gaussian::{Averaging, Gaussian};
 pub use maxent::{CanonicalState, General, MaxEnt, Variable};
 pub use method::Method;
 pub use polymer::{Hydrodynamics, Polymer, Spring};

@@ -1,7 +1,11 @@
 //! The one interface behind which all methods stand.
 
 use crate::error::{Error, Result};
-use crate::{Brownian, FokkerPlanck, Gaussian, General, MaxEnt, Output, Problem, Solution};
+use crate::{
+    Averaging, Brownian, FokkerPlanck, Gaussian, General, MaxEnt, Output, Problem, Solution,
+};
+
+const UNBOUNDED: &str = "warning: the flow is above the coil–stretch transition, where the stress of Hookean springs grows without bound";
 
 /// What every method provides.
 pub(crate) trait Solve {
@@ -16,6 +20,11 @@ pub(crate) trait Solve {
     /// Whether it can give distributions.
     fn has_snapshots(&self) -> bool {
         false
+    }
+
+    /// The averaging whose longest time is nearest to the method's own.
+    fn averaging(&self) -> Averaging {
+        Averaging::Equilibrium
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution>;
@@ -53,7 +62,7 @@ methods! {
     FokkerPlanck,
     /// The maximum-entropy closure for the user's own variables.
     General,
-    /// Gaussian closures: Oldroyd-B and FENE-P.
+    /// Gaussian closures, from Oldroyd-B and FENE-P to chains with hydrodynamic interaction.
     Gaussian,
     /// Brownian dynamics.
     Brownian,
@@ -90,6 +99,18 @@ impl Method {
                 format!("the {name} method has no excluded volume; drop it, or use brownian");
             return Err(Error::invalid("excluded_volume", message));
         }
-        method.solve(problem)
+        let mut solution = method.solve(problem)?;
+        let last =
+            problem.segments.last().filter(|segment| problem.flow.is_constant_within(segment));
+        if last.is_some_and(|_| {
+            crate::gaussian::is_unbounded(
+                &problem.polymer,
+                method.averaging(),
+                &problem.flow.kappa(problem.until()),
+            )
+        }) {
+            solution.notes.push(UNBOUNDED.into());
+        }
+        Ok(solution)
     }
 }

@@ -28,7 +28,8 @@ impl<F: Fn(f64) -> bool + Send + Sync> Monitor for F {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Output {
-    /// The Lagrange multipliers: columns `lambda0_xx` and so on.
+    /// The Lagrange multipliers: columns `lambda0_xx` and so on, or for a Gaussian chain the field
+    /// `multipliers`.
     Multipliers,
     /// ‖Δ‖, the norm of the defect: the column `defect_norm`.
     DefectNorm,

@@ -118,15 +118,27 @@ fn tan_closed_form(b: f64, n: usize, lengths: &[f64]) -> (f64, Vec<f64>) {
     (2.0 / (n as f64 + (n * n) as f64 / b1), lengths.iter().map(value).collect())
 }
 
-/// The slowest `count` modes of a polymer at rest, up to 30.
+/// The slowest `count` modes of a polymer at rest.
 ///
-/// The table has the columns `mode`, `l`, `time` and `relative_error`. Only l = 2 carries
+/// A chain, or any polymer with Oseen's tensor, has those of the Gaussian closure: `mode`,
+/// `rouse_time`, `zimm_time`, and in every row the longest time under each averaging, as
+/// `longest_equilibrium`, `longest_consistent` and `longest_fluctuating`.
+///
+/// A dumbbell has up to 30 of the kinetic equation. The table has the columns `mode`, `l`, `time` and `relative_error`. Only l = 2 carries
 /// deviatoric stress. The field `eigenfunctions` has `length`, `equilibrium` (the probability per
 /// unit length) and φ = Ψ_n/Ψ_eq as `mode_1` and so on, positive near the origin. For the tan
 /// spring in one dimension `exact_time` and `exact_1` and so on are the paper's closed forms.
 pub fn spectrum(polymer: &Polymer, count: usize) -> Result<Solution> {
+    if polymer.excluded_volume().is_some() {
+        return Err(Error::invalid(
+            "excluded_volume",
+            "there is no spectrum with excluded volume; drop it",
+        ));
+    }
+    if polymer.beads() > 2 || matches!(polymer.hydrodynamics(), crate::Hydrodynamics::Oseen(_)) {
+        return crate::gaussian::spectrum(polymer, within("modes", count, 1, 1000)?);
+    }
     within("modes", count, 1, MAX_MODES)?;
-    polymer.refuse_oseen("the kinetic spectrum")?;
     let (lengths, weights) = sites(polymer);
     let mut modes: Vec<Mode> = Vec::new();
     for l in 0..if polymer.dimensions() == 1 { 2 } else { count + 1 } {

@@ -44,5 +44,5 @@ fn fokker_planck() {
 
 #[test]
 fn gaussian() {
-    assert_hold(&[repository().join("reference/gaussian/fene_p_dumbbell.csv")], "", 1e-5);
+    assert_hold(&tables(&["gaussian"]), "", 1e-5);
 }

@@ -27,6 +27,19 @@ fn a_case_file_equals_its_flags_and_flags_override_it() {
 }
 
 #[test]
+fn a_weissenberg_number_is_on_the_longest_time() {
+    let run = |rate| {
+        entrheo(
+            &repository(),
+            &format!("run --method rouse --beads 3 --flow shear --until 5 {rate}"),
+        )
+        .table()
+    };
+    // Three Rouse beads relax in 1/(2 sin²(π/6)) = 2.
+    assert!(gap(&run("--weissenberg 3*sin(t)"), &run("--rate 1.5*sin(t)"), "tau_") < 1e-6);
+}
+
+#[test]
 fn results_go_to_files() {
     let place = folder(&[]);
     for plot in ["a.svg", "a.png"] {

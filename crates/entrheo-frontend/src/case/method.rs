@@ -2,7 +2,7 @@
 
 use super::{Case, Entry, KEYS, brownian, missing};
 use crate::Outcome;
-use entrheo::{FokkerPlanck, Gaussian, MaxEnt, Method, Polymer, Spring};
+use entrheo::{Averaging, FokkerPlanck, Gaussian, MaxEnt, Method, Polymer, Spring};
 
 /// A name that `method` can take.
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ struct Recipe {
 }
 
 const GAUSSIAN: Recipe =
-    Recipe { options: &[], fixed: &[], build: |_, _| Ok(Gaussian::new().into()) };
+    Recipe { options: &["averaging"], fixed: &[], build: |case, _| Ok(case.gaussian()?.into()) };
 
 /// Without a `method`, the first that reads all the options given is used.
 const RECIPES: &[(&str, Recipe)] = &[
@@ -30,6 +30,18 @@ const RECIPES: &[(&str, Recipe)] = &[
     ("gaussian", GAUSSIAN),
     ("fokker-planck", Recipe { options: &["tolerance"], fixed: &[], build: fokker_planck }),
     ("brownian", Recipe { options: brownian::OPTIONS, fixed: &[], build: brownian::build }),
+    ("rouse", Recipe { fixed: &[("spring", "hookean"), ("hydrodynamics", "none")], ..GAUSSIAN }),
+    (
+        "zimm",
+        Recipe {
+            fixed: &[
+                ("spring", "hookean"),
+                ("hydrodynamics", "oseen"),
+                ("averaging", "equilibrium"),
+            ],
+            ..GAUSSIAN
+        },
+    ),
     ("fene-p", Recipe { fixed: &[("spring", "fene")], ..GAUSSIAN }),
     (
         "oldroyd-b",
@@ -84,6 +96,11 @@ impl Case {
             Some(value) => self.check(setter(built, value)),
             None => Ok(built),
         }
+    }
+
+    pub(super) fn gaussian(&self) -> Outcome<Gaussian> {
+        let kinds: Vec<_> = Averaging::ALL.iter().map(|kind| (kind.name(), *kind)).collect();
+        Ok(Gaussian::new().with_averaging(self.choice("averaging", &kinds)?.unwrap_or_default()))
     }
 
     fn options(&self) -> impl Iterator<Item = &'static str> {

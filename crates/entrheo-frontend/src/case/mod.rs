@@ -58,9 +58,11 @@ impl Case {
     /// Sets a key that `source` writes as `prefix` and the value. It overrides the case file.
     pub fn set(&mut self, name: &str, text: &str, source: &str, prefix: &str) -> Outcome<()> {
         let key = find_key(name).map_err(Failure::invalid)?.name;
-        if FLOW_SOURCES.contains(&key) {
-            self.entries
-                .retain(|key, entry| !(FLOW_SOURCES.contains(key) && entry.folder.is_some()));
+        for rivals in [&FLOW_SOURCES[..], &["rate", "weissenberg"]]
+            .into_iter()
+            .filter(|rivals| rivals.contains(&key))
+        {
+            self.entries.retain(|key, entry| !(rivals.contains(key) && entry.folder.is_some()));
         }
         let place = Place::new(
             source.into(),
@@ -74,7 +76,7 @@ impl Case {
     /// Checks the case and builds what it describes.
     pub fn job(&self) -> Outcome<Job> {
         let mut notes = Vec::new();
-        let case = self.with_model_name_expanded(&mut notes)?;
+        let case = self.with_model_name_expanded(&mut notes)?.with_plain_rate(&mut notes)?;
         let problem = case.problem(&mut notes)?;
         let method = case.method(problem.polymer(), &mut notes)?;
         Ok(Job { problem, method, notes })
@@ -101,7 +103,7 @@ impl Case {
         let named = ["spring", "flow", "method"]
             .into_iter()
             .filter_map(|key| self.text(key).map(String::from));
-        let valued = ["b", "beads", "h_star", "rate", "order"].into_iter();
+        let valued = ["b", "beads", "h_star", "rate", "weissenberg", "order"].into_iter();
         let valued = valued.filter_map(|key| {
             Some(format!("{} = {:.30}", key.replace("_star", "*"), self.text(key)?))
         });

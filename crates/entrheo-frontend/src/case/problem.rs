@@ -73,6 +73,29 @@ impl Case {
         }))
     }
 
+    /// The case with `weissenberg`, if that is set, turned into a `rate`.
+    pub(crate) fn with_plain_rate(&self, notes: &mut Vec<String>) -> Outcome<Self> {
+        let mut case = self.clone();
+        let Some(mut entry) = case.entries.remove("weissenberg") else {
+            return Ok(case);
+        };
+        if self.has("rate") {
+            return Err(
+                self.refuse("weissenberg", "rate and weissenberg both give the rate; keep one")
+            );
+        }
+        let longest = self.check(self.gaussian()?.longest_time(&self.polymer(&mut vec![])?))?;
+        notes.push(format!(
+            "the longest relaxation time is {} λ_H, and the rate is weissenberg over that",
+            crate::write::number(longest, 7)
+        ));
+        case.entries.insert("rate", entry.clone());
+        case.check(entry.text.trim().parse::<Rate>())?;
+        entry.text = format!("({})/{longest}", entry.text);
+        case.entries.insert("rate", entry);
+        Ok(case)
+    }
+
     /// The flow, and the end of its table if it has one.
     fn flow(&self, polymer: &Polymer) -> Outcome<(Flow, Option<f64>)> {
         if let [first, second, ..] =

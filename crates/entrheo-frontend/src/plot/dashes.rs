@@ -3,6 +3,8 @@
 
 use kuva::render::render::{PathData, Primitive, Scene, build_path};
 
+const CAPS: f64 = 2.0;
+
 type Point = (f64, f64);
 
 fn numbers(text: &str) -> Vec<f64> {
@@ -11,6 +13,11 @@ fn numbers(text: &str) -> Vec<f64> {
 
 /// The path of the dashes of `pattern` along `points`.
 fn dashed(points: &[Point], pattern: &[f64]) -> String {
+    // The rasteriser's round caps lengthen each dash.
+    let capped = |(index, length): (usize, &f64)| {
+        if index % 2 == 0 { (length - CAPS).max(0.1) } else { length + CAPS }
+    };
+    let pattern: Vec<f64> = pattern.iter().enumerate().map(capped).collect();
     let (mut path, mut dash, mut index, mut left) =
         (String::new(), points[..1].to_vec(), 0, pattern[0]);
     for pair in points.windows(2) {
@@ -35,39 +42,13 @@ fn dashed(points: &[Point], pattern: &[f64]) -> String {
 
 pub fn cut(scene: &mut Scene) {
     for element in &mut scene.elements {
-        match element {
-            Primitive::Path(path) => {
-                if let Some(pattern) = path.stroke_dasharray.take() {
-                    let points: Vec<Point> =
-                        numbers(&path.d).chunks_exact(2).map(|xy| (xy[0], xy[1])).collect();
-                    path.d = dashed(&points, &numbers(&pattern));
-                }
-            }
+        let (points, stroke, stroke_width, pattern) = match &*element {
+            Primitive::PolyLine { points, stroke, stroke_width, stroke_dasharray: Some(pattern) } => (points.clone(), stroke, *stroke_width, pattern),
             // The samples in a legend.
-            Primitive::Line {
-                x1,
-                y1,
-                x2,
-                y2,
-                stroke,
-                stroke_width,
-                stroke_dasharray: Some(pattern),
-            } => {
-                let (d, stroke, stroke_width) = (
-                    dashed(&[(*x1, *y1), (*x2, *y2)], &numbers(pattern)),
-                    stroke.clone(),
-                    *stroke_width,
-                );
-                *element = Primitive::Path(Box::new(PathData {
-                    d,
-                    fill: None,
-                    stroke,
-                    stroke_width,
-                    opacity: None,
-                    stroke_dasharray: None,
-                }));
-            }
-            _ => {}
-        }
+            Primitive::Line { x1, y1, x2, y2, stroke, stroke_width, stroke_dasharray: Some(pattern) } => (vec![(*x1, *y1), (*x2, *y2)], stroke, *stroke_width, pattern),
+            _ => continue,
+        };
+        let (d, stroke) = (dashed(&points, &numbers(pattern)), stroke.clone());
+        *element = Primitive::Path(Box::new(PathData { d, fill: None, stroke, stroke_width, opacity: None, stroke_dasharray: None }));
     }
 }

@@ -39,12 +39,22 @@ pub fn run_figure(solution: &Solution, title: String) -> Figure {
         tensor_panel(table, "tau_", "τ", STRESS),
         tensor_panel(table, "c_", "c", "conformation (kT/H)"),
     ];
-    for (column, label) in
-        [("defect_moment", "defect of the next moment (reduced)"), ("entropy", "entropy (k)")]
-    {
+    for (column, label) in [
+        ("defect_moment", "defect of the next moment (reduced)"),
+        ("defect_norm", "norm of the defect (1/λ_{H})"),
+        ("entropy", "entropy (k)"),
+    ] {
         if let Some(values) = table.column(column) {
             panels.push_mut(Panel::new(TIME, label)).add("", &table["t"], values);
         }
+    }
+    if let Some(field) = solution.field("stretch") {
+        let last = field["t"].partition_point(|time| Some(time) < field["t"].last());
+        panels.push_mut(Panel::new("spring", "final rms length (√(kT/H))")).add(
+            "",
+            &field["spring"][last..],
+            &field["length"][last..],
+        );
     }
     if let Some(field) = solution.field("distribution") {
         let panel = panels.push_mut(Panel::new(LENGTH, "probability density"));

@@ -1,22 +1,20 @@
-//! The free-draining dumbbell: dc/dt = κ·c + c·κᵀ − τ, with τ = f(tr c) c − I.
+//! Independent dumbbells, each with its own mobility m: dc/dt = κ·c + c·κᵀ − m τ, τ = f(tr c) c − I.
 
-use crate::error::{Attempt, Error, Result};
+use super::chain::OVERSTRETCHED;
+use super::{LONGEST, UNBOUNDED};
+use crate::error::{Attempt, Result};
 use crate::march::march;
 use crate::numerics::bdf::Dynamics;
 use crate::numerics::dense::Lu;
-use crate::recorder::Recorder;
 use crate::tensor::{self, Sym, Tensor};
-use crate::{Polymer, Problem, Solution};
+use crate::{Polymer, Problem};
 
-const TOLERANCE: f64 = 2e-8;
-/// A Hookean model is stopped at this mean square length.
-const LONGEST: f64 = 1e100;
-
-/// The state is c − c_rest, so that a weak flow keeps its digits.
-struct Dumbbell<'a> {
-    polymer: &'a Polymer,
-    rest: f64,
-    identity: Sym,
+/// The state is c − c_rest of each, so that a weak flow keeps its digits.
+pub struct Dumbbells<'a> {
+    pub polymer: &'a Polymer,
+    pub mobilities: Vec<f64>,
+    pub rest: f64,
+    pub identity: Sym,
     tolerance: f64,
     newton: Lu,
     /// The conformation with the largest trace so far.
@@ -38,118 +36,148 @@ pub fn rest_variance(polymer: &Polymer) -> f64 {
     high
 }
 
+/// Roughly, the conformation with the largest trace in the run of a free-draining dumbbell.
+pub fn most_stretched(problem: &Problem) -> Result<Sym> {
+    let (mut model, state) = Dumbbells::new(problem, vec![1.0], 1e-4);
+    march(problem, &mut model, state, |_, _, _| Ok(()))?;
+    Ok(model.most_stretched)
+}
+
 /// κ·c + c·κᵀ.
 fn convected(kappa: &Tensor, c: &Sym) -> Sym {
     Sym::of(&tensor::product(kappa, &c.tensor())).times(2.0)
 }
 
-impl Dumbbell<'_> {
-    fn conformation(&self, state: &[f64]) -> Sym {
+impl<'a> Dumbbells<'a> {
+    /// The model and its state at the start.
+    pub fn new(problem: &'a Problem, mobilities: Vec<f64>, tolerance: f64) -> (Self, Vec<f64>) {
+        let (polymer, size) = (&problem.polymer, problem.polymer.components());
+        let identity = Sym::from_components(&Sym::isotropic(1.0).components()[..size]);
+        let (rest, tolerance) =
+            (rest_variance(polymer), (tolerance * problem.disturbance()).max(1e-12));
+        let most_stretched = problem.start.unwrap_or(identity.times(rest));
+        let state =
+            most_stretched.plus(-rest, &identity).components()[..size].repeat(mobilities.len());
+        (
+            Self {
+                polymer,
+                mobilities,
+                rest,
+                identity,
+                tolerance,
+                newton: Lu::new(size),
+                most_stretched,
+            },
+            state,
+        )
+    }
+
+    pub fn conformation(&self, state: &[f64]) -> Sym {
         Sym::from_components(state).plus(self.rest, &self.identity)
     }
 
-    fn stress(&self, c: &Sym) -> Sym {
+    pub fn stress(&self, c: &Sym) -> Sym {
         c.times(self.polymer.stiffness(c.trace()).0).plus(-1.0, &self.identity)
     }
-}
 
-impl Dynamics for Dumbbell<'_> {
-    fn moment_count(&self) -> usize {
-        self.polymer.components()
+    fn rate(&self, kappa: &Tensor, mobility: f64, c: &Sym) -> [f64; 6] {
+        convected(kappa, c).plus(-mobility, &self.stress(c)).components()
     }
 
-    fn rates(&mut self, kappa: &Tensor, state: &[f64], rates: &mut [f64]) -> Attempt {
-        let c = self.conformation(state);
-        rates.copy_from_slice(
-            &convected(kappa, &c).plus(-1.0, &self.stress(&c)).components()[..state.len()],
-        );
-        Ok(())
+    /// The relative size of a change, in the conformation and in the stiffness.
+    fn relative(&self, c: &Sym, change: &[f64]) -> f64 {
+        let (stiffness, slope) = self.polymer.stiffness(c.trace());
+        let entries = tensor::COMPONENTS
+            .iter()
+            .zip(change)
+            .map(|((_, i, j), change)| change * change / (c.diag[*i] * c.diag[*j]).abs());
+        (entries.sum::<f64>() + (slope * Sym::from_components(change).trace() / stiffness).powi(2))
+            .sqrt()
     }
 
-    fn solve(&mut self, kappa: &Tensor, gamma: f64, target: &[f64], state: &mut [f64]) -> Attempt {
-        let (size, mut step) = (state.len(), [0.0; 6]);
+    fn solve_one(
+        &mut self,
+        kappa: &Tensor,
+        mobility: f64,
+        gamma: f64,
+        target: &[f64],
+        state: &mut [f64],
+    ) -> Attempt {
+        let size = state.len();
         for _ in 0..12 {
             let c = self.conformation(state);
             if !(c.trace() > 0.0 && c.trace() < self.polymer.b()) {
-                return Err("the conformation has left the range of the spring");
+                return Err(OVERSTRETCHED);
             }
             let (stiffness, slope) = self.polymer.stiffness(c.trace());
             for j in 0..size {
                 let unit =
                     Sym::from_components(&std::array::from_fn::<_, 6, _>(|k| f64::from(k == j)));
-                let change =
-                    convected(kappa, &unit).plus(-stiffness, &unit).plus(-slope * unit.trace(), &c);
+                let change = convected(kappa, &unit)
+                    .plus(-mobility * stiffness, &unit)
+                    .plus(-mobility * slope * unit.trace(), &c);
                 for (i, entry) in unit.plus(-gamma, &change).components()[..size].iter().enumerate()
                 {
                     self.newton.matrix[i * size + j] = *entry;
                 }
             }
-            self.rates(kappa, state, &mut step[..size])?;
+            let mut step = self.rate(kappa, mobility, &c);
+            let step = &mut step[..size];
             (0..size).for_each(|k| step[k] = target[k] + gamma * step[k] - state[k]);
             if !self.newton.factorise() {
                 break;
             }
-            self.newton.solve(&mut step[..size]);
+            self.newton.solve(step);
             (0..size).for_each(|k| state[k] += step[k]);
             // Convergence is quadratic in the relative change of f.
-            let change = (slope * Sym::from_components(&step).trace() / stiffness).abs();
-            if change < 1e-3 && self.error(state, &mut step[..size]) * change < 0.01 {
+            let change = (slope * Sym::from_components(step).trace() / stiffness).abs();
+            if change < 1e-3 && self.relative(&c, step) * change < 0.01 * self.tolerance {
                 return Ok(());
             }
         }
         Err("the implicit step does not converge")
     }
+}
+
+impl Dynamics for Dumbbells<'_> {
+    fn moment_count(&self) -> usize {
+        self.polymer.components() * self.mobilities.len()
+    }
+
+    fn rates(&mut self, kappa: &Tensor, state: &[f64], rates: &mut [f64]) -> Attempt {
+        let size = self.polymer.components();
+        for ((rates, state), mobility) in
+            rates.chunks_exact_mut(size).zip(state.chunks_exact(size)).zip(&self.mobilities)
+        {
+            rates.copy_from_slice(&self.rate(kappa, *mobility, &self.conformation(state))[..size]);
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, kappa: &Tensor, gamma: f64, target: &[f64], state: &mut [f64]) -> Attempt {
+        let size = self.polymer.components();
+        let mut parts = state.chunks_exact_mut(size).zip(target.chunks_exact(size)).enumerate();
+        parts.try_for_each(|(p, (state, target))| {
+            self.solve_one(kappa, self.mobilities[p], gamma, target, state)
+        })
+    }
 
     fn error(&mut self, state: &[f64], change: &mut [f64]) -> f64 {
-        let (c, change) = (self.conformation(state), Sym::from_components(change));
-        let (stiffness, slope) = self.polymer.stiffness(c.trace());
-        let relative = |(_, i, j): &(&str, usize, usize)| {
-            change.at(*i, *j).powi(2) / (c.diag[*i] * c.diag[*j]).abs()
-        };
-        let sum: f64 = tensor::COMPONENTS[..state.len()].iter().map(relative).sum();
-        (sum + (slope * change.trace() / stiffness).powi(2)).sqrt() / self.tolerance
+        let size = self.polymer.components();
+        let errors = state
+            .chunks_exact(size)
+            .zip(change.chunks_exact(size))
+            .map(|(state, change)| self.relative(&self.conformation(state), change));
+        errors.map(|error| error * error).sum::<f64>().sqrt() / self.tolerance
     }
 
     fn accept(&mut self, states: &mut [Vec<f64>]) -> Attempt {
-        let unbounded = "the stress grows without bound, as a Hookean spring's does above the coil–stretch transition; use a finitely extensible spring";
-        let c = self.conformation(&states[0]);
-        if c.trace() > self.most_stretched.trace() {
-            self.most_stretched = c;
+        for state in states[0].chunks_exact(self.polymer.components()) {
+            let c = self.conformation(state);
+            if c.trace() > self.most_stretched.trace() {
+                self.most_stretched = c;
+            }
         }
-        if c.trace() < LONGEST { Ok(()) } else { Err(unbounded) }
+        if self.most_stretched.trace() < LONGEST { Ok(()) } else { Err(UNBOUNDED) }
     }
-}
-
-/// The model and its state at the start.
-fn model(problem: &Problem, tolerance: f64) -> (Dumbbell<'_>, Vec<f64>) {
-    let (polymer, size) = (&problem.polymer, problem.polymer.components());
-    let identity = Sym::from_components(&Sym::isotropic(1.0).components()[..size]);
-    let (rest, tolerance) =
-        (rest_variance(polymer), (tolerance * problem.disturbance()).max(1e-12));
-    let most_stretched = problem.start.unwrap_or(identity.times(rest));
-    let state = most_stretched.plus(-rest, &identity).components()[..size].to_vec();
-    (Dumbbell { polymer, rest, identity, tolerance, newton: Lu::new(size), most_stretched }, state)
-}
-
-/// Roughly, the conformation with the largest trace in the run.
-pub fn most_stretched(problem: &Problem) -> Result<Sym> {
-    let (mut model, state) = model(problem, 1e-4);
-    march(problem, &mut model, state, |_, _, _| Ok(()))?;
-    Ok(model.most_stretched)
-}
-
-pub fn solve(problem: &Problem) -> Result<Solution> {
-    let (polymer, (mut model, state)) = (&problem.polymer, model(problem, TOLERANCE));
-    let mut recorder = Recorder::new(problem, vec![]);
-    let steps = march(problem, &mut model, state, |model, due, state| {
-        let c = model.conformation(state);
-        if c.trace() >= polymer.b() {
-            return Err(Error::failed_at(
-                due.time,
-                "the conformation has left the range of the spring",
-            ));
-        }
-        recorder.begin(due.time, &model.stress(&c), &c).end()
-    });
-    recorder.finish(steps)
 }
