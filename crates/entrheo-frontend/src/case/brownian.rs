@@ -19,10 +19,8 @@ pub const OPTIONS: &[&str] = &[
 ];
 
 pub fn build(case: &Case, _: &Polymer) -> Outcome<Method> {
-    let seed =
-        case.parsed("seed", "a whole number from 0 to 2^64 − 1", |text| text.parse().ok())?;
     let mut method = Brownian::new()
-        .with_seed(seed.unwrap_or(0))
+        .with_seed(case.seed()?)
         .with_variance_reduction(case.switch("variance_reduction")?);
     if let Some(ensemble) = case.count("ensemble")? {
         method = case.check(method.with_ensemble(ensemble))?;

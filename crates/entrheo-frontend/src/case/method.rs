@@ -22,7 +22,7 @@ const RECIPES: &[(&str, Recipe)] = &[
     (
         "maxent",
         Recipe {
-            options: &["order", "integrator", "step_tolerance", "dt"],
+            options: &["order", "integrator", "step_tolerance", "dt", "points", "seed"],
             fixed: &[],
             build: maxent,
         },
@@ -42,7 +42,11 @@ const RECIPES: &[(&str, Recipe)] = &[
 
 fn maxent(case: &Case, polymer: &Polymer) -> Outcome<Method> {
     let usual = if polymer.spring() == Spring::Hookean || polymer.beads() > 2 { 1 } else { 2 };
-    let method = case.check(MaxEnt::new(case.count("order")?.unwrap_or(usual)))?;
+    let mut method =
+        case.check(MaxEnt::new(case.count("order")?.unwrap_or(usual)))?.with_seed(case.seed()?);
+    if let Some(points) = case.count("points")? {
+        method = case.check(method.with_points(points))?;
+    }
     let euler = case
         .choice("integrator", &[("adaptive", false), ("euler", true)])?
         .unwrap_or(case.has("dt"));
@@ -86,6 +90,12 @@ impl Case {
         }
     }
 
+    pub(super) fn seed(&self) -> Outcome<u64> {
+        let seed =
+            self.parsed("seed", "a whole number from 0 to 2^64 − 1", |text| text.parse().ok())?;
+        Ok(seed.unwrap_or(0))
+    }
+
     fn options(&self) -> impl Iterator<Item = &'static str> {
         KEYS.iter()
             .filter(|key| key.table == "method" && key.name != "method" && self.has(key.name))
@@ -93,9 +103,11 @@ impl Case {
     }
 
     fn recipe(&self) -> Outcome<Recipe> {
-        let implied = RECIPES
+        let mut fitting = RECIPES
             .iter()
-            .find(|(_, recipe)| self.options().all(|option| recipe.options.contains(&option)));
+            .filter(|(_, recipe)| self.options().all(|option| recipe.options.contains(&option)));
+        // A seed implies brownian, unless another option rules that out.
+        let implied = if self.has("seed") { fitting.next_back() } else { fitting.next() };
         let chosen = self.choice("method", RECIPES)?.or(implied.map(|known| known.1));
         chosen.ok_or_else(|| missing("method", "one method, since these options belong to several"))
     }

@@ -1,5 +1,6 @@
 //! The maximum-entropy closure of Ilg, Karlin and Öttinger, in dual variables.
 
+mod chain;
 mod closure;
 mod dumbbell;
 mod family;
@@ -13,16 +14,23 @@ pub use general::{General, Variable};
 use crate::error::{Error, Result, within};
 use crate::method::Solve;
 use crate::{Output, Polymer, Problem, Solution};
+use chain::Sampling;
 use stepping::Stepping;
+
+const COLUMNS: [&str; 3] = ["entropy", "entropy_production", "defect_moment"];
 
 /// The closure of order n: the variables are ⟨QQ (Q²)^k⟩ for k = 0 … n − 1.
 ///
 /// Its columns are `entropy`, `entropy_production` and `defect_moment`, the paper's Δ_ℓ for the
 /// first omitted moment ⟨|Q|^(2n+2)⟩.
+///
+/// A chain of 3 or 4 beads has order 1, with the variables ⟨Q_i Q_j⟩ and the defect of Σ⟨|Q_i|⁴⟩.
+/// Its averages are sampled, and `NAME_se` is the standard error of each column.
 #[derive(Clone, Debug)]
 pub struct MaxEnt {
     order: usize,
-    stepping: Stepping,
+    sampling: Sampling,
+    stepping: Option<Stepping>,
 }
 
 impl MaxEnt {
@@ -30,18 +38,30 @@ impl MaxEnt {
     pub fn new(order: usize) -> Result<Self> {
         Ok(Self {
             order: within("order", order, 1, dumbbell::MAX_ORDER)?,
-            stepping: Stepping::default(),
+            sampling: Sampling::default(),
+            stepping: None,
         })
     }
 
     /// The error allowed in each adaptive step, in standard deviations of any observable.
     pub fn with_step_tolerance(self, tolerance: f64) -> Result<Self> {
-        Ok(Self { stepping: Stepping::adaptive(tolerance)?, ..self })
+        Ok(Self { stepping: Some(Stepping::adaptive(tolerance)?), ..self })
+    }
+
+    /// The quadrature points in each of a chain's eight replicas: 512 to 65536, by default 2048.
+    pub fn with_points(self, points: usize) -> Result<Self> {
+        Ok(Self { sampling: self.sampling.with_points(points)?, ..self })
+    }
+
+    /// The seed that scrambles a chain's quadrature points; by default 0.
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.sampling.seed = seed;
+        self
     }
 
     /// The paper's explicit first-order scheme, with steps of at most `dt`.
     pub fn with_fixed_step(self, dt: f64) -> Result<Self> {
-        Ok(Self { stepping: Stepping::fixed(dt)?, ..self })
+        Ok(Self { stepping: Some(Stepping::fixed(dt)?), ..self })
     }
 
     /// The dumbbell's canonical distribution Ψ_eq exp(Λ·m − G).
@@ -64,13 +84,16 @@ impl MaxEnt {
     }
 
     fn check_values(&self, polymer: &Polymer, name: &'static str, values: &[f64]) -> Result<()> {
+        require_dumbbell(polymer, "beads", "single states")?;
         self.check(polymer)?;
         check_count(name, values, self.order * polymer.components())
     }
 
     fn check(&self, polymer: &Polymer) -> Result<()> {
-        if polymer.beads() > 2 {
-            return Err(Error::invalid("beads", "maxent is for dumbbells; use 2 beads"));
+        chain::check_length(polymer)?;
+        if polymer.beads() > 2 && self.order > 1 {
+            let message = "a chain has order 1 only; use that, or the gaussian or brownian method";
+            return Err(Error::invalid("order", message));
         }
         if polymer.is_hookean() && self.order > 1 {
             let message = "a Hookean spring has no order above 1, as the distributions cannot be normalised; use order 1";
@@ -78,6 +101,15 @@ impl MaxEnt {
         }
         polymer.refuse_oseen("maxent")
     }
+}
+
+fn require_dumbbell(polymer: &Polymer, parameter: &'static str, results: &str) -> Result<()> {
+    if polymer.beads() > 2 {
+        let message =
+            format!("only a dumbbell's closure gives {results}; drop the request, or use 2 beads");
+        return Err(Error::invalid(parameter, message));
+    }
+    Ok(())
 }
 
 fn check_count(name: &'static str, values: &[f64], count: usize) -> Result<()> {
@@ -105,7 +137,19 @@ impl Solve for MaxEnt {
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         self.check(&problem.polymer)?;
-        dumbbell::solve(problem, self.order, self.stepping).map_err(|error| match self.stepping {
+        if problem.wants(Output::DefectNorm) {
+            require_dumbbell(&problem.polymer, "defect_norm", "the norm of the defect")?;
+        }
+        if !problem.snapshots.is_empty() {
+            require_dumbbell(&problem.polymer, "snapshots", "snapshots")?;
+        }
+        let stepping = self.stepping.unwrap_or_default();
+        let solved = if problem.polymer.beads() > 2 {
+            chain::solve(problem, self.sampling, self.stepping)
+        } else {
+            dumbbell::solve(problem, self.order, stepping)
+        };
+        solved.map_err(|error| match stepping {
             Stepping::Adaptive(_) if self.order > 1 => error.with_advice("try a lower order"),
             Stepping::Adaptive(_) if problem.polymer.is_hookean() => error.with_advice(
                 "a Hookean spring stretches without bound in strong flow, so try a finite one",

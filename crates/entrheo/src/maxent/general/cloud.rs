@@ -8,6 +8,7 @@ const HOOKEAN_REACH: f64 = 60.0;
 
 /// Points Q, and the logarithms of their weights in an integral over Q.
 pub struct Cloud {
+    /// The components of a point: those of all its connectors.
     pub dimension: usize,
     pub points: Vec<f64>,
     pub log_weights: Vec<f64>,

@@ -1,18 +1,21 @@
 //! The paper's general method: any macroscopic variables, by plain quadrature.
 
 mod cloud;
+mod diffusion;
 mod sampled;
 
+pub(super) use cloud::Cloud;
+pub(super) use sampled::Sampled;
+
+use super::chain::{self, Integrands, Replicas, Sampling};
 use super::closure::Closure;
-use super::family::CanonicalState;
+use super::family::{Averages, CanonicalState, Detail, Family};
 use super::stepping::Stepping;
 use crate::error::{Error, Result, within};
 use crate::method::Solve;
 use crate::recorder::Recorder;
-use crate::tensor::largest;
+use crate::tensor::ZERO;
 use crate::{Output, Polymer, Problem, Solution};
-use cloud::Cloud;
-use sampled::Sampled;
 use std::{fmt, sync::Arc};
 
 const MAX_VARIABLES: usize = 100;
@@ -23,7 +26,8 @@ const QUADRATURE_TOLERANCE: f64 = 1e-3;
 
 type Function = dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync;
 
-/// A function m(Q) of the conformation.
+/// A function m(Q) of the conformation. A chain's Q is its 3(N − 1) connector components, spring
+/// after spring.
 #[derive(Clone)]
 pub struct Variable {
     name: String,
@@ -49,14 +53,16 @@ impl fmt::Debug for Variable {
 /// The maximum-entropy closure for the user's own variables.
 ///
 /// Its columns are `entropy`, `entropy_production`, `quadrature_error` (in stress units), then
-/// `mean_NAME` for each variable and `defect_NAME` for each further moment.
+/// `mean_NAME` for each variable and `defect_NAME` for each further moment. A chain has
+/// `NAME_se` for every column in the place of `quadrature_error`.
 #[derive(Clone, Debug)]
 pub struct General {
     variables: Vec<Variable>,
     further: Vec<Variable>,
     lengths: usize,
     rings: usize,
-    stepping: Stepping,
+    sampling: Sampling,
+    stepping: Option<Stepping>,
 }
 
 impl General {
@@ -68,7 +74,8 @@ impl General {
             further: vec![],
             lengths: 64,
             rings: 16,
-            stepping: Stepping::default(),
+            sampling: Sampling::default(),
+            stepping: None,
         })
     }
 
@@ -78,7 +85,7 @@ impl General {
         self
     }
 
-    /// A rule of `lengths` (64) Gauss nodes in |Q|, and `rings` (16) by 2·`rings` in direction.
+    /// A dumbbell's rule: `lengths` (64) Gauss nodes in |Q|, and `rings` (16) by 2·`rings` in direction.
     pub fn with_quadrature(self, lengths: usize, rings: usize) -> Result<Self> {
         Ok(Self {
             lengths: within("quadrature", lengths, 8, 2000)?,
@@ -87,14 +94,26 @@ impl General {
         })
     }
 
-    /// The paper's explicit first-order scheme, with steps of at most `dt`.
-    pub fn with_fixed_step(self, dt: f64) -> Result<Self> {
-        Ok(Self { stepping: Stepping::fixed(dt)?, ..self })
+    /// The quadrature points in each of a chain's eight replicas: 512 to 65536, by default 2048.
+    pub fn with_points(self, points: usize) -> Result<Self> {
+        Ok(Self { sampling: self.sampling.with_points(points)?, ..self })
     }
 
-    /// The canonical distribution Ψ_eq exp(Λ·m − G).
+    /// The seed that scrambles a chain's quadrature points; by default 0.
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.sampling.seed = seed;
+        self
+    }
+
+    /// The paper's explicit first-order scheme, with steps of at most `dt`.
+    pub fn with_fixed_step(self, dt: f64) -> Result<Self> {
+        Ok(Self { stepping: Some(Stepping::fixed(dt)?), ..self })
+    }
+
+    /// A dumbbell's canonical distribution Ψ_eq exp(Λ·m − G).
     pub fn state(&self, polymer: &Polymer, multipliers: &[f64]) -> Result<CanonicalState> {
         let size = self.variables.len();
+        super::require_dumbbell(polymer, "beads", "single states")?;
         super::check_count("multipliers", multipliers, size)?;
         let own: Vec<_> = (0..size)
             .map(|index| ((0..size).map(|k| f64::from(k == index)).collect(), 0.0))
@@ -103,15 +122,76 @@ impl General {
             .map_err(Error::failed)
     }
 
-    fn family(&self, polymer: &Polymer) -> Result<Sampled> {
-        polymer.refuse_oseen("the general closure")?;
-        if polymer.beads() > 2 {
+    fn integrands(&self) -> Vec<&Variable> {
+        self.variables.iter().chain(&self.further).collect()
+    }
+
+    fn solve_chain(&self, problem: &Problem) -> Result<Solution> {
+        chain::check_length(&problem.polymer)?;
+        problem.polymer.refuse_oseen("the general closure")?;
+        let variables = &self.integrands();
+        if variables.len() * 2 * self.sampling.points * (problem.polymer.beads() - 1) > MAX_TABLE {
             return Err(Error::invalid(
-                "beads",
-                "the general closure is for dumbbells; use 2 beads",
+                "points",
+                "too many points for so many variables; use fewer",
             ));
         }
-        let all: Vec<&Variable> = self.variables.iter().chain(&self.further).collect();
+        Replicas {
+            integrands: Integrands { variables, size: self.variables.len(), even: false },
+            sampling: self.sampling,
+            stepping: self.stepping,
+            coupling: [[true; 3]; 3],
+            columns: self.columns(problem, &[]),
+            report: &|averages, rates, multipliers| {
+                self.row(problem, averages, &[], rates, multipliers)
+            },
+        }
+        .solve(problem)
+    }
+
+    /// The variables whose multipliers are columns.
+    fn shown(&self, problem: &Problem) -> &[Variable] {
+        if problem.wants(Output::Multipliers) { &self.variables } else { &[] }
+    }
+
+    fn columns(&self, problem: &Problem, checks: &[&str]) -> Vec<String> {
+        let mut columns: Vec<String> = ["entropy", "entropy_production"]
+            .iter()
+            .chain(checks)
+            .map(|&name| name.into())
+            .collect();
+        for (prefix, variables) in [
+            ("mean", &self.variables[..]),
+            ("defect", &self.further),
+            ("lambda", self.shown(problem)),
+        ] {
+            columns.extend(variables.iter().map(|variable| format!("{prefix}_{}", variable.name)));
+        }
+        columns
+    }
+
+    /// The values of [`Self::columns`].
+    fn row(
+        &self,
+        problem: &Problem,
+        averages: &Averages,
+        checks: &[f64],
+        multiplier_rates: &[f64],
+        multipliers: &[f64],
+    ) -> Vec<f64> {
+        let mut row =
+            [&[averages.entropy, averages.production], checks, &averages.means[..averages.size]]
+                .concat();
+        row.extend(
+            (0..self.further.len()).map(|further| averages.defect(further, multiplier_rates)),
+        );
+        row.extend(&multipliers[..self.shown(problem).len()]);
+        row
+    }
+
+    fn family(&self, polymer: &Polymer) -> Result<Sampled> {
+        polymer.refuse_oseen("the general closure")?;
+        let all = self.integrands();
         let directions = if polymer.dimensions() == 1 { 2 } else { 2 * self.rings * self.rings };
         if all.len() * self.lengths * directions > MAX_TABLE {
             return Err(Error::invalid(
@@ -126,6 +206,21 @@ impl General {
             self.variables.len(),
         )
     }
+}
+
+/// The closure of a family, and its state at Λ = 0.
+pub(super) fn at_rest<F: Family>(family: F) -> Result<(Closure<F>, Vec<f64>)> {
+    let mut closure = Closure::new(family, 1e-8);
+    closure
+        .evaluate(&vec![0.0; 2 * closure.size()], &ZERO, Detail::Basic)
+        .map_err(Error::failed)?;
+    let state = closure.state(&vec![0.0; closure.size()]).map_err(|_| {
+        Error::invalid(
+            "variables",
+            "the variables and a constant are linearly dependent; remove one",
+        )
+    })?;
+    Ok((closure, state))
 }
 
 impl Solve for General {
@@ -144,38 +239,21 @@ impl Solve for General {
                 "the general closure starts from rest; drop the start, or use maxent",
             ));
         }
-        let size = self.variables.len();
-        let shown = if problem.wants(Output::Multipliers) { size } else { 0 };
-        let mut columns: Vec<String> =
-            ["entropy", "entropy_production", "quadrature_error"].map(String::from).into();
-        for (prefix, variables) in [
-            ("mean", &self.variables[..]),
-            ("defect", &self.further),
-            ("lambda", &self.variables[..shown]),
-        ] {
-            columns.extend(variables.iter().map(|variable| format!("{prefix}_{}", variable.name)));
+        if problem.polymer.beads() > 2 {
+            return self.solve_chain(problem);
         }
-        let mut recorder = Recorder::new(problem, columns);
-        let mut closure = Closure::new(self.family(&problem.polymer)?, 1e-8);
-        let state = closure.state(&vec![0.0; size]).map_err(|_| {
-            Error::invalid(
-                "variables",
-                "the variables and a constant are linearly dependent; remove one",
-            )
-        })?;
-        let steps = self.stepping.run(problem, &mut closure, state, |closure, due, _, multipliers| {
+        let mut recorder = Recorder::new(problem, self.columns(problem, &["quadrature_error"]));
+        let (mut closure, state) = at_rest(self.family(&problem.polymer)?)?;
+        let stepping = self.stepping.unwrap_or_default();
+        let steps = stepping.run(problem, &mut closure, state, |closure, due, _, multipliers| {
             let averages = &closure.averages;
-            let error = largest(&closure.family.kramers_stress().plus(-1.0, &averages.stress).tensor());
-            if error > QUADRATURE_TOLERANCE * (1.0 + largest(&averages.stress.tensor())) {
+            let error = closure.family.stress_gap(averages).largest();
+            if error > QUADRATURE_TOLERANCE * (1.0 + averages.stress.largest()) {
                 let reason = "the two stress formulas disagree; use a finer quadrature, and check the gradients";
                 return Err(Error::failed_at(due.time, reason));
             }
-            recorder.begin(due.time, &averages.stress, &averages.conformation);
-            recorder.values(&[averages.entropy, averages.production, error]).values(&averages.means[..size]);
-            for further in 0..self.further.len() {
-                recorder.values(&[averages.defect(further, &closure.multiplier_rates)]);
-            }
-            recorder.values(&multipliers[..shown]).end()
+            let row = self.row(problem, averages, &[error], &closure.multiplier_rates, multipliers);
+            recorder.begin(due.time, &averages.stress, &averages.conformation).values(&row).end()
         });
         recorder.finish(steps)
     }

@@ -2,10 +2,11 @@
 
 use super::Variable;
 use super::cloud::Cloud;
+use super::diffusion::write_diffusion;
 use crate::Polymer;
 use crate::error::{Attempt, Error, Result};
 use crate::maxent::family::{Averages, Detail, Family};
-use crate::numerics::dense::dot;
+use crate::numerics::dense::{add_scaled, dot};
 use crate::tensor::{self, Sym, Tensor};
 use nalgebra::{DMatrix, DVector, DVectorView};
 
@@ -40,15 +41,16 @@ impl Sampled {
         let (mut fluxes, mut log_shares) =
             (gradients.clone(), DVector::from_column_slice(&cloud.log_weights));
         let mut gradient = vec![0.0; dimension];
+        let mut diffusion = DMatrix::zeros(dimension, dimension);
         for (point, q) in cloud.points.chunks_exact(dimension).enumerate() {
-            let square = dot(q, q);
-            let [along, across] = polymer.diffusion(square.sqrt());
-            log_shares[point] -= polymer.energy(square);
+            log_shares[point] -= q
+                .chunks_exact(polymer.dimensions())
+                .map(|q| polymer.energy(dot(q, q)))
+                .sum::<f64>();
             for (k, variable) in variables.iter().enumerate() {
                 gradient.fill(0.0);
                 values[(k, point)] = (variable.function)(q, &mut gradient);
-                let radial = (along - across) * dot(q, &gradient) / square;
-                if !(values[(k, point)] + radial).is_finite() {
+                if !(values[(k, point)] + gradient.iter().sum::<f64>()).is_finite() {
                     let message = format!(
                         "the variable {} is not finite at Q = {q:?}; define it for every Q",
                         variable.name
@@ -57,8 +59,16 @@ impl Sampled {
                 }
                 for i in 0..dimension {
                     gradients[(k, point * dimension + i)] = gradient[i];
-                    fluxes[(k, point * dimension + i)] =
-                        0.5 * (across * gradient[i] + radial * q[i]);
+                }
+            }
+            if point == 0 || !polymer.is_free_draining() {
+                write_diffusion(polymer, q, &mut diffusion);
+            }
+            let (height, start) = (variables.len(), point * dimension * variables.len());
+            for (i, row) in diffusion.as_slice().chunks_exact(dimension).enumerate() {
+                let flux = &mut fluxes.as_mut_slice()[start + i * height..][..height];
+                for (j, entry) in row.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+                    add_scaled(flux, 0.5 * entry, &gradients.as_slice()[start + j * height..]);
                 }
             }
         }
@@ -77,19 +87,25 @@ impl Sampled {
         })
     }
 
-    /// Kramers' ⟨Q F⟩ − I for the distribution evaluated last. It equals the stress from the
-    /// multipliers by partial integration, so their gap shows the error of the quadrature.
-    pub fn kramers_stress(&self) -> Sym {
-        let mut stress = Sym::isotropic(-1.0);
-        for (q, share) in self.connectors().zip(self.shares.iter()) {
-            stress = stress
-                .plus(share * self.polymer.stiffness(tensor::dot(&q, &q)).0, &Sym::dyad(&q, &q));
+    /// Kramers' Σ⟨Q_i F_i⟩ − (N − 1) I less the stress from the multipliers, for the distribution
+    /// evaluated last. Partial integration makes them equal, so this shows the quadrature's error.
+    pub fn stress_gap(&self, averages: &Averages) -> Sym {
+        let springs = self.polymer.beads() - 1;
+        let mut gap = Sym::isotropic(-(springs as f64)).plus(-1.0, &averages.stress);
+        for (index, q) in self.connectors().enumerate() {
+            let stiffness = self.polymer.stiffness(tensor::dot(&q, &q)).0;
+            gap = gap.plus(self.shares[index / springs] * stiffness, &Sym::dyad(&q, &q));
         }
-        Sym::from_components(&stress.components()[..self.polymer.components()])
+        Sym::from_components(&gap.components()[..self.polymer.components()])
     }
 
+    pub fn shares(&self) -> &[f64] {
+        self.shares.as_slice()
+    }
+
+    /// Every connector of every point.
     fn connectors(&self) -> impl Iterator<Item = [f64; 3]> {
-        self.cloud.points.chunks_exact(self.cloud.dimension).map(padded)
+        self.cloud.points.chunks_exact(self.polymer.dimensions()).map(padded)
     }
 }
 
@@ -145,14 +161,14 @@ impl Family for Sampled {
         // v·∇m at each point, with v = κ·Q − ½ D·∇(Λ·m).
         let flux: DVector<f64> = self.fluxes.rows(0, size).tr_mul(&lambda);
         let mut rates = DMatrix::zeros(self.values.nrows(), self.shares.len());
-        for (point, q) in self.connectors().enumerate() {
-            for i in 0..dimension {
-                let velocity = tensor::dot(&kappa[i], &q) - flux[point * dimension + i];
-                rates.column_mut(point).axpy(
-                    velocity,
-                    &self.gradients.column(point * dimension + i),
-                    1.0,
-                );
+        let (axes, springs) = (self.polymer.dimensions(), self.polymer.beads() - 1);
+        let height = rates.nrows();
+        for (index, q) in self.connectors().enumerate() {
+            let rates = &mut rates.as_mut_slice()[index / springs * height..][..height];
+            for i in 0..axes {
+                let column = index * axes + i;
+                let velocity = tensor::dot(&kappa[i], &q) - flux[column];
+                add_scaled(rates, velocity, &self.gradients.as_slice()[column * height..]);
             }
         }
         out.rates.copy_from_slice((&rates * &self.shares).as_slice());
@@ -167,10 +183,15 @@ impl Family for Sampled {
         } else if detail == Detail::Observables {
             let force: DVector<f64> = self.gradients.rows(0, size).tr_mul(&lambda);
             (out.stress, out.conformation, out.production) = Default::default();
-            for (point, (q, share)) in self.connectors().zip(self.shares.iter()).enumerate() {
+            let points = self.cloud.points.chunks_exact(dimension);
+            for (point, (q, share)) in points.zip(self.shares.iter()).enumerate() {
                 let force = &force.as_slice()[point * dimension..][..dimension];
-                out.stress = out.stress.plus(*share, &Sym::dyad(&q, &padded(force)));
-                out.conformation = out.conformation.plus(*share, &Sym::dyad(&q, &q));
+                let mut span = [0.0; 3];
+                for (q, force) in q.chunks_exact(axes).zip(force.chunks_exact(axes)) {
+                    out.stress = out.stress.plus(*share, &Sym::dyad(&padded(q), &padded(force)));
+                    add_scaled(&mut span, 1.0, q);
+                }
+                out.conformation = out.conformation.plus(*share, &Sym::dyad(&span, &span));
                 out.production += share * dot(force, &flux.as_slice()[point * dimension..]);
             }
             out.set_entropy(generating_function, multipliers);
