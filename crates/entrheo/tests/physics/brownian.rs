@@ -13,20 +13,12 @@ fn rows(polymer: Polymer, flow: Flow, until: f64, samples: usize) -> Problem {
     problem(polymer, flow, until).with_samples(samples).unwrap()
 }
 
-fn chain(polymer: Polymer, beads: usize) -> Polymer {
-    polymer.with_beads(beads).unwrap()
-}
-
 /// Allows four standard errors, and a relative `bias`.
 #[track_caller]
 fn assert_estimates(table: &Table, column: &str, row: usize, want: f64, bias: f64) {
     let (got, error) = (table[column][row], table[&format!("{column}_se")][row]);
     let allowed = 4.0 * error + bias * want.abs();
     assert!((got - want).abs() <= allowed, "{column}[{row}] = {got} ± {error}, not {want}");
-}
-
-fn rouse_times(beads: usize) -> impl Iterator<Item = f64> {
-    (1..beads).map(move |p| 0.5 / (p as f64 * PI / (2 * beads) as f64).sin().powi(2))
 }
 
 #[test]

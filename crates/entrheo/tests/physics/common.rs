@@ -1,4 +1,5 @@
 use entrheo::{Flow, Hydrodynamics, MaxEnt, Polymer, Problem, Rate, Solution, Spring, Tensor};
+use std::f64::consts::PI;
 
 pub const COMPONENTS: [(&str, usize, usize); 6] =
     [("xx", 0, 0), ("xy", 0, 1), ("xz", 0, 2), ("yy", 1, 1), ("yz", 1, 2), ("zz", 2, 2)];
@@ -13,6 +14,14 @@ pub fn fene(b: f64) -> Polymer {
 
 pub fn with_rpy(polymer: Polymer, h_star: f64) -> Polymer {
     polymer.with_hydrodynamics(Hydrodynamics::Rpy(h_star)).unwrap()
+}
+
+pub fn chain(polymer: Polymer, beads: usize) -> Polymer {
+    polymer.with_beads(beads).unwrap()
+}
+
+pub fn rouse_times(beads: usize) -> impl Iterator<Item = f64> {
+    (1..beads).map(move |p| 0.5 / (p as f64 * PI / (2 * beads) as f64).sin().powi(2))
 }
 
 pub fn order(n: usize) -> MaxEnt {

@@ -7,4 +7,5 @@ mod fokker_planck;
 mod gaussian;
 mod general;
 mod maxent;
+mod short_chains;
 mod spectrum;

@@ -77,8 +77,10 @@ mod tests {
         let polymer =
             Polymer::new(Spring::Fene, 20.0)?.with_hydrodynamics(Hydrodynamics::Rpy(0.2))?;
         let problem = Problem::new(polymer, Flow::shear(3.0), 4.0)?.with_samples(4)?;
-        let (chain, dumbbell) =
-            (solve(&problem, Sampling::default(), None)?, problem.solve(MaxEnt::new(1)?)?);
+        let (chain, dumbbell) = (
+            solve(&problem, Sampling::default().with_points(16384)?, None)?,
+            problem.solve(MaxEnt::new(1)?)?,
+        );
         for (name, exact) in dumbbell.table.columns() {
             let peak = exact.iter().fold(0.0, |most, value| value.abs().max(most));
             let allowed = if name == "defect_moment" { 0.05 } else { 0.01 } * peak + 1e-12;

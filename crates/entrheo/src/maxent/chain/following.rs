@@ -1,9 +1,9 @@
 //! The canonical distributions of a chain, on a cloud of points that follows them.
 //!
 //! Points are drawn in coordinates y without a wall, Q_i ∥ y_i and Q_i² = b (1 − exp(−y_i²/b)),
-//! from a mixture fitted to the distribution. A taut chain has a peak for each way to fold it.
+//! from a mixture fitted to the distribution.
 
-use super::mixture::Mixture;
+use super::mixture::{Draw, Mixture};
 use crate::error::{Attempt, Error, Result};
 use crate::maxent::family::{Averages, Detail, Family};
 use crate::maxent::general::{Cloud, Sampled, Variable};
@@ -11,14 +11,10 @@ use crate::numerics::dense::{Cholesky, add_scaled, dot, multiply};
 use crate::numerics::philox::Stream;
 use crate::tensor::ZERO;
 use crate::{Polymer, Tensor};
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
-/// The effective share of the points below which the mixture gets another lobe.
-const GOOD_EFFICIENCY: f64 = 0.55;
 /// The effective points for each variable below which averages are refused.
 const LEAST_EFFECTIVE: f64 = 4.0;
-const POINTS_PER_LOBE: usize = 300;
-const MAX_LOBES: usize = 8;
 const TOO_FEW: &str = "too few quadrature points carry weight";
 
 /// What is averaged: `size` macroscopic variables, then the further moments.
@@ -37,16 +33,15 @@ pub struct Following<'a> {
     count: usize,
     seeds: Stream,
     mixture: Mixture,
-    /// y, a row for each point or mirrored pair.
-    unbounded: DMatrix<f64>,
+    draw: Draw,
     /// Λ when the cloud was drawn.
     fitted: Vec<f64>,
 }
 
 /// The connectors of the points y, weighted by |∂Q/∂y| over the density.
-fn cloud(polymer: &Polymer, unbounded: &DMatrix<f64>, density: &DVector<f64>, even: bool) -> Cloud {
-    let mut cloud = Cloud { dimension: unbounded.ncols(), points: vec![], log_weights: vec![] };
-    for (y, density) in unbounded.transpose().column_iter().zip(density) {
+fn cloud(polymer: &Polymer, draw: &Draw, even: bool) -> Cloud {
+    let mut cloud = Cloud { dimension: draw.points.ncols(), points: vec![], log_weights: vec![] };
+    for (y, density) in draw.points.transpose().column_iter().zip(&draw.density) {
         for sign in &[1.0, -1.0][..if even { 1 } else { 2 }] {
             let mut log_weight = -density.ln();
             for y in y.as_slice().chunks_exact(3) {
@@ -72,14 +67,11 @@ impl<'a> Following<'a> {
         mut seeds: Stream,
     ) -> Result<Self> {
         let Integrands { variables, size, even } = integrands;
-        let mixture = Mixture::standard(3 * (polymer.beads() - 1));
-        let (unbounded, density) =
-            mixture.draw(count, &mut seeds).ok_or_else(|| Error::failed(TOO_FEW))?;
-        let sampled =
-            Sampled::new(polymer, cloud(polymer, &unbounded, &density, even), variables, size)?;
+        let mixture = Mixture::standard(polymer.beads() - 1);
+        let draw = mixture.draw(count, &mut seeds).ok_or_else(|| Error::failed(TOO_FEW))?;
+        let sampled = Sampled::new(polymer, cloud(polymer, &draw, even), variables, size)?;
         let fitted = vec![0.0; size];
-        let mut family =
-            Self { sampled, polymer, integrands, count, seeds, mixture, unbounded, fitted };
+        let mut family = Self { sampled, polymer, integrands, count, seeds, mixture, draw, fitted };
         let mut averages = family.averages();
         for _ in 0..3 {
             let rest = family.fitted.clone();
@@ -87,14 +79,14 @@ impl<'a> Following<'a> {
                 .sampled
                 .evaluate(&rest, &ZERO, Detail::Basic, &mut averages)
                 .map_err(Error::failed)?;
-            family.redraw(false).ok_or_else(|| Error::failed(TOO_FEW))?;
+            family.redraw().ok_or_else(|| Error::failed(TOO_FEW))?;
         }
         Ok(family)
     }
 
     /// The weight of each y in the distribution evaluated last.
     fn weights(&self) -> DVector<f64> {
-        let (shares, count) = (self.sampled.shares(), self.unbounded.nrows());
+        let (shares, count) = (self.sampled.shares(), self.draw.points.nrows());
         let images = shares.chunks_exact(shares.len() / count);
         DVector::from_iterator(count, images.map(|shares| shares.iter().sum()))
     }
@@ -106,20 +98,45 @@ impl<'a> Following<'a> {
 
     /// Draws a new cloud for the distribution evaluated last. Its scrambling is new too: points
     /// that had shaped the mixture would give biased averages.
-    fn redraw(&mut self, with_new_lobe: bool) -> Option<()> {
+    fn redraw(&mut self) -> Option<()> {
         let (weights, mut mixture) = (self.weights(), self.mixture.clone());
-        if with_new_lobe {
-            mixture.split()?;
-        }
-        for _ in 0..if with_new_lobe { 8 } else { 2 } {
-            mixture.fit(&self.unbounded, &weights)?;
-        }
-        let (unbounded, density) = mixture.draw(self.count, &mut self.seeds)?;
+        mixture.fit(&self.draw, &weights)?;
+        let draw = mixture.draw(self.count, &mut self.seeds)?;
         let Integrands { variables, size, even } = self.integrands;
-        let cloud = cloud(self.polymer, &unbounded, &density, even);
+        let cloud = cloud(self.polymer, &draw, even);
         self.sampled = Sampled::new(self.polymer, cloud, variables, size).ok()?;
-        (self.mixture, self.unbounded) = (mixture, unbounded);
+        (self.mixture, self.draw) = (mixture, draw);
         Some(())
+    }
+
+    /// Moves Λ by damped Newton steps towards the distribution with these moments, and returns the
+    /// moments that it reaches.
+    fn approach(&mut self, moments: &[f64], multipliers: &mut [f64]) -> Attempt<Vec<f64>> {
+        let (mut now, mut factors) = (self.averages(), Cholesky::new(moments.len()));
+        self.evaluate(multipliers, &ZERO, Detail::Basic, &mut now)?;
+        now.factorise(&mut factors)?;
+        let newton = |averages: &Averages| {
+            let mut gap = moments.to_vec();
+            add_scaled(&mut gap, -1.0, &averages.means);
+            let mut step = gap.clone();
+            factors.solve(&mut step);
+            (dot(&gap, &step), step)
+        };
+        let ((mut misfit, mut step), mut trial) = (newton(&now), now.clone());
+        for _ in 0..4 {
+            let mut probe = multipliers.to_vec();
+            add_scaled(&mut probe, 1.0, &step);
+            if self.evaluate(&probe, &ZERO, Detail::Basic, &mut trial).is_ok()
+                && newton(&trial).0 < misfit
+            {
+                multipliers.copy_from_slice(&probe);
+                (misfit, step) = newton(&trial);
+                std::mem::swap(&mut now, &mut trial);
+            } else {
+                step.iter_mut().for_each(|entry| *entry *= 0.3);
+            }
+        }
+        Ok(now.means)
     }
 
     /// Whether the distribution has left the cloud behind, by δΛ·C·δΛ.
@@ -153,27 +170,19 @@ impl Family for Following<'_> {
         self.sampled.reach(change)
     }
 
-    /// M is kept and Λ moves, so that the errors of successive clouds do not add up.
+    /// M is kept and Λ moves, so that the errors of successive clouds do not add up. M gives
+    /// way only as far as the new cloud cannot reach it.
     fn adapt(&mut self, averages: &Averages, states: &mut [Vec<f64>]) -> bool {
         let size = averages.size;
         let (moments, multipliers) = states[0].split_at(size);
-        if !self.is_due(averages, multipliers) || self.redraw(false).is_none() {
+        if !self.is_due(averages, multipliers) || self.redraw().is_none() {
             return false;
         }
-        let (mut now, mut factors) = (averages.clone(), Cholesky::new(size));
-        let mut sound = self.sampled.evaluate(multipliers, &ZERO, Detail::Basic, &mut now).is_ok();
-        if sound
-            && self.effective_points() < GOOD_EFFICIENCY * self.count as f64
-            && self.mixture.lobes() < (self.count / POINTS_PER_LOBE).min(MAX_LOBES)
-            && self.redraw(true).is_some()
-        {
-            sound = self.sampled.evaluate(multipliers, &ZERO, Detail::Basic, &mut now).is_ok();
-        }
-        if sound && now.factorise(&mut factors).is_ok() {
-            let mut shift = moments.to_vec();
-            add_scaled(&mut shift, -1.0, &now.means);
-            factors.solve(&mut shift);
-            states.iter_mut().for_each(|state| add_scaled(&mut state[size..], 1.0, &shift));
+        let mut moved = multipliers.to_vec();
+        if let Ok(reached) = self.approach(moments, &mut moved) {
+            let mut shift = [&reached[..size], &moved].concat();
+            add_scaled(&mut shift, -1.0, &states[0]);
+            states.iter_mut().for_each(|state| add_scaled(state, 1.0, &shift));
         }
         self.fitted.copy_from_slice(&states[0][size..]);
         true

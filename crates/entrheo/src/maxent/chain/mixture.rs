@@ -1,15 +1,22 @@
-//! Mixtures of Gaussians that are even in y: fitted to weighted points, sampled by Sobol points.
+//! A mixture of Gaussians that is even in y: fitted to weighted points, sampled by Sobol points.
+//!
+//! A taut chain has a peak for each way to fold it along its axis of stretch. Each fold has a lobe,
+//! which it keeps however rare it gets, since the multipliers can bring it back within one step.
 
 use crate::numerics::philox::Stream;
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector, Matrix3};
 use std::f64::consts::TAU;
+use std::slice::from_ref;
 
-/// The fewest points that a lobe draws.
-const LEAST_POINTS: usize = 48;
-/// A lobe's old covariance counts as this many points in a fit, which keeps it regular.
+/// A lobe's old shape counts as this many points in a fit, which keeps it regular.
 const PRIOR_POINTS: f64 = 20.0;
-/// The share of one wide Gaussian over all lobes, which finds the regions that they miss.
-const COVER_SHARE: f64 = 0.2;
+/// Lobes are this much wider than their folds, whose tails are not Gaussian.
+const WIDENING: f64 = 1.08;
+/// The share of the lobes' points that is spread evenly over them.
+const EVEN_SHARE: f64 = 0.25;
+/// The effective share of the points from which the centred Gaussian serves alone.
+const GOOD_EFFICIENCY: f64 = 0.7;
+const LEAST_CENTRED_SHARE: f64 = 0.1;
 
 /// The pair of Gaussians N(±mean, L Lᵀ).
 #[derive(Clone)]
@@ -23,8 +30,9 @@ struct Lobe {
 #[derive(Clone)]
 pub struct Mixture {
     lobes: Vec<Lobe>,
-    /// The centred Gaussian with the second moments of the whole.
-    cover: Lobe,
+    /// The centred Gaussian with the second moments of the whole. The lobes divide among them
+    /// the share of the points that it leaves.
+    centred: Lobe,
 }
 
 fn root(covariance: DMatrix<f64>) -> Option<DMatrix<f64>> {
@@ -59,17 +67,31 @@ fn normal_points(count: usize, dimension: usize, seed: u32) -> Option<DMatrix<f6
 }
 
 impl Lobe {
-    /// The share times the density of each of the two Gaussians, up to a common constant.
-    fn densities(&self, points: &DMatrix<f64>) -> Option<[DVector<f64>; 2]> {
+    /// The share times the density, up to a common constant.
+    fn density(&self, points: &DMatrix<f64>) -> Option<DVector<f64>> {
         let whitening = self.root.clone().try_inverse()?;
         let (white, centre) = (points * whitening.transpose(), whitening * &self.mean);
         let (mut squares, along) = (DVector::zeros(points.nrows()), &white * &centre);
         white.column_iter().for_each(|column| squares.cmpy(1.0, &column, &column, 1.0));
         let level =
             (self.share / self.root.diagonal().product()).ln() - 0.5 * centre.norm_squared();
-        Some([1.0, -1.0].map(|sign| {
-            squares.zip_map(&along, |square, along| (level - 0.5 * square + sign * along).exp())
+        Some(squares.zip_map(&along, |square, along| {
+            (level - 0.5 * square + along).exp() + (level - 0.5 * square - along).exp()
         }))
+    }
+
+    /// Moves towards the moments of the points, as far as their effective number warrants.
+    fn follow(&mut self, points: &DMatrix<f64>, weights: &DVector<f64>) -> Option<()> {
+        self.share = weights.sum();
+        if self.share > 0.0 {
+            let weights = weights / self.share;
+            let trust = (1.0 + PRIOR_POINTS * weights.norm_squared()).recip();
+            let mean = points.tr_mul(&weights);
+            let scatter = second_moments(points, &weights) - &mean * mean.transpose();
+            self.root = root(scatter * trust + self.covariance() * (1.0 - trust))?;
+            self.mean = mean;
+        }
+        Some(())
     }
 
     fn covariance(&self) -> DMatrix<f64> {
@@ -77,73 +99,69 @@ impl Lobe {
     }
 }
 
-fn total(densities: &[[DVector<f64>; 2]], count: usize) -> DVector<f64> {
-    let floor = DVector::repeat(count, f64::MIN_POSITIVE);
-    densities.iter().flatten().fold(floor, |sum, density| sum + density)
+/// The number of points drawn, times their density.
+fn density(parts: &[Lobe], points: &DMatrix<f64>) -> Option<DVector<f64>> {
+    let floor = DVector::repeat(points.nrows(), f64::MIN_POSITIVE);
+    parts.iter().try_fold(floor, |sum, part| Some(sum + part.density(points)?))
+}
+
+/// Points y and the density, times their number, that they are drawn from. Each stands for ±y.
+pub struct Draw {
+    pub points: DMatrix<f64>,
+    pub density: DVector<f64>,
 }
 
 impl Mixture {
-    pub fn standard(dimension: usize) -> Self {
-        let root = DMatrix::identity(dimension, dimension);
-        Self { lobes: vec![], cover: Lobe { share: 1.0, mean: DVector::zeros(dimension), root } }
+    pub fn standard(springs: usize) -> Self {
+        let root = DMatrix::identity(3 * springs, 3 * springs);
+        let centred = Lobe { share: 1.0, mean: DVector::zeros(3 * springs), root };
+        Self { lobes: vec![centred.clone(); 1 << (springs - 1)], centred }
     }
 
-    pub fn lobes(&self) -> usize {
-        self.lobes.len()
-    }
+    /// Fits the points, whose `weights` add up to one.
+    pub fn fit(&mut self, draw: &Draw, weights: &DVector<f64>) -> Option<()> {
+        let moments = second_moments(&draw.points, weights);
+        let springs = moments.nrows() / 3;
+        let gyration = (0..springs).map(|i| moments.fixed_view::<3, 3>(3 * i, 3 * i).into_owned());
+        let axes = gyration.sum::<Matrix3<f64>>().symmetric_eigen();
+        let axis = axes.eigenvectors.column(axes.eigenvalues.imax());
+        self.centred.root = root(moments)?;
 
-    /// Parts the heaviest lobe, or else the cover, along its longest axis.
-    pub fn split(&mut self) -> Option<()> {
-        self.lobes.sort_by(|a, b| a.share.total_cmp(&b.share));
-        let heaviest = self.lobes.pop();
-        let parent = heaviest.as_ref().unwrap_or(&self.cover);
-        let axes = parent.covariance().symmetric_eigen();
-        let (longest, variance) = axes.eigenvalues.argmax();
-        let shift = axes.eigenvectors.column(longest) * (0.8 * variance.sqrt());
-        let root = root(parent.covariance() - &shift * shift.transpose())?;
-        // The two halves of the cover are each other's mirror image, and so are one lobe.
-        for sign in &[1.0, -1.0][..if heaviest.is_some() { 2 } else { 1 }] {
-            let mean = &parent.mean + &shift * *sign;
-            self.lobes.push(Lobe { share: 0.5 * parent.share, mean, root: root.clone() });
+        // Kish's efficiency of the centred Gaussian alone, 1/⟨Ψ/density⟩.
+        self.centred.share = 1.0;
+        let ratios = draw.density.component_div(&density(from_ref(&self.centred), &draw.points)?);
+        let efficiency = weights.component_mul(weights).dot(&ratios).recip();
+        if efficiency < GOOD_EFFICIENCY {
+            self.centred.share = efficiency.max(LEAST_CENTRED_SHARE);
+        }
+
+        // With the first spring turned forward, a fold is the set of springs that point back.
+        let (mut points, mut folds) = (draw.points.clone(), vec![]);
+        for mut y in points.row_iter_mut() {
+            y *= y.fixed_columns::<3>(0).tr_dot(&axis).signum();
+            let back = |i: &usize| y.fixed_columns::<3>(3 * i).tr_dot(&axis) < 0.0;
+            folds.push((1..springs).filter(back).map(|i| 1 << (i - 1)).sum::<usize>());
+        }
+        for (fold, lobe) in self.lobes.iter_mut().enumerate() {
+            let members: Vec<usize> = (0..folds.len()).filter(|&row| folds[row] == fold).collect();
+            lobe.follow(&points.select_rows(&members), &weights.select_rows(&members))?;
         }
         Some(())
     }
 
-    /// One step of expectation–maximisation, for `weights` that add up to one.
-    pub fn fit(&mut self, points: &DMatrix<f64>, weights: &DVector<f64>) -> Option<()> {
-        self.cover.root = root(second_moments(points, weights))?;
-        let densities: Vec<_> =
-            self.lobes.iter().map(|lobe| lobe.densities(points)).collect::<Option<_>>()?;
-        let scale = weights.component_div(&total(&densities, points.nrows()));
-        let mut fitted = vec![];
-        for (lobe, [plus, minus]) in self.lobes.iter().zip(densities) {
-            let own = (&plus + &minus).component_mul(&scale);
-            let share = own.sum();
-            let effective = share * share / own.norm_squared();
-            if share > 0.01 && effective > PRIOR_POINTS {
-                let mean = points.tr_mul(&(plus - minus).component_mul(&scale)) / share;
-                let scatter = second_moments(points, &own) / share - &mean * mean.transpose();
-                let prior = PRIOR_POINTS / (PRIOR_POINTS + effective);
-                let root = root(scatter * (1.0 - prior) + lobe.covariance() * prior)?;
-                fitted.push(Lobe { share, mean, root });
-            }
+    /// About `count` points.
+    pub fn draw(&self, count: usize, seeds: &mut Stream) -> Option<Draw> {
+        let (left, even) = (1.0 - self.centred.share, EVEN_SHARE / self.lobes.len() as f64);
+        let lobes = self.lobes.iter().filter(|_| left > 0.0).map(|lobe| Lobe {
+            share: left * (even + (1.0 - EVEN_SHARE) * lobe.share),
+            mean: lobe.mean.clone(),
+            root: &lobe.root * WIDENING,
+        });
+        let (dimension, mut start) = (self.centred.mean.len(), 0);
+        let mut parts: Vec<Lobe> = lobes.chain([self.centred.clone()]).collect();
+        for part in &mut parts {
+            part.share = (part.share * count as f64).floor().max(3.0 * dimension as f64);
         }
-        self.lobes = fitted;
-        Some(())
-    }
-
-    /// About `count` points, each of which stands for ±y, and the density they are drawn from.
-    pub fn draw(&self, count: usize, seeds: &mut Stream) -> Option<(DMatrix<f64>, DVector<f64>)> {
-        let cover_share = if self.lobes.is_empty() { 1.0 } else { COVER_SHARE };
-        let shares = self.lobes.iter().map(|lobe| (lobe, lobe.share * (1.0 - cover_share)));
-        let parts: Vec<Lobe> = shares
-            .chain([(&self.cover, cover_share)])
-            .map(|(lobe, share)| Lobe {
-                share: (share * count as f64).floor().max(LEAST_POINTS as f64),
-                ..lobe.clone()
-            })
-            .collect();
-        let (dimension, mut start) = (self.cover.mean.len(), 0);
         let count = parts.iter().map(|part| part.share as usize).sum();
         let mut points = DMatrix::zeros(count, dimension);
         for part in &parts {
@@ -156,8 +174,6 @@ impl Mixture {
                 column.add_scalar_mut(*mean);
             }
         }
-        let densities: Vec<_> =
-            parts.iter().map(|part| part.densities(&points)).collect::<Option<_>>()?;
-        Some((points, total(&densities, count)))
+        Some(Draw { density: density(&parts, &points)?, points })
     }
 }

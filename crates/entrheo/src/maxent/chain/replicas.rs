@@ -79,8 +79,11 @@ impl Replicas<'_> {
         });
         let steps = merge(problem, &tables, &mut recorder)
             .and_then(|()| outcomes.into_iter().map(|outcome| outcome.1).sum::<Result<usize>>());
-        recorder
-            .finish(steps.map(|steps| steps / REPLICAS).map_err(|error| error.with_advice(ADVICE)))
+        // More points cannot help a Rouse chain, whose clouds are exact.
+        let advise = |error: Error| {
+            if super::is_rouse(&problem.polymer) { error } else { error.with_advice(ADVICE) }
+        };
+        recorder.finish(steps.map(|steps| steps / REPLICAS).map_err(advise))
     }
 
     /// A row is the gap between the two stress formulas, τ, c, and the method's own columns.
