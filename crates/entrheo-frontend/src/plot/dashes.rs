@@ -43,12 +43,32 @@ fn dashed(points: &[Point], pattern: &[f64]) -> String {
 pub fn cut(scene: &mut Scene) {
     for element in &mut scene.elements {
         let (points, stroke, stroke_width, pattern) = match &*element {
-            Primitive::PolyLine { points, stroke, stroke_width, stroke_dasharray: Some(pattern) } => (points.clone(), stroke, *stroke_width, pattern),
+            Primitive::PolyLine {
+                points,
+                stroke,
+                stroke_width,
+                stroke_dasharray: Some(pattern),
+            } => (points.clone(), stroke, *stroke_width, pattern),
             // The samples in a legend.
-            Primitive::Line { x1, y1, x2, y2, stroke, stroke_width, stroke_dasharray: Some(pattern) } => (vec![(*x1, *y1), (*x2, *y2)], stroke, *stroke_width, pattern),
+            Primitive::Line {
+                x1,
+                y1,
+                x2,
+                y2,
+                stroke,
+                stroke_width,
+                stroke_dasharray: Some(pattern),
+            } => (vec![(*x1, *y1), (*x2, *y2)], stroke, *stroke_width, pattern),
             _ => continue,
         };
         let (d, stroke) = (dashed(&points, &numbers(pattern)), stroke.clone());
-        *element = Primitive::Path(Box::new(PathData { d, fill: None, stroke, stroke_width, opacity: None, stroke_dasharray: None }));
+        *element = Primitive::Path(Box::new(PathData {
+            d,
+            fill: None,
+            stroke,
+            stroke_width,
+            opacity: None,
+            stroke_dasharray: None,
+        }));
     }
 }

@@ -134,7 +134,11 @@ fn rpy<S: Simd>(simd: S, radius: f64, s: [f64; 3], axes: Tensor) -> PairAverage 
             square * (0.5 * (scale[2] - scale[0])),
             false,
         );
-        let step = if is_near { weight * growth * (thinnest * near_decades) } else { weight * r * decades };
+        let step = if is_near {
+            weight * growth * (thinnest * near_decades)
+        } else {
+            weight * r * decades
+        };
         let share = step * square * (square * (-0.5 * scale[0])).exp() * moments.normaliser;
         for i in 0..3 {
             mean[i] = mean[i] + share * (along - across).mul_add(moments.second[i], across);

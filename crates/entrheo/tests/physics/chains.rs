@@ -4,10 +4,10 @@ use crate::common::*;
 use entrheo::{
     Averaging, Brownian, Flow, Gaussian, Hydrodynamics, Output, Polymer, Spring, spectrum,
 };
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::SQRT_2;
 
-fn chain(polymer: Polymer, beads: usize, hydrodynamics: Hydrodynamics) -> Polymer {
-    polymer.with_beads(beads).unwrap().with_hydrodynamics(hydrodynamics).unwrap()
+fn chain_with(polymer: Polymer, beads: usize, hydrodynamics: Hydrodynamics) -> Polymer {
+    chain(polymer, beads).with_hydrodynamics(hydrodynamics).unwrap()
 }
 
 fn averaged(averaging: Averaging) -> Gaussian {
@@ -17,7 +17,7 @@ fn averaged(averaging: Averaging) -> Gaussian {
 #[test]
 fn a_hookean_dumbbell_has_the_known_viscosities() {
     let (h_star, rate) = (0.15, 1e-4);
-    let polymer = chain(Polymer::hookean(), 2, Hydrodynamics::Oseen(h_star));
+    let polymer = chain_with(Polymer::hookean(), 2, Hydrodynamics::Oseen(h_star));
     for (&averaging, share) in Averaging::ALL.iter().zip([1.0, 1.0, 0.7]) {
         let exact = 1.0 / (1.0 - share * SQRT_2 * h_star);
         let solution =
@@ -35,7 +35,8 @@ fn a_hookean_dumbbell_has_the_known_viscosities() {
 fn normal_modes_and_the_coupled_equations_give_rouse() {
     let beads = 12.0;
     let run = |polymer| {
-        let problem = problem(chain(polymer, 12, Hydrodynamics::None), Flow::shear(0.05), 800.0);
+        let problem =
+            problem(chain_with(polymer, 12, Hydrodynamics::None), Flow::shear(0.05), 800.0);
         problem.with_output(Output::Multipliers).solve(Gaussian::new()).unwrap()
     };
     let (modal, coupled) = (run(Polymer::hookean()), run(fene(1e11)));
@@ -52,10 +53,10 @@ fn normal_modes_and_the_coupled_equations_give_rouse() {
 
 #[test]
 fn the_spectrum_gives_the_relaxation_of_the_stress() {
-    let polymer = chain(fene(30.0), 8, Hydrodynamics::Oseen(0.2));
+    let polymer = chain_with(fene(30.0), 8, Hydrodynamics::Oseen(0.2));
     let modes = spectrum(&polymer, 7).unwrap();
-    for (p, time) in (1..).zip(&modes["rouse_time"]) {
-        assert_close(*time, 30.0 / 33.0 / (2.0 * (f64::from(p) * PI / 16.0).sin().powi(2)), 1e-10);
+    for (hookean, time) in rouse_times(8).zip(&modes["rouse_time"]) {
+        assert_close(*time, 30.0 / 33.0 * hookean, 1e-10);
     }
     for &averaging in Averaging::ALL {
         let flow = Flow::shear(1e-3).with_stop(20.0).unwrap();
@@ -71,7 +72,8 @@ fn the_spectrum_gives_the_relaxation_of_the_stress() {
 
 #[test]
 fn entropy_changes_by_production_minus_work() {
-    let polymer = chain(Polymer::new(Spring::Wormlike, 20.0).unwrap(), 5, Hydrodynamics::Rpy(0.3));
+    let polymer =
+        chain_with(Polymer::new(Spring::Wormlike, 20.0).unwrap(), 5, Hydrodynamics::Rpy(0.3));
     let solution = problem(polymer, Flow::shear(1.0), 4.0)
         .with_samples(400)
         .unwrap()
@@ -85,9 +87,10 @@ fn entropy_changes_by_production_minus_work() {
 
 #[test]
 fn the_variance_vanishes_unless_the_diffusion_fluctuates() {
-    let problem = problem(chain(fene(30.0), 4, Hydrodynamics::Rpy(0.2)), Flow::shear(0.5), 5.0)
-        .with_samples(2)
-        .unwrap();
+    let problem =
+        problem(chain_with(fene(30.0), 4, Hydrodynamics::Rpy(0.2)), Flow::shear(0.5), 5.0)
+            .with_samples(2)
+            .unwrap();
     let problem = problem.with_output(Output::DefectNorm).with_snapshots(&[5.0]).unwrap();
     for &averaging in Averaging::ALL {
         let solution = problem.solve(averaged(averaging)).unwrap();
@@ -104,8 +107,11 @@ fn the_variance_vanishes_unless_the_diffusion_fluctuates() {
 
 #[test]
 fn fluctuating_averaging_is_nearest_to_brownian_dynamics() {
-    let problem =
-        problem(chain(Polymer::hookean(), 4, Hydrodynamics::Rpy(0.3)), Flow::shear(0.05), 60.0);
+    let problem = problem(
+        chain_with(Polymer::hookean(), 4, Hydrodynamics::Rpy(0.3)),
+        Flow::shear(0.05),
+        60.0,
+    );
     let brownian = Brownian::new()
         .with_variance_reduction(true)
         .with_ensemble(3000)
@@ -125,7 +131,7 @@ fn finite_chains_get_through_extreme_flows() {
     for (spring, b, hydrodynamics) in
         [(Spring::Fene, 1e4, Hydrodynamics::None), (Spring::Wormlike, 5.0, Hydrodynamics::Rpy(0.2))]
     {
-        let polymer = chain(Polymer::new(spring, b).unwrap(), 6, hydrodynamics);
+        let polymer = chain_with(Polymer::new(spring, b).unwrap(), 6, hydrodynamics);
         let stretched =
             problem(polymer.clone(), Flow::uniaxial(1000.0), 1.0).solve(Gaussian::new()).unwrap();
         assert_close(last(&stretched, "c_xx"), 25.0 * b, 0.02);
@@ -139,9 +145,12 @@ fn what_the_model_cannot_do_is_said() {
     let refusal = |polymer| {
         problem(polymer, Flow::shear(1.0), 1.0).solve(Gaussian::new()).unwrap_err().parameter()
     };
-    assert_eq!(refusal(chain(Polymer::hookean(), 10, Hydrodynamics::Oseen(0.7))), Some("h_star"));
-    assert_eq!(refusal(chain(fene(50.0), 301, Hydrodynamics::None)), Some("beads"));
-    let zimm = chain(Polymer::hookean(), 5, Hydrodynamics::Oseen(0.2));
+    assert_eq!(
+        refusal(chain_with(Polymer::hookean(), 10, Hydrodynamics::Oseen(0.7))),
+        Some("h_star")
+    );
+    assert_eq!(refusal(chain_with(fene(50.0), 301, Hydrodynamics::None)), Some("beads"));
+    let zimm = chain_with(Polymer::hookean(), 5, Hydrodynamics::Oseen(0.2));
     let critical = 0.5 / Gaussian::new().longest_time(&zimm).unwrap();
     let run =
         |rate: f64, until| problem(zimm.clone(), Flow::planar(rate), until).solve(Gaussian::new());
