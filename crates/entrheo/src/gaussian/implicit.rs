@@ -46,6 +46,9 @@ impl Dynamics for Stepper {
     fn solve(&mut self, kappa: &Tensor, gamma: f64, target: &[f64], state: &mut [f64]) -> Attempt {
         let (chain, size) = (&self.chain, 3 * self.chain.springs);
         let shaped = |entries: &[f64]| DMatrix::from_column_slice(size, size, entries);
+        // Newton's steps are symmetric, so nothing else would stop rounding in the guess from growing.
+        let guess = shaped(state);
+        state.copy_from_slice(((guess.transpose() + guess) * 0.5).as_slice());
         for _ in 0..6 {
             let sigma = chain.sigma(state);
             let (terms, scales) = (chain.terms(&sigma)?, self.scales(&sigma));
