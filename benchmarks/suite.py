@@ -57,6 +57,8 @@ def gaussian_chain(beads: int) -> str:
 BENCHMARKS: dict[str, Callable[[], str]] = {
     "baseline B": lambda: f"{scipy_seconds() * 1e3:.2f} ms",
     "order-3 curve": lambda: curve("--method maxent --order 3"),
+    "shell curve": lambda: curve("--method shells"),
+    "shell curve, rank 4": lambda: curve("--method shells --rank 4"),
     "Fokker-Planck, shear_wi10 to 1e-3": lambda: curve("--method fokker-planck", samples=50),
     **{f"gaussian chain of {n}": partial(gaussian_chain, n) for n in (10, 20, 50, 100)},
     "brownian baseline L": lambda: f"{lammps_rate():.3g} steps/s",

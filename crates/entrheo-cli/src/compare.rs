@@ -24,6 +24,6 @@ pub fn execute(matches: &ArgMatches) -> Outcome<()> {
     let mut comparison = Comparison::run(&case, &progress::monitor())?;
     comparison.notes.iter().for_each(|note| terminal::remark(note));
     results::write_out(&case, |out| comparison.write_csv(out))?;
-    results::draw(&case, || comparison.figure(case.title()))?;
+    results::draw(&case, || comparison.figure(case.title(), case.has("stop")))?;
     comparison.failure.take().map_or(Ok(()), Err)
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 /// Those that do not apply to the polymer are left out.
-const METHODS: &str = "gaussian,maxent:1,maxent:2,maxent:3,brownian,fokker-planck";
+const METHODS: &str = "gaussian,maxent:1,maxent:2,maxent:3,shells,shells:4,brownian,fokker-planck";
 const REFERENCES: [&str; 2] = ["fokker-planck:2e-4", "brownian:1e5"];
 /// A quicker run is repeated, and its shortest time counts.
 const QUICK_SECONDS: f64 = 0.1;
@@ -36,17 +36,12 @@ pub(crate) fn peak(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, value| value.abs().max(most))
 }
 
-fn components<'a>(table: &'a Table, prefix: &'a str) -> impl Iterator<Item = (&'a str, &'a [f64])> {
-    table
-        .columns()
-        .filter(move |column| column.0.strip_prefix(prefix).is_some_and(|rest| rest.len() == 2))
-}
-
 /// The largest difference in the tensor with this prefix, over its peak in `truth`.
 pub(crate) fn relative_error(table: &Table, truth: &Table, prefix: &str) -> f64 {
-    let gaps = components(truth, prefix)
+    let gaps = truth
+        .tensor(prefix)
         .flat_map(|(name, values)| values.iter().zip(&table[name]).map(|(a, b)| a - b));
-    peak(gaps) / peak(components(truth, prefix).flat_map(|column| column.1).copied()).max(1e-12)
+    peak(gaps) / peak(truth.tensor(prefix).flat_map(|column| column.1).copied()).max(1e-12)
 }
 
 fn timed(case: &Case, source: &str, written: &str, monitor: &Arc<dyn Monitor>) -> Outcome<Entry> {
@@ -119,11 +114,13 @@ impl Comparison {
         })
     }
 
-    /// The largest stress component by each method, and error against cost.
-    pub fn figure(&self, title: String) -> Figure {
+    /// The largest stress component by each method, and error against cost. With `hysteresis`,
+    /// that stress against the conformation too.
+    pub fn figure(&self, title: String, hysteresis: bool) -> Figure {
         let truth = &self.reference.solution.table;
         let height = |column: &(&str, &[f64])| peak(column.1.iter().copied());
-        let column = components(truth, "tau_")
+        let column = truth
+            .tensor("tau_")
             .max_by(|a, b| height(a).total_cmp(&height(b)))
             .map_or("tau_xx", |column| column.0);
         let mut curves =
@@ -132,14 +129,22 @@ impl Comparison {
             logarithmic: [true; 2],
             ..Panel::new("run time (s)", "stress error / peak stress")
         };
+        let conformation = column.replace("tau_", "c_");
+        let mut loops =
+            Panel::new(format!("conformation c_{{{}}} (kT/H)", &column[4..]), &curves.labels[1]);
         for (entry, (name, [error, _, seconds])) in self.entries.iter().zip(self.rows()) {
             let table = &entry.solution.table;
             curves.add(name, &table["t"], &table[column]).errors = band(table, column);
+            loops.add(name, &table[&conformation], &table[column]);
             costs.add(name, &[seconds], &[error]).style = Style::Points;
         }
         let markers = curves.add("reference", &truth["t"], &truth[column]);
         markers.errors = band(truth, column);
         markers.as_reference(25);
-        Figure { title, panels: vec![curves, costs] }
+        loops.add("reference", &truth[&conformation], &truth[column]).as_reference(50);
+        Figure {
+            title,
+            panels: [curves, costs].into_iter().chain(hysteresis.then_some(loops)).collect(),
+        }
     }
 }

@@ -14,8 +14,10 @@
 //!
 //! Units are reduced: time λ_H = ζ/4H, length √(kT/H), stress n kT. Tension is positive.
 
+mod auto;
 mod brownian;
 mod error;
+mod estimate;
 mod flow;
 mod fokker_planck;
 mod gaussian;
@@ -28,11 +30,13 @@ mod polymer;
 mod problem;
 mod radial;
 mod recorder;
+mod shells;
 mod snapshot;
 mod solution;
 mod spectrum;
 mod tensor;
 
+pub use auto::Auto;
 pub use brownian::{Brownian, CheckpointStore};
 pub use error::{Error, ErrorKind, Result};
 pub use flow::{Flow, Rate};
@@ -42,6 +46,7 @@ pub use maxent::{CanonicalState, General, MaxEnt, Variable};
 pub use method::Method;
 pub use polymer::{Hydrodynamics, Polymer, Spring};
 pub use problem::{Monitor, Output, Problem};
+pub use shells::Shells;
 pub use solution::{Solution, Table};
 pub use spectrum::spectrum;
 pub use tensor::Tensor;

@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::{
-    Averaging, Brownian, FokkerPlanck, Gaussian, General, MaxEnt, Output, Problem, Solution,
+    Auto, Averaging, Brownian, FokkerPlanck, Gaussian, General, MaxEnt, Output, Problem, Shells,
+    Solution,
 };
 
 const UNBOUNDED: &str = "warning: the flow is above the coil–stretch transition, where the stress of Hookean springs grows without bound";
@@ -56,8 +57,12 @@ macro_rules! methods {
 }
 
 methods! {
+    /// The cheapest method that meets a tolerance.
+    Auto,
     /// The maximum-entropy closure of a given order.
     MaxEnt,
+    /// The closure on shells of the length.
+    Shells,
     /// The kinetic equation on a grid.
     FokkerPlanck,
     /// The maximum-entropy closure for the user's own variables.
@@ -82,6 +87,7 @@ impl Method {
             let key = match output {
                 Output::Multipliers => "multipliers",
                 Output::DefectNorm => "defect_norm",
+                Output::ErrorEstimate => "error_estimate",
             };
             return Err(Error::invalid(
                 key,
@@ -94,7 +100,9 @@ impl Method {
             );
             return Err(Error::invalid("snapshots", message));
         }
-        if problem.polymer.excluded_volume().is_some() && !matches!(self, Self::Brownian(_)) {
+        if problem.polymer.excluded_volume().is_some()
+            && !matches!(self, Self::Brownian(_) | Self::Auto(_))
+        {
             let message =
                 format!("the {name} method has no excluded volume; drop it, or use brownian");
             return Err(Error::invalid("excluded_volume", message));
@@ -102,13 +110,15 @@ impl Method {
         let mut solution = method.solve(problem)?;
         let last =
             problem.segments.last().filter(|segment| problem.flow.is_constant_within(segment));
-        if last.is_some_and(|_| {
-            crate::gaussian::is_unbounded(
-                &problem.polymer,
-                method.averaging(),
-                &problem.flow.kappa(problem.until()),
-            )
-        }) {
+        if solution.notes.iter().all(|note| note != UNBOUNDED)
+            && last.is_some_and(|_| {
+                crate::gaussian::is_unbounded(
+                    &problem.polymer,
+                    method.averaging(),
+                    &problem.flow.kappa(problem.until()),
+                )
+            })
+        {
             solution.notes.push(UNBOUNDED.into());
         }
         Ok(solution)

@@ -33,6 +33,8 @@ pub enum Output {
     Multipliers,
     /// ‖Δ‖, the norm of the defect: the column `defect_norm`.
     DefectNorm,
+    /// The estimated error of the largest stress component, in stress units: `error_estimate`.
+    ErrorEstimate,
 }
 
 /// Everything that a [`Method`] needs.
@@ -174,6 +176,11 @@ impl Problem {
     /// The end of the run.
     pub fn until(&self) -> f64 {
         self.segments.last().map_or(0.0, |segment| segment.end)
+    }
+
+    /// The same problem with no optional results.
+    pub(crate) fn plain(&self) -> Self {
+        Self { outputs: vec![], snapshots: vec![], ..self.clone() }
     }
 
     pub(crate) fn wants(&self, output: Output) -> bool {

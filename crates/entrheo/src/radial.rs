@@ -156,3 +156,13 @@ pub fn balanced_shares(rates: &[[f64; 2]]) -> Vec<f64> {
         .map(|share| if (share / total).abs() > 1e-100 { share / total } else { 0.0 })
         .collect()
 }
+
+/// Interpolates `value`, given on the nodes, linearly in the length. It is zero beyond the last.
+pub fn interpolate(nodes: &[Node], length: f64, value: impl Fn(usize) -> f64) -> f64 {
+    let upper = nodes.partition_point(|node| node.length < length).max(1);
+    let Some([below, above]) = nodes.get(upper - 1..=upper) else {
+        return 0.0;
+    };
+    let share = (length - below.length) / (above.length - below.length);
+    value(upper - 1) * (1.0 - share) + value(upper) * share
+}

@@ -53,6 +53,12 @@ impl Table {
         self.columns.iter().map(|(name, values)| (name.as_str(), values.as_slice()))
     }
 
+    /// The columns of the tensor with this prefix, such as `"tau_"`, without their errors.
+    pub fn tensor<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'a str, &'a [f64])> {
+        self.columns()
+            .filter(move |column| column.0.strip_prefix(prefix).is_some_and(|rest| rest.len() == 2))
+    }
+
     pub(crate) fn reserve(&mut self, rows: usize) {
         self.columns.iter_mut().for_each(|(_, values)| values.reserve(rows));
     }

@@ -72,6 +72,16 @@ impl<T: Real> Sym<T> {
         Self { diag: [value; 3], off: [value.constant(0.0); 3] }
     }
 
+    #[inline(always)]
+    pub fn from_array([xx, xy, xz, yy, yz, zz]: [T; 6]) -> Self {
+        Self { diag: [xx, yy, zz], off: [yz, xz, xy] }
+    }
+
+    #[inline(always)]
+    pub fn components(&self) -> [T; 6] {
+        [self.diag[0], self.off[2], self.off[1], self.diag[1], self.off[0], self.diag[2]]
+    }
+
     /// (ab + ba)/2.
     #[inline(always)]
     pub fn dyad(a: &[T; 3], b: &[T; 3]) -> Self {
@@ -153,12 +163,7 @@ impl Sym {
 
     /// From xx, xy, xz, yy, yz, zz, or from xx alone.
     pub fn from_components(values: &[f64]) -> Self {
-        let at = |index: usize| values.get(index).copied().unwrap_or(0.0);
-        Self { diag: [at(0), at(3), at(5)], off: [at(4), at(2), at(1)] }
-    }
-
-    pub fn components(&self) -> [f64; 6] {
-        COMPONENTS.map(|(_, i, j)| self.at(i, j))
+        Self::from_array(from_fn(|index| values.get(index).copied().unwrap_or(0.0)))
     }
 
     pub fn largest(&self) -> f64 {
@@ -189,4 +194,21 @@ pub(crate) fn dot<T: Real>(a: &[T; 3], b: &[T; 3]) -> T {
 #[inline(always)]
 pub(crate) fn column<T: Copy>(a: &[[T; 3]; 3], j: usize) -> [T; 3] {
     [a[0][j], a[1][j], a[2][j]]
+}
+
+/// The symmetric part of `a`.
+#[inline(always)]
+pub(crate) fn symmetric<T: Real>(a: &[[T; 3]; 3]) -> Sym<T> {
+    let mut out = Sym::isotropic(a[0][0]);
+    for m in 0..3 {
+        let (i, j) = OTHERS[m];
+        (out.diag[m], out.off[m]) = (a[m][m], (a[i][j] + a[j][i]) * 0.5);
+    }
+    out
+}
+
+/// The symmetric part of e·k.
+#[inline(always)]
+pub(crate) fn symmetric_product<T: Real>(e: &Sym<T>, k: &[[T; 3]; 3]) -> Sym<T> {
+    symmetric(&[e.apply(&column(k, 0)), e.apply(&column(k, 1)), e.apply(&column(k, 2))])
 }

@@ -43,8 +43,10 @@ keys! {
         start "XX,XY,XZ,YY,YZ,ZZ" "Start a dumbbell from this conformation, not from rest"
     }
     method {
-        method "NAME" "maxent (default), fokker-planck, brownian, gaussian, fene-p, oldroyd-b, rouse or zimm"
-        tolerance "X" "fokker-planck: the error allowed, as a share of the peak (default 0.001)"
+        method "NAME" "auto (default), maxent, shells, fokker-planck, brownian, gaussian, fene-p, oldroyd-b, rouse or zimm"
+        tolerance "X" "The error allowed, as a share of the peak (auto: 0.03; fokker-planck: 0.001)"
+        shells "N" "shells: how many (default: from the spring and the flow, about 32)"
+        rank "R" "shells: 2 (default), or 4 to add fourth moments for strong shear"
         averaging "KIND" "gaussian: equilibrium, consistent or fluctuating (default) hydrodynamics"
         order "N" "maxent: the order, from 1 to 8 (default 2; 1 for a Hookean spring or a chain)"
         integrator "NAME" "maxent: adaptive (default), or euler, the paper's fixed-step scheme"
@@ -64,6 +66,7 @@ keys! {
         reference "NAME" "The method to compare with (default: the most exact that applies)"
         modes "N" "How many relaxation modes to list (default 8)"
         multipliers "" "Add the Lagrange multipliers as columns"
+        error_estimate "" "Add the estimated error of the stress as a column"
         defect_norm "" "Add the norm of the defect as a column"
         snapshots "T,…" "Record the distribution and its defect at these times"
         fields "DIR" "Write further tables, such as snapshots, into this folder"

@@ -2,7 +2,7 @@
 
 use super::{Case, Entry, KEYS, brownian, missing};
 use crate::Outcome;
-use entrheo::{Averaging, FokkerPlanck, Gaussian, MaxEnt, Method, Polymer, Spring};
+use entrheo::{Auto, Averaging, FokkerPlanck, Gaussian, MaxEnt, Method, Polymer, Shells, Spring};
 
 /// A name that `method` can take.
 #[derive(Clone, Copy)]
@@ -19,6 +19,7 @@ const GAUSSIAN: Recipe =
 
 /// Without a `method`, the first that reads all the options given is used.
 const RECIPES: &[(&str, Recipe)] = &[
+    ("auto", Recipe { options: &["tolerance"], fixed: &[], build: auto }),
     (
         "maxent",
         Recipe {
@@ -27,6 +28,7 @@ const RECIPES: &[(&str, Recipe)] = &[
             build: maxent,
         },
     ),
+    ("shells", Recipe { options: &["rank", "shells"], fixed: &[], build: shells }),
     ("gaussian", GAUSSIAN),
     ("fokker-planck", Recipe { options: &["tolerance"], fixed: &[], build: fokker_planck }),
     ("brownian", Recipe { options: brownian::OPTIONS, fixed: &[], build: brownian::build }),
@@ -84,6 +86,18 @@ fn maxent(case: &Case, polymer: &Polymer) -> Outcome<Method> {
         .into())
 }
 
+fn auto(case: &Case, _: &Polymer) -> Outcome<Method> {
+    Ok(case.with_number(Auto::new(), "tolerance", Auto::with_tolerance)?.into())
+}
+
+fn shells(case: &Case, _: &Polymer) -> Outcome<Method> {
+    let method = case.check(Shells::new().with_rank(case.count("rank")?.unwrap_or(2)))?;
+    Ok(case
+        .count("shells")?
+        .map_or(Ok(method.clone()), |count| case.check(method.with_count(count)))?
+        .into())
+}
+
 fn fokker_planck(case: &Case, _: &Polymer) -> Outcome<Method> {
     Ok(case.with_number(FokkerPlanck::new(), "tolerance", FokkerPlanck::with_tolerance)?.into())
 }
@@ -120,8 +134,10 @@ impl Case {
     }
 
     fn recipe(&self) -> Outcome<Recipe> {
+        // Only a closure has multipliers and a defect, so asking for them passes over auto.
         let mut fitting = RECIPES
             .iter()
+            .skip(usize::from(self.has("multipliers") || self.has("defect_norm")))
             .filter(|(_, recipe)| self.options().all(|option| recipe.options.contains(&option)));
         // A seed implies brownian, unless another option rules that out.
         let implied = if self.has("seed") { fitting.next_back() } else { fitting.next() };

@@ -171,9 +171,11 @@ impl Case {
         if let Some(times) = self.numbers("snapshots")? {
             problem = self.check(problem.with_snapshots(&times))?;
         }
-        for (key, output) in
-            [("multipliers", Output::Multipliers), ("defect_norm", Output::DefectNorm)]
-        {
+        for (key, output) in [
+            ("multipliers", Output::Multipliers),
+            ("defect_norm", Output::DefectNorm),
+            ("error_estimate", Output::ErrorEstimate),
+        ] {
             if self.switch(key)? {
                 problem = problem.with_output(output);
             }

@@ -4,8 +4,11 @@ use super::{Figure, LENGTH, Panel, STRESS, TIME};
 use crate::write::number;
 use entrheo::{Solution, Table};
 
-/// The half-width of the band around a column: two standard errors.
+/// The half-width of the band around a column: the error estimate, or two standard errors.
 pub(crate) fn band(table: &Table, column: &str) -> Vec<f64> {
+    if let Some(estimate) = table.column("error_estimate").filter(|_| column.starts_with("tau_")) {
+        return estimate.to_vec();
+    }
     table
         .column(&format!("{column}_se"))
         .unwrap_or_default()
@@ -17,10 +20,8 @@ pub(crate) fn band(table: &Table, column: &str) -> Vec<f64> {
 /// The components of a tensor that are visible beside its largest.
 fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel {
     let peak = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
-    let components = table.columns().filter_map(|(name, values)| {
-        Some((name.strip_prefix(prefix).filter(|rest| rest.len() == 2)?, values))
-    });
-    let components: Vec<_> = components.collect();
+    let components: Vec<_> =
+        table.tensor(prefix).map(|(name, values)| (&name[prefix.len()..], values)).collect();
     let largest = components.iter().map(|component| peak(component.1)).fold(0.0, f64::max);
     let mut panel = Panel::new(TIME, label);
     for (name, values) in

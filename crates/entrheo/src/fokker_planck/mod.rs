@@ -13,7 +13,7 @@ mod trial;
 use crate::error::{Result, between};
 use crate::method::Solve;
 use crate::recorder::Recorder;
-use crate::{Problem, Solution};
+use crate::{Output, Problem, Solution};
 
 /// The Fokker–Planck equation of a finitely extensible dumbbell.
 ///
@@ -46,13 +46,24 @@ impl Solve for FokkerPlanck {
         "fokker-planck"
     }
 
+    fn outputs(&self) -> &'static [Output] {
+        &[Output::ErrorEstimate]
+    }
+
     fn has_snapshots(&self) -> bool {
         true
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         problem.polymer.require_finite_dumbbell(self.name())?;
-        let mut recorder = Recorder::new(problem, vec![]);
+        let mut recorder = Recorder::new(
+            problem,
+            problem
+                .wants(Output::ErrorEstimate)
+                .then(|| "error_estimate".into())
+                .into_iter()
+                .collect(),
+        );
         let steps = refine::solve(problem, self.tolerance, &mut recorder);
         recorder.finish(steps)
     }

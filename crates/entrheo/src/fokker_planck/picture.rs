@@ -4,7 +4,7 @@ use super::operator::Operator;
 use crate::Polymer;
 use crate::error::Result;
 use crate::numerics::harmonics::{self, Harmonic};
-use crate::radial::Node;
+use crate::radial::{Node, interpolate};
 use crate::recorder::Recorder;
 use crate::snapshot::{record_length, record_slice, slice_extent};
 use crate::tensor::{Sym, Tensor, dot};
@@ -32,20 +32,11 @@ impl Picture {
         }
     }
 
-    /// Interpolates `value`, given on the nodes, linearly in the length.
-    fn between(&self, length: f64, value: impl Fn(usize) -> f64) -> f64 {
-        let upper = self.nodes.partition_point(|node| node.length < length).max(1);
-        let Some([below, above]) = self.nodes.get(upper - 1..=upper) else {
-            return 0.0;
-        };
-        let share = (length - below.length) / (above.length - below.length);
-        value(upper - 1) * (1.0 - share) + value(upper) * share
-    }
-
     /// The probability that lies at other lengths than in `finer`.
     pub fn radial_gap(&self, finer: &Self) -> f64 {
         let other = |node: &Node| {
-            node.width * finer.between(node.length, |i| finer.state[i] / finer.nodes[i].width)
+            node.width
+                * interpolate(&finer.nodes, node.length, |i| finer.state[i] / finer.nodes[i].width)
         };
         0.5 * self
             .nodes
@@ -93,7 +84,7 @@ impl Picture {
                     .sum();
                 sum / (4.0 * std::f64::consts::PI * self.nodes[i].square * self.nodes[i].width)
             };
-            [self.between(length.max(self.nodes[INNERMOST].length), density).max(0.0)]
+            [interpolate(&self.nodes, length.max(self.nodes[INNERMOST].length), density).max(0.0)]
         })
     }
 }

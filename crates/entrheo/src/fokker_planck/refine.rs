@@ -216,13 +216,19 @@ pub fn solve(problem: &Problem, tolerance: f64, recorder: &mut Recorder) -> Resu
     let estimate = search.best.take().ok_or_else(|| unresolved(0.0, ""))?;
     let worst = estimate.errors.iter().flatten().copied().fold(0.0, f64::max);
     let detail = format!(" (its error is about {worst:.0e}, and {} is allowed)", Short(tolerance));
+    let peak = estimate.rows.iter().map(|row| row[0].largest()).fold(0.0, f64::max);
     for (row, (time, [stress, conformation])) in
         problem.times.iter().zip(&estimate.rows).enumerate()
     {
         if estimate.errors.iter().any(|errors| errors[row] > allowed) {
             return Err(unresolved(*time, &detail));
         }
-        recorder.begin(*time, stress, conformation).end()?;
+        recorder.begin(*time, stress, conformation);
+        if problem.wants(crate::Output::ErrorEstimate) {
+            recorder
+                .values(&[peak * estimate.errors.iter().map(|errors| errors[row]).sum::<f64>()]);
+        }
+        recorder.end()?;
     }
     if worst > allowed {
         return Err(unresolved(problem.snapshots[0], &format!(" for a snapshot{detail}")));

@@ -11,6 +11,7 @@ mod preconditioner;
 mod times;
 mod variance;
 
+pub(crate) use coupled::MAX_BEADS;
 pub(crate) use dumbbell::most_stretched;
 pub(crate) use times::spectrum;
 
@@ -87,10 +88,10 @@ fn kramers(springs: usize) -> DMatrix<f64> {
 }
 
 fn check_size(polymer: &Polymer) -> Result<()> {
-    if polymer.beads() > coupled::MAX_BEADS {
+    if polymer.beads() > MAX_BEADS {
         let message = format!(
             "this Gaussian model takes up to {} beads; use fewer, or Hookean springs with equilibrium averaging, or the brownian method",
-            coupled::MAX_BEADS
+            MAX_BEADS
         );
         return Err(Error::invalid("beads", message));
     }

@@ -128,7 +128,7 @@ impl Solve for MaxEnt {
     }
 
     fn outputs(&self) -> &'static [Output] {
-        &[Output::Multipliers, Output::DefectNorm]
+        &[Output::Multipliers, Output::DefectNorm, Output::ErrorEstimate]
     }
 
     fn has_snapshots(&self) -> bool {
@@ -137,6 +137,9 @@ impl Solve for MaxEnt {
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         self.check(&problem.polymer)?;
+        if problem.wants(Output::ErrorEstimate) {
+            require_dumbbell(&problem.polymer, "error_estimate", "the error estimate")?;
+        }
         if problem.wants(Output::DefectNorm) {
             require_dumbbell(&problem.polymer, "defect_norm", "the norm of the defect")?;
         }
@@ -149,12 +152,13 @@ impl Solve for MaxEnt {
         } else {
             dumbbell::solve(problem, self.order, stepping)
         };
-        solved.map_err(|error| match stepping {
+        let solution = solved.map_err(|error| match stepping {
             Stepping::Adaptive(_) if self.order > 1 => error.with_advice("try a lower order"),
             Stepping::Adaptive(_) if problem.polymer.is_hookean() => error.with_advice(
                 "a Hookean spring stretches without bound in strong flow, so try a finite one",
             ),
             _ => error,
-        })
+        })?;
+        crate::estimate::attach(problem, &crate::Shells::new(), solution)
     }
 }

@@ -133,6 +133,19 @@ impl<T: Real> Moments<T> {
         }
     }
 
+    /// Moves the second and fourth moments, to first order, to the Bingham distribution with these
+    /// `second` moments. It needs the sixth moments.
+    #[inline(always)]
+    pub fn correct_to(&mut self, second: &[T; 3]) {
+        let ([_, y, z], fourth) = (self.second, self.fourth);
+        let (yy, yz, zz) = (fourth.diag[1] - y * y, fourth.off[0] - y * z, fourth.diag[2] - z * z);
+        let (scale, dy, dz) = ((yy * zz - yz * yz).recip(), second[1] - y, second[2] - z);
+        let (a, b) = ((zz * dy - yz * dz) * scale, (yy * dz - yz * dy) * scale);
+        self.fourth =
+            fourth.times(-(a * y + b * z) + 1.0).plus(a, &self.sixth[1]).plus(b, &self.sixth[2]);
+        self.second = *second;
+    }
+
     /// ⟨uu (u·E·u)⟩.
     #[inline(always)]
     pub fn weighted(&self, e: &Sym<T>) -> Sym<T> {
@@ -163,21 +176,33 @@ impl<T: Real> Moments<T> {
     }
 }
 
-/// ⟨u₀^2i u₁^2j u₂^2k⟩ for i + j + k = 4, indexed by j and k; good to about 1e-8.
-pub fn eighth_moments(p: f64, q: f64) -> [[f64; 5]; 5] {
-    let mut moments = [[0.0; 5]; 5];
+/// ⟨u₁^2j u₂^2k⟩ for j + k < N. Past the sixth moments each order loses one to two digits.
+#[inline(always)]
+pub fn transverse_moments<T: Real, const N: usize>(p: T, q: T) -> [[T; N]; N] {
+    let mut moments = [[p.constant(0.0); N]; N];
     for node in &RULE {
         let [mut outer, over_p, over_q] = term(node, p, q);
-        for j in 0..5 {
+        for j in 0..N {
             let mut inner = outer;
-            for k in 0..5 - j {
-                moments[j][k] += inner[0];
-                inner = times(inner, over_q.map(|part| part * (k as f64 + 0.5)));
+            for k in 0..N - j {
+                moments[j][k] = moments[j][k] + inner[0];
+                inner = times(inner, [over_q[0] * (k as f64 + 0.5), over_q[1] * (k as f64 + 0.5)]);
             }
-            outer = times(outer, over_p.map(|part| part * (j as f64 + 0.5)));
+            outer = times(outer, [over_p[0] * (j as f64 + 0.5), over_p[1] * (j as f64 + 0.5)]);
         }
     }
-    let normaliser = moments[0][0];
+    let scale = moments[0][0].recip();
+    for j in 0..N {
+        for k in 0..N - j {
+            moments[j][k] = moments[j][k] * scale;
+        }
+    }
+    moments
+}
+
+/// ⟨u₀^2i u₁^2j u₂^2k⟩ for i + j + k = 4, indexed by j and k.
+pub fn eighth_moments(p: f64, q: f64) -> [[f64; 5]; 5] {
+    let mut moments = transverse_moments::<f64, 5>(p, q);
     // Each pass multiplies by u₀² = 1 − u₁² − u₂².
     for degree in (0..4).rev() {
         for j in 0..=degree {
@@ -186,7 +211,7 @@ pub fn eighth_moments(p: f64, q: f64) -> [[f64; 5]; 5] {
             }
         }
     }
-    moments.map(|row| row.map(|moment| moment / normaliser))
+    moments
 }
 
 #[cfg(test)]

@@ -136,6 +136,17 @@ impl<S: Simd> Lanes<S> {
         Self(f64x8::load_array_ref(simd, &block.0))
     }
 
+    /// The first eight of `values`.
+    #[inline(always)]
+    pub fn read(simd: S, values: &[f64]) -> Self {
+        Self(f64x8::from_slice(simd, &values[..LANES]))
+    }
+
+    #[inline(always)]
+    pub fn write(self, values: &mut [f64]) {
+        self.0.store_slice(&mut values[..LANES]);
+    }
+
     #[inline(always)]
     pub fn block(self) -> Block {
         Block(self.0.to_array())

@@ -139,6 +139,11 @@ impl Polymer {
         self.excluded_volume
     }
 
+    /// The same chain with another spring.
+    pub(crate) fn with_spring(&self, spring: Spring, b: f64) -> Result<Self> {
+        Self::new(spring, b).map(|other| Self { spring, b: other.b, ..self.clone() })
+    }
+
     pub(crate) fn is_hookean(&self) -> bool {
         self.spring == Spring::Hookean
     }

@@ -9,7 +9,7 @@
 
 use super::basis::{DEGREES, Expansion};
 use super::canonical::Canonical;
-use super::kernel::{Integrand, Sphere, series, symmetric, symmetric_product};
+use super::kernel::{Integrand, Sphere, series};
 use super::panels::{self, Site};
 use crate::error::Result;
 use crate::maxent::closure::Closure;
@@ -18,7 +18,7 @@ use crate::numerics::bingham::eighth_moments;
 use crate::numerics::{dense, dual::Dual};
 use crate::recorder::Recorder;
 use crate::snapshot::{record_length, record_slice, slice_extent};
-use crate::tensor::{COMPONENTS, Sym, Tensor, dot};
+use crate::tensor::{COMPONENTS, Sym, Tensor, dot, symmetric, symmetric_product};
 use std::f64::consts::PI;
 
 /// Points of the length distribution in each panel of the quadrature.

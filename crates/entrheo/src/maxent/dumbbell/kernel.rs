@@ -18,7 +18,7 @@ use crate::maxent::family::Detail;
 use crate::numerics::bingham::Moments;
 use crate::numerics::eigen::{Eigen, eigen};
 use crate::numerics::simd::{Arithmetic, Block, Lanes, Real};
-use crate::tensor::{OTHERS, Sym, Tensor, column, dot};
+use crate::tensor::{OTHERS, Sym, Tensor, column, dot, symmetric, symmetric_product};
 use fearless_simd::Simd;
 
 /// One canonical distribution in one flow, in the frame of the basis.
@@ -169,23 +169,6 @@ pub fn series<T: Real>(
         tensor = tensor.plus(polynomials[k], &function.tensors[k].splat(scalar));
     }
     (scalar, tensor)
-}
-
-/// The symmetric part of `a`.
-#[inline(always)]
-pub fn symmetric<T: Real>(a: &[[T; 3]; 3]) -> Sym<T> {
-    let mut out = Sym::isotropic(a[0][0]);
-    for m in 0..3 {
-        let (i, j) = OTHERS[m];
-        (out.diag[m], out.off[m]) = (a[m][m], (a[i][j] + a[j][i]) * 0.5);
-    }
-    out
-}
-
-/// The symmetric part of e·k.
-#[inline(always)]
-pub fn symmetric_product<T: Real>(e: &Sym<T>, k: &[[T; 3]; 3]) -> Sym<T> {
-    symmetric(&[e.apply(&column(k, 0)), e.apply(&column(k, 1)), e.apply(&column(k, 2))])
 }
 
 /// Fills the envelopes, and returns the largest log-density.

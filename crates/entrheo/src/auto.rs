@@ -1,0 +1,266 @@
+//! Picks the cheapest method that meets a tolerance.
+
+use crate::error::{Error, ErrorKind, Result, between};
+use crate::estimate::{Yardstick, by_rows, nearly_hookean, peak_stress, with_estimate};
+use crate::method::Solve;
+use crate::{
+    Averaging, Brownian, FokkerPlanck, Gaussian, Hydrodynamics, MaxEnt, Method, Output, Problem,
+    Shells, Solution,
+};
+
+/// An estimate must stay this far under the tolerance, as it is no bound.
+const MARGIN: f64 = 0.85;
+/// The first Brownian ensemble, and the most spring-steps spent on a larger one.
+const PILOT: usize = 1024;
+const MAX_BROWNIAN_WORK: f64 = 2e10;
+/// The bias that Brownian dynamics' default step may leave.
+const BROWNIAN_BIAS: f64 = 0.005;
+
+/// The cheapest method whose estimated stress error is within a share of the peak stress.
+///
+/// The solution has the column `error_estimate`, and a note that says what was chosen and why. If
+/// no method meets the tolerance the run fails, and the error holds the best solution found.
+#[derive(Clone, Debug)]
+pub struct Auto {
+    tolerance: f64,
+}
+
+impl Default for Auto {
+    fn default() -> Self {
+        Self { tolerance: 0.03 }
+    }
+}
+
+impl Auto {
+    /// A tolerance of 0.03.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// From 1e-6 to 1 of the peak stress.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        Ok(Self { tolerance: between("tolerance", tolerance, 1e-6, 1.0)? })
+    }
+}
+
+/// The methods tried so far.
+struct Search<'a> {
+    /// The problem with its snapshots, and no other request.
+    problem: &'a Problem,
+    tolerance: f64,
+    rejected: Vec<String>,
+    /// The name, the estimated share of the peak, and the solution.
+    best: Option<(String, f64, Solution)>,
+}
+
+fn percent(share: f64) -> String {
+    format!("{}%", format!("{:.1e}", 100.0 * share).parse().unwrap_or(f64::NAN))
+}
+
+impl Search<'_> {
+    /// Weighs a solution that has its estimate. True if it is good enough.
+    fn weigh(&mut self, name: &str, solution: Solution) -> bool {
+        let share = solution["error_estimate"].iter().copied().fold(0.0, f64::max)
+            / peak_stress(&solution).max(1e-6);
+        if share > MARGIN * self.tolerance {
+            self.rejected.push(format!("{name} ({})", percent(share)));
+        }
+        if self.best.as_ref().is_none_or(|best| share < best.1) {
+            self.best = Some((name.into(), share, solution));
+        }
+        share <= MARGIN * self.tolerance
+    }
+
+    /// A method that fails is passed over.
+    fn attempt<T>(&mut self, name: &str, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::Failed => {
+                self.rejected.push(format!("{name} (failed)"));
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    fn closures(&mut self) -> Result<bool> {
+        let (problem, is_hookean) = (self.problem, self.problem.polymer.is_hookean());
+        let gaussian = problem.solve(Gaussian::new());
+        let finite = match &gaussian {
+            Ok(solution) if is_hookean => nearly_hookean(problem, solution)?,
+            Err(_) if is_hookean => return gaussian.map(|_| false),
+            _ => problem.clone(),
+        };
+        let Some(yardstick) = self.attempt("closures", Yardstick::new(&finite, &Shells::new()))?
+        else {
+            return Ok(false);
+        };
+        let order = |order: usize| MaxEnt::new(order).and_then(|method| problem.solve(method));
+        let shells = |index: usize| Ok(yardstick.runs[index].clone());
+        let mut gaussian = Some(gaussian);
+        let count = yardstick.count;
+        let ladder: [(String, &mut dyn FnMut() -> Result<Solution>); 6] = [
+            ("gaussian".into(), &mut || {
+                gaussian.take().unwrap_or_else(|| Err(Error::interrupted()))
+            }),
+            ("maxent --order 1".into(), &mut || order(1)),
+            (format!("shells --shells {count}"), &mut || shells(0)),
+            ("maxent --order 2".into(), &mut || order(2)),
+            (format!("shells --shells {}", 2 * count), &mut || shells(1)),
+            (format!("shells --rank 4 --shells {}", 2 * count), &mut || shells(2)),
+        ];
+        for (name, run) in ladder.into_iter().take(if is_hookean { 2 } else { 6 }) {
+            // A right stress says little of a polynomial closure's distribution.
+            if !problem.snapshots.is_empty() && !name.starts_with("shells") {
+                continue;
+            }
+            if let Some(solution) = self.attempt(&name, run())? {
+                let errors = yardstick.errors(&solution);
+                if self.weigh(&name, with_estimate(solution, errors)) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn fokker_planck(&mut self) -> Result<bool> {
+        let method = FokkerPlanck::new().with_tolerance((0.3 * self.tolerance).min(0.01))?;
+        let outcome = self.problem.clone().with_output(Output::ErrorEstimate).solve(method);
+        Ok(self
+            .attempt("fokker-planck", outcome)?
+            .is_some_and(|solution| self.weigh("fokker-planck", solution)))
+    }
+
+    /// The Gaussian closure, and its sensitivity to both of its approximations. A Gaussian's
+    /// ⟨Q⁴⟩/⟨Q²⟩² is at most 3, so real springs stiffen at most as a mean-field one with b/3 does.
+    fn gaussian(&mut self) -> Result<bool> {
+        let (polymer, plain) = (&self.problem.polymer, self.problem.plain());
+        let (solution, mut others) = (self.problem.solve(Gaussian::new())?, Vec::new());
+        if !polymer.is_free_draining() {
+            others.push(plain.solve(Gaussian::new().with_averaging(Averaging::Consistent))?);
+        }
+        if !polymer.is_hookean() {
+            let mut stiffer = plain;
+            stiffer.polymer =
+                polymer.with_spring(polymer.spring(), (polymer.b() / 3.0).max(3.001))?;
+            others.push(stiffer.solve(Gaussian::new())?);
+        }
+        let errors = by_rows(&solution, |name, row| {
+            others.iter().map(|other| (other[name][row] - solution[name][row]).abs()).sum()
+        });
+        Ok(self.weigh("gaussian", with_estimate(solution, errors)))
+    }
+
+    fn brownian(&mut self) -> Result<bool> {
+        let (problem, polymer) = (self.problem, &self.problem.polymer);
+        let run = |ensemble: usize, reduced: bool| -> Result<(Solution, f64)> {
+            let solution = problem.solve(Method::from(
+                Brownian::new().with_ensemble(ensemble)?.with_variance_reduction(reduced),
+            ))?;
+            let (noise, peak) = (
+                by_rows(&solution, |name, row| 3.0 * solution[&format!("{name}_se")][row]),
+                peak_stress(&solution),
+            );
+            let share = noise.iter().copied().fold(0.0, f64::max) / peak.max(1e-6);
+            Ok((
+                with_estimate(
+                    solution,
+                    noise.into_iter().map(|noise| noise + BROWNIAN_BIAS * peak).collect(),
+                ),
+                share,
+            ))
+        };
+        let (mut pilot, mut reduced) = (run(PILOT, false)?, false);
+        if problem.start.is_none() && pilot.1 > 0.1 {
+            let twins = run(PILOT, true)?;
+            if twins.1 < 0.7 * pilot.1 {
+                (pilot, reduced) = (twins, true);
+            }
+        }
+        let springs = (polymer.beads() - 1) as f64;
+        let cost = pilot.0.steps.max(1) as f64
+            * springs
+            * if polymer.is_free_draining() {
+                1.0
+            } else {
+                2.0 + springs * springs / 100.0 + springs / 4.0
+            };
+        let (allowed, most) = (
+            (MARGIN * self.tolerance - BROWNIAN_BIAS).max(0.2 * BROWNIAN_BIAS),
+            (MAX_BROWNIAN_WORK / cost).min(2e7 / springs),
+        );
+        let mut ensemble = PILOT;
+        // The noise inflates a small ensemble's peak, so one forecast may fall short.
+        while pilot.1 > allowed && (ensemble as f64) < 0.8 * most {
+            ensemble = (1.3 * ensemble as f64 * (pilot.1 / allowed).powi(2)).min(most) as usize;
+            pilot = run(ensemble, reduced)?;
+        }
+        let name = format!(
+            "brownian --ensemble {ensemble}{}",
+            if reduced { " --variance-reduction" } else { "" }
+        );
+        Ok(self.weigh(&name, pilot.0))
+    }
+
+    fn run(&mut self) -> Result<bool> {
+        let polymer = &self.problem.polymer;
+        let is_exact = polymer.is_hookean() && polymer.is_free_draining();
+        if polymer.excluded_volume().is_some() {
+            self.brownian()
+        } else if is_exact || matches!(polymer.hydrodynamics(), Hydrodynamics::Oseen(_)) {
+            self.gaussian()
+        } else if polymer.beads() == 2 {
+            Ok(self.closures()?
+                || (!polymer.is_hookean() && self.fokker_planck()?)
+                || self.brownian()?)
+        } else {
+            // With b ≤ 9 there is no stiffer spring to compare with.
+            let gaussian = if polymer.b() > 9.0 && polymer.beads() <= crate::gaussian::MAX_BEADS {
+                self.gaussian()
+            } else {
+                Ok(false)
+            };
+            Ok(self.attempt("gaussian", gaussian)? == Some(true) || self.brownian()?)
+        }
+    }
+}
+
+impl Solve for Auto {
+    fn name(&self) -> &'static str {
+        "auto"
+    }
+
+    fn outputs(&self) -> &'static [Output] {
+        &[Output::ErrorEstimate]
+    }
+
+    fn has_snapshots(&self) -> bool {
+        true
+    }
+
+    fn solve(&self, problem: &Problem) -> Result<Solution> {
+        let mut problem = problem.clone();
+        problem.outputs.clear();
+        let mut search =
+            Search { problem: &problem, tolerance: self.tolerance, rejected: vec![], best: None };
+        let (is_met, tolerance) = (search.run()?, percent(self.tolerance));
+        let (name, share, mut solution) =
+            search.best.ok_or_else(|| Error::failed("no method could solve this case"))?;
+        let (share, tried) = (percent(share), search.rejected.join(", "));
+        if !is_met {
+            let remedy = if matches!(problem.polymer.hydrodynamics(), Hydrodynamics::Oseen(_)) {
+                "use rpy hydrodynamics"
+            } else {
+                "choose a method yourself"
+            };
+            let message = format!(
+                "auto cannot meet the tolerance of {tolerance} with {tried}; the result is that of {name}. Raise the tolerance, or {remedy}"
+            );
+            return Err(Error::failed(message).with_partial(solution));
+        }
+        let passed =
+            if tried.is_empty() { String::new() } else { format!("; passed over {tried}") };
+        solution.notes.push(format!("auto: chose {name}, whose estimated error is {share} of the peak stress, within {tolerance}{passed}"));
+        Ok(solution)
+    }
+}

@@ -1,0 +1,101 @@
+//! The error of a dumbbell closure in stress units, from closures with more variables.
+//!
+//! A closure errs in the length and in the direction. Doubling the shells shows the first error,
+//! and adding fourth moments the second. The best of these runs, extrapolated in the spacing, is
+//! the yardstick for any other, and a share of both changes is added for its own error.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::{Output, Problem, Shells, Solution, Spring};
+
+/// The radial error falls with about the power 1.6 of the spacing, so doubling the shells leaves
+/// half of the change that it makes.
+const RADIAL_REMAINDER: f64 = 0.5;
+/// The share of the change from the fourth moments that still higher ones would add.
+const ANGULAR_REMAINDER: f64 = 0.25;
+
+pub struct Yardstick {
+    /// Rank 2 on some shells and on twice as many, and rank 4 on those.
+    pub runs: [Solution; 3],
+    pub count: usize,
+}
+
+/// The largest stress component of the run.
+pub fn peak_stress(solution: &Solution) -> f64 {
+    solution
+        .table
+        .tensor("tau_")
+        .flat_map(|column| column.1)
+        .fold(0.0, |most, value| value.abs().max(most))
+}
+
+/// For each row, the largest `error(column, row)` over the stress components.
+pub fn by_rows(solution: &Solution, error: impl Fn(&str, usize) -> f64) -> Vec<f64> {
+    let worst = |row: usize| {
+        solution.table.tensor("tau_").map(|(name, _)| error(name, row)).fold(0.0, f64::max)
+    };
+    (0..solution.table.rows()).map(worst).collect()
+}
+
+pub fn with_estimate(mut solution: Solution, estimate: Vec<f64>) -> Solution {
+    solution.table = solution.table.with("error_estimate", estimate);
+    solution
+}
+
+impl Yardstick {
+    /// From the resolution of `shells` up.
+    pub fn new(problem: &Problem, shells: &Shells) -> Result<Self> {
+        let count = shells.coarse_count(problem)?;
+        let run = |count: usize, rank: usize| Shells::exactly(count, rank).run(problem);
+        let (coarse, fine) = (run(count, 2)?, run(2 * count, 2)?);
+        let rich =
+            if problem.polymer.dimensions() == 1 { fine.clone() } else { run(2 * count, 4)? };
+        Ok(Self { runs: [coarse, fine, rich], count })
+    }
+
+    pub fn errors(&self, solution: &Solution) -> Vec<f64> {
+        by_rows(solution, |name, row| {
+            let [coarse, fine, rich] = self.runs.each_ref().map(|run| run[name][row]);
+            let radial = RADIAL_REMAINDER * (fine - coarse);
+            (rich + radial - solution[name][row]).abs()
+                + RADIAL_REMAINDER * radial.abs()
+                + ANGULAR_REMAINDER * (rich - fine).abs()
+        })
+    }
+}
+
+/// A finite spring so long that it acts as the Hookean one did in `solution`.
+pub fn nearly_hookean(problem: &Problem, solution: &Solution) -> Result<Problem> {
+    let longest = solution
+        .table
+        .tensor("c_")
+        .flat_map(|column| column.1)
+        .fold(1.0, |most, value| value.max(most));
+    let mut finite = problem.clone();
+    finite.polymer = problem.polymer.with_spring(Spring::Fene, (1e5 * longest).min(1e12))?;
+    Ok(finite)
+}
+
+/// Adds the column `error_estimate` to a dumbbell closure's solution, if the problem asks for it.
+pub fn attach(problem: &Problem, shells: &Shells, solution: Solution) -> Result<Solution> {
+    if !problem.wants(Output::ErrorEstimate) {
+        return Ok(solution);
+    }
+    let errors = match (problem.polymer.is_hookean(), problem.polymer.is_free_draining()) {
+        (true, true) => Ok(vec![0.0; solution.table.rows()]),
+        (true, false) => Yardstick::new(&nearly_hookean(&problem.plain(), &solution)?, shells)
+            .map(|yardstick| yardstick.errors(&solution)),
+        (false, _) => {
+            Yardstick::new(&problem.plain(), shells).map(|yardstick| yardstick.errors(&solution))
+        }
+    };
+    match errors {
+        Ok(errors) => Ok(with_estimate(solution, errors)),
+        Err(error) if error.kind() == ErrorKind::Failed => {
+            let message = format!(
+                "there is no error estimate, as a richer closure {error}; check against the brownian method"
+            );
+            Err(Error::failed(message).with_partial(solution))
+        }
+        Err(error) => Err(error.with_partial(solution)),
+    }
+}

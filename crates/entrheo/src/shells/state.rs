@@ -1,0 +1,241 @@
+//! A state of the shells: its start, its repair, and what is read from it.
+
+use super::equations::Equations;
+use super::grid::normalised;
+use super::orientation::{Shape, even_moments, rotated, second_moments};
+use crate::error::Result;
+use crate::numerics::bingham::Moments;
+use crate::numerics::eigen::eigen;
+use crate::numerics::simd::{Block, LANES, Lanes, Real, level};
+use crate::recorder::Recorder;
+use crate::snapshot::{record_length, record_slice, slice_extent};
+use crate::tensor::{self, OTHERS, Sym};
+use fearless_simd::{Simd, dispatch};
+
+/// Emptier shells are left out of the entropy.
+const EMPTY: f64 = 1e-14;
+
+/// The nearest tensor with no negative eigenvalue and the same trace, or zero if that is negative.
+#[inline(always)]
+pub fn admissible<T: Real>(tensor: Sym<T>) -> Sym<T> {
+    let (zero, trace) = (tensor.diag[0].constant(0.0), tensor.trace());
+    // All eigenvalues are non-negative if all three invariants are.
+    let (mut minors, mut determinant) = (zero, tensor.off[0] * tensor.off[1] * tensor.off[2] * 2.0);
+    for m in 0..3 {
+        let (i, j) = OTHERS[m];
+        minors = minors + tensor.diag[i] * tensor.diag[j] - tensor.off[m] * tensor.off[m];
+        determinant = determinant - tensor.diag[m] * tensor.off[m] * tensor.off[m];
+    }
+    determinant = determinant + tensor.diag[0] * tensor.diag[1] * tensor.diag[2];
+    let violation = (-trace).max(-minors).max(-determinant);
+    if !T::any(zero.below(violation)) {
+        return tensor;
+    }
+    let solved = eigen(tensor);
+    let kept = Sym {
+        diag: [solved.values[0].max(zero), solved.values[1].max(zero), solved.values[2].max(zero)],
+        off: [zero; 3],
+    };
+    let (mut mended, is_bad) = (
+        kept.times(trace.max(zero) / (kept.trace() + 1e-300)).out_of_frame(&solved.axes),
+        zero.below(violation),
+    );
+    for m in 0..3 {
+        mended.diag[m] = T::select(is_bad, mended.diag[m], tensor.diag[m]);
+        mended.off[m] = T::select(is_bad, mended.off[m], tensor.off[m]);
+    }
+    mended
+}
+
+/// A fourth moment of the quadratic density on the sphere that has these second moments.
+fn lifted(second: &Sym, powers: [usize; 3]) -> f64 {
+    let mut axes = (0..3).flat_map(|axis| std::iter::repeat_n(axis, powers[axis]));
+    let [i, j, k, l] = [(); 4].map(|()| axes.next().unwrap_or(0));
+    let pairing = |(a, b, c, d): (usize, usize, usize, usize)| {
+        let (first, other) = (f64::from(a == b), f64::from(c == d));
+        (first * second.at(c, d) + other * second.at(a, b)) / 7.0
+            - first * other * second.trace() / 35.0
+    };
+    [(i, j, k, l), (i, k, j, l), (i, l, j, k)].into_iter().map(pairing).sum()
+}
+
+impl Equations {
+    /// T = ρ ⟨uu⟩ of one shell.
+    pub fn tensor(&self, state: &[f64], shell: usize) -> Sym {
+        self.tensor_of(|n| state[n * self.stride + shell])
+    }
+
+    /// T from a shell's moments.
+    pub fn tensor_of(&self, moment: impl Fn(usize) -> f64) -> Sym {
+        match self.moments {
+            1 => Sym::from_components(&[moment(0)]),
+            6 => Sym::from_array(std::array::from_fn(moment)),
+            _ => second_moments(&std::array::from_fn::<_, 15, _>(moment)),
+        }
+    }
+
+    fn tensors(&self, state: &[f64]) -> impl Iterator<Item = Sym> {
+        (0..self.grid.nodes.len()).map(move |shell| self.tensor(state, shell))
+    }
+
+    /// The moments of a Bingham distribution with these axes.
+    fn directions(&self, sphere: &Moments<f64>, axes: &tensor::Tensor) -> Vec<f64> {
+        match self.moments {
+            1 => vec![1.0],
+            6 => {
+                Sym { diag: sphere.second, off: [0.0; 3] }.out_of_frame(axes).components().to_vec()
+            }
+            _ => rotated(&even_moments(&sphere.fourth), &tensor::transposed(axes)).to_vec(),
+        }
+    }
+
+    /// The order-1 canonical distribution with Λ₀ = `multiplier`. If its peak is narrower than the
+    /// grid, the shares are tilted to keep ⟨Q²⟩ = `trace`.
+    pub fn start(&self, multiplier: Sym, trace: Option<f64>) -> Vec<f64> {
+        let (nodes, shape) = (&self.grid.nodes, eigen(multiplier));
+        let [first, second, third] =
+            if self.moments == 1 { [multiplier.diag[0]; 3] } else { shape.values };
+        let spheres: Vec<Moments<f64>> = nodes
+            .iter()
+            .map(|node| {
+                Moments::new(node.square * (first - second), node.square * (first - third), false)
+            })
+            .collect();
+        let shares = |tilt: f64| {
+            let log = |i: usize| {
+                self.grid.log_shares[i]
+                    + nodes[i].square * (first + tilt)
+                    + spheres[i].normaliser.ln()
+            };
+            normalised((0..nodes.len()).map(log).collect())
+                .into_iter()
+                .map(|log| if log > -200.0 { log.exp() } else { 0.0 })
+        };
+        let mut bracket = [-1.0, 1.0].map(|sign| sign * trace.map_or(0.0, |_| 1.0 + first.abs()));
+        for _ in 0..trace.map_or(0, |_| 60) {
+            let middle = 0.5 * (bracket[0] + bracket[1]);
+            bracket[usize::from(
+                Some(shares(middle).zip(nodes).map(|(share, node)| share * node.square).sum())
+                    > trace,
+            )] = middle;
+        }
+        let mut state = vec![0.0; self.stride * self.moments];
+        for (i, (share, sphere)) in shares(bracket[0]).zip(&spheres).enumerate() {
+            let moments = self.directions(sphere, &shape.axes);
+            moments
+                .iter()
+                .enumerate()
+                .for_each(|(n, moment)| state[n * self.stride + i] = share * moment);
+        }
+        state
+    }
+
+    /// Removes what a step's error leaves of negative eigenvalues.
+    pub fn mend(&self, state: &mut [f64]) {
+        for shell in 0..self.grid.nodes.len() {
+            let tensor = self.tensor(state, shell);
+            let change = admissible(tensor).plus(-1.0, &tensor);
+            for n in (0..self.moments).filter(|_| change != Sym::default()) {
+                state[n * self.stride + shell] += if self.moments == 15 {
+                    lifted(&change, self.powers(n))
+                } else {
+                    change.components()[n]
+                };
+            }
+        }
+    }
+
+    /// Mends a state, and restores its total of one.
+    pub fn repair(&self, state: &mut [f64]) {
+        self.mend(state);
+        let total: f64 = self.tensors(state).map(|tensor| tensor.trace()).sum();
+        state
+            .iter_mut()
+            .for_each(|moment| *moment = if moment.abs() > 1e-100 { *moment / total } else { 0.0 });
+    }
+
+    /// τ and c.
+    pub fn observables(&self, state: &[f64]) -> [Sym; 2] {
+        let pressure = Sym::from_components(
+            &Sym::isotropic(self.grid.pressure).components()[..self.moments.min(6)],
+        );
+        self.tensors(state).zip(&self.grid.nodes).fold(
+            [pressure.times(-1.0), Sym::default()],
+            |[stress, c], (tensor, node)| {
+                [stress.plus(node.square * node.stiffness, &tensor), c.plus(node.square, &tensor)]
+            },
+        )
+    }
+
+    /// On a shell, ln(Ψ/Ψ_eq) = u·L·u in the Bingham distribution with its second moments.
+    #[inline(always)]
+    fn exponent<T: Real>(&self, log_share: T, tensor: Sym<T>) -> Sym<T> {
+        let level = tensor.trace().max(log_share.constant(1e-100)).ln() - log_share;
+        if self.moments == 1 {
+            return Sym::isotropic(level);
+        }
+        let shape = Shape::new(tensor);
+        let level = level - Moments::new(shape.gaps[0], shape.gaps[1], false).normaliser.ln();
+        Sym { diag: [level, level - shape.gaps[0], level - shape.gaps[1]], ..Sym::isotropic(level) }
+            .out_of_frame(&shape.axes)
+    }
+
+    #[inline(always)]
+    fn second_lanes<S: Simd>(&self, simd: S, state: &[f64], start: usize) -> Sym<Lanes<S>> {
+        let mut moments = [Lanes::splat(simd, 0.0); 15];
+        for n in 0..self.moments {
+            moments[n] = Lanes::read(simd, &state[n * self.stride + start..]);
+        }
+        second_moments(&moments[..self.moments.max(6)])
+    }
+
+    /// The entropy, and its rate under `relaxation`, the rates of the state without flow.
+    pub fn entropy(&self, state: &[f64], relaxation: &[f64]) -> [f64; 2] {
+        let (mut entropy, mut production) = (0.0, 0.0);
+        dispatch!(level(), simd => for (block, logs) in self.grid.log_shares.chunks(LANES).enumerate() {
+            let mut log_shares = Block::default();
+            log_shares.0[..logs.len()].copy_from_slice(logs);
+            let (tensor, zero) = (self.second_lanes(simd, state, block * LANES), Lanes::splat(simd, 0.0));
+            let (exponent, is_filled) = (self.exponent(Lanes::load(simd, &log_shares), tensor), (zero + EMPTY).below(tensor.trace()));
+            entropy -= Lanes::select(is_filled, exponent.contract(&tensor), zero).sum();
+            production -= Lanes::select(is_filled, exponent.contract(&self.second_lanes(simd, relaxation, block * LANES)), zero).sum();
+        });
+        [entropy.min(0.0), production.max(0.0)]
+    }
+
+    pub fn record_distribution(
+        &self,
+        recorder: &mut Recorder,
+        time: f64,
+        state: &[f64],
+        b: f64,
+    ) -> Result<()> {
+        let nodes = &self.grid.nodes;
+        for (tensor, node) in self.tensors(state).zip(nodes) {
+            record_length(recorder, time, node.length, &[tensor.trace().max(0.0) / node.width])?;
+        }
+        if self.moments == 1 {
+            return Ok(());
+        }
+        let ([_, c], exponents): (_, Vec<Sym>) = (
+            self.observables(state),
+            self.tensors(state)
+                .enumerate()
+                .map(|(i, tensor)| self.exponent(self.grid.log_shares[i], tensor))
+                .collect(),
+        );
+        record_slice(recorder, time, slice_extent([c.diag[0], c.diag[1]], b), |q| {
+            let square = tensor::dot(&q, &q);
+            let direction = if square > 0.0 {
+                Sym::dyad(&q, &q).times(square.recip())
+            } else {
+                Sym::isotropic(1.0 / 3.0)
+            };
+            let density = |i: usize| {
+                let volume = 4.0 * std::f64::consts::PI * nodes[i].square * nodes[i].width;
+                (exponents[i].contract(&direction) + self.grid.log_shares[i]).exp() / volume
+            };
+            [crate::radial::interpolate(nodes, square.sqrt().max(nodes[0].length), density)]
+        })
+    }
+}
