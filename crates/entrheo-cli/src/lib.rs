@@ -5,11 +5,11 @@ mod compare;
 mod paper;
 mod progress;
 mod results;
-mod run;
-mod spectrum;
+mod solve;
 mod terminal;
 
 use entrheo::ErrorKind;
+use entrheo_frontend::commands::COMMANDS;
 use std::ffi::OsString;
 
 /// Runs a command line, and returns its exit status: 0 done, 2 bad input, 1 failed, 130 interrupted.
@@ -19,7 +19,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         .about("Stress and conformation of dilute polymer solutions in any flow")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([run::command(), compare::command(), spectrum::command(), paper::command()]);
+        .subcommands(COMMANDS.iter().map(solve::command))
+        .subcommands([compare::command(), paper::command()]);
     let matches = match command.try_get_matches_from(arguments) {
         Ok(matches) => matches,
         Err(error) => {
@@ -28,11 +29,13 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     let outcome = match matches.subcommand() {
-        Some(("run", matches)) => run::execute(matches),
         Some(("compare", matches)) => compare::execute(matches),
-        Some(("spectrum", matches)) => spectrum::execute(matches),
         Some(("paper", matches)) => paper::execute(matches),
-        _ => Ok(()),
+        Some((name, matches)) => COMMANDS
+            .iter()
+            .filter(|command| command.name == name)
+            .try_for_each(|command| solve::execute(command, matches)),
+        None => Ok(()),
     };
     outcome.map_or_else(
         |failure| {

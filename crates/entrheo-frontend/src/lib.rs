@@ -4,6 +4,7 @@
 
 pub mod case;
 mod checkpoint;
+pub mod commands;
 pub mod compare;
 mod failure;
 pub mod files;

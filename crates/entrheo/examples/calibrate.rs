@@ -14,7 +14,7 @@ const TOLERANCES: [f64; 3] = [0.1, 0.03, 0.01];
 fn case(seed: u64) -> entrheo::Result<Problem> {
     let mut random = fastrand::Rng::with_seed(seed);
     let spring = Spring::ALL[random.usize(1..Spring::ALL.len())];
-    let (b, rate) = (8.0 * 40_f64.powf(random.f64()), 0.5 * 24_f64.powf(random.f64()));
+    let (b, rate) = (8.0 * 25_f64.powf(random.f64()), 0.5 * 16_f64.powf(random.f64()));
     let mut polymer = Polymer::new(spring, b)?;
     let (kind, until) = (random.usize(0..8), 2.0 + 12.0 / (1.0 + rate));
     match random.usize(0..4) {
@@ -49,7 +49,11 @@ fn peak(values: impl Iterator<Item = f64>) -> f64 {
 /// The true and the estimated peak error of each method and of `auto`, as shares of the peak stress.
 fn measure(seed: u64) -> entrheo::Result<Vec<Option<[f64; 2]>>> {
     let problem = case(seed)?;
-    let truth = problem.solve(FokkerPlanck::new().with_tolerance(2e-3)?)?;
+    // A few cases take Fokker–Planck minutes. They are left out, and counted.
+    let start = std::time::Instant::now();
+    let hurried =
+        problem.clone().with_monitor(std::sync::Arc::new(move |_| start.elapsed().as_secs() < 15));
+    let truth = hurried.solve(FokkerPlanck::new().with_tolerance(2e-3)?)?;
     let scale = peak(truth.table.tensor("tau_").flat_map(|column| column.1).copied());
     let errors = |solution: Solution| {
         let gaps = truth
@@ -70,7 +74,7 @@ fn measure(seed: u64) -> entrheo::Result<Vec<Option<[f64; 2]>>> {
 }
 
 fn main() {
-    let count = std::env::args().nth(1).and_then(|count| count.parse().ok()).unwrap_or(60);
+    let count = std::env::args().nth(1).and_then(|count| count.parse().ok()).unwrap_or(64);
     let cases: Vec<_> = (0..count).into_par_iter().filter_map(|seed| measure(seed).ok()).collect();
     println!("Fokker–Planck resolved {} of {count} cases", cases.len());
     let column = |index: usize| cases.iter().filter_map(move |case| case[index]);

@@ -43,6 +43,50 @@ fn fokker_planck() {
 }
 
 #[test]
+fn shells() {
+    for table in tables(&["kinetic_1d", "kinetic_3d"]) {
+        let name = table.file_stem().unwrap().to_string_lossy().into_owned();
+        let is_close =
+            ["uniaxial", "planar", "mixed", "tumbling"].iter().any(|kind| name.starts_with(kind))
+                || name == "shear_wi1";
+        let limit = if is_close {
+            0.02
+        } else if name.ends_with("pulse") {
+            0.03
+        } else {
+            0.1
+        };
+        for (flags, limit) in [("--method shells", limit), ("--method shells --rank 4", 0.02)] {
+            let (done, want) = rerun(&table, flags);
+            assert!(gap(&done.table(), &want, "tau_") < limit, "{name} {flags}");
+        }
+    }
+}
+
+#[test]
+fn auto_meets_its_tolerance_mostly_with_closures() {
+    let tables = tables(&["kinetic_1d", "kinetic_3d"]);
+    for tolerance in [0.1, 0.03, 0.01] {
+        let mut closures = 0;
+        for table in &tables {
+            let (done, want) = rerun(table, &format!("--tolerance {tolerance}"));
+            assert!(
+                gap(&done.table(), &want, "tau_") < tolerance,
+                "{}: {}",
+                table.display(),
+                done.err
+            );
+            closures += usize::from(
+                ["gaussian", "maxent", "shells"]
+                    .iter()
+                    .any(|name| done.err.contains(&format!("chose {name}"))),
+            );
+        }
+        assert!(2 * closures > tables.len());
+    }
+}
+
+#[test]
 fn gaussian() {
     assert_hold(&tables(&["gaussian"]), "", 1e-5);
 }

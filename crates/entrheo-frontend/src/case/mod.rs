@@ -22,6 +22,8 @@ const FLOW_SOURCES: [&str; 3] = ["flow", "kappa", "history"];
 #[derive(Clone, Debug, Default)]
 pub struct Case {
     entries: BTreeMap<&'static str, Entry>,
+    /// A history that is given as data. It takes the place of the flow's keys.
+    rows: Option<Arc<[(f64, entrheo::Tensor)]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -73,6 +75,13 @@ impl Case {
         Ok(())
     }
 
+    /// The case with this table of κ(t), in the case's units, as its flow.
+    pub fn with_history(&self, rows: Arc<[(f64, entrheo::Tensor)]>) -> Self {
+        let mut case = Self { entries: self.entries.clone(), rows: Some(rows) };
+        case.entries.retain(|key, _| !FLOW_SOURCES.contains(key));
+        case
+    }
+
     /// Checks the case and builds what it describes.
     pub fn job(&self) -> Outcome<Job> {
         let mut notes = Vec::new();
@@ -84,7 +93,14 @@ impl Case {
 
     /// Runs a job of this case.
     pub fn run(&self, job: &Job, monitor: Arc<dyn Monitor>) -> Outcome<Solution> {
-        self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone()))
+        let mut outcome =
+            self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone()));
+        if let Some(solution) =
+            outcome.as_mut().map_or_else(|failure| failure.partial.as_deref_mut(), Some)
+        {
+            solution.notes.splice(0..0, job.notes.iter().cloned());
+        }
+        outcome
     }
 
     /// The relaxation modes of the polymer at rest.
@@ -100,10 +116,9 @@ impl Case {
 
     /// The main settings in a line, for the title of a figure.
     pub fn title(&self) -> String {
-        let named = ["spring", "flow", "method"]
-            .into_iter()
-            .filter_map(|key| self.text(key).map(String::from));
-        let valued = ["b", "beads", "h_star", "rate", "weissenberg", "order"].into_iter();
+        let named =
+            ["spring", "flow"].into_iter().filter_map(|key| self.text(key).map(String::from));
+        let valued = ["b", "beads", "h_star", "rate", "weissenberg"].into_iter();
         let valued = valued.filter_map(|key| {
             Some(format!("{} = {:.30}", key.replace("_star", "*"), self.text(key)?))
         });

@@ -105,7 +105,9 @@ impl Case {
                 self.refuse(second, format!("{first} and {second} both give the flow; keep one"))
             );
         }
-        let (flow, end) = if let Some(named) = self.choice("flow", &NAMED_FLOWS)? {
+        let (flow, end) = if let Some(rows) = &self.rows {
+            (self.check(Flow::history(rows))?, rows.last().map(|row| row.0))
+        } else if let Some(named) = self.choice("flow", &NAMED_FLOWS)? {
             if polymer.dimensions() == 1 && named(1.0).kappa(0.0) != Flow::uniaxial(1.0).kappa(0.0)
             {
                 return Err(self.refuse(

@@ -27,8 +27,11 @@ fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel
     for (name, values) in
         components.into_iter().filter(|component| peak(component.1) >= 1e-9 * largest)
     {
-        panel.add(format!("{symbol}_{{{name}}}"), &table["t"], values).errors =
-            band(table, &format!("{prefix}{name}"));
+        let series = panel.add(format!("{symbol}_{{{name}}}"), &table["t"], values);
+        // The error estimate is that of the largest component.
+        if peak(values) == largest || table.column("error_estimate").is_none() {
+            series.errors = band(table, &format!("{prefix}{name}"));
+        }
     }
     panel
 }

@@ -105,7 +105,7 @@ pub struct Grid {
 
 /// How many shells a span needs. Peaks sharpen with b, so the spacing shrinks slowly.
 pub fn default_count(polymer: &Polymer, span: &Span) -> usize {
-    let spacing = SPACING * (polymer.b().clamp(50.0, 1e4) / 50.0).powf(-0.1);
+    let spacing = SPACING * (polymer.b().clamp(50.0, 1500.0) / 50.0).powf(-0.23);
     (8 * (span.extent() / spacing / 8.0).ceil() as usize).max(24)
 }
 

@@ -5,10 +5,11 @@
 //! that hold nothing but noise have no shape to converge to.
 
 use super::equations::{Causes, Equations};
+use super::tridiagonal::{self, Blocks};
 use crate::Tensor;
 use crate::error::Attempt;
 use crate::numerics::bdf::Dynamics;
-use crate::numerics::dense::{Lu, add_scaled, dot};
+use crate::numerics::dense::{add_scaled, dot};
 use crate::numerics::krylov::long_dot;
 
 pub struct Stepper {
@@ -20,10 +21,8 @@ pub struct Stepper {
     active: Vec<usize>,
     /// How much each shell counts in an error.
     weights: Vec<f64>,
-    /// The derivatives of the three causes: for each shell a matrix over `active`, by columns.
-    jacobian: [Vec<f64>; 3],
-    pivots: Vec<Lu>,
-    /// Each pivot's inverse times γ times the block from the next shell, by columns.
+    /// Over the `active` moments.
+    jacobian: Blocks,
     carried: Vec<f64>,
     causes: [Causes; 2],
     work: [Vec<f64>; 3],
@@ -46,7 +45,6 @@ impl Stepper {
             max_order: 3,
             weights: vec![0.0; equations.stride],
             jacobian: std::array::from_fn(|_| blocks.clone()),
-            pivots: vec![Lu::new(active.len()); count],
             carried: blocks,
             causes: [states(), states()],
             work: states(),
@@ -73,9 +71,9 @@ impl Stepper {
             for (part, blocks) in self.jacobian.iter_mut().enumerate() {
                 let (before, after) = (&self.causes[0][part], &self.causes[1][part]);
                 for (i, block) in blocks.chunks_exact_mut(size * size).enumerate() {
+                    let scale = steps[i].recip();
                     for (entry, moment) in block[column * size..].iter_mut().zip(&self.active) {
-                        *entry =
-                            (after[moment * stride + i] - before[moment * stride + i]) / steps[i];
+                        *entry = (after[moment * stride + i] - before[moment * stride + i]) * scale;
                     }
                 }
             }
@@ -91,67 +89,24 @@ impl Stepper {
         add_scaled(own, -1.0, outer);
     }
 
-    /// Block elimination of I − γJ.
-    fn factorise(&mut self, gamma: f64) -> Attempt {
-        let (size, area, [own, inner, outer]) =
-            (self.active.len(), self.active.len().pow(2), &self.jacobian);
-        for (i, pivot) in self.pivots.iter_mut().enumerate() {
-            for column in 0..size {
-                let mut entries = [0.0; 15];
-                entries[..size].copy_from_slice(&own[i * area + column * size..][..size]);
-                if i > 0 {
-                    for (from, factor) in outer[(i - 1) * area..]
-                        .chunks_exact(size)
-                        .zip(&self.carried[(i - 1) * area + column * size..][..size])
-                    {
-                        add_scaled(&mut entries, *factor, from);
-                    }
-                }
-                (0..size).for_each(|row| {
-                    pivot.matrix[row * size + column] =
-                        f64::from(row == column) - gamma * entries[row]
-                });
-            }
-            pivot.factorise().then_some(()).ok_or("the implicit step is singular")?;
-            for (carried, next) in self.carried[i * area..][..area]
-                .chunks_exact_mut(size)
-                .zip(inner[(i + 1) * area..].chunks_exact(size))
-            {
-                carried.iter_mut().zip(next).for_each(|(carried, next)| *carried = gamma * next);
-                pivot.solve(carried);
-            }
+    /// Adds to `state` the step for the residual in `work[0]`.
+    fn correct(&mut self, gamma: f64, state: &mut [f64]) {
+        let (size, stride, [residual, packed, _]) =
+            (self.active.len(), self.equations.stride, &mut self.work);
+        let packed = &mut packed[..size * self.equations.grid.nodes.len()];
+        for (k, moment) in self.active.iter().enumerate() {
+            packed[k..]
+                .iter_mut()
+                .step_by(size)
+                .zip(&residual[moment * stride..])
+                .for_each(|(entry, residual)| *entry = *residual);
         }
-        Ok(())
-    }
-
-    /// Turns the residual in `work[0]` into Newton's step.
-    fn substitute(&mut self, gamma: f64) {
-        let (size, area, stride, [vector, packed, _]) =
-            (self.active.len(), self.active.len().pow(2), self.equations.stride, &mut self.work);
-        for (i, pivot) in self.pivots.iter().enumerate() {
-            let (done, own) = packed[..(i + 1) * size].split_at_mut(i * size);
-            own.iter_mut()
-                .zip(&self.active)
-                .for_each(|(own, moment)| *own = vector[moment * stride + i]);
-            if i > 0 {
-                for (from, value) in self.jacobian[2][(i - 1) * area..]
-                    .chunks_exact(size)
-                    .zip(&done[(i - 1) * size..])
-                {
-                    add_scaled(own, gamma * value, from);
-                }
-            }
-            pivot.solve(own);
-        }
-        vector.fill(0.0);
-        for i in (0..self.pivots.len()).rev() {
-            let (own, next) = packed[i * size..self.pivots.len() * size].split_at_mut(size);
-            for (from, value) in self.carried[i * area..][..area].chunks_exact(size).zip(&*next) {
-                add_scaled(own, *value, from);
-            }
-            own.iter()
-                .zip(&self.active)
-                .for_each(|(own, moment)| vector[moment * stride + i] = *own);
+        tridiagonal::solve(size, &self.jacobian, gamma, &mut self.carried, packed);
+        for (k, moment) in self.active.iter().enumerate() {
+            state[moment * stride..]
+                .iter_mut()
+                .zip(packed[k..].iter().step_by(size))
+                .for_each(|(entry, step)| *entry += step);
         }
     }
 
@@ -194,7 +149,7 @@ impl Stepper {
         sums.iter_mut().zip(self.sums(state)).for_each(|(entry, sum)| *entry = sum);
         let (whole, stride) =
             (self.equations.tensor_of(|n| sums[n]).trace(), self.equations.stride);
-        for shell in 0..self.pivots.len() {
+        for shell in 0..self.equations.grid.nodes.len() {
             let (noise, mass) = (
                 faint * self.tolerance / self.weights[shell],
                 self.equations.tensor(state, shell).trace(),
@@ -227,14 +182,12 @@ impl Dynamics for Stepper {
         self.limit(state);
         self.equations.causes(state, &mut self.causes[0]);
         self.differentiate(state);
-        self.factorise(gamma)?;
         self.equations.rates(&self.causes[0], &mut self.work[0]);
         self.work[0]
             .iter_mut()
             .zip(target.iter().zip(&*state))
             .for_each(|(rate, (target, now))| *rate = target + gamma * *rate - now);
-        self.substitute(gamma);
-        add_scaled(state, 1.0, &self.work[0]);
+        self.correct(gamma, state);
         Ok(())
     }
 

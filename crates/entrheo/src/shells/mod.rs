@@ -5,6 +5,7 @@ pub(crate) mod grid;
 mod implicit;
 pub(crate) mod orientation;
 pub(crate) mod state;
+mod tridiagonal;
 
 use crate::error::{Error, ErrorKind, Result, within};
 use crate::march::march;

@@ -48,24 +48,28 @@ pub fn admissible<T: Real>(tensor: Sym<T>) -> Sym<T> {
 }
 
 /// A fourth moment of the quadratic density on the sphere that has these second moments.
-fn lifted(second: &Sym, powers: [usize; 3]) -> f64 {
-    let mut axes = (0..3).flat_map(|axis| std::iter::repeat_n(axis, powers[axis]));
-    let [i, j, k, l] = [(); 4].map(|()| axes.next().unwrap_or(0));
-    let pairing = |(a, b, c, d): (usize, usize, usize, usize)| {
+#[inline(always)]
+fn lifted<T: Real>(second: &Sym<T>, [x, y, _]: [usize; 3]) -> T {
+    let [i, j, k, l] =
+        [0, 1, 2, 3].map(|index| usize::from(index >= x) + usize::from(index >= x + y));
+    let mut sum = second.diag[0].constant(0.0);
+    for (a, b, c, d) in [(i, j, k, l), (i, k, j, l), (i, l, j, k)] {
         let (first, other) = (f64::from(a == b), f64::from(c == d));
-        (first * second.at(c, d) + other * second.at(a, b)) / 7.0
-            - first * other * second.trace() / 35.0
-    };
-    [(i, j, k, l), (i, k, j, l), (i, l, j, k)].into_iter().map(pairing).sum()
+        sum = sum + second.at(c, d) * (first / 7.0) + second.at(a, b) * (other / 7.0)
+            - second.trace() * (first * other / 35.0);
+    }
+    sum
 }
 
 impl Equations {
     /// T = ρ ⟨uu⟩ of one shell.
+    #[inline]
     pub fn tensor(&self, state: &[f64], shell: usize) -> Sym {
         self.tensor_of(|n| state[n * self.stride + shell])
     }
 
     /// T from a shell's moments.
+    #[inline]
     pub fn tensor_of(&self, moment: impl Fn(usize) -> f64) -> Sym {
         match self.moments {
             1 => Sym::from_components(&[moment(0)]),
@@ -132,17 +136,14 @@ impl Equations {
 
     /// Removes what a step's error leaves of negative eigenvalues.
     pub fn mend(&self, state: &mut [f64]) {
-        for shell in 0..self.grid.nodes.len() {
-            let tensor = self.tensor(state, shell);
-            let change = admissible(tensor).plus(-1.0, &tensor);
-            for n in (0..self.moments).filter(|_| change != Sym::default()) {
-                state[n * self.stride + shell] += if self.moments == 15 {
-                    lifted(&change, self.powers(n))
-                } else {
-                    change.components()[n]
-                };
+        dispatch!(level(), simd => for start in (0..self.stride).step_by(LANES) {
+            let tensor = self.second_lanes(simd, state, start);
+            let change = admissible(tensor).plus(Lanes::splat(simd, -1.0), &tensor);
+            for n in 0..self.moments {
+                let (row, change) = (&mut state[n * self.stride + start..], if self.moments == 15 { lifted(&change, self.powers(n)) } else { change.components()[n] });
+                (Lanes::read(simd, row) + change).write(row);
             }
-        }
+        });
     }
 
     /// Mends a state, and restores its total of one.

@@ -8,5 +8,6 @@ mod fokker_planck;
 mod gaussian;
 mod general;
 mod maxent;
+mod shells;
 mod short_chains;
 mod spectrum;

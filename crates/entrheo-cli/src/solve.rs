@@ -1,0 +1,31 @@
+//! The commands that give one solution: `run`, `spectrum` and the like.
+
+use crate::{arguments, progress, results, terminal};
+use clap::ArgMatches;
+use entrheo::Solution;
+use entrheo_frontend::Outcome;
+use entrheo_frontend::commands::Command;
+
+pub fn command(command: &Command) -> clap::Command {
+    let help = clap::Command::new(command.name)
+        .about(command.about)
+        .after_help(format!("Examples:\n{}", command.examples));
+    arguments::with_case(help, command.takes)
+}
+
+pub fn execute(command: &Command, matches: &ArgMatches) -> Outcome<()> {
+    let case = arguments::case(matches)?;
+    results::check_targets(&case)?;
+    let deliver = |solution: &Solution| {
+        results::deliver(&case, solution, || (command.figure)(&case, solution))
+    };
+    match (command.execute)(&case, &progress::monitor()) {
+        Ok(solution) => deliver(&solution),
+        Err(failure) => {
+            if let Some(Err(unsaved)) = failure.partial.as_deref().map(deliver) {
+                terminal::remark(&format!("error: {unsaved}"));
+            }
+            Err(failure)
+        }
+    }
+}

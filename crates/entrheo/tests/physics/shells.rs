@@ -1,0 +1,116 @@
+//! The shell closure, the error estimate and auto.
+
+use crate::common::*;
+use entrheo::{
+    Auto, ErrorKind, Flow, FokkerPlanck, Gaussian, Hydrodynamics, Method, Output, Polymer, Shells,
+    Spring,
+};
+
+#[test]
+fn rest_is_exact() {
+    for (spring, rank) in FINITE_SPRINGS.into_iter().zip([2, 4, 2, 4]) {
+        let resting =
+            problem(with_rpy(Polymer::new(spring, 50.0).unwrap(), 0.2), Flow::shear(0.0), 100.0);
+        let solution = resting.solve(Shells::new().with_rank(rank).unwrap()).unwrap();
+        assert_below(peak(&solution["tau_xx"]), 1e-10);
+        assert_close(
+            last(&solution, "c_xx"),
+            last(&resting.solve(order(1)).unwrap(), "c_xx"),
+            1e-5,
+        );
+    }
+}
+
+#[test]
+fn steady_extension_is_within_one_percent() {
+    for (spring, b) in
+        FINITE_SPRINGS.into_iter().flat_map(|spring| [5.0, 300.0, 1000.0, 1e4].map(|b| (spring, b)))
+    {
+        for rate in [0.3, 0.52, 0.55, 0.6, 2.0, 1000.0] {
+            let steady = problem(Polymer::new(spring, b).unwrap(), Flow::uniaxial(rate), 1e6)
+                .with_samples(1)
+                .unwrap();
+            assert_close(
+                last(&steady.solve(Shells::new()).unwrap(), "tau_xx"),
+                last(&steady.solve(order(1)).unwrap(), "tau_xx"),
+                0.01,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_radial_error_falls_at_second_order() {
+    let problem = problem(fene(50.0).with_dimensions(1).unwrap(), Flow::uniaxial(0.5), 100.0);
+    let exact = last(&problem.solve(order(1)).unwrap(), "tau_xx");
+    let errors = [16, 32].map(|count| {
+        last(&problem.solve(Shells::new().with_count(count).unwrap()).unwrap(), "tau_xx") - exact
+    });
+    assert_close(errors[0] / errors[1], 4.0, 0.15);
+}
+
+#[test]
+fn probability_is_kept_and_entropy_rises_at_rest() {
+    let start = [[30.0, 9.0, -4.0], [9.0, 5.0, 0.5], [-4.0, 0.5, 3.0]];
+    let problem = problem(fene(50.0), Flow::shear(0.0), 6.0)
+        .with_start(start)
+        .unwrap()
+        .with_snapshots(&[1.0])
+        .unwrap();
+    let solution = problem.solve(Shells::new()).unwrap();
+    assert_tensors_close(&tensor(&solution, "c", 0), &start, 1e-3);
+    assert!(solution["entropy"].is_sorted());
+    let lengths = solution.field("distribution").unwrap();
+    let strip = |k: usize| {
+        0.5 * (lengths["density"][k] + lengths["density"][k - 1])
+            * (lengths["length"][k] - lengths["length"][k - 1])
+    };
+    assert_close((1..lengths.rows()).map(strip).sum(), 1.0, 0.01);
+}
+
+#[test]
+fn the_estimate_has_the_size_of_the_error() {
+    // Order 2 lingers far below the true stress in the second flow.
+    for (flow, until, dimensions) in [(Flow::shear(8.0), 3.0, 3), (Flow::uniaxial(20.0), 1.0, 1)] {
+        let problem = problem(fene(40.0).with_dimensions(dimensions).unwrap(), flow, until);
+        let truth = problem.solve(FokkerPlanck::new()).unwrap();
+        for method in [
+            Method::from(order(1)),
+            order(2).into(),
+            order(3).into(),
+            Shells::new().with_count(20).unwrap().into(),
+        ] {
+            let solution =
+                problem.clone().with_output(Output::ErrorEstimate).solve(method).unwrap();
+            let ratio = peak(&solution["error_estimate"])
+                / (gap(&solution, &truth, "tau_") * peak(&truth["tau_xx"]));
+            assert!((0.5..5.0).contains(&ratio), "{ratio}");
+        }
+    }
+}
+
+#[test]
+fn auto_picks_among_the_methods_for_chains_and_says_when_it_cannot() {
+    let choice =
+        |polymer: Polymer, rate: f64| problem(polymer, Flow::shear(rate), 5.0).solve(Auto::new());
+    assert!(
+        choice(chain(Polymer::hookean(), 10), 1.0).unwrap().notes[0].contains("chose gaussian")
+    );
+    assert!(choice(chain(fene(1e4), 5), 0.2).unwrap().notes[0].contains("chose gaussian"));
+    let stretched = choice(chain(fene(20.0), 3), 3.0).unwrap();
+    assert!(stretched.notes[0].contains("chose brownian"));
+    assert!(
+        gap(
+            &problem(chain(fene(20.0), 3), Flow::shear(3.0), 5.0).solve(Gaussian::new()).unwrap(),
+            &stretched,
+            "tau_"
+        ) > 0.03
+    );
+    let error =
+        choice(fene(20.0).with_hydrodynamics(Hydrodynamics::Oseen(0.2)).unwrap(), 3.0).unwrap_err();
+    assert!(
+        error.kind() == ErrorKind::Failed
+            && error.to_string().contains("cannot meet")
+            && error.partial().unwrap().table.rows() == 21
+    );
+}
