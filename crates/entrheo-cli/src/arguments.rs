@@ -2,7 +2,7 @@
 
 use clap::{Arg, ArgMatches, Command, value_parser};
 use entrheo_frontend::Outcome;
-use entrheo_frontend::case::{Case, KEYS, Key};
+use entrheo_frontend::case::{ALIASES, Case, KEYS, Key};
 use std::path::PathBuf;
 
 const MAX_THREADS: usize = 1024;
@@ -15,6 +15,9 @@ pub fn with_case(command: Command, wanted: impl Fn(&Key) -> bool) -> Command {
             .long(key.name.replace('_', "-"))
             .help(key.help)
             .help_heading(heading);
+        let flag = flag.visible_aliases(
+            ALIASES.iter().filter(|alias| alias.1 == key.name).map(|alias| alias.0),
+        );
         if key.value.is_empty() {
             flag.num_args(0).default_missing_value("true").action(clap::ArgAction::Set)
         } else {

@@ -14,7 +14,8 @@ pub fn command() -> Command {
         .after_help(EXAMPLES);
     arguments::with_case(command, |key| match key.table {
         "output" => ["methods", "reference", "out", "plot", "threads"].contains(&key.name),
-        _ => !["method", "checkpoint"].contains(&key.name),
+        _ => !["method", "checkpoint", "rates", "frequencies", "frequency", "amplitude"]
+            .contains(&key.name),
     })
 }
 
@@ -24,6 +25,6 @@ pub fn execute(matches: &ArgMatches) -> Outcome<()> {
     let mut comparison = Comparison::run(&case, &progress::monitor())?;
     comparison.notes.iter().for_each(|note| terminal::remark(note));
     results::write_out(&case, |out| comparison.write_csv(out))?;
-    results::draw(&case, || comparison.figure(case.title(), case.has("stop")))?;
+    results::draw(&case, || comparison.figure(case.title(), case.has("stop")).in_units_of(&case))?;
     comparison.failure.take().map_or(Ok(()), Err)
 }

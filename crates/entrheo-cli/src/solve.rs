@@ -20,6 +20,14 @@ pub fn execute(command: &Command, matches: &ArgMatches) -> Outcome<()> {
         results::deliver(&case, solution, || (command.figure)(&case, solution))
     };
     match (command.execute)(&case, &progress::monitor()) {
+        // One long row reads better as a column.
+        Ok(solution) if command.name == "info" && !case.has("out") => {
+            solution.notes.iter().for_each(|note| terminal::remark(note));
+            let lines = solution.table.columns().map(|(name, value)| {
+                format!("{name},{}\n", entrheo_frontend::write::number(value[0], 10))
+            });
+            terminal::print(|out| write!(out, "quantity,value\n{}", lines.collect::<String>()))
+        }
         Ok(solution) => deliver(&solution),
         Err(failure) => {
             if let Some(Err(unsaved)) = failure.partial.as_deref().map(deliver) {

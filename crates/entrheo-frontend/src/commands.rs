@@ -23,7 +23,18 @@ pub struct Command {
 }
 
 /// Keys that belong to one command other than `run`.
-const SPECIAL: [&str; 3] = ["methods", "reference", "modes"];
+const SPECIAL: [&str; 7] =
+    ["methods", "reference", "modes", "rates", "frequencies", "frequency", "amplitude"];
+
+/// The keys of a measurement that has these `own` ones.
+fn measures(key: &Key, own: &[&str]) -> bool {
+    let in_time =
+        ["checkpoint", "checkpoint_interval", "trajectories", "average_from", "variance_reduction"]
+            .contains(&key.name);
+    (["polymer", "method", "fluid"].contains(&key.table) && !in_time)
+        || own.contains(&key.name)
+        || ["fields", "out", "plot", "threads"].contains(&key.name)
+}
 
 /// All but `compare` and `paper`, whose results are no single solution.
 pub const COMMANDS: &[Command] = &[
@@ -35,7 +46,42 @@ pub const COMMANDS: &[Command] = &[
   entrheo run case.toml --plot stress.png",
         takes: |key| !SPECIAL.contains(&key.name),
         execute: |case, monitor| case.run(&case.job()?, Arc::clone(monitor)),
-        figure: |case, solution| plot::run_figure(solution, case.title()),
+        figure: |case, solution| plot::run_figure(solution, case.title()).in_units_of(case),
+    },
+    Command {
+        name: "sweep",
+        about: "Compute steady viscosities and normal stresses against the rate",
+        examples: "  entrheo sweep --b 50 --flow shear --rates 0.1,1,10\n  entrheo sweep --b 50 --flow uniaxial --rates 0.01:100:25 --method shells --plot eta.png",
+        takes: |key| measures(key, &["flow", "kappa", "rates"]),
+        execute: Case::sweep,
+        figure: |case, solution| plot::sweep_figure(solution, case.title()).in_units_of(case),
+    },
+    Command {
+        name: "moduli",
+        about: "Compute the linear moduli G′ and G″",
+        examples: "  entrheo moduli --method rouse --beads 20 --frequencies 0.001:10:17 --plot moduli.png",
+        takes: |key| measures(key, &["frequencies"]),
+        execute: Case::moduli,
+        figure: |case, solution| plot::moduli_figure(solution, case.title()).in_units_of(case),
+    },
+    Command {
+        name: "laos",
+        about: "Compute the harmonics and Lissajous curves of large-amplitude oscillatory shear",
+        examples: "  entrheo laos --b 50 --amplitude 10 --frequency 1 --method shells --plot laos.png",
+        takes: |key| measures(key, &["amplitude", "frequency"]),
+        execute: Case::laos,
+        figure: |case, solution| plot::laos_figure(solution, case.title()).in_units_of(case),
+    },
+    Command {
+        name: "info",
+        about: "Print the numbers that follow from a case, and its FENE-P parameters for other codes",
+        examples: "  entrheo info examples/dna.toml\n  entrheo info --convention rheotool --etaP 1 --lambda 1 --L2 100",
+        takes: |key| {
+            ["polymer", "fluid"].contains(&key.table)
+                || ["method", "averaging", "rate", "weissenberg", "out"].contains(&key.name)
+        },
+        execute: |case, _| crate::fluid::info(case),
+        figure: |_, _| Figure::default(),
     },
     Command {
         name: "spectrum",
@@ -43,9 +89,10 @@ pub const COMMANDS: &[Command] = &[
         examples: "  entrheo spectrum --spring fene --b 50
   entrheo spectrum --spring hookean --beads 20 --hydrodynamics oseen --h-star 0.25",
         takes: |key| {
-            key.table == "polymer" || ["modes", "fields", "out", "plot"].contains(&key.name)
+            ["polymer", "fluid"].contains(&key.table)
+                || ["modes", "fields", "out", "plot"].contains(&key.name)
         },
         execute: |case, _| case.spectrum(),
-        figure: |case, solution| plot::spectrum_figure(solution, case.title()),
+        figure: |case, solution| plot::spectrum_figure(solution, case.title()).in_units_of(case),
     },
 ];

@@ -64,7 +64,7 @@ impl Comparison {
     /// Runs the case's `methods` and its `reference`.
     pub fn run(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Self> {
         let (mut entries, mut notes, mut failure) = (Vec::new(), Vec::new(), None);
-        let case = &case.with_plain_rate(&mut notes)?;
+        let case = &case.with_plain_numbers(&mut notes)?;
         let methods: Vec<&str> =
             case.text("methods").unwrap_or(METHODS).split(',').map(str::trim).collect();
         for written in methods.iter().filter(|_| case.has("methods")) {

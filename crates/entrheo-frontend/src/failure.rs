@@ -116,7 +116,7 @@ pub(crate) fn suggest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>
     let nearest =
         choices.iter().map(|choice| (strsim::damerau_levenshtein(&word, choice), choice)).min();
     match nearest {
-        Some((distance, choice)) if distance <= 1 + word.len() / 4 => {
+        Some((distance, choice)) if !word.is_empty() && distance <= 1 + word.len() / 4 => {
             format!("did you mean `{choice}`?")
         }
         _ => format!("choose from {}", choices.join(", ")),

@@ -8,6 +8,7 @@ pub mod commands;
 pub mod compare;
 mod failure;
 pub mod files;
+mod fluid;
 mod history;
 pub mod paper;
 pub mod plot;

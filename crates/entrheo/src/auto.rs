@@ -22,7 +22,7 @@ const BROWNIAN_BIAS: f64 = 0.005;
 /// no method meets the tolerance the run fails, and the error holds the best solution found.
 #[derive(Clone, Debug)]
 pub struct Auto {
-    tolerance: f64,
+    pub(crate) tolerance: f64,
 }
 
 impl Default for Auto {

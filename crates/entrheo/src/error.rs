@@ -62,6 +62,12 @@ impl Error {
         self
     }
 
+    /// Drops rows that are not of the kind that the caller returns.
+    pub(crate) fn without_partial(mut self) -> Self {
+        self.0.partial = None;
+        self
+    }
+
     /// Appends a remedy to the message of a failed computation.
     pub(crate) fn with_advice(mut self, advice: &str) -> Self {
         if self.kind() == ErrorKind::Failed {

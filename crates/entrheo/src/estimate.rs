@@ -10,8 +10,9 @@ use crate::{Output, Problem, Shells, Solution, Spring};
 /// The radial error falls with about the power 1.6 of the spacing, so doubling the shells leaves
 /// half of the change that it makes.
 const RADIAL_REMAINDER: f64 = 0.5;
-/// The share of the change from the fourth moments that still higher ones would add.
-const ANGULAR_REMAINDER: f64 = 0.25;
+/// The share of the change from the fourth moments that still higher ones would add, from
+/// the random cases of the example `calibrate`.
+const ANGULAR_REMAINDER: f64 = 0.45;
 
 pub struct Yardstick {
     /// Rank 2 on some shells and on twice as many, and rank 4 on those.
@@ -57,7 +58,7 @@ impl Yardstick {
             let [coarse, fine, rich] = self.runs.each_ref().map(|run| run[name][row]);
             let radial = RADIAL_REMAINDER * (fine - coarse);
             (rich + radial - solution[name][row]).abs()
-                + RADIAL_REMAINDER * radial.abs()
+                + radial.abs()
                 + ANGULAR_REMAINDER * (rich - fine).abs()
         })
     }

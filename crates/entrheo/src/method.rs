@@ -79,6 +79,10 @@ impl Method {
         self.inner().name()
     }
 
+    pub(crate) fn averaging(&self) -> Averaging {
+        self.inner().averaging()
+    }
+
     pub(crate) fn solve(&self, problem: &Problem) -> Result<Solution> {
         let (method, name) = (self.inner(), self.name());
         if let Some(output) =

@@ -62,7 +62,7 @@ impl Problem {
         let sheared = |kappa: &Tensor| {
             tensor::largest(&tensor::build(|i, j| if i == j { 0.0 } else { kappa[i][j] })) > 0.0
         };
-        if polymer.dimensions() == 1 && flow.generators().iter().any(sheared) {
+        if polymer.dimensions() == 1 && flow.generators().any(sheared) {
             return Err(Error::invalid(
                 "flow",
                 "one dimension has only κ_xx; use uniaxial flow, or 3 dimensions",
@@ -219,13 +219,7 @@ impl Problem {
     pub(crate) fn coupling(&self) -> [[bool; 3]; 3] {
         let start = self.start.map(|start| start.tensor());
         let direct = |i: usize, j: usize| {
-            i == j
-                || self
-                    .flow
-                    .generators()
-                    .iter()
-                    .chain(&start)
-                    .any(|a| a[i][j] != 0.0 || a[j][i] != 0.0)
+            i == j || self.flow.generators().chain(&start).any(|a| a[i][j] != 0.0 || a[j][i] != 0.0)
         };
         let direct: [[bool; 3]; 3] = std::array::from_fn(|i| std::array::from_fn(|j| direct(i, j)));
         std::array::from_fn(|i| {

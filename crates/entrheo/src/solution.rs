@@ -27,6 +27,14 @@ impl Table {
         self
     }
 
+    /// Multiplies each column by the factor for its name.
+    pub fn rescale(&mut self, factor: impl Fn(&str) -> f64) {
+        for (name, values) in &mut self.columns {
+            let factor = factor(name);
+            values.iter_mut().for_each(|value| *value *= factor);
+        }
+    }
+
     /// Appends a row.
     ///
     /// # Panics

@@ -6,3 +6,4 @@ mod common;
 mod pictures;
 mod reference;
 mod run;
+mod units;

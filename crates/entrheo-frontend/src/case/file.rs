@@ -6,7 +6,7 @@ use crate::{Failure, Outcome, files};
 use std::{ops::Range, path::Path};
 use toml::de::{DeTable, DeValue};
 
-const TABLES: [&str; 4] = ["polymer", "flow", "method", "output"];
+const TABLES: [&str; 5] = ["polymer", "flow", "method", "fluid", "output"];
 /// The format that a file without a `version` has.
 const VERSION: &str = "1";
 
@@ -32,6 +32,20 @@ impl Case {
             let (table, span) = (heading.get_ref().as_ref(), heading.span());
             let entries = match contents.get_ref() {
                 DeValue::Table(entries) if TABLES.contains(&table) => entries,
+                value if table == "stage" => {
+                    let text = super::stages::as_text(value).ok_or_else(|| {
+                        refuse(span.clone(), "write each stage as a table [[stage]]".into())
+                    })?;
+                    case.entries.insert(
+                        "stages",
+                        Entry {
+                            text,
+                            place: place(span),
+                            folder: Some(path.parent().unwrap_or(path).into()),
+                        },
+                    );
+                    continue;
+                }
                 DeValue::Table(_) => {
                     return Err(refuse(
                         span,
@@ -88,7 +102,7 @@ impl Case {
 }
 
 /// A value as a flag would give it: lists, nested or not, have commas.
-fn flatten(value: &DeValue) -> Option<String> {
+pub(super) fn flatten(value: &DeValue) -> Option<String> {
     Some(match value {
         DeValue::String(text) => text.to_string(),
         DeValue::Integer(integer) => {

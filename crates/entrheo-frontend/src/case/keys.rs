@@ -13,6 +13,16 @@ pub struct Key {
     pub help: &'static str,
 }
 
+/// The names that rheoTool and Basilisk give to keys.
+pub const ALIASES: [(&str, &str); 6] = [
+    ("lambda", "relaxation_time"),
+    ("etaP", "polymer_viscosity"),
+    ("mup", "polymer_viscosity"),
+    ("etaS", "solvent_viscosity"),
+    ("mus", "solvent_viscosity"),
+    ("L2", "l2"),
+];
+
 macro_rules! keys {
     ($($table:ident { $($name:ident $value:literal $help:literal)* })*) => {
         /// The keys, table by table.
@@ -37,6 +47,13 @@ keys! {
         history "FILE" "A table of the velocity gradient against time"
         rate "RATE" "Multiplies the gradient: a number (default 1) or an expression in t"
         weissenberg "WI" "In the place of rate: the rate times the longest relaxation time"
+        stages "TOML" "Flows in turn, as in '[{flow=\"shear\", rate=2, duration=1}, …]'"
+        strain "STRAIN" "In the place of rate: a step of this strain, as a ramp"
+        rise_time "T" "The time that the step takes"
+        rates "LIST" "The rates: 0.1,1,10, or low:high:count in equal ratios"
+        frequencies "LIST" "The angular frequencies: 0.1,1,10, or low:high:count in equal ratios"
+        frequency "OMEGA" "The angular frequency"
+        amplitude "STRAIN" "The amplitude of the strain"
         stop "T" "End the flow at this time"
         until "T" "End the run at this time (default: the end of the history)"
         samples "N" "Give N + 1 evenly spaced rows (default 100)"
@@ -60,6 +77,20 @@ keys! {
         average_from "T" "brownian: write the time average from T on into --fields"
         checkpoint "FILE" "brownian: save the run here, and resume from it if it exists"
         checkpoint_interval "SECONDS" "brownian: the time between checkpoints (default 60)"
+    }
+    fluid {
+        relaxation_time "TIME" "λ_H = ζ/4H, such as '12 ms'. With a fluid, times are in s and stresses in Pa"
+        longest_time "TIME" "In its place: the longest relaxation time, as measured"
+        polymer_viscosity "VISCOSITY" "The polymer's share of the zero-shear viscosity, such as '0.9 mPa s'"
+        solvent_viscosity "VISCOSITY" "Adds the total stress; with the chain's size it gives the time scale"
+        molar_mass "MASS" "Such as '4 MDa'"
+        concentration "AMOUNT" "Such as '200 ppm' or '0.2 g/L'"
+        temperature "T" "Such as '298 K' or '25 C'"
+        contour_length "LENGTH" "With kuhn_length, gives b and the chain's size"
+        kuhn_length "LENGTH" "Twice the persistence length"
+        gyration_radius "LENGTH" "In their place: the chain's size at rest"
+        convention "CODE" "rheotool or basilisk: read the time, the viscosity and l2 as that code does"
+        l2 "L2" "That code's extensibility"
     }
     output {
         methods "NAME,…" "The methods to compare; maxent:3 is order 3, brownian:1e5 that ensemble"

@@ -116,7 +116,7 @@ impl Case {
         }
     }
 
-    pub(super) fn gaussian(&self) -> Outcome<Gaussian> {
+    pub(crate) fn gaussian(&self) -> Outcome<Gaussian> {
         let kinds: Vec<_> = Averaging::ALL.iter().map(|kind| (kind.name(), *kind)).collect();
         Ok(Gaussian::new().with_averaging(self.choice("averaging", &kinds)?.unwrap_or_default()))
     }
@@ -125,6 +125,11 @@ impl Case {
         let seed =
             self.parsed("seed", "a whole number from 0 to 2^64 − 1", |text| text.parse().ok())?;
         Ok(seed.unwrap_or(0))
+    }
+
+    /// Whether the method's springs are mean-field ones.
+    pub(crate) fn is_mean_field(&self) -> Outcome<bool> {
+        Ok(self.recipe()?.options == GAUSSIAN.options)
     }
 
     fn options(&self) -> impl Iterator<Item = &'static str> {

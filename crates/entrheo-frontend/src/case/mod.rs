@@ -4,11 +4,15 @@ mod brownian;
 mod file;
 mod keys;
 mod method;
+mod numbers;
 mod problem;
+mod rheometry;
+mod stages;
 
-pub use keys::{KEYS, Key};
+pub use keys::{ALIASES, KEYS, Key};
 
 use crate::failure::{Place, suggest};
+use crate::fluid::Scales;
 use crate::{Failure, Outcome};
 use entrheo::{Method, Monitor, Problem, Solution};
 use std::collections::BTreeMap;
@@ -16,7 +20,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The keys that each say what the velocity gradient is.
-const FLOW_SOURCES: [&str; 3] = ["flow", "kappa", "history"];
+const FLOW_SOURCES: [&str; 4] = ["flow", "kappa", "history", "stages"];
 
 /// Values by key, as the user wrote them, each with its place.
 #[derive(Clone, Debug, Default)]
@@ -42,10 +46,13 @@ pub struct Job {
     pub method: Method,
     /// Remarks on how the case was read.
     pub notes: Vec<String>,
+    scales: Option<Scales>,
 }
 
 fn find_key(name: &str) -> Result<&'static Key, String> {
     let spelt = name.replace('-', "_");
+    let spelt =
+        keys::ALIASES.iter().find(|alias| alias.0 == spelt).map_or(spelt, |alias| alias.1.into());
     let unknown =
         || format!("unknown key `{name}`; {}", suggest(&spelt, KEYS.iter().map(|key| key.name)));
     KEYS.iter().find(|key| key.name == spelt).ok_or_else(unknown)
@@ -60,7 +67,7 @@ impl Case {
     /// Sets a key that `source` writes as `prefix` and the value. It overrides the case file.
     pub fn set(&mut self, name: &str, text: &str, source: &str, prefix: &str) -> Outcome<()> {
         let key = find_key(name).map_err(Failure::invalid)?.name;
-        for rivals in [&FLOW_SOURCES[..], &["rate", "weissenberg"]]
+        for rivals in [&FLOW_SOURCES[..], &["rate", "weissenberg", "strain"]]
             .into_iter()
             .filter(|rivals| rivals.contains(&key))
         {
@@ -85,31 +92,41 @@ impl Case {
     /// Checks the case and builds what it describes.
     pub fn job(&self) -> Outcome<Job> {
         let mut notes = Vec::new();
-        let case = self.with_model_name_expanded(&mut notes)?.with_plain_rate(&mut notes)?;
-        let problem = case.problem(&mut notes)?;
+        let case = self.with_model_name_expanded(&mut notes)?.with_plain_numbers(&mut notes)?;
+        let polymer = case.polymer(&mut notes)?;
+        let scales = case.scales(&polymer)?;
+        let case = case.with_reduced_times(Scales::time_unit(scales))?;
+        let problem = case.problem(polymer, Scales::time_unit(scales))?;
         let method = case.method(problem.polymer(), &mut notes)?;
-        Ok(Job { problem, method, notes })
+        Ok(Job { problem, method, notes, scales })
     }
 
     /// Runs a job of this case.
     pub fn run(&self, job: &Job, monitor: Arc<dyn Monitor>) -> Outcome<Solution> {
-        let mut outcome =
-            self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone()));
-        if let Some(solution) =
-            outcome.as_mut().map_or_else(|failure| failure.partial.as_deref_mut(), Some)
-        {
-            solution.notes.splice(0..0, job.notes.iter().cloned());
-        }
-        outcome
+        let strain = self.number("strain")?.filter(|strain| *strain != 0.0);
+        finished(
+            self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone())),
+            |solution| {
+                solution.notes.splice(0..0, job.notes.iter().cloned());
+                if let Some(strain) = strain.filter(|_| self.text("flow") == Some("shear")) {
+                    let modulus = solution["tau_xy"].iter().map(|stress| stress / strain).collect();
+                    solution.table = std::mem::take(&mut solution.table).with("modulus", modulus);
+                }
+                if let Some(scales) = &job.scales {
+                    scales.convert(solution);
+                    scales.add_total_stress(&mut solution.table, job.problem.flow());
+                }
+            },
+        )
     }
 
     /// The relaxation modes of the polymer at rest.
     pub fn spectrum(&self) -> Outcome<Solution> {
         let mut notes = Vec::new();
-        let mut solution = self.check(entrheo::spectrum(
-            &self.polymer(&mut notes)?,
-            self.count("modes")?.unwrap_or(8),
-        ))?;
+        let polymer = self.polymer(&mut notes)?;
+        let mut solution =
+            self.check(entrheo::spectrum(&polymer, self.count("modes")?.unwrap_or(8)))?;
+        self.scales(&polymer)?.inspect(|scales| scales.convert(&mut solution));
         solution.notes.extend(notes);
         Ok(solution)
     }
@@ -227,6 +244,15 @@ impl Case {
         };
         self.text(key).map(pick).transpose()
     }
+}
+
+/// Applies `finish` to the solution, or to the rows that a failure kept.
+fn finished(
+    mut outcome: Outcome<Solution>,
+    finish: impl FnOnce(&mut Solution),
+) -> Outcome<Solution> {
+    outcome.as_mut().map_or_else(|failure| failure.partial.as_deref_mut(), Some).map(finish);
+    outcome
 }
 
 fn finite(text: &str) -> Option<f64> {

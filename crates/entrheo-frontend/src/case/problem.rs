@@ -17,7 +17,8 @@ impl Case {
     pub(crate) fn polymer(&self, notes: &mut Vec<String>) -> Outcome<Polymer> {
         let springs: Vec<_> = Spring::ALL.iter().map(|spring| (spring.name(), *spring)).collect();
         let polymer =
-            match (self.choice("spring", &springs)?.unwrap_or(Spring::Fene), self.number("b")?) {
+            match (self.choice("spring", &springs)?.unwrap_or(Spring::Fene), self.extensibility()?)
+            {
                 (Spring::Hookean, b) => {
                     notes.extend(
                         b.map(|_| "note: a Hookean spring has no b, so b is not used".into()),
@@ -51,7 +52,7 @@ impl Case {
             (_, h_star) => {
                 notes.extend(
                     h_star
-                        .filter(|h_star| *h_star != 0.0)
+                        .filter(|h_star| *h_star != 0.0 && !self.has_fluid())
                         .map(|_| "note: without hydrodynamics, h* is not used".into()),
                 );
                 Hydrodynamics::None
@@ -73,31 +74,8 @@ impl Case {
         }))
     }
 
-    /// The case with `weissenberg`, if that is set, turned into a `rate`.
-    pub(crate) fn with_plain_rate(&self, notes: &mut Vec<String>) -> Outcome<Self> {
-        let mut case = self.clone();
-        let Some(mut entry) = case.entries.remove("weissenberg") else {
-            return Ok(case);
-        };
-        if self.has("rate") {
-            return Err(
-                self.refuse("weissenberg", "rate and weissenberg both give the rate; keep one")
-            );
-        }
-        let longest = self.check(self.gaussian()?.longest_time(&self.polymer(&mut vec![])?))?;
-        notes.push(format!(
-            "the longest relaxation time is {} λ_H, and the rate is weissenberg over that",
-            crate::write::number(longest, 7)
-        ));
-        case.entries.insert("rate", entry.clone());
-        case.check(entry.text.trim().parse::<Rate>())?;
-        entry.text = format!("({})/{longest}", entry.text);
-        case.entries.insert("rate", entry);
-        Ok(case)
-    }
-
     /// The flow, and the end of its table if it has one.
-    fn flow(&self, polymer: &Polymer) -> Outcome<(Flow, Option<f64>)> {
+    pub(super) fn flow(&self, polymer: &Polymer) -> Outcome<(Flow, Option<f64>)> {
         if let [first, second, ..] =
             FLOW_SOURCES.into_iter().filter(|key| self.has(key)).collect::<Vec<_>>()[..]
         {
@@ -107,6 +85,8 @@ impl Case {
         }
         let (flow, end) = if let Some(rows) = &self.rows {
             (self.check(Flow::history(rows))?, rows.last().map(|row| row.0))
+        } else if let Some(text) = self.text("stages") {
+            self.stages(text, polymer).map(|(flow, end)| (flow, Some(end)))?
         } else if let Some(named) = self.choice("flow", &NAMED_FLOWS)? {
             if polymer.dimensions() == 1 && named(1.0).kappa(0.0) != Flow::uniaxial(1.0).kappa(0.0)
             {
@@ -129,7 +109,9 @@ impl Case {
                 "shear, uniaxial, planar or biaxial, or give --kappa or --history",
             ));
         };
-        let flow = flow.with_rate(self.check(self.text("rate").unwrap_or("1").parse::<Rate>())?);
+        let flow = self.text("rate").map_or(Ok(flow.clone()), |rate| {
+            self.check(rate.parse::<Rate>()).map(|rate| flow.with_rate(rate))
+        })?;
         Ok((
             self.number("stop")?
                 .map_or(Ok(flow.clone()), |stop| self.check(flow.with_stop(stop)))?,
@@ -155,15 +137,17 @@ impl Case {
         }))
     }
 
-    pub(crate) fn problem(&self, notes: &mut Vec<String>) -> Outcome<Problem> {
-        let polymer = self.polymer(notes)?;
+    /// `unit` is λ_H in the case's unit of time.
+    pub(super) fn problem(&self, polymer: Polymer, unit: f64) -> Outcome<Problem> {
         let (flow, end) = self.flow(&polymer)?;
         let start = self.tensor("start", &polymer, "six numbers, xx,xy,xz,yy,yz,zz")?;
         let until = self
             .number("until")?
             .or(end)
             .ok_or_else(|| missing("until", "the time at which the run ends"))?;
-        let mut problem = self.check(Problem::new(polymer, flow, until))?;
+        let mut problem = self.check(
+            flow.with_time_unit(unit).and_then(|flow| Problem::new(polymer, flow, until / unit)),
+        )?;
         if let Some(samples) = self.count("samples")? {
             problem = self.check(problem.with_samples(samples))?;
         }

@@ -2,10 +2,12 @@
 
 mod dashes;
 mod render;
+mod rheometry;
 mod run;
 mod spectrum;
 mod subscripts;
 
+pub use rheometry::{laos_figure, moduli_figure, sweep_figure};
 pub(crate) use run::band;
 pub use run::run_figure;
 pub use spectrum::spectrum_figure;

@@ -52,6 +52,14 @@ pub fn run_figure(solution: &Solution, title: String) -> Figure {
             panels.push_mut(Panel::new(TIME, label)).add("", &table["t"], values);
         }
     }
+    if let Some(modulus) = table.column("modulus") {
+        panels
+            .push_mut(Panel {
+                logarithmic: [false, true],
+                ..Panel::new(TIME, "relaxation modulus (nkT)")
+            })
+            .add("", &table["t"], modulus);
+    }
     if let Some(field) = solution.field("stretch") {
         let last = field["t"].partition_point(|time| Some(time) < field["t"].last());
         panels.push_mut(Panel::new("spring", "final rms length (√(kT/H))")).add(

@@ -5,7 +5,7 @@
 
 use super::expression::Expression;
 use super::interval::Interval;
-use super::{Flow, rate::Law};
+use super::{Flow, rate::Law, stage::Stage};
 use crate::error::{Error, Result, Short};
 use crate::tensor::{self, Tensor};
 
@@ -25,7 +25,10 @@ pub(crate) struct Segment {
 impl Flow {
     /// κ at `time`, with the limit from within `segment` at its ends.
     pub(crate) fn kappa_within(&self, segment: &Segment, time: f64) -> Tensor {
-        self.kappa(time.max(segment.start.next_up()).min(segment.end.next_down()))
+        const INSIDE: f64 = 8.0 * f64::EPSILON;
+        self.kappa(
+            time.max((segment.start * (1.0 + INSIDE)).next_up()).min(segment.end * (1.0 - INSIDE)),
+        )
     }
 
     pub(crate) fn is_constant_within(&self, segment: &Segment) -> bool {
@@ -37,15 +40,14 @@ impl Flow {
 
     /// Covers 0 to `until`, and checks that κ is defined there.
     pub(crate) fn segments(&self, until: f64) -> Result<Vec<Segment>> {
-        let flowing = until.min(self.stop);
-        self.check_table(flowing)?;
-        let mut cuts = vec![(self.stop, true)];
-        cuts.extend(self.times.windows(2).map(|rows| (rows[1], rows[0] == rows[1])));
-        match &self.rate.0 {
-            Law::Constant(rate) => check_rate(*rate, 0.0)?,
-            Law::Expression(expression) => scan(expression, flowing, &mut cuts)?,
+        let mut cuts = Vec::new();
+        for stage in self.stages.iter().filter(|stage| stage.start < until * self.unit) {
+            let own = stage.cuts((until * self.unit - stage.start).min(stage.length))?;
+            cuts.extend(
+                own.into_iter().map(|(time, jump)| ((stage.start + time) / self.unit, jump)),
+            );
         }
-        cuts.retain(|&(time, _)| time > 0.0 && time < until && time <= flowing);
+        cuts.retain(|&(time, _)| time > 0.0 && time < until * (1.0 - 1e-14));
         cuts.push((until, true));
         cuts.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         cuts.dedup_by_key(|cut| cut.0);
@@ -54,6 +56,21 @@ impl Flow {
             .zip(&cuts)
             .map(|(&(start, after_jump), &(end, _))| Segment { start, end, after_jump })
             .collect())
+    }
+}
+
+impl Stage {
+    /// The times up to `flowing` that no step may cross, and whether κ jumps there.
+    fn cuts(&self, flowing: f64) -> Result<Vec<(f64, bool)>> {
+        self.check_table(flowing)?;
+        let mut cuts = vec![(0.0, true), (self.length, true)];
+        cuts.extend(self.times.windows(2).map(|rows| (rows[1], rows[0] == rows[1])));
+        match &self.rate.0 {
+            Law::Constant(rate) => check_rate(*rate, 0.0)?,
+            Law::Expression(expression) => scan(expression, flowing, &mut cuts)?,
+        }
+        cuts.retain(|cut| (0.0..=flowing).contains(&cut.0));
+        Ok(cuts)
     }
 
     fn check_table(&self, flowing: f64) -> Result<()> {

@@ -5,33 +5,28 @@ mod expression;
 mod interval;
 mod parser;
 mod rate;
+mod stage;
 
 pub(crate) use breakpoints::Segment;
 pub use rate::Rate;
 
-use crate::error::{Error, Result, Short};
+use crate::error::{Error, Result, Short, positive, within};
 use crate::tensor::{self, Tensor};
-use std::sync::Arc;
+use stage::Stage;
 
-/// A homogeneous flow: κ(t) is a [`Rate`] times a tensor that is constant or tabulated.
+/// A homogeneous flow: κ(t) is a [`Rate`] times a tensor that is constant or tabulated, or a
+/// sequence of such flows.
 #[derive(Clone, Debug)]
 pub struct Flow {
-    /// One tensor for all time, or one for each of `times`.
-    tensors: Arc<[Tensor]>,
-    times: Arc<[f64]>,
-    rate: Rate,
-    stop: f64,
+    stages: Vec<Stage>,
+    /// λ_H in the unit of time that the stages are written in.
+    unit: f64,
 }
 
 impl Flow {
     /// κ = rate · `kappa`, with `kappa[i][j]` = ∂v_i/∂x_j.
     pub fn new(kappa: Tensor, rate: impl Into<Rate>) -> Self {
-        Self {
-            tensors: Arc::new([kappa]),
-            times: Arc::new([]),
-            rate: rate.into(),
-            stop: f64::INFINITY,
-        }
+        Self { stages: vec![Stage::new([kappa].into(), [].into(), rate.into())], unit: 1.0 }
     }
 
     /// κ_xy = rate.
@@ -78,52 +73,73 @@ impl Flow {
         }
         let (tensors, times) =
             (rows.iter().map(|row| row.1).collect(), rows.iter().map(|row| row.0).collect());
-        Ok(Self { tensors, times, rate: 1.0.into(), stop: f64::INFINITY })
+        Ok(Self { stages: vec![Stage::new(tensors, times, 1.0.into())], unit: 1.0 })
+    }
+
+    /// Flows one after another, each for its duration and each from its own t = 0. Rest follows.
+    pub fn sequence(parts: &[(f64, Flow)]) -> Result<Self> {
+        let (mut stages, mut now) = (Vec::new(), 0.0);
+        for (duration, flow) in parts {
+            if flow.unit != 1.0 {
+                return Err(Error::invalid(
+                    "stages",
+                    "set the time unit on the sequence, not on its parts",
+                ));
+            }
+            let part = flow.clone().with_stop(positive("duration", *duration)?)?;
+            stages.extend(
+                part.stages.into_iter().map(|stage| Stage { start: now + stage.start, ..stage }),
+            );
+            now += duration;
+        }
+        within("stages", parts.len(), 1, 10_000)?;
+        Ok(Self { stages, unit: 1.0 })
     }
 
     /// Replaces the rate that multiplies the tensor.
-    pub fn with_rate(self, rate: impl Into<Rate>) -> Self {
-        Self { rate: rate.into(), ..self }
+    pub fn with_rate(mut self, rate: impl Into<Rate>) -> Self {
+        let rate = rate.into();
+        self.stages.iter_mut().for_each(|stage| stage.rate = rate.clone());
+        self
     }
 
     /// Ends the flow: κ = 0 after `time`.
-    pub fn with_stop(self, time: f64) -> Result<Self> {
+    pub fn with_stop(mut self, time: f64) -> Result<Self> {
         if !(time.is_finite() && time >= 0.0) {
             return Err(Error::invalid(
                 "stop",
                 format!("stop is {}; give a finite time from 0 on", Short(time)),
             ));
         }
-        Ok(Self { stop: time, ..self })
+        self.stages.retain(|stage| stage.start == 0.0 || stage.start < time);
+        self.stages
+            .iter_mut()
+            .for_each(|stage| stage.length = stage.length.min(time - stage.start));
+        Ok(self)
+    }
+
+    /// Declares that the flow is written in a unit of time, such as seconds, in which λ_H is
+    /// `relaxation_time`. [`Self::kappa`] and every run stay in reduced units.
+    pub fn with_time_unit(self, relaxation_time: f64) -> Result<Self> {
+        Ok(Self { unit: positive("relaxation_time", relaxation_time)?, ..self })
     }
 
     /// κ(t).
     pub fn kappa(&self, time: f64) -> Tensor {
-        if time > self.stop {
-            tensor::ZERO
-        } else {
-            tensor::scaled(&self.tensor_at(time), self.rate.at(time))
-        }
-    }
-
-    fn tensor_at(&self, time: f64) -> Tensor {
-        let next = self.times.partition_point(|&row| row <= time);
-        if next == 0 || next == self.times.len() {
-            return self.tensors[next.saturating_sub(1)];
-        }
-        let (before, after) = (&self.tensors[next - 1], &self.tensors[next]);
-        let share = (time - self.times[next - 1]) / (self.times[next] - self.times[next - 1]);
-        tensor::build(|i, j| before[i][j] + share * (after[i][j] - before[i][j]))
+        let time = time * self.unit;
+        let stage =
+            &self.stages[self.stages.partition_point(|stage| stage.start < time).saturating_sub(1)];
+        tensor::scaled(&stage.kappa(time - stage.start), self.unit)
     }
 
     /// Tensors of which every κ(t) is a linear combination.
-    pub(crate) fn generators(&self) -> &[Tensor] {
-        &self.tensors
+    pub(crate) fn generators(&self) -> impl Iterator<Item = &Tensor> + Clone {
+        self.stages.iter().flat_map(|stage| stage.tensors.iter())
     }
 
     /// The largest trace, relative to the largest entry.
     pub(crate) fn compressibility(&self) -> f64 {
-        let most = |size: fn(&Tensor) -> f64| self.tensors.iter().map(size).fold(0.0, f64::max);
+        let most = |size: fn(&Tensor) -> f64| self.generators().map(size).fold(0.0, f64::max);
         most(|kappa| tensor::trace(kappa).abs()) / most(tensor::largest).max(f64::MIN_POSITIVE)
     }
 }

@@ -53,8 +53,7 @@ impl<'a> Setting<'a> {
             _ => [first, second, third],
         };
         let start = problem.start.map(|_| outlook.start.in_frame(&frame));
-        let generators =
-            problem.flow.generators().iter().map(|kappa| tensor::in_frame(kappa, &frame));
+        let generators = problem.flow.generators().map(|kappa| tensor::in_frame(kappa, &frame));
         let generators = orthonormal(generators.chain(start.map(|start| start.tensor())));
         Ok(Self {
             problem,

@@ -8,6 +8,7 @@ mod fokker_planck;
 mod gaussian;
 mod general;
 mod maxent;
+mod rheometry;
 mod shells;
 mod short_chains;
 mod spectrum;

@@ -3,7 +3,6 @@
 use crate::common::*;
 use entrheo::{
     Auto, ErrorKind, Flow, FokkerPlanck, Gaussian, Hydrodynamics, Method, Output, Polymer, Shells,
-    Spring,
 };
 
 #[test]
