@@ -20,7 +20,7 @@ pub fn command() -> Command {
 
 pub fn execute(matches: &ArgMatches) -> Outcome<()> {
     let case = arguments::case(matches)?;
-    results::check_targets(&case)?;
+    results::check_targets(&case, &["csv"])?;
     let mut comparison = Comparison::run(&case, &progress::monitor())?;
     comparison.notes.iter().for_each(|note| terminal::remark(note));
     results::write_out(&case, |out| comparison.write_csv(out))?;

@@ -15,9 +15,9 @@ pub fn command(command: &Command) -> clap::Command {
 
 pub fn execute(command: &Command, matches: &ArgMatches) -> Outcome<()> {
     let case = arguments::case(matches)?;
-    results::check_targets(&case)?;
+    results::check_targets(&case, &entrheo_frontend::write::FORMATS)?;
     let deliver = |solution: &Solution| {
-        results::deliver(&case, solution, || (command.figure)(&case, solution))
+        results::deliver(command.name, &case, solution, || (command.figure)(&case, solution))
     };
     match (command.execute)(&case, &progress::monitor()) {
         Ok(solution) => deliver(&solution),

@@ -34,7 +34,7 @@ pub const COMMANDS: &[Command] = &[
   entrheo run --b 50 --flow uniaxial --rate '100*t*(1-t)*exp(-4*t)' --stop 1 --until 3 --order 3
   entrheo run case.toml --plot stress.png",
         takes: |key| !SPECIAL.contains(&key.name),
-        execute: |case, monitor| case.run(&case.job()?, Arc::clone(monitor)),
+        execute: crate::tracks::run,
         figure: |case, solution| plot::run_figure(solution, case.title()),
     },
     Command {

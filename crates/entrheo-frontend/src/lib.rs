@@ -11,6 +11,8 @@ pub mod files;
 mod history;
 pub mod paper;
 pub mod plot;
+pub mod record;
+pub mod tracks;
 pub mod write;
 
 pub use failure::{Failure, Outcome};

@@ -1,8 +1,10 @@
 //! Tables as text.
 
-use entrheo::Table;
+use crate::{Outcome, case::Case, files, record};
+use entrheo::{Solution, Table};
 use std::fmt::Write as _;
 use std::io::{self, Write};
+use std::path::Path;
 
 /// Appends `value` with up to `digits` significant digits, as C's `%g` would.
 fn push_number(text: &mut String, value: f64, digits: usize) {
@@ -46,9 +48,31 @@ pub fn number(value: f64, digits: usize) -> String {
     text
 }
 
+/// The formats that a result can be saved in.
+pub const FORMATS: [&str; 3] = ["csv", "json", "npz"];
+
+/// Writes the result of `command` whole or not at all, in the format that the name ends with.
+pub fn save(path: &Path, command: &str, case: &Case, solution: &Solution) -> Outcome<()> {
+    files::check_target(path, &FORMATS)?;
+    if record::is_record(path) {
+        return record::save(path, command, case, solution);
+    }
+    files::write_atomically(path, |out| csv(&solution.table, out))
+}
+
+/// A CSV cell that a spreadsheet takes as text, never as a formula.
+fn text_cell(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    if guard.is_empty() && !text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        return text.into();
+    }
+    format!("\"{guard}{}\"", text.replace('"', "\"\""))
+}
+
 /// Writes a header and rows of ten significant digits.
 pub fn csv(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let (names, columns): (Vec<&str>, Vec<&[f64]>) = table.columns().unzip();
+    let names: Vec<String> = names.into_iter().map(text_cell).collect();
     writeln!(out, "{}", names.join(","))?;
     let mut line = String::new();
     for row in 0..table.rows() {
@@ -65,6 +89,14 @@ pub fn csv(table: &Table, out: &mut dyn Write) -> io::Result<()> {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn names_stay_text_and_missing_values_are_empty() {
+        let table = super::Table::default().with("=a", vec![f64::NAN]).with("b,\"", vec![1.0]);
+        let mut out = Vec::new();
+        super::csv(&table, &mut out).unwrap();
+        assert_eq!(out, b"\"'=a\",\"b,\"\"\"\n,1\n");
+    }
+
     #[test]
     fn numbers_are_short_and_keep_their_digits() {
         let cases = [

@@ -3,6 +3,7 @@
 mod bad_input;
 mod brownian;
 mod common;
+mod histories;
 mod pictures;
 mod reference;
 mod run;

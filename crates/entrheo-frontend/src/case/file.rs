@@ -13,6 +13,9 @@ const VERSION: &str = "1";
 impl Case {
     /// Reads a case file.
     pub fn read(path: &Path) -> Outcome<Self> {
+        if crate::record::is_record(path) {
+            return Self::read_recorded(path);
+        }
         let text = String::from_utf8_lossy(&files::read(path, 1)?).into_owned();
         let (name, text) = (path.display().to_string(), text.trim_start_matches('\u{feff}'));
         let place = |span: Range<usize>| Place::in_file(&name, text, span);

@@ -35,6 +35,7 @@ keys! {
         flow "NAME" "shear, uniaxial, planar or biaxial"
         kappa "XX,XY,…,ZZ" "A constant velocity gradient ∂v_i/∂x_j, by rows"
         history "FILE" "A table of the velocity gradient against time"
+        gradient_order "ORDER" "kappa or transposed: how a history lists nine unnamed components"
         rate "RATE" "Multiplies the gradient: a number (default 1) or an expression in t"
         weissenberg "WI" "In the place of rate: the rate times the longest relaxation time"
         stop "T" "End the flow at this time"
@@ -70,7 +71,7 @@ keys! {
         defect_norm "" "Add the norm of the defect as a column"
         snapshots "T,…" "Record the distribution and its defect at these times"
         fields "DIR" "Write further tables, such as snapshots, into this folder"
-        out "FILE" "Write the result to this .csv file, not to standard output"
+        out "FILE" "Write the result to this .csv, .json or .npz file, not to standard output"
         plot "FILE" "Draw the result as .png or .svg"
         threads "N" "Threads to use (default: all cores)"
     }

@@ -2,9 +2,11 @@
 
 mod brownian;
 mod file;
+mod history;
 mod keys;
 mod method;
 mod problem;
+mod recorded;
 
 pub use keys::{KEYS, Key};
 

@@ -1,12 +1,12 @@
 //! From the keys to a polymer, a flow and a problem.
 
 use super::{Case, FLOW_SOURCES, missing};
-use crate::{Outcome, history};
+use crate::Outcome;
 use entrheo::{Flow, Hydrodynamics, Output, Polymer, Problem, Rate, Spring, Tensor};
 
-type NamedFlow = (&'static str, fn(f64) -> Flow);
+pub(super) type NamedFlow = (&'static str, fn(f64) -> Flow);
 
-const NAMED_FLOWS: [NamedFlow; 4] = [
+pub(super) const NAMED_FLOWS: [NamedFlow; 4] = [
     ("shear", Flow::shear),
     ("uniaxial", Flow::uniaxial),
     ("planar", Flow::planar),
@@ -97,15 +97,17 @@ impl Case {
     }
 
     /// The flow, and the end of its table if it has one.
-    fn flow(&self, polymer: &Polymer) -> Outcome<(Flow, Option<f64>)> {
-        if let [first, second, ..] =
-            FLOW_SOURCES.into_iter().filter(|key| self.has(key)).collect::<Vec<_>>()[..]
+    fn flow(&self, polymer: &Polymer, notes: &mut Vec<String>) -> Outcome<(Flow, Option<f64>)> {
+        if let [first, second, ..] = FLOW_SOURCES
+            .into_iter()
+            .filter(|key| *key != "history" && self.has(key))
+            .collect::<Vec<_>>()[..]
         {
             return Err(
                 self.refuse(second, format!("{first} and {second} both give the flow; keep one"))
             );
         }
-        let (flow, end) = if let Some(rows) = &self.rows {
+        let (flow, end) = if let Some(rows) = &self.single_track(notes)? {
             (self.check(Flow::history(rows))?, rows.last().map(|row| row.0))
         } else if let Some(named) = self.choice("flow", &NAMED_FLOWS)? {
             if polymer.dimensions() == 1 && named(1.0).kappa(0.0) != Flow::uniaxial(1.0).kappa(0.0)
@@ -120,9 +122,6 @@ impl Case {
             self.tensor("kappa", polymer, "nine numbers, xx,xy,xz,yx,yy,yz,zx,zy,zz")?
         {
             (Flow::new(kappa, 1.0), None)
-        } else if let Some(path) = self.path("history") {
-            let rows = history::read(&path)?;
-            (self.check(Flow::history(&rows))?, rows.last().map(|row| row.0))
         } else {
             return Err(missing(
                 "flow",
@@ -137,7 +136,12 @@ impl Case {
         ))
     }
 
-    fn tensor(&self, key: &str, polymer: &Polymer, wanted: &str) -> Outcome<Option<Tensor>> {
+    pub(super) fn tensor(
+        &self,
+        key: &str,
+        polymer: &Polymer,
+        wanted: &str,
+    ) -> Outcome<Option<Tensor>> {
         let Some(values) = self.numbers(key)? else {
             return Ok(None);
         };
@@ -157,7 +161,7 @@ impl Case {
 
     pub(crate) fn problem(&self, notes: &mut Vec<String>) -> Outcome<Problem> {
         let polymer = self.polymer(notes)?;
-        let (flow, end) = self.flow(&polymer)?;
+        let (flow, end) = self.flow(&polymer, notes)?;
         let start = self.tensor("start", &polymer, "six numbers, xx,xy,xz,yy,yz,zz")?;
         let until = self
             .number("until")?

@@ -5,6 +5,7 @@ mod render;
 mod run;
 mod spectrum;
 mod subscripts;
+mod tracks;
 
 pub(crate) use run::band;
 pub use run::run_figure;

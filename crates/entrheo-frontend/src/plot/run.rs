@@ -4,10 +4,13 @@ use super::{Figure, LENGTH, Panel, STRESS, TIME};
 use crate::write::number;
 use entrheo::{Solution, Table};
 
-/// The half-width of the band around a column: the error estimate, or two standard errors.
+/// The half-width of the band around a column: the error estimate, the spread, or two standard errors.
 pub(crate) fn band(table: &Table, column: &str) -> Vec<f64> {
     if let Some(estimate) = table.column("error_estimate").filter(|_| column.starts_with("tau_")) {
         return estimate.to_vec();
+    }
+    if let Some(spread) = table.column(&format!("{column}_sd")) {
+        return spread.to_vec();
     }
     table
         .column(&format!("{column}_se"))
@@ -18,7 +21,7 @@ pub(crate) fn band(table: &Table, column: &str) -> Vec<f64> {
 }
 
 /// The components of a tensor that are visible beside its largest.
-fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel {
+pub(super) fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel {
     let peak = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
     let components: Vec<_> =
         table.tensor(prefix).map(|(name, values)| (&name[prefix.len()..], values)).collect();
@@ -39,6 +42,9 @@ fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel
 /// Stress and conformation against time, then whichever diagnostics the solution has.
 pub fn run_figure(solution: &Solution, title: String) -> Figure {
     let table = &solution.table;
+    if table.column("id").is_some() {
+        return super::tracks::figure(solution, title);
+    }
     let mut panels = vec![
         tensor_panel(table, "tau_", "τ", STRESS),
         tensor_panel(table, "c_", "c", "conformation (kT/H)"),

@@ -1,0 +1,41 @@
+//! Excel workbooks.
+
+use super::{MEGABYTES, Unpacked};
+use calamine::{Data, Reader, Xlsx};
+use std::{io::Cursor, iter::repeat_n};
+
+/// The one sheet that has cells, with a line for each row, so that errors name the right row.
+pub fn text(bytes: &[u8]) -> Unpacked<String> {
+    let (limit, too_large) = (MEGABYTES << 20, || format!("it unpacks to over {MEGABYTES} MB"));
+    if zip::ZipArchive::new(Cursor::new(bytes))?.decompressed_size() > Some(limit.into()) {
+        return Err(too_large().into());
+    }
+    let (mut book, mut text) = (Xlsx::new(Cursor::new(bytes))?, String::new());
+    for sheet in book.sheet_names() {
+        let (mut cells, taken) = (book.worksheet_cells_reader(&sheet)?, !text.is_empty());
+        let (mut row, mut column) = (0, 0);
+        while let Some(cell) = cells.next_cell()? {
+            let value = Data::from(cell.get_value().clone()).to_string();
+            if value.is_empty() {
+                continue;
+            }
+            if taken {
+                return Err(
+                    format!("`{sheet}` is a second sheet with data, and one is read").into()
+                );
+            }
+            let (down, across) = cell.get_position();
+            if text.len() as u64 + u64::from(down) + u64::from(across) > limit {
+                return Err(too_large().into());
+            }
+            if down > row {
+                text.extend(repeat_n('\n', (down - row) as usize));
+                (row, column) = (down, 0);
+            }
+            text.extend(repeat_n('\t', across.saturating_sub(column) as usize));
+            text.push_str(&value.replace(['\t', '\n', '\r'], " "));
+            column = across;
+        }
+    }
+    Ok(text)
+}
