@@ -12,6 +12,8 @@ mod fluid;
 mod history;
 pub mod paper;
 pub mod plot;
+pub mod record;
+pub mod tracks;
 pub mod write;
 
 pub use failure::{Failure, Outcome};

@@ -2,10 +2,12 @@
 
 mod brownian;
 mod file;
+mod history;
 mod keys;
 mod method;
 mod numbers;
 mod problem;
+mod recorded;
 mod rheometry;
 mod stages;
 
@@ -96,7 +98,7 @@ impl Case {
         let polymer = case.polymer(&mut notes)?;
         let scales = case.scales(&polymer)?;
         let case = case.with_reduced_times(Scales::time_unit(scales))?;
-        let problem = case.problem(polymer, Scales::time_unit(scales))?;
+        let problem = case.problem(polymer, Scales::time_unit(scales), &mut notes)?;
         let method = case.method(problem.polymer(), &mut notes)?;
         Ok(Job { problem, method, notes, scales })
     }

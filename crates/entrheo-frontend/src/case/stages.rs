@@ -71,7 +71,7 @@ impl Case {
             let duration = duration
                 .filter(|duration| *duration > 0.0)
                 .ok_or_else(|| refuse("give it a duration above 0".into()))?;
-            parts.push((duration, stage.with_plain_numbers(&mut vec![])?.flow(polymer)?.0));
+            parts.push((duration, stage.with_plain_numbers(&mut vec![])?.flow(polymer, &mut vec![])?.0));
         }
         Ok((self.check(Flow::sequence(&parts))?, parts.iter().map(|part| part.0).sum()))
     }

@@ -6,6 +6,7 @@ mod rheometry;
 mod run;
 mod spectrum;
 mod subscripts;
+mod tracks;
 
 pub use rheometry::{laos_figure, moduli_figure, sweep_figure};
 pub(crate) use run::band;
