@@ -5,8 +5,6 @@ use entrheo_frontend::Outcome;
 use entrheo_frontend::case::{Case, KEYS, Key};
 use std::path::PathBuf;
 
-const MAX_THREADS: usize = 1024;
-
 /// Adds the case file, and a flag for each key that is `wanted`.
 pub fn with_case(command: Command, wanted: impl Fn(&Key) -> bool) -> Command {
     let flag = |key: &Key| {
@@ -43,13 +41,7 @@ pub fn case(matches: &ArgMatches) -> Outcome<Case> {
             }
         }
     }
-    if let Some(threads) = case.count("threads")? {
-        if !(1..=MAX_THREADS).contains(&threads) {
-            return Err(case.refuse(
-                "threads",
-                format!("threads is {threads}; choose from 1 to {MAX_THREADS}"),
-            ));
-        }
+    if let Some(threads) = case.threads()? {
         // This fails only if the pool exists already, which is then used.
         let _ = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)

@@ -12,10 +12,7 @@ pub fn command() -> Command {
     let command = Command::new("compare")
         .about("Run several methods on one case, and list error against cost")
         .after_help(EXAMPLES);
-    arguments::with_case(command, |key| match key.table {
-        "output" => ["methods", "reference", "out", "plot", "threads"].contains(&key.name),
-        _ => !["method", "checkpoint"].contains(&key.name),
-    })
+    arguments::with_case(command, Comparison::takes)
 }
 
 pub fn execute(matches: &ArgMatches) -> Outcome<()> {

@@ -8,6 +8,8 @@ mod results;
 mod solve;
 mod terminal;
 
+pub use results::check_targets;
+
 use entrheo::ErrorKind;
 use entrheo_frontend::commands::COMMANDS;
 use std::ffi::OsString;

@@ -1,6 +1,6 @@
 //! Several methods on one case: error against cost.
 
-use crate::case::Case;
+use crate::case::{Case, Key};
 use crate::plot::{Figure, Panel, STRESS, Style, TIME, band};
 use crate::write::number;
 use crate::{Failure, Outcome};
@@ -61,6 +61,14 @@ fn timed(case: &Case, source: &str, written: &str, monitor: &Arc<dyn Monitor>) -
 }
 
 impl Comparison {
+    /// Whether a comparison reads a key.
+    pub fn takes(key: &Key) -> bool {
+        match key.table {
+            "output" => ["methods", "reference", "out", "plot", "threads"].contains(&key.name),
+            _ => !["method", "checkpoint"].contains(&key.name),
+        }
+    }
+
     /// Runs the case's `methods` and its `reference`.
     pub fn run(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Self> {
         let (mut entries, mut notes, mut failure) = (Vec::new(), Vec::new(), None);

@@ -104,7 +104,7 @@ fn fokker_planck(case: &Case, _: &Polymer) -> Outcome<Method> {
 
 impl Case {
     /// Applies a builder's `setter` if the key is set.
-    fn with_number<T>(
+    pub(super) fn with_number<T>(
         &self,
         built: T,
         key: &str,
@@ -127,7 +127,7 @@ impl Case {
         Ok(seed.unwrap_or(0))
     }
 
-    fn options(&self) -> impl Iterator<Item = &'static str> {
+    pub(super) fn options(&self) -> impl Iterator<Item = &'static str> {
         KEYS.iter()
             .filter(|key| key.table == "method" && key.name != "method" && self.has(key.name))
             .map(|key| key.name)
@@ -192,6 +192,9 @@ impl Case {
     }
 
     pub(crate) fn method(&self, polymer: &Polymer, notes: &mut Vec<String>) -> Outcome<Method> {
+        if let Some(general) = &self.general {
+            return self.general_method(general.clone(), notes);
+        }
         let recipe = self.recipe()?;
         let method = (recipe.build)(self, polymer)?;
         let unused = self.options().filter(|option| !recipe.options.contains(option));

@@ -2,9 +2,11 @@
 
 mod brownian;
 mod file;
+mod general;
 mod keys;
 mod method;
 mod problem;
+mod threads;
 
 pub use keys::{KEYS, Key};
 
@@ -24,6 +26,8 @@ pub struct Case {
     entries: BTreeMap<&'static str, Entry>,
     /// A history that is given as data. It takes the place of the flow's keys.
     rows: Option<Arc<[(f64, entrheo::Tensor)]>>,
+    /// A closure in the user's own variables. It takes the place of `method`.
+    general: Option<entrheo::General>,
 }
 
 #[derive(Clone, Debug)]
@@ -77,7 +81,7 @@ impl Case {
 
     /// The case with this table of κ(t), in the case's units, as its flow.
     pub fn with_history(&self, rows: Arc<[(f64, entrheo::Tensor)]>) -> Self {
-        let mut case = Self { entries: self.entries.clone(), rows: Some(rows) };
+        let mut case = Self { rows: Some(rows), ..self.clone() };
         case.entries.retain(|key, _| !FLOW_SOURCES.contains(key));
         case
     }

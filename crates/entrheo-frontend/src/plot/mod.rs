@@ -6,6 +6,7 @@ mod run;
 mod spectrum;
 mod subscripts;
 
+pub use render::PALETTE;
 pub(crate) use run::band;
 pub use run::run_figure;
 pub use spectrum::spectrum_figure;

@@ -11,7 +11,7 @@ use kuva::{PngBackend, TickFormat};
 use std::{path::Path, sync::Arc};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const PALETTE: [&str; 8] =
+pub const PALETTE: [&str; 8] =
     ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#808080", "#000000"];
 pub const BLACK: usize = 7;
 const MARKERS: [MarkerShape; 4] =
