@@ -1,0 +1,35 @@
+//! `entrheo._native`: the front end's cases and commands, for the Python package to wrap.
+
+mod case;
+mod errors;
+mod plain;
+mod report;
+mod variables;
+mod worker;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use entrheo_frontend::case::KEYS;
+    use pyo3::prelude::*;
+    use std::ffi::OsString;
+
+    #[pymodule_export]
+    use crate::{case::PyCase, report::Report};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// The name and the table of every key.
+    #[pyfunction]
+    fn known_keys() -> Vec<(&'static str, &'static str)> {
+        KEYS.iter().map(|key| (key.name, key.table)).collect()
+    }
+
+    /// Runs a command line, and returns its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| entrheo_cli::main(arguments))
+    }
+}

@@ -1,0 +1,57 @@
+//! Tables and figures as dictionaries, lists and arrays.
+
+use entrheo::Table;
+use entrheo_frontend::compare::Comparison;
+use entrheo_frontend::plot::{Figure, PALETTE, Panel, Series, Style};
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+type Dictionary<'py> = PyResult<Bound<'py, PyDict>>;
+
+pub fn table<'py>(py: Python<'py>, table: &Table) -> Dictionary<'py> {
+    table.columns().map(|(name, values)| (name, PyArray1::from_slice(py, values))).into_py_dict(py)
+}
+
+pub fn comparison<'py>(py: Python<'py>, comparison: &Comparison) -> Dictionary<'py> {
+    let (methods, rows): (Vec<_>, Vec<_>) = comparison.rows().unzip();
+    let columns = [("method", methods)].into_py_dict(py)?;
+    for (index, name) in ["stress_error", "conformation_error", "seconds"].iter().enumerate() {
+        columns.set_item(name, PyArray1::from_iter(py, rows.iter().map(|row| row[index])))?;
+    }
+    Ok(columns)
+}
+
+pub fn figure(py: Python<'_>, figure: Figure) -> Dictionary<'_> {
+    let data = [("title", figure.title)].into_py_dict(py)?;
+    let panels = figure.panels.into_iter().map(|each| panel(py, each));
+    data.set_item("panels", panels.collect::<PyResult<Vec<_>>>()?)?;
+    Ok(data)
+}
+
+fn panel(py: Python<'_>, panel: Panel) -> Dictionary<'_> {
+    let data = [("title", panel.title)].into_py_dict(py)?;
+    data.set_item("labels", panel.labels)?;
+    data.set_item("logarithmic", panel.logarithmic)?;
+    let curves = panel.series.into_iter().map(|each| series(py, each));
+    data.set_item("series", curves.collect::<PyResult<Vec<_>>>()?)?;
+    Ok(data)
+}
+
+fn series(py: Python<'_>, series: Series) -> Dictionary<'_> {
+    let style = match series.style {
+        Style::Solid => "solid",
+        Style::Dashed => "dashed",
+        Style::Dotted => "dotted",
+        Style::DashDot => "dashdot",
+        Style::Points => "points",
+    };
+    let colour = PALETTE[series.colour % PALETTE.len()];
+    let data = [("label", series.label.as_str()), ("colour", colour), ("style", style)]
+        .into_py_dict(py)?;
+    let (x, y) = series.points.into_iter().unzip();
+    for (name, values) in [("x", x), ("y", y), ("errors", series.errors)] {
+        data.set_item(name, PyArray1::<f64>::from_vec(py, values))?;
+    }
+    Ok(data)
+}

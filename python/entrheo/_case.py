@@ -1,0 +1,69 @@
+"""From keywords and objects to a native case."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from . import _history, _native
+from ._errors import InputError
+from ._objects import Flow, Fluid, Method, Polymer
+from ._text import as_text
+from ._types import Path
+from ._variables import set_variables
+
+GROUPS = {"polymer": Polymer, "flow": Flow, "method": Method, "fluid": Fluid}
+SWITCHES = {"multipliers", "defect_norm", "variance_reduction"}
+
+
+def build(file: Path | None, keywords: Mapping[str, object]) -> _native.Case:
+    """The case of the file, if any, with the keywords over it."""
+    if not isinstance(file, str | os.PathLike | None):
+        raise InputError(
+            "the first argument is a case file; give objects as polymer=, flow=, method= and fluid="
+        )
+    case, keys = _native.Case(file), _ungrouped(keywords)
+    kappa, rate = (keys.pop(key) if callable(keys.get(key)) else None for key in ["kappa", "rate"])
+    arrays = (
+        None if isinstance(keys.get("history"), str | os.PathLike) else keys.pop("history", None)
+    )
+    finest_feature, variables, defects, quadrature = (
+        keys.pop(key, None) for key in ["finest_feature", "variables", "defects", "quadrature"]
+    )
+    for key, value in keys.items():
+        # A switch that is merely present would steer the choice of method.
+        if value is not False or key not in SWITCHES or case.text(key) is not None:
+            case.set(key, as_text(key, value))
+
+    if kappa is not None or rate is not None:
+        if arrays is not None or keys.keys() & {"history", "stages"} or (kappa and "flow" in keys):
+            raise InputError("a function and another keyword both give the flow; keep one")
+        if rate is not None:
+            # The table holds the rate, so that of a case file must not multiply it.
+            case.set("rate", "1")
+        case.set_history(_history.from_functions(case, kappa, rate, finest_feature))
+    elif finest_feature is not None:
+        raise InputError("finest_feature is for a function as rate or kappa; drop it")
+    elif arrays is not None:
+        case.set_history(_history.from_arrays(case, arrays, "flow" in keys or "kappa" in keys))
+
+    if variables is not None:
+        if keys.get("method", "maxent") != "maxent":
+            raise InputError("variables define a maxent closure; drop method")
+        set_variables(case, variables, defects or {}, quadrature)
+    elif defects is not None or quadrature is not None:
+        raise InputError("defects and quadrature are for your own closure; give variables too")
+    return case
+
+
+def _ungrouped(keywords: Mapping[str, object]) -> dict[str, Any]:
+    """The keys that are set. Keywords override the objects."""
+    grouped: dict[str, object] = {}
+    single = {}
+    for key, value in keywords.items():
+        if key in GROUPS and isinstance(value, GROUPS[key]):
+            grouped |= vars(value)
+        elif key in ("polymer", "fluid") and value is not None:
+            raise InputError(f"{key} must be an entrheo.{GROUPS[key].__name__}")
+        elif value is not None:
+            single[key] = value
+    return {key: value for key, value in (grouped | single).items() if value is not None}

@@ -1,0 +1,73 @@
+"""κ(t) from arrays or from functions, as rows of a time and nine components."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._errors import InputError
+from ._sampling import sample
+from ._types import Array
+
+
+def _real(name: str, value: object) -> Array:
+    try:
+        return np.asarray(value).astype(np.float64, casting="same_kind")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be real numbers, in rows of equal length") from error
+
+
+def _components(name: str, value: object, rows: tuple[int, ...] = ()) -> Array:
+    tensors = _real(name, value)
+    if tensors.shape not in [(*rows, 3, 3), (*rows, 9)]:
+        raise InputError(
+            f"{name} has the shape {tensors.shape}; give {(*rows, 3, 3)} or {(*rows, 9)}"
+        )
+    return tensors.reshape(*rows, 9)
+
+
+def from_arrays(case: _native.Case, history: Any, names_tensor: bool) -> Array:
+    """`history` is times and tensors, or times and rates if the keywords name a tensor."""
+    if not isinstance(history, tuple | list) or len(history) != 2:
+        raise InputError("history must be a path or a pair; give history=(times, kappas)")
+    times, values = (_real("history", part) for part in history)
+    if times.ndim != 1:
+        raise InputError(f"the times have the shape {times.shape}; give one time for each row")
+    if values.shape == times.shape:
+        values = np.outer(values, case.gradient())
+    elif names_tensor:
+        raise InputError("with flow or kappa, a history needs one rate for each time; drop one")
+    return np.column_stack([times, _components("the history's κ", values, times.shape)])
+
+
+def from_functions(
+    case: _native.Case,
+    kappa: Callable[[float], object] | None,
+    rate: Callable[[float], object] | None,
+    finest_feature: float | None,
+) -> Array:
+    """Samples rate(t) κ(t). Without `kappa`, the case names the tensor."""
+    constant = np.ravel(case.gradient()) if kappa is None else np.zeros(9)
+
+    def gradient(time: float) -> Array:
+        tensor = constant if kappa is None else _components("kappa(t)", kappa(time))
+        factor = _real("rate(t)", 1 if rate is None else rate(time))
+        if factor.ndim:
+            raise InputError("rate(t) must be one number; give a tensor as kappa")
+        if not (np.isfinite(factor) and np.isfinite(tensor).all()):
+            raise InputError(f"κ is not finite at t = {time:g}; correct the function there")
+        return factor * tensor
+
+    return np.column_stack(sample(gradient, _until(case), finest_feature))
+
+
+def _until(case: _native.Case) -> float:
+    try:
+        until = float(case.text("until") or "")
+    except ValueError:
+        until = math.nan
+    if not 0 < until < math.inf:
+        raise InputError("a function of time needs until; give a positive number without a unit")
+    return until

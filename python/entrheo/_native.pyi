@@ -1,0 +1,59 @@
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict, final, type_check_only
+
+from numpy.typing import NDArray
+
+from ._types import Array, Path
+
+_Functions: TypeAlias = Sequence[tuple[str, Callable[[Array], tuple[float, list[float]]]]]
+
+VERSION: str
+
+@type_check_only
+class Series(TypedDict):
+    label: str
+    colour: str
+    style: Literal["solid", "dashed", "dotted", "dashdot", "points"]
+    x: Array
+    y: Array
+    errors: Array
+
+@type_check_only
+class Panel(TypedDict):
+    title: str
+    labels: list[str]
+    logarithmic: list[bool]
+    series: list[Series]
+
+@type_check_only
+class Figure(TypedDict):
+    title: str
+    panels: list[Panel]
+
+@final
+class Report:
+    @property
+    def failure(self) -> str | None: ...
+    def table(self) -> dict[str, NDArray[Any] | list[str]]: ...
+    def fields(self) -> list[tuple[str, dict[str, Array]]]: ...
+    def notes(self) -> list[str]: ...
+    def figure(self) -> Figure: ...
+    def save(self, path: Path) -> None: ...
+    def deliver(self) -> None: ...
+
+@final
+class Case:
+    def __new__(cls, file: Path | None) -> Case: ...
+    def set(self, name: str, text: str) -> None: ...
+    def text(self, name: str) -> str | None: ...
+    def gradient(self) -> list[list[float]]: ...
+    def set_history(self, rows: Array) -> None: ...
+    def set_variables(
+        self, variables: _Functions, defects: _Functions, quadrature: tuple[int, int] | None
+    ) -> None: ...
+    def execute(self, name: str) -> Report: ...
+    def compare(self) -> Report: ...
+    def paper(self, folder: Path) -> str: ...
+
+def known_keys() -> list[tuple[str, str]]: ...
+def main(arguments: Sequence[str]) -> int: ...

@@ -1,0 +1,77 @@
+"""What a command returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._errors import InputError
+from ._types import Array, Path
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+class Result(Mapping[str, NDArray[Any]]):
+    """NumPy arrays by column name: `result["tau_xy"]`.
+
+    `fields` holds further tables by name, such as snapshots, and `notes` the remarks on the run.
+    """
+
+    def __init__(self, report: _native.Report) -> None:
+        self._report: _native.Report | None = report
+        self._columns = {name: np.asarray(values) for name, values in report.table().items()}
+        self.fields: dict[str, dict[str, Array]] = dict(report.fields())
+        self.notes: list[str] = report.notes()
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._columns:
+            raise KeyError(f"no column {name}; choose from {', '.join(self)}")
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return f"<Result: {len(next(iter(self.values()), ()))} rows of {', '.join(self)}>"
+
+    def __getstate__(self) -> dict[str, object]:
+        # The numbers can cross between processes, but the native report cannot.
+        return vars(self) | {"_report": None}
+
+    def to_pandas(self) -> DataFrame:
+        """The columns as a data frame. Needs pandas."""
+        _require("pandas")
+        from pandas import DataFrame
+
+        return DataFrame(self._columns)
+
+    def plot(self) -> Figure:
+        """The command's natural picture, as a new pyplot figure. Needs matplotlib."""
+        _require("matplotlib")
+        from ._plot import draw
+
+        return draw(self._original().figure())
+
+    def save(self, path: Path) -> None:
+        """Write the table as `--out` would, or the picture if `path` ends in .png or .svg."""
+        self._original().save(path)
+
+    def _original(self) -> _native.Report:
+        if self._report is None:
+            raise InputError("a copied result holds only numbers; plot or save the original")
+        return self._report
+
+
+def _require(package: str) -> None:
+    if find_spec(package) is None:
+        raise ImportError(f"this needs {package}; run `pip install {package}`", name=package)

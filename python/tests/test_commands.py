@@ -1,0 +1,121 @@
+"""Keywords, objects, results and errors."""
+
+import dataclasses
+import pickle
+import signal
+import subprocess
+import sys
+import sysconfig
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from numpy.testing import assert_allclose, assert_array_equal
+
+import entrheo
+from entrheo import _native
+from entrheo._keys import Keys
+from entrheo._text import as_text
+
+SHEAR = {"spring": "fene", "b": 50, "flow": "shear", "rate": 1, "until": 30}
+
+
+def test_steady_shear_matches_the_kinetic_equation():
+    stress = entrheo.run(**SHEAR, method="maxent", order=3)["tau_xy"]
+    assert isinstance(stress, np.ndarray)
+    assert stress[-1] == pytest.approx(0.86747, rel=1e-3)
+
+
+def test_keywords_override_objects_and_files(scratch):
+    by_objects = entrheo.run(
+        polymer=entrheo.Polymer("fene", 50),
+        flow=entrheo.Flow("shear", rate=7, until=10, samples=200),
+        method=entrheo.Method("maxent", order=np.int64(3)),
+        rate=2,
+    )
+    assert_array_equal(by_objects["tau_xy"], entrheo.run("examples/shear.toml", rate=2)["tau_xy"])
+
+
+def test_every_key_is_typed_and_in_an_object():
+    groups = [entrheo.Polymer, entrheo.Flow, entrheo.Method, entrheo.Fluid]
+    grouped = {field.name for group in groups for field in dataclasses.fields(group)}
+    assert {name for name, _ in _native.known_keys()} | grouped <= set(Keys.__annotations__)
+    assert {name for name, table in _native.known_keys() if table != "output"} <= grouped
+
+
+def test_stages_become_inline_tables():
+    stages = [
+        {"flow": "shear", "rate": np.float64(2), "duration": "1 µs"},
+        {"kappa": [[1, 2], [3, 4]]},
+    ]
+    expected = '[{flow = "shear", rate = 2.0, duration = "1 µs"}, {kappa = [1, 2, 3, 4]}]'
+    assert as_text("stages", stages) == expected
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"sprng": "fene"}, "did you mean `spring`"),
+        ({"b": float("nan")}, "finite"),
+        ({"b": {}}, "give a number"),
+        ({"modes": 3}, "run does not take modes"),
+        ({"threads": 0}, "choose from 1"),
+        ({"polymer": "fene"}, "entrheo.Polymer"),
+        ({"out": "stress.doc"}, "end the name"),
+    ],
+)
+def test_bad_input_names_its_remedy(keys, message):
+    with pytest.raises(entrheo.InputError, match=message):
+        entrheo.run(**SHEAR | keys)
+
+
+def test_a_failure_keeps_its_rows():
+    with pytest.raises(entrheo.ComputationError) as caught:
+        entrheo.run(method="oldroyd-b", flow="uniaxial", rate=10, until=100)
+    assert 0 < caught.value.partial["t"][-1] < 100
+
+
+def test_warnings_point_at_the_caller():
+    with pytest.warns(entrheo.EntrheoWarning, match="trace") as caught:
+        entrheo.run(b=50, kappa=np.eye(3), until=1, method="fene-p")
+    assert caught[0].filename == __file__
+
+
+def test_files_match_the_command_line(scratch):
+    command = [Path(sysconfig.get_path("scripts")) / "entrheo", "run", "examples/shear.toml"]
+    printed = subprocess.run(command, capture_output=True, check=True).stdout
+    entrheo.run("examples/shear.toml", out="a.csv").save(scratch / "b.csv")
+    assert Path("a.csv").read_bytes() == Path("b.csv").read_bytes() == printed
+    assert subprocess.run([*command, "--b", "-1"], capture_output=True).returncode == 2
+
+
+def test_results_convert(monkeypatch):
+    result = entrheo.run(**SHEAR, order=2, snapshots=[1])
+    assert set(result.fields["distribution"]["t"]) == {1}
+    assert_array_equal(result.to_pandas()["c_xx"], pickle.loads(pickle.dumps(result))["c_xx"])
+    axes = result.plot().axes[0]
+    assert axes.get_xlabel() == r"time (λ$_{\mathrm{H}}$)"
+    assert any(np.array_equal(line.get_ydata(), result["tau_xy"]) for line in axes.lines)
+    pyplot.close("all")
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match="pip install pandas"):
+        result.to_pandas()
+
+
+def test_spectrum_and_compare():
+    assert_allclose(entrheo.spectrum(spring="hookean", threads=1)["time"].max(), 2, rtol=1e-6)
+    table = entrheo.compare(**SHEAR, methods=["fene-p", "maxent:2"], reference="maxent:4")
+    assert list(table["method"]) == ["fene-p", "maxent:2"]
+    assert table["stress_error"][0] > table["stress_error"][1] > 0
+
+
+def test_ctrl_c_stops_a_run():
+    # The timer's thread can run only while the GIL is released.
+    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        entrheo.run(**SHEAR | {"until": 1e6}, method="brownian", threads=2)
+    signal.signal(signal.SIGINT, previous)
