@@ -37,7 +37,7 @@ def build(file: Path | None, keywords: Mapping[str, object]) -> _native.Case:
     if kappa is not None or rate is not None:
         if arrays is not None or keys.keys() & {"history", "stages"} or (kappa and "flow" in keys):
             raise InputError("a function and another keyword both give the flow; keep one")
-        if rate is not None:
+        if rate is not None and (case.text("rate") or case.text("weissenberg")):
             # The table holds the rate, so that of a case file must not multiply it.
             case.set("rate", "1")
         case.set_history(_history.from_functions(case, kappa, rate, finest_feature))

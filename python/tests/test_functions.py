@@ -87,3 +87,8 @@ def test_an_exception_in_a_callback_reaches_the_caller(keys):
 def test_a_variable_needs_its_gradient():
     with pytest.raises(entrheo.InputError, match="gradient"):
         entrheo.run(**LINE, variables={"q2": lambda q: q @ q})
+
+
+def test_a_function_replaces_the_rate_of_a_case_file(scratch):
+    sampled = entrheo.run("examples/shear.toml", rate=lambda t: 2)["tau_xy"]
+    assert_allclose(sampled, entrheo.run("examples/shear.toml", rate=2)["tau_xy"], atol=1e-5)
