@@ -75,7 +75,11 @@ impl Case {
     }
 
     /// The flow, and the end of its table if it has one.
-    pub(super) fn flow(&self, polymer: &Polymer, notes: &mut Vec<String>) -> Outcome<(Flow, Option<f64>)> {
+    pub(super) fn flow(
+        &self,
+        polymer: &Polymer,
+        notes: &mut Vec<String>,
+    ) -> Outcome<(Flow, Option<f64>)> {
         if let [first, second, ..] = FLOW_SOURCES
             .into_iter()
             .filter(|key| (*key != "history" || self.has("stages")) && self.has(key))
@@ -142,7 +146,12 @@ impl Case {
     }
 
     /// `unit` is λ_H in the case's unit of time.
-    pub(super) fn problem(&self, polymer: Polymer, unit: f64, notes: &mut Vec<String>) -> Outcome<Problem> {
+    pub(super) fn problem(
+        &self,
+        polymer: Polymer,
+        unit: f64,
+        notes: &mut Vec<String>,
+    ) -> Outcome<Problem> {
         let (flow, end) = self.flow(&polymer, notes)?;
         let start = self.tensor("start", &polymer, "six numbers, xx,xy,xz,yy,yz,zz")?;
         let until = self

@@ -8,6 +8,7 @@ mod spectrum;
 mod subscripts;
 mod tracks;
 
+pub use render::PALETTE;
 pub use rheometry::{laos_figure, moduli_figure, sweep_figure};
 pub(crate) use run::band;
 pub use run::run_figure;
