@@ -16,6 +16,7 @@
 
 mod auto;
 mod brownian;
+mod cells;
 mod error;
 mod estimate;
 mod flow;
@@ -39,6 +40,7 @@ mod tensor;
 
 pub use auto::Auto;
 pub use brownian::{Brownian, CheckpointStore};
+pub use cells::{CellModel, Cells, GradientOrder};
 pub use error::{Error, ErrorKind, Result};
 pub use flow::{Flow, Rate};
 pub use fokker_planck::FokkerPlanck;

@@ -36,7 +36,7 @@ impl Case {
         }
         let mut shape = [[0.0; 3]; 3];
         let (mut solution, scales) = self.measure(monitor, |case, rheometer, polymer, unit| {
-            let flow = case.flow(polymer)?.0.with_rate(1.0);
+            let flow = case.flow(polymer, &mut vec![])?.0.with_rate(1.0);
             shape = flow.kappa(0.0);
             let rates: Vec<f64> =
                 case.range("rates", units::RATE)?.iter().map(|rate| rate * unit).collect();

@@ -18,9 +18,6 @@ use fearless_simd::{Simd, dispatch};
 const MIXING: f64 = 3.0;
 const DAMPING: f64 = 8.0;
 
-/// Relief ends where Q² is this many of its steps: nearer the wall it would be too stiff to lag.
-const STEEP: f64 = 30.0;
-
 /// What one shell's moments cause: their change by turning, and what the shell sends to its inner
 /// and outer neighbours. Each has the layout of a state.
 pub type Causes = [Vec<f64>; 3];
@@ -120,26 +117,15 @@ impl Equations {
         }
     }
 
-    /// Sets the relief for states near this one, as a flux limiter would: it is full where a shell
-    /// receives about as much as its drift carries off, and zero at a front or near zero flux, so
-    /// that nothing turns negative and every balanced state stays as it is.
+    /// Sets the relief for states near this one.
     pub fn limit(&mut self, state: &[f64], noise: impl Fn(usize) -> f64, causes: &mut Causes) {
         self.relief.fill(0.0);
         self.causes(state, causes);
         for i in 1..self.grid.shells.len() - 1 {
-            let (shell, amount) =
-                (&self.grid.shells[i], |moments: &[f64], i: usize| self.tensor(moments, i).trace());
-            let drift = shell.drift + shell.stretching * self.means[i];
-            let (ahead, behind, upstream, step) = if drift > 0.0 {
-                (2, 1, i - 1, shell.outward)
-            } else {
-                (1, 2, i + 1, shell.inward)
-            };
-            let received = amount(&causes[ahead], upstream) - amount(&causes[behind], i);
-            let sent = amount(&causes[ahead], i) + drift.abs() * step * noise(i);
-            let ratio = received / sent.max(1e-100);
-            self.relief[i] = (2.0 * (ratio - 0.25)).clamp(0.0, 1.0)
-                * (1.0 - (self.grid.nodes[i].square * step / STEEP).powi(2)).max(0.0);
+            let amount = |part: usize, i: usize| self.tensor(&causes[part], i).trace();
+            let (received, sent) =
+                ([amount(1, i + 1), amount(2, i - 1)], [amount(1, i), amount(2, i)]);
+            self.relief[i] = self.grid.shells[i].relief(self.means[i], received, sent, noise(i));
         }
     }
 

@@ -13,6 +13,9 @@ const SPACING: f64 = 0.135;
 /// ln(outward/inward) at rest for the end shells, which have one neighbour.
 const ONE_WAY: f64 = 36.0;
 
+/// Relief ends where Q² is this many of its steps: nearer the wall it would be too stiff to lag.
+const STEEP: f64 = 30.0;
+
 /// What a shell needs to know of its place.
 #[derive(Clone, Copy, Default)]
 pub struct Shell<T = f64> {
@@ -35,7 +38,42 @@ pub struct Hops<T> {
     pub skewed: [T; 2],
 }
 
+impl Shell {
+    /// The same shell in every lane of `like`.
+    #[inline(always)]
+    pub fn splat<T: Real>(&self, like: T) -> Shell<T> {
+        Shell {
+            drift: like.constant(self.drift),
+            stretching: like.constant(self.stretching),
+            conductance: like.constant(self.conductance),
+            inward: like.constant(self.inward),
+            outward: like.constant(self.outward),
+            variance: like.constant(self.variance),
+            rotary: like.constant(self.rotary),
+        }
+    }
+}
+
 impl<T: Real> Shell<T> {
+    /// A flux limiter, from the probability that the shell has `received` and `sent` without relief,
+    /// by hops inward and outward. It is full where the shell receives about as much as its drift
+    /// carries off, and zero at a front, near zero flux or below the `noise`, so that nothing turns
+    /// negative and every balanced state stays as it is.
+    #[inline(always)]
+    pub fn relief(&self, mean: T, received: [T; 2], sent: [T; 2], noise: T) -> T {
+        let (drift, zero) = (self.stretching.mul_add(mean, self.drift), mean.constant(0.0));
+        let is_inward = drift.below(zero);
+        let (net, step) = (
+            T::select(is_inward, received[0] - sent[1], received[1] - sent[0]),
+            T::select(is_inward, self.inward, self.outward),
+        );
+        let ratio = net
+            / (T::select(is_inward, sent[0], sent[1]) + drift.abs() * step * noise)
+                .max(zero + 1e-100);
+        let steep = self.stretching * step * (0.5 / STEEP);
+        (-(-ratio * 2.0 + 1.5).max(zero) + 1.0).max(zero) * (-steep * steep + 1.0).max(zero)
+    }
+
     /// For the `mean` of u·κ·u and its `spread`. Where the drift dominates, positive rates spread
     /// Q² too much; the share `relief` of that excess is taken back.
     #[inline(always)]

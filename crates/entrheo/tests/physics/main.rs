@@ -1,6 +1,7 @@
 //! The methods against exact results, against each other, and against their order of convergence.
 
 mod brownian;
+mod cells;
 mod chains;
 mod common;
 mod flows;

@@ -1,0 +1,33 @@
+//! Cell-steps per second of each model, for `benchmarks/run`. Arguments: the cells and the threads.
+
+use entrheo::{CellModel, Cells, GradientOrder, Polymer, Spring};
+use std::time::Instant;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let argument = |index: usize, default: usize| {
+        std::env::args().nth(index).map_or(Ok(default), |text| text.parse())
+    };
+    let count = argument(1, 1_000_000)?;
+    rayon::ThreadPoolBuilder::new().num_threads(argument(2, 1)?).build_global()?;
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut gradients: Vec<f64> = (0..9 * count).map(|_| 2.0 * random.f64() - 1.0).collect();
+    gradients.chunks_exact_mut(9).for_each(|kappa| kappa[8] = -kappa[0] - kappa[4]);
+    println!("model,rate");
+    for (name, model) in [
+        ("fene-p", CellModel::Gaussian),
+        ("maxent", CellModel::MaxEnt),
+        ("shells", CellModel::Shells(10.0)),
+    ] {
+        let cells = Cells::new(model, &Polymer::new(Spring::Fene, 50.0)?, GradientOrder::Kappa)?;
+        let (mut states, mut shortest, start) =
+            (cells.rest_state().repeat(count), f64::INFINITY, Instant::now());
+        cells.advance(&mut states, &gradients, 0.02)?;
+        while shortest.is_infinite() || start.elapsed().as_secs_f64() < 1.0 {
+            let step = Instant::now();
+            assert!(cells.advance(&mut states, &gradients, 0.02)?.is_empty());
+            shortest = shortest.min(step.elapsed().as_secs_f64());
+        }
+        println!("{name},{:e}", count as f64 / shortest);
+    }
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! Takes a kernel over the host's arrays: eight cells at a time, and runs of them in parallel.
+
+use super::GradientOrder;
+use crate::numerics::simd::{Block, LANES, Lanes, Real, level};
+use fearless_simd::{Simd, dispatch};
+use rayon::prelude::*;
+
+/// Numbers of state in one piece of parallel work.
+const RUN: usize = 1 << 16;
+/// A gradient beyond this, in 1/λ_H, makes a bad cell.
+const MAX_RATE: f64 = 1e12;
+
+#[derive(Clone, Copy)]
+pub enum Task {
+    /// By this time.
+    Advance(f64),
+    Repair,
+    /// Times this modulus.
+    Stress(f64),
+    Conformation,
+    Indicator,
+}
+
+impl Task {
+    /// Numbers of result for each cell, whose state has `size`.
+    pub fn width(self, size: usize) -> usize {
+        match self {
+            Self::Advance(_) | Self::Repair => size,
+            Self::Stress(_) | Self::Conformation => 6,
+            Self::Indicator => 1,
+        }
+    }
+}
+
+pub trait Kernel: Sync {
+    fn rest(&self) -> &[f64];
+
+    /// Numbers of work space.
+    fn work_size(&self) -> usize {
+        0
+    }
+
+    /// Positive where a finite state is admissible, or for `repairing`, can be made so.
+    fn margin<T: Real>(&self, state: &[T], repairing: bool) -> T;
+
+    /// Leaves the result at the start of `state`. One that is not finite marks a bad cell.
+    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &[[T; 3]; 3], work: &mut [T]);
+}
+
+pub struct Job<'a> {
+    pub task: Task,
+    pub order: GradientOrder,
+    pub time_unit: f64,
+    pub states: Option<&'a [f64]>,
+    pub gradients: Option<&'a [f64]>,
+}
+
+/// Entry `n` of each of the next cells. Lanes beyond the last cell repeat the first.
+#[inline(always)]
+fn gather<S: Simd>(simd: S, cells: &[f64], size: usize, n: usize) -> Lanes<S> {
+    let mut block = Block([cells[n]; LANES]);
+    for lane in 1..LANES {
+        block.0[lane] = *cells.get(lane * size + n).unwrap_or(&block.0[0]);
+    }
+    Lanes::load(simd, &block)
+}
+
+impl Job<'_> {
+    /// Returns the bad cells.
+    pub fn run(&self, kernel: &impl Kernel, out: &mut [f64]) -> Vec<usize> {
+        let size = kernel.rest().len();
+        let (width, cells) = (self.task.width(size), (RUN / size).next_multiple_of(LANES));
+        let piece = |(index, out): (usize, &mut [f64])| dispatch!(level(), simd => self.piece(simd, kernel, index * cells, out));
+        if out.len() <= cells * width {
+            piece((0, out))
+        } else {
+            out.par_chunks_mut(cells * width).enumerate().flat_map_iter(piece).collect()
+        }
+    }
+
+    #[inline(always)]
+    fn piece<S: Simd>(
+        &self,
+        simd: S,
+        kernel: &impl Kernel,
+        first: usize,
+        out: &mut [f64],
+    ) -> Vec<usize> {
+        let (rest, zero) = (kernel.rest(), Lanes::splat(simd, 0.0));
+        let (size, width) = (rest.len(), self.task.width(rest.len()));
+        let (mut state, mut work, mut bad) =
+            (vec![zero; size], vec![zero; kernel.work_size()], Vec::new());
+        for (index, out) in out.chunks_mut(LANES * width).enumerate() {
+            let first = first + index * LANES;
+            // Zero times an entry is NaN unless the entry is finite.
+            let (mut kappa, mut poison, mut rate) = ([[zero; 3]; 3], zero, zero);
+            for n in 0..size {
+                state[n] = gather(
+                    simd,
+                    self.states.map_or(&*out, |states| &states[first * size..]),
+                    size,
+                    n,
+                );
+                poison = poison + state[n] * 0.0;
+            }
+            if let Some(gradients) = self.gradients {
+                for n in 0..9 {
+                    let (i, j) = if self.order == GradientOrder::Kappa {
+                        (n / 3, n % 3)
+                    } else {
+                        (n % 3, n / 3)
+                    };
+                    kappa[i][j] = gather(simd, &gradients[9 * first..], 9, n) * self.time_unit;
+                    rate = rate + kappa[i][j].abs();
+                }
+            }
+            let margin = kernel.margin(&state, matches!(self.task, Task::Repair)) + poison;
+            let margin = Lanes::select(rate.below(zero + MAX_RATE), margin, zero);
+            let is_good = zero.below(margin);
+            // A bad lane is computed as if at rest, so that it cannot hold up the others.
+            let mut flaws = Lanes::select(is_good, zero, zero + f64::NAN);
+            if flaws.sum().is_nan() {
+                for n in 0..size {
+                    state[n] = Lanes::select(is_good, state[n], zero + rest[n]);
+                }
+                for n in 0..9 {
+                    kappa[n / 3][n % 3] = Lanes::select(is_good, kappa[n / 3][n % 3], zero);
+                }
+            }
+            kernel.apply(self.task, &mut state, &kappa, &mut work);
+            for n in 0..width {
+                flaws = flaws + state[n] * 0.0;
+            }
+            let flaws = flaws.block().0;
+            for (lane, cell) in out.chunks_exact_mut(width).enumerate() {
+                if flaws[lane] == 0.0 {
+                    for (entry, value) in cell.iter_mut().zip(&state) {
+                        *entry = value.0[lane];
+                    }
+                    continue;
+                }
+                bad.push(first + lane);
+                if self.states.is_some() {
+                    cell.fill(0.0);
+                }
+            }
+        }
+        bad
+    }
+}

@@ -1,0 +1,235 @@
+//! Cells whose state is the conformation: dc/dt = κ·c + c·κᵀ − τ, with τ = f(tr c) G·c − I.
+//!
+//! G is the identity in the Gaussian closure, and a fitted function of c at order 1. A step is the
+//! L-stable two-stage SDIRK. Where that would leave the admissible tensors, which takes a step too
+//! long for any order to matter, it is backward Euler, which cannot.
+
+use super::batch::{Kernel, Task};
+use super::fit::Fit;
+use super::implicit::{Matrix, Stage, definiteness, least};
+use crate::error::Result;
+use crate::numerics::eigen::eigen;
+use crate::numerics::simd::Real;
+use crate::tensor::{Sym, symmetric, symmetric_product};
+use crate::{Flow, Gaussian, MaxEnt, Polymer, Problem};
+
+const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
+/// Oldroyd-B has overflowed at this trace, or after this many steps of growth.
+const OVERFLOW: f64 = 1e15;
+const MAX_SUBSTEPS: usize = 10_000;
+/// Repair raises eigenvalues to this share of the trace, and lowers the trace to this share of b.
+const THINNEST: f64 = 1e-9;
+const TAUTEST: f64 = 0.9999;
+
+#[derive(Clone)]
+pub struct Conformation {
+    polymer: Polymer,
+    rest: Vec<f64>,
+    /// G, and the tensor that gives the defect.
+    fits: Option<[Fit; 2]>,
+}
+
+#[inline(always)]
+fn choose<T: Real>(mask: T::Mask, yes: &Sym<T>, mut no: Sym<T>) -> Sym<T> {
+    for m in 0..3 {
+        (no.diag[m], no.off[m]) =
+            (T::select(mask, yes.diag[m], no.diag[m]), T::select(mask, yes.off[m], no.off[m]));
+    }
+    no
+}
+
+#[inline(always)]
+fn rows<T: Real>(a: &Sym<T>) -> Matrix<T> {
+    [
+        [a.diag[0], a.off[2], a.off[1]],
+        [a.off[2], a.diag[1], a.off[0]],
+        [a.off[1], a.off[0], a.diag[2]],
+    ]
+}
+
+#[inline(always)]
+fn tensor<T: Real>(state: &[T]) -> Sym<T> {
+    Sym::from_array([state[0], state[1], state[2], state[3], state[4], state[5]])
+}
+
+/// The equation of a stage of length h, with G fixed: the isotropic part of G stays implicit.
+struct Frozen<T> {
+    stage: Stage<T>,
+    weight: T,
+    length: T,
+}
+
+impl Conformation {
+    pub fn new(polymer: &Polymer, order_one: bool) -> Result<Self> {
+        let resting = Problem::new(polymer.clone(), Flow::shear(0.0), 1.0)?.with_samples(1)?;
+        let rest = if order_one {
+            resting.solve(MaxEnt::new(1)?)
+        } else {
+            resting.solve(Gaussian::new())
+        }?;
+        let fits = order_one.then(|| Fit::of(polymer)).transpose()?;
+        Ok(Self {
+            polymer: polymer.clone(),
+            rest: Sym::isotropic(rest["c_xx"][0]).components().into(),
+            fits,
+        })
+    }
+
+    pub fn has_indicator(&self) -> bool {
+        self.fits.is_some()
+    }
+
+    /// r and f.
+    #[inline(always)]
+    fn stretch<T: Real>(&self, c: &Sym<T>) -> [T; 2] {
+        let r = (c.trace() * self.polymer.b().recip()).sqrt();
+        [r, self.polymer.spring().stiffness(r, -r + 1.0)]
+    }
+
+    #[inline(always)]
+    fn stress<T: Real>(&self, c: &Sym<T>) -> Sym<T> {
+        let [r, f] = self.stretch(c);
+        let tension = match &self.fits {
+            Some([shape, _]) => symmetric_product(&shape.at(c, r), &rows(c)),
+            None => *c,
+        };
+        Sym::isotropic(r.constant(-1.0)).plus(f, &tension)
+    }
+
+    #[inline(always)]
+    fn freeze<T: Real>(&self, c: &Sym<T>, kappa: &Matrix<T>, length: T) -> Frozen<T> {
+        let (mut k, mut weight) = (*kappa, length * 0.5);
+        if let Some([shape, _]) = &self.fits {
+            let [r, f] = self.stretch(c);
+            let g = shape.at(c, r);
+            let mean = g.contract(c) / c.trace();
+            // The rest of G vanishes toward the wall as 1/f does, so this term is not stiff.
+            let rest = rows(
+                &g.plus(-mean, &Sym::isotropic(r.constant(1.0)))
+                    .times(least(f, f.constant(1e3)) * 0.5),
+            );
+            for n in 0..9 {
+                k[n / 3][n % 3] = k[n / 3][n % 3] - rest[n / 3][n % 3];
+            }
+            weight = weight * mean;
+        }
+        for n in 0..9 {
+            k[n / 3][n % 3] = k[n / 3][n % 3] * length;
+        }
+        Frozen { stage: Stage::new(k), weight, length }
+    }
+
+    /// Solves c − h dc/dt = `start`.
+    #[inline(always)]
+    fn stage<T: Real>(&self, frozen: &Frozen<T>, start: &Sym<T>, guess: &Sym<T>) -> Sym<T> {
+        let right = start.plus(frozen.length, &Sym::isotropic(frozen.length.constant(1.0)));
+        if self.polymer.is_hookean() {
+            return frozen.stage.solve(frozen.weight + 0.5, &right);
+        }
+        frozen.stage.solve_finite(&self.polymer, frozen.weight, &right, self.stretch(guess)[0])
+    }
+
+    #[inline(always)]
+    fn step<T: Real>(&self, c: &Sym<T>, kappa: &Matrix<T>, dt: T) -> Sym<T> {
+        let zero = dt.constant(0.0);
+        let middle = if self.fits.is_some() {
+            self.stage(&self.freeze(c, kappa, dt * 0.5), c, c)
+        } else {
+            *c
+        };
+        let frozen = self.freeze(&middle, kappa, dt * GAMMA);
+        let first = self.stage(&frozen, c, &middle);
+        let start = c.plus(zero + (1.0 - GAMMA) / GAMMA, &first.plus(zero - 1.0, c));
+        let margin = definiteness(&start.plus(frozen.length, &Sym::isotropic(zero + 1.0)));
+        let is_safe = zero.below(margin);
+        let second = self.stage(&frozen, &choose(is_safe, &start, *c), &first);
+        if T::any(zero.below(T::select(is_safe, zero, zero + 1.0))) {
+            return choose(
+                is_safe,
+                &second,
+                self.stage(&self.freeze(&middle, kappa, dt), c, &first),
+            );
+        }
+        second
+    }
+
+    /// Where Oldroyd-B grows within the step, an implicit one is meaningless: it takes several.
+    #[inline(always)]
+    fn step_hookean<T: Real>(&self, mut c: Sym<T>, kappa: &Matrix<T>, dt: f64) -> Sym<T> {
+        let zero = c.diag[0].constant(0.0);
+        let size = (crate::tensor::dot(&kappa[0], &kappa[0])
+            + crate::tensor::dot(&kappa[1], &kappa[1])
+            + crate::tensor::dot(&kappa[2], &kappa[2]))
+        .sqrt();
+        let is_slow = zero.below(Stage::new(*kappa).stability(zero + (0.5 + 0.1 / dt)));
+        let (longest, mut left) = (T::select(is_slow, zero + dt, (size * 10.0).recip()), zero + dt);
+        for _ in 0..MAX_SUBSTEPS {
+            let (step, is_running) = (least(longest, left), zero.below(left));
+            if !T::any(is_running) {
+                break;
+            }
+            c = choose(is_running, &self.step(&c, kappa, step), c);
+            left = T::select(c.trace().below(zero + OVERFLOW), left - step, zero - 1.0);
+        }
+        choose(zero.below(left.abs()), &Sym::isotropic(zero + f64::NAN), c)
+    }
+}
+
+impl Kernel for Conformation {
+    fn rest(&self) -> &[f64] {
+        &self.rest
+    }
+
+    #[inline(always)]
+    fn margin<T: Real>(&self, state: &[T], repairing: bool) -> T {
+        let c = tensor(state);
+        if repairing {
+            c.trace()
+        } else {
+            least(definiteness(&c), -c.trace() + self.polymer.b().min(OVERFLOW))
+        }
+    }
+
+    #[inline(always)]
+    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Matrix<T>, _: &mut [T]) {
+        let (c, zero) = (tensor(state), state[0].constant(0.0));
+        let result = match task {
+            Task::Advance(0.0) | Task::Conformation => c,
+            Task::Advance(dt) if self.polymer.is_hookean() => self.step_hookean(c, kappa, dt),
+            Task::Advance(dt) => self.step(&c, kappa, zero + dt.min(1e12)),
+            Task::Stress(modulus) => self.stress(&c).times(zero + modulus),
+            Task::Repair => {
+                let (solved, floor) = (eigen(c), c.trace() * THINNEST);
+                let raised = [
+                    solved.values[0].max(floor),
+                    solved.values[1].max(floor),
+                    solved.values[2].max(floor),
+                ];
+                let mended = Sym { diag: raised, off: [zero; 3] }.out_of_frame(&solved.axes);
+                let trace = T::select(
+                    c.trace().below(zero + self.polymer.b()),
+                    c.trace(),
+                    zero + TAUTEST * self.polymer.b().min(OVERFLOW),
+                );
+                choose(
+                    zero.below(self.margin(state, false)),
+                    &c,
+                    mended.times(trace / mended.trace()),
+                )
+            }
+            Task::Indicator => {
+                // The distribution is steady for κ = Λ and turns with a rotation, so the defect is
+                // linear in c·(κ − Λ), which is the sum below.
+                let drive = symmetric_product(&c, &rows(&symmetric(kappa)))
+                    .plus(zero - 0.5, &self.stress(&c));
+                match &self.fits {
+                    Some([_, defect]) => Sym::isotropic(
+                        (defect.at(&c, self.stretch(&c)[0]).contract(&drive) / c.trace()).abs(),
+                    ),
+                    None => c,
+                }
+            }
+        };
+        state.copy_from_slice(&result.components());
+    }
+}

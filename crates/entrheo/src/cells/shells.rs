@@ -1,0 +1,257 @@
+//! Cells whose state is the tensor T of every shell.
+//!
+//! A step is the Rosenbrock method ROS2, which is of second order whatever stands in for the
+//! Jacobian: here the plain hops and the rotary diffusion, which are scalar and tridiagonal. The
+//! turning is explicit, so a step of much strain is cut into several. Each stage ends with a
+//! projection onto positive semi-definite tensors of total trace one.
+
+use super::batch::{Kernel, Task};
+use super::implicit::{Matrix, least};
+use crate::Polymer;
+use crate::error::{Result, between};
+use crate::numerics::simd::Real;
+use crate::radial::Span;
+use crate::shells::equations::close;
+use crate::shells::grid::{Grid, Shell, default_count};
+use crate::shells::state::admissible;
+use crate::tensor::{Sym, column, dot, symmetric, symmetric_product};
+
+const GAMMA: f64 = 1.0 + std::f64::consts::FRAC_1_SQRT_2;
+/// The most strain in one step, and the most steps: past their strain the state is steady.
+const MAX_STRAIN: f64 = 0.1;
+const MAX_SUBSTEPS: usize = 30_000;
+/// How far the total probability, or a diagonal entry below zero, may be off in an admissible state.
+const SLACK: f64 = 1e-6;
+
+#[derive(Clone)]
+pub struct ShellCells {
+    grid: Grid,
+    rest: Vec<f64>,
+}
+
+#[inline(always)]
+fn get<T: Real>(values: &[T], shell: usize) -> Sym<T> {
+    let v = &values[6 * shell..][..6];
+    Sym::from_array([v[0], v[1], v[2], v[3], v[4], v[5]])
+}
+
+#[inline(always)]
+fn put<T: Real>(values: &mut [T], shell: usize, tensor: Sym<T>) {
+    values[6 * shell..][..6].copy_from_slice(&tensor.components());
+}
+
+/// For each shell: the mean and spread of u·κ·u, the plain rates inward and outward, and the two
+/// inverse pivots, of the trace and of the rest.
+const NOTES: usize = 6;
+
+impl ShellCells {
+    pub fn new(polymer: &Polymer, max_rate: f64) -> Result<Self> {
+        polymer.require_finite_dumbbell("shells")?;
+        let span = Span::new(polymer, between("max_wi", max_rate, 0.0, 1e6)?, f64::INFINITY);
+        // Memory and time count for more in a mesh than in one run.
+        let grid = Grid::new(polymer, &span, default_count(polymer, &span) * 4 / 5);
+        let rest = grid
+            .log_shares
+            .iter()
+            .flat_map(|log| {
+                Sym::isotropic(if *log > -200.0 { log.exp() / 3.0 } else { 0.0 }).components()
+            })
+            .collect();
+        Ok(Self { grid, rest })
+    }
+
+    /// dT/dt. It leaves each shell's plain rates in `notes`.
+    #[inline(always)]
+    fn rates<T: Real>(&self, state: &[T], kappa: &Matrix<T>, notes: &mut [T], out: &mut [T]) {
+        let (zero, one, count) =
+            (state[0].constant(0.0), state[0].constant(1.0), self.grid.shells.len());
+        let (strain, transposed) =
+            (symmetric(kappa), [column(kappa, 0), column(kappa, 1), column(kappa, 2)]);
+        for i in 0..count {
+            let closed = close(&get(state, i).components(), &strain);
+            let low = self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread, zero);
+            notes[NOTES * i..][..4].copy_from_slice(&[
+                closed.mean,
+                closed.spread,
+                low.plain[0],
+                low.plain[1],
+            ]);
+            put(out, i, Sym::from_array(closed.y));
+        }
+        let mut arriving = Sym::isotropic(zero);
+        for i in 0..count {
+            let (shell, tensor, y): (Shell<T>, _, _) =
+                (self.grid.shells[i].splat(zero), get(state, i), get(out, i));
+            let (mean, spread, mass) = (notes[NOTES * i], notes[NOTES * i + 1], tensor.trace());
+            let mut relief = zero;
+            if i > 0 && i + 1 < count {
+                let received = [
+                    get(state, i + 1).trace() * notes[NOTES * (i + 1) + 2],
+                    get(state, i - 1).trace() * notes[NOTES * (i - 1) + 3],
+                ];
+                relief = shell.relief(
+                    mean,
+                    received,
+                    [mass * notes[NOTES * i + 2], mass * notes[NOTES * i + 3]],
+                    zero + 1e-4,
+                );
+            }
+            let (hops, skew) = (shell.hops(mean, spread, relief), y.plus(-mean, &tensor));
+            let (inner, outer) = (
+                tensor.times(hops.plain[0]).plus(hops.skewed[0], &skew),
+                tensor.times(hops.plain[1]).plus(hops.skewed[1], &skew),
+            );
+            let diffusion = Sym::isotropic(mass * 2.0).plus(zero - 6.0, &tensor);
+            let turning = symmetric_product(&tensor, &transposed).plus(-one, &y);
+            put(
+                out,
+                i,
+                arriving
+                    .plus(one + one, &turning)
+                    .plus(shell.rotary, &diffusion)
+                    .plus(-one, &inner)
+                    .plus(-one, &outer),
+            );
+            if i > 0 {
+                put(out, i - 1, get(out, i - 1).plus(one, &inner));
+            }
+            arriving = outer;
+        }
+    }
+
+    /// x ← (I − h J)⁻¹ x, with the plain rates in `notes`.
+    #[inline(always)]
+    fn solve<T: Real>(&self, h: T, notes: &mut [T], x: &mut [T]) {
+        let (zero, count) = (h.constant(0.0), self.grid.shells.len());
+        // The tensor's deviator sits in x, with its trace in the place of zz.
+        let (mut carried, mut returning) = ([zero; 6], [zero; 2]);
+        for i in 0..count {
+            let (own, tensor) = (&mut notes[NOTES * i..][..NOTES], get(x, i));
+            let (inward, outward, trace) = (own[2] * h, own[3] * h, tensor.trace());
+            let mut entries =
+                tensor.plus(trace * (-1.0 / 3.0), &Sym::isotropic(zero + 1.0)).components();
+            entries[5] = trace;
+            own[4] = (inward + outward + h * (6.0 * self.grid.shells[i].rotary)
+                - inward * returning[0]
+                + 1.0)
+                .recip();
+            own[5] = (inward + outward - inward * returning[1] + 1.0).recip();
+            for n in 0..6 {
+                x[6 * i + n] = (entries[n] + carried[n]) * own[4 + n / 5];
+                carried[n] = x[6 * i + n] * outward;
+            }
+            returning = [outward * own[4], outward * own[5]];
+        }
+        carried = [zero; 6];
+        for i in (0..count).rev() {
+            let (own, mut entries) = (&notes[NOTES * i..][..NOTES], [zero; 6]);
+            for n in 0..6 {
+                entries[n] = carried[n].mul_add(own[4 + n / 5], x[6 * i + n]);
+                carried[n] = entries[n] * own[2] * h;
+            }
+            let third = std::mem::replace(&mut entries[5], zero) * (1.0 / 3.0);
+            entries[5] = -(entries[0] + entries[3]);
+            put(x, i, Sym::from_array(entries).plus(third, &Sym::isotropic(zero + 1.0)));
+        }
+    }
+
+    #[inline(always)]
+    fn project<T: Real>(state: &mut [T]) {
+        let (zero, mut total) = (state[0].constant(0.0), state[0].constant(0.0));
+        for i in 0..state.len() / 6 {
+            let tensor = get(state, i);
+            // Cutting off the emptiest shells keeps their products from turning subnormal.
+            let tensor = admissible(tensor.times(T::select(
+                (zero + 1e-60).below(tensor.trace()),
+                zero + 1.0,
+                zero,
+            )));
+            put(state, i, tensor);
+            total = total + tensor.trace();
+        }
+        let scale = total.recip();
+        for entry in state {
+            *entry = *entry * scale;
+        }
+    }
+
+    #[inline(always)]
+    fn advance<T: Real>(&self, state: &mut [T], kappa: &Matrix<T>, dt: f64, work: &mut [T]) {
+        let (size, zero) = (state.len(), state[0].constant(0.0));
+        let (first, work) = work.split_at_mut(size);
+        let (second, work) = work.split_at_mut(size);
+        let (trial, work) = work.split_at_mut(size);
+        let (notes, later_notes) = work.split_at_mut(size);
+        let rate =
+            (dot(&kappa[0], &kappa[0]) + dot(&kappa[1], &kappa[1]) + dot(&kappa[2], &kappa[2]))
+                .sqrt();
+        let (longest, mut left) = (zero.constant(MAX_STRAIN) / (rate + 1e-100), zero + dt.min(1e6));
+        for _ in 0..MAX_SUBSTEPS {
+            let h = least(longest, left);
+            if !T::any(zero.below(h)) {
+                break;
+            }
+            self.rates(state, kappa, notes, first);
+            self.solve(h * GAMMA, notes, first);
+            for n in 0..size {
+                trial[n] = h.mul_add(first[n], state[n]);
+            }
+            Self::project(trial);
+            self.rates(trial, kappa, later_notes, second);
+            for n in 0..size {
+                second[n] = second[n] - first[n] * 2.0;
+            }
+            self.solve(h * GAMMA, notes, second);
+            for n in 0..size {
+                state[n] = h.mul_add(first[n] * 1.5 + second[n] * 0.5, state[n]);
+            }
+            Self::project(state);
+            left = left - h;
+        }
+    }
+}
+
+impl Kernel for ShellCells {
+    fn rest(&self) -> &[f64] {
+        &self.rest
+    }
+
+    fn work_size(&self) -> usize {
+        5 * self.rest.len()
+    }
+
+    #[inline(always)]
+    fn margin<T: Real>(&self, state: &[T], repairing: bool) -> T {
+        let (mut total, mut lowest) = (state[0].constant(0.0), state[0].constant(0.0));
+        for i in 0..state.len() / 6 {
+            let tensor = get(state, i);
+            (total, lowest) = (
+                total + tensor.trace(),
+                least(least(lowest, tensor.diag[0]), least(tensor.diag[1], tensor.diag[2])),
+            );
+        }
+        if repairing { total } else { least(lowest, -(total - 1.0).abs()) + SLACK }
+    }
+
+    #[inline(always)]
+    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Matrix<T>, work: &mut [T]) {
+        let zero = state[0].constant(0.0);
+        match task {
+            Task::Advance(dt) => self.advance(state, kappa, dt, work),
+            Task::Repair => Self::project(state),
+            Task::Indicator => state[0] = get(state, self.grid.nodes.len() - 1).trace(),
+            Task::Stress(_) | Task::Conformation => {
+                let modulus = if let Task::Stress(modulus) = task { Some(modulus) } else { None };
+                let mut sum = Sym::isotropic(zero - modulus.unwrap_or(0.0) * self.grid.pressure);
+                for (i, node) in self.grid.nodes.iter().enumerate() {
+                    sum = sum.plus(
+                        zero + node.square
+                            * modulus.map_or(1.0, |modulus| modulus * node.stiffness),
+                        &get(state, i),
+                    );
+                }
+                put(state, 0, sum);
+            }
+        }
+    }
+}
