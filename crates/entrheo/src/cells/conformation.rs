@@ -86,37 +86,47 @@ impl Conformation {
         [r, self.polymer.spring().stiffness(r, -r + 1.0)]
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn stress<T: Real>(&self, c: &Sym<T>) -> Sym<T> {
-        let [r, f] = self.stretch(c);
-        let tension = match &self.fits {
-            Some([shape, _]) => symmetric_product(&shape.at(c, r), &rows(c)),
-            None => *c,
-        };
-        Sym::isotropic(r.constant(-1.0)).plus(f, &tension)
+        c.diag[0].apart(
+            #[inline(always)]
+            || {
+                let [r, f] = self.stretch(c);
+                let tension = match &self.fits {
+                    Some([shape, _]) => symmetric_product(&shape.at(c, r), &rows(c)),
+                    None => *c,
+                };
+                Sym::isotropic(r.constant(-1.0)).plus(f, &tension)
+            },
+        )
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn freeze<T: Real>(&self, c: &Sym<T>, kappa: &Matrix<T>, length: T) -> Frozen<T> {
-        let (mut k, mut weight) = (*kappa, length * 0.5);
-        if let Some([shape, _]) = &self.fits {
-            let [r, f] = self.stretch(c);
-            let g = shape.at(c, r);
-            let mean = g.contract(c) / c.trace();
-            // The rest of G vanishes toward the wall as 1/f does, so this term is not stiff.
-            let rest = rows(
-                &g.plus(-mean, &Sym::isotropic(r.constant(1.0)))
-                    .times(least(f, f.constant(1e3)) * 0.5),
-            );
-            for n in 0..9 {
-                k[n / 3][n % 3] = k[n / 3][n % 3] - rest[n / 3][n % 3];
-            }
-            weight = weight * mean;
-        }
-        for n in 0..9 {
-            k[n / 3][n % 3] = k[n / 3][n % 3] * length;
-        }
-        Frozen { stage: Stage::new(k), weight, length }
+        length.apart(
+            #[inline(always)]
+            || {
+                let (mut k, mut weight) = (*kappa, length * 0.5);
+                if let Some([shape, _]) = &self.fits {
+                    let [r, f] = self.stretch(c);
+                    let g = shape.at(c, r);
+                    let mean = g.contract(c) / c.trace();
+                    // The rest of G vanishes toward the wall as 1/f does, so this term is not stiff.
+                    let rest = rows(
+                        &g.plus(-mean, &Sym::isotropic(r.constant(1.0)))
+                            .times(least(f, f.constant(1e3)) * 0.5),
+                    );
+                    for n in 0..9 {
+                        k[n / 3][n % 3] = k[n / 3][n % 3] - rest[n / 3][n % 3];
+                    }
+                    weight = weight * mean;
+                }
+                for n in 0..9 {
+                    k[n / 3][n % 3] = k[n / 3][n % 3] * length;
+                }
+                Frozen { stage: Stage::new(k), weight, length }
+            },
+        )
     }
 
     /// Solves c − h dc/dt = `start`.
@@ -129,28 +139,33 @@ impl Conformation {
         frozen.stage.solve_finite(&self.polymer, frozen.weight, &right, self.stretch(guess)[0])
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn step<T: Real>(&self, c: &Sym<T>, kappa: &Matrix<T>, dt: T) -> Sym<T> {
-        let zero = dt.constant(0.0);
-        let middle = if self.fits.is_some() {
-            self.stage(&self.freeze(c, kappa, dt * 0.5), c, c)
-        } else {
-            *c
-        };
-        let frozen = self.freeze(&middle, kappa, dt * GAMMA);
-        let first = self.stage(&frozen, c, &middle);
-        let start = c.plus(zero + (1.0 - GAMMA) / GAMMA, &first.plus(zero - 1.0, c));
-        let margin = definiteness(&start.plus(frozen.length, &Sym::isotropic(zero + 1.0)));
-        let is_safe = zero.below(margin);
-        let second = self.stage(&frozen, &choose(is_safe, &start, *c), &first);
-        if T::any(zero.below(T::select(is_safe, zero, zero + 1.0))) {
-            return choose(
-                is_safe,
-                &second,
-                self.stage(&self.freeze(&middle, kappa, dt), c, &first),
-            );
-        }
-        second
+        dt.apart(
+            #[inline(always)]
+            || {
+                let zero = dt.constant(0.0);
+                let middle = if self.fits.is_some() {
+                    self.stage(&self.freeze(c, kappa, dt * 0.5), c, c)
+                } else {
+                    *c
+                };
+                let frozen = self.freeze(&middle, kappa, dt * GAMMA);
+                let first = self.stage(&frozen, c, &middle);
+                let start = c.plus(zero + (1.0 - GAMMA) / GAMMA, &first.plus(zero - 1.0, c));
+                let margin = definiteness(&start.plus(frozen.length, &Sym::isotropic(zero + 1.0)));
+                let is_safe = zero.below(margin);
+                let second = self.stage(&frozen, &choose(is_safe, &start, *c), &first);
+                if T::any(zero.below(T::select(is_safe, zero, zero + 1.0))) {
+                    return choose(
+                        is_safe,
+                        &second,
+                        self.stage(&self.freeze(&middle, kappa, dt), c, &first),
+                    );
+                }
+                second
+            },
+        )
     }
 
     /// Where Oldroyd-B grows within the step, an implicit one is meaningless: it takes several.

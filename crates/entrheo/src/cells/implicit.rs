@@ -78,81 +78,102 @@ impl<T: Real> Stage<T> {
     }
 
     /// c for a given a.
-    #[inline(always)]
+    #[inline(never)]
     pub fn solve(&self, a: T, right: &Sym<T>) -> Sym<T> {
-        let [first, second, third] = Self::invariants(a, self.invariants);
-        let (mut j, mut b, shift) = (self.adjugate, self.k, a - self.invariants[0]);
-        for i in 0..3 {
-            for n in 0..3 {
-                j[i][n] = a.mul_add(self.k[i][n], j[i][n]);
-            }
-            (j[i][i], b[i][i]) = (a.mul_add(shift, j[i][i]), b[i][i] + a + shift);
-        }
-        let scale = ((first * second - third) * third * 2.0).recip();
-        let mixed = symmetric_product(right, &[column(&j, 0), column(&j, 1), column(&j, 2)]);
-        right
-            .in_frame(&b)
-            .plus(second, right)
-            .plus(a.constant(-2.0), &mixed)
-            .times(third * scale)
-            .plus(first * scale, &right.in_frame(&j))
+        a.apart(
+            #[inline(always)]
+            || {
+                let [first, second, third] = Self::invariants(a, self.invariants);
+                let (mut j, mut b, shift) = (self.adjugate, self.k, a - self.invariants[0]);
+                for i in 0..3 {
+                    for n in 0..3 {
+                        j[i][n] = a.mul_add(self.k[i][n], j[i][n]);
+                    }
+                    (j[i][i], b[i][i]) = (a.mul_add(shift, j[i][i]), b[i][i] + a + shift);
+                }
+                let scale = ((first * second - third) * third * 2.0).recip();
+                let mixed =
+                    symmetric_product(right, &[column(&j, 0), column(&j, 1), column(&j, 2)]);
+                right
+                    .in_frame(&b)
+                    .plus(second, right)
+                    .plus(a.constant(-2.0), &mixed)
+                    .times(third * scale)
+                    .plus(first * scale, &right.in_frame(&j))
+            },
+        )
     }
 
     /// c with a = ½ + `weight` f, by Newton's method on r = √(tr c/b), kept within a bracket.
-    #[inline(always)]
+    #[inline(never)]
     pub fn solve_finite(&self, polymer: &Polymer, weight: T, right: &Sym<T>, mut r: T) -> Sym<T> {
-        let (k, j, zero) = (&self.k, &self.adjugate, r.constant(0.0));
-        let (mut kk, mut kj, mut jj) = (zero, zero, zero);
-        for i in 0..3 {
-            let (with_k, with_j) = (right.apply(&k[i]), right.apply(&j[i]));
-            (kk, kj, jj) =
-                (kk + dot(&k[i], &with_k), kj + dot(&j[i], &with_k), jj + dot(&j[i], &with_j));
-        }
-        let (plain, k1, j1) = (
-            fixed(right.trace()),
-            fixed(right.contract(&symmetric(k))),
-            fixed(right.contract(&symmetric(j))),
-        );
-        let invariants =
-            [fixed(self.invariants[0]), fixed(self.invariants[1]), fixed(self.invariants[2])];
-        let (mut low, mut high) = (zero, zero + 1.0);
-        let mut a;
-        for iteration in 0.. {
-            let x = Dual::variable(r);
-            a = polymer.spring().stiffness(x, -x + 1.0) * fixed(weight) + 0.5;
-            let [first, second, third] = Self::invariants(a, invariants);
-            let (shift, routh) = (a - invariants[0], first * second - third);
-            let (p, q) = (a * shift, a + shift);
-            let with_j = p * plain + a * k1 + j1;
-            let outer =
-                p * (with_j + a * k1 + j1) + a * (a * fixed(kk) + fixed(kj) * 2.0) + fixed(jj);
-            let inner = q * (q * plain + k1 * 2.0) + fixed(kk) + second * plain - with_j * 2.0;
-            // b r²/tr c − 1, which rises through its root and has no pole where A turns unstable.
-            let excess =
-                x * x * routh * third * (2.0 * polymer.b()) / (first * outer + third * inner) - 1.0;
-            let is_stable = zero.below(least(least(first.value, third.value), routh.value));
-            let is_short = T::select(is_stable, excess.value, zero - 1.0).below(zero);
-            (low, high) = (T::select(is_short, r, low), T::select(is_short, high, r));
-            let step = T::select(is_stable, excess.value / excess.slope, zero + 2.0);
-            let (next, room) = (r - step, least(r, -r + 1.0));
-            let is_outside = (least(next - low, high - next) + 1e-15).below(zero);
-            let is_done = step.abs().below(room * 1e-5 + 1e-15);
-            r = T::select(
-                is_done,
-                next,
-                T::select(
-                    is_outside,
-                    (low + high) * 0.5,
-                    T::select(next.below(high), next, (low + high) * 0.5),
-                ),
-            );
-            if !T::any(zero.below(T::select(is_done, zero, zero + 1.0))) || iteration == 80 {
-                break;
-            }
-        }
-        // Near full stretch tr c is far more sensitive to a than r is.
-        let c = self.solve(polymer.spring().stiffness(r, -r + 1.0) * weight + 0.5, right);
-        c.times(r * r * polymer.b() / c.trace())
+        weight.apart(
+            #[inline(always)]
+            || {
+                let (k, j, zero) = (&self.k, &self.adjugate, r.constant(0.0));
+                let (mut kk, mut kj, mut jj) = (zero, zero, zero);
+                for i in 0..3 {
+                    let (with_k, with_j) = (right.apply(&k[i]), right.apply(&j[i]));
+                    (kk, kj, jj) = (
+                        kk + dot(&k[i], &with_k),
+                        kj + dot(&j[i], &with_k),
+                        jj + dot(&j[i], &with_j),
+                    );
+                }
+                let (plain, k1, j1) = (
+                    fixed(right.trace()),
+                    fixed(right.contract(&symmetric(k))),
+                    fixed(right.contract(&symmetric(j))),
+                );
+                let invariants = [
+                    fixed(self.invariants[0]),
+                    fixed(self.invariants[1]),
+                    fixed(self.invariants[2]),
+                ];
+                let (mut low, mut high) = (zero, zero + 1.0);
+                let mut a;
+                for iteration in 0.. {
+                    let x = Dual::variable(r);
+                    a = polymer.spring().stiffness(x, -x + 1.0) * fixed(weight) + 0.5;
+                    let [first, second, third] = Self::invariants(a, invariants);
+                    let (shift, routh) = (a - invariants[0], first * second - third);
+                    let (p, q) = (a * shift, a + shift);
+                    let with_j = p * plain + a * k1 + j1;
+                    let outer = p * (with_j + a * k1 + j1)
+                        + a * (a * fixed(kk) + fixed(kj) * 2.0)
+                        + fixed(jj);
+                    let inner =
+                        q * (q * plain + k1 * 2.0) + fixed(kk) + second * plain - with_j * 2.0;
+                    // b r²/tr c − 1, which rises through its root and has no pole where A turns unstable.
+                    let excess = x * x * routh * third * (2.0 * polymer.b())
+                        / (first * outer + third * inner)
+                        - 1.0;
+                    let is_stable = zero.below(least(least(first.value, third.value), routh.value));
+                    let is_short = T::select(is_stable, excess.value, zero - 1.0).below(zero);
+                    (low, high) = (T::select(is_short, r, low), T::select(is_short, high, r));
+                    let step = T::select(is_stable, excess.value / excess.slope, zero + 2.0);
+                    let (next, room) = (r - step, least(r, -r + 1.0));
+                    let is_outside = (least(next - low, high - next) + 1e-15).below(zero);
+                    let is_done = step.abs().below(room * 1e-5 + 1e-15);
+                    r = T::select(
+                        is_done,
+                        next,
+                        T::select(
+                            is_outside,
+                            (low + high) * 0.5,
+                            T::select(next.below(high), next, (low + high) * 0.5),
+                        ),
+                    );
+                    if !T::any(zero.below(T::select(is_done, zero, zero + 1.0))) || iteration == 80
+                    {
+                        break;
+                    }
+                }
+                // Near full stretch tr c is far more sensitive to a than r is.
+                let c = self.solve(polymer.spring().stiffness(r, -r + 1.0) * weight + 0.5, right);
+                c.times(r * r * polymer.b() / c.trace())
+            },
+        )
     }
 }
 

@@ -61,118 +61,135 @@ impl ShellCells {
     }
 
     /// dT/dt. It leaves each shell's plain rates in `notes`.
-    #[inline(always)]
+    #[inline(never)]
     fn rates<T: Real>(&self, state: &[T], kappa: &Matrix<T>, notes: &mut [T], out: &mut [T]) {
-        let (zero, one, count) =
-            (state[0].constant(0.0), state[0].constant(1.0), self.grid.shells.len());
-        let (strain, transposed) =
-            (symmetric(kappa), [column(kappa, 0), column(kappa, 1), column(kappa, 2)]);
-        for i in 0..count {
-            let closed = close(&get(state, i).components(), &strain);
-            let low = self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread, zero);
-            notes[NOTES * i..][..4].copy_from_slice(&[
-                closed.mean,
-                closed.spread,
-                low.plain[0],
-                low.plain[1],
-            ]);
-            put(out, i, Sym::from_array(closed.y));
-        }
-        let mut arriving = Sym::isotropic(zero);
-        for i in 0..count {
-            let (shell, tensor, y): (Shell<T>, _, _) =
-                (self.grid.shells[i].splat(zero), get(state, i), get(out, i));
-            let (mean, spread, mass) = (notes[NOTES * i], notes[NOTES * i + 1], tensor.trace());
-            let mut relief = zero;
-            if i > 0 && i + 1 < count {
-                let received = [
-                    get(state, i + 1).trace() * notes[NOTES * (i + 1) + 2],
-                    get(state, i - 1).trace() * notes[NOTES * (i - 1) + 3],
-                ];
-                relief = shell.relief(
-                    mean,
-                    received,
-                    [mass * notes[NOTES * i + 2], mass * notes[NOTES * i + 3]],
-                    zero + 1e-4,
-                );
-            }
-            let (hops, skew) = (shell.hops(mean, spread, relief), y.plus(-mean, &tensor));
-            let (inner, outer) = (
-                tensor.times(hops.plain[0]).plus(hops.skewed[0], &skew),
-                tensor.times(hops.plain[1]).plus(hops.skewed[1], &skew),
-            );
-            let diffusion = Sym::isotropic(mass * 2.0).plus(zero - 6.0, &tensor);
-            let turning = symmetric_product(&tensor, &transposed).plus(-one, &y);
-            put(
-                out,
-                i,
-                arriving
-                    .plus(one + one, &turning)
-                    .plus(shell.rotary, &diffusion)
-                    .plus(-one, &inner)
-                    .plus(-one, &outer),
-            );
-            if i > 0 {
-                put(out, i - 1, get(out, i - 1).plus(one, &inner));
-            }
-            arriving = outer;
-        }
+        state[0].apart(
+            #[inline(always)]
+            || {
+                let (zero, one, count) =
+                    (state[0].constant(0.0), state[0].constant(1.0), self.grid.shells.len());
+                let (strain, transposed) =
+                    (symmetric(kappa), [column(kappa, 0), column(kappa, 1), column(kappa, 2)]);
+                for i in 0..count {
+                    let closed = close(&get(state, i).components(), &strain);
+                    let low =
+                        self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread, zero);
+                    notes[NOTES * i..][..4].copy_from_slice(&[
+                        closed.mean,
+                        closed.spread,
+                        low.plain[0],
+                        low.plain[1],
+                    ]);
+                    put(out, i, Sym::from_array(closed.y));
+                }
+                let mut arriving = Sym::isotropic(zero);
+                for i in 0..count {
+                    let (shell, tensor, y): (Shell<T>, _, _) =
+                        (self.grid.shells[i].splat(zero), get(state, i), get(out, i));
+                    let (mean, spread, mass) =
+                        (notes[NOTES * i], notes[NOTES * i + 1], tensor.trace());
+                    let mut relief = zero;
+                    if i > 0 && i + 1 < count {
+                        let received = [
+                            get(state, i + 1).trace() * notes[NOTES * (i + 1) + 2],
+                            get(state, i - 1).trace() * notes[NOTES * (i - 1) + 3],
+                        ];
+                        relief = shell.relief(
+                            mean,
+                            received,
+                            [mass * notes[NOTES * i + 2], mass * notes[NOTES * i + 3]],
+                            zero + 1e-4,
+                        );
+                    }
+                    let (hops, skew) = (shell.hops(mean, spread, relief), y.plus(-mean, &tensor));
+                    let (inner, outer) = (
+                        tensor.times(hops.plain[0]).plus(hops.skewed[0], &skew),
+                        tensor.times(hops.plain[1]).plus(hops.skewed[1], &skew),
+                    );
+                    let diffusion = Sym::isotropic(mass * 2.0).plus(zero - 6.0, &tensor);
+                    let turning = symmetric_product(&tensor, &transposed).plus(-one, &y);
+                    put(
+                        out,
+                        i,
+                        arriving
+                            .plus(one + one, &turning)
+                            .plus(shell.rotary, &diffusion)
+                            .plus(-one, &inner)
+                            .plus(-one, &outer),
+                    );
+                    if i > 0 {
+                        put(out, i - 1, get(out, i - 1).plus(one, &inner));
+                    }
+                    arriving = outer;
+                }
+            },
+        )
     }
 
     /// x ← (I − h J)⁻¹ x, with the plain rates in `notes`.
-    #[inline(always)]
+    #[inline(never)]
     fn solve<T: Real>(&self, h: T, notes: &mut [T], x: &mut [T]) {
-        let (zero, count) = (h.constant(0.0), self.grid.shells.len());
-        // The tensor's deviator sits in x, with its trace in the place of zz.
-        let (mut carried, mut returning) = ([zero; 6], [zero; 2]);
-        for i in 0..count {
-            let (own, tensor) = (&mut notes[NOTES * i..][..NOTES], get(x, i));
-            let (inward, outward, trace) = (own[2] * h, own[3] * h, tensor.trace());
-            let mut entries =
-                tensor.plus(trace * (-1.0 / 3.0), &Sym::isotropic(zero + 1.0)).components();
-            entries[5] = trace;
-            own[4] = (inward + outward + h * (6.0 * self.grid.shells[i].rotary)
-                - inward * returning[0]
-                + 1.0)
-                .recip();
-            own[5] = (inward + outward - inward * returning[1] + 1.0).recip();
-            for n in 0..6 {
-                x[6 * i + n] = (entries[n] + carried[n]) * own[4 + n / 5];
-                carried[n] = x[6 * i + n] * outward;
-            }
-            returning = [outward * own[4], outward * own[5]];
-        }
-        carried = [zero; 6];
-        for i in (0..count).rev() {
-            let (own, mut entries) = (&notes[NOTES * i..][..NOTES], [zero; 6]);
-            for n in 0..6 {
-                entries[n] = carried[n].mul_add(own[4 + n / 5], x[6 * i + n]);
-                carried[n] = entries[n] * own[2] * h;
-            }
-            let third = std::mem::replace(&mut entries[5], zero) * (1.0 / 3.0);
-            entries[5] = -(entries[0] + entries[3]);
-            put(x, i, Sym::from_array(entries).plus(third, &Sym::isotropic(zero + 1.0)));
-        }
+        h.apart(
+            #[inline(always)]
+            || {
+                let (zero, count) = (h.constant(0.0), self.grid.shells.len());
+                // The tensor's deviator sits in x, with its trace in the place of zz.
+                let (mut carried, mut returning) = ([zero; 6], [zero; 2]);
+                for i in 0..count {
+                    let (own, tensor) = (&mut notes[NOTES * i..][..NOTES], get(x, i));
+                    let (inward, outward, trace) = (own[2] * h, own[3] * h, tensor.trace());
+                    let mut entries =
+                        tensor.plus(trace * (-1.0 / 3.0), &Sym::isotropic(zero + 1.0)).components();
+                    entries[5] = trace;
+                    own[4] = (inward + outward + h * (6.0 * self.grid.shells[i].rotary)
+                        - inward * returning[0]
+                        + 1.0)
+                        .recip();
+                    own[5] = (inward + outward - inward * returning[1] + 1.0).recip();
+                    for n in 0..6 {
+                        x[6 * i + n] = (entries[n] + carried[n]) * own[4 + n / 5];
+                        carried[n] = x[6 * i + n] * outward;
+                    }
+                    returning = [outward * own[4], outward * own[5]];
+                }
+                carried = [zero; 6];
+                for i in (0..count).rev() {
+                    let (own, mut entries) = (&notes[NOTES * i..][..NOTES], [zero; 6]);
+                    for n in 0..6 {
+                        entries[n] = carried[n].mul_add(own[4 + n / 5], x[6 * i + n]);
+                        carried[n] = entries[n] * own[2] * h;
+                    }
+                    let third = std::mem::replace(&mut entries[5], zero) * (1.0 / 3.0);
+                    entries[5] = -(entries[0] + entries[3]);
+                    put(x, i, Sym::from_array(entries).plus(third, &Sym::isotropic(zero + 1.0)));
+                }
+            },
+        )
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn project<T: Real>(state: &mut [T]) {
-        let (zero, mut total) = (state[0].constant(0.0), state[0].constant(0.0));
-        for i in 0..state.len() / 6 {
-            let tensor = get(state, i);
-            // Cutting off the emptiest shells keeps their products from turning subnormal.
-            let tensor = admissible(tensor.times(T::select(
-                (zero + 1e-60).below(tensor.trace()),
-                zero + 1.0,
-                zero,
-            )));
-            put(state, i, tensor);
-            total = total + tensor.trace();
-        }
-        let scale = total.recip();
-        for entry in state {
-            *entry = *entry * scale;
-        }
+        state[0].apart(
+            #[inline(always)]
+            || {
+                let (zero, mut total) = (state[0].constant(0.0), state[0].constant(0.0));
+                for i in 0..state.len() / 6 {
+                    let tensor = get(state, i);
+                    // Cutting off the emptiest shells keeps their products from turning subnormal.
+                    let tensor = admissible(tensor.times(T::select(
+                        (zero + 1e-60).below(tensor.trace()),
+                        zero + 1.0,
+                        zero,
+                    )));
+                    put(state, i, tensor);
+                    total = total + tensor.trace();
+                }
+                let scale = total.recip();
+                for entry in state {
+                    *entry = *entry * scale;
+                }
+            },
+        )
     }
 
     #[inline(always)]

@@ -79,6 +79,12 @@ pub trait Real: Arithmetic {
     fn below(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     fn any(mask: Self::Mask) -> bool;
+    /// Runs `work` with this type's instructions, so that its caller need not be inlined. That keeps
+    /// one copy of a large function, where each call would otherwise compile its own.
+    #[inline(always)]
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
 }
 
 impl Arithmetic for f64 {
@@ -240,6 +246,11 @@ const LN_SERIES: [f64; 10] = {
 impl<S: Simd> Real for Lanes<S> {
     type Mask = mask64x8<S>;
     forward!(Self, f64x8<S>, [0]; sqrt, abs; max, copysign);
+
+    #[inline(always)]
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+        self.0.simd.vectorize(work)
+    }
 
     /// Zero below e^−300, so that products of results never turn subnormal, which is slow.
     #[inline(always)]

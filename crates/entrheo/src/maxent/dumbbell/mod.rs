@@ -29,8 +29,10 @@ fn closure_at(
     order: usize,
     coupling: [[bool; 3]; 3],
     tensors: &[Sym],
+    quadrature_tolerance: f64,
 ) -> Attempt<(Closure<Canonical>, Vec<f64>)> {
     let mut closure = Closure::new(Canonical::new(polymer, order, coupling)?, INVERSE_TOLERANCE);
+    closure.family.panels.tolerance = quadrature_tolerance;
     let state = closure.state(&closure.family.import(tensors))?;
     Ok((closure, state))
 }
@@ -49,8 +51,13 @@ fn plain_variables(family: &Canonical) -> Vec<(Vec<f64>, f64)> {
 }
 
 pub fn state(polymer: &Polymer, order: usize, multipliers: &[f64]) -> Attempt<CanonicalState> {
-    let (mut closure, state) =
-        closure_at(polymer, order, ALL_COUPLED, &tensors_of(multipliers, polymer.components()))?;
+    let (mut closure, state) = closure_at(
+        polymer,
+        order,
+        ALL_COUPLED,
+        &tensors_of(multipliers, polymer.components()),
+        panels::STATE_TOLERANCE,
+    )?;
     let variables = plain_variables(&closure.family);
     CanonicalState::new(&mut closure.family, &state[multipliers.len()..], &variables, multipliers)
 }
@@ -60,7 +67,8 @@ fn invert(polymer: &Polymer, order: usize, moments: &[f64]) -> Attempt<Vec<Sym>>
     // Higher orders start from order 1, which is near and has no far peak.
     let guess =
         if order > 1 { invert(polymer, 1, &moments[..polymer.components()])? } else { vec![] };
-    let (mut closure, mut state) = closure_at(polymer, order, ALL_COUPLED, &guess)?;
+    let (mut closure, mut state) =
+        closure_at(polymer, order, ALL_COUPLED, &guess, panels::STATE_TOLERANCE)?;
     let (size, mut system) = (moments.len(), Lu::new(moments.len()));
     for (k, (row, constant)) in plain_variables(&closure.family).into_iter().enumerate() {
         system.matrix[k * size..][..size].copy_from_slice(&row);
@@ -105,9 +113,14 @@ pub fn solve(problem: &Problem, order: usize, stepping: Stepping) -> Result<Solu
     );
     let mut recorder = Recorder::new(problem, columns);
 
-    let (mut closure, state) =
-        closure_at(&problem.polymer, order, problem.coupling(), &[start_multiplier(problem)?])
-            .map_err(|trouble| Error::failed_at(0.0, trouble))?;
+    let (mut closure, state) = closure_at(
+        &problem.polymer,
+        order,
+        problem.coupling(),
+        &[start_multiplier(problem)?],
+        panels::RUN_TOLERANCE,
+    )
+    .map_err(|trouble| Error::failed_at(0.0, trouble))?;
     let steps = stepping.run(problem, &mut closure, state, |closure, due, kappa, multipliers| {
         let (averages, family) = (&closure.averages, &closure.family);
         let fields = || Fields::new(closure, kappa, multipliers);

@@ -14,8 +14,10 @@ pub const NODES: usize = 16;
 pub const BLOCKS: usize = NODES / LANES;
 const MAX_PANELS: usize = 128;
 
-/// The relative error allowed in each panel.
-const TOLERANCE: f64 = 1e-8;
+/// The tolerance along a run, and for a single state. That may be a coil so thin that its density
+/// bends sharply near Q = 0, where the estimate of the error is too low.
+pub const RUN_TOLERANCE: f64 = 1e-8;
+pub const STATE_TOLERANCE: f64 = 1e-13;
 /// A panel whose weight stays this many e-folds below the total is skipped.
 pub const NEGLIGIBLE: f64 = 24.0;
 
@@ -169,6 +171,8 @@ pub struct Panels {
     roots: Vec<Panel>,
     /// How many panels sufficed after the last reset.
     lean: usize,
+    /// The relative error allowed in each panel.
+    pub tolerance: f64,
 }
 
 impl Panels {
@@ -188,7 +192,7 @@ impl Panels {
             edges.windows(2).map(|edge| Panel::new(polymer, edge[0], edge[1])).collect();
         let mut list = Vec::with_capacity(MAX_PANELS);
         list.extend_from_slice(&roots);
-        Self { list, roots, lean: 0 }
+        Self { tolerance: RUN_TOLERANCE, list, roots, lean: 0 }
     }
 
     /// Marks the panels whose envelope matters beside the log-density `top`, and splits those that
@@ -220,7 +224,7 @@ impl Panels {
             (total, *error) = (total + weight, panel_error);
         }
         for (panel, error) in self.list.iter_mut().zip(errors) {
-            panel.rough = error > TOLERANCE * total;
+            panel.rough = error > self.tolerance * total;
         }
         self.split(polymer)
     }
