@@ -58,6 +58,12 @@ def large_memory(flags: str) -> float:
     return usage.ru_maxrss / 1024
 
 
+def example(name: str, *arguments: int) -> str:
+    """What one of the library's examples prints."""
+    words = [str(BINARY.parent / "examples" / name), *map(str, arguments)]
+    return subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+
 def first_value(flags: str, column: str) -> float:
     """A value from the first row of a command's table."""
     text = subprocess.run([str(BINARY), *flags.split()], check=True, capture_output=True).stdout

@@ -2,10 +2,10 @@
 
 import sys
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from baselines import lammps_rate, scipy_seconds
-from measure import first_value, large_memory, peak_memory, process_time
+from measure import example, first_value, large_memory, peak_memory, process_time
 
 SHEAR = "run --spring fene --b 50 --flow shear --rate 10 --until 10"
 BROWNIAN = "run --spring fene --b 50 --flow shear --method brownian --dt 0.01"
@@ -54,8 +54,27 @@ def gaussian_chain(beads: int) -> str:
     return f"{seconds / scipy_seconds():.0f} B  ({seconds:.3g} s{memory})"
 
 
+def library_curve() -> str:
+    seconds = float(example("curve_benchmark"))
+    return f"B/{scipy_seconds() / seconds:.0f}  ({seconds * 1e6:.0f} µs)"
+
+
+@cache
+def cell_rates(threads: int) -> dict[str, float]:
+    """Cell-steps a second of each model, with a million cells."""
+    _, *lines = example("cells_benchmark", 1_000_000, threads).splitlines()
+    return {model: float(rate) for model, rate in (line.split(",") for line in lines)}
+
+
+def cells(model: str) -> str:
+    rate, plain = cell_rates(1)[model], cell_rates(1)["fene-p"]
+    ratio = f"{rate / lammps_rate():.1f} L" if model == "fene-p" else f"{plain / rate:.1f} FENE-P"
+    return f"{ratio}  ({rate:.3g} steps/s; two threads {cell_rates(2)[model] / rate:.2f} times one)"
+
+
 BENCHMARKS: dict[str, Callable[[], str]] = {
     "baseline B": lambda: f"{scipy_seconds() * 1e3:.2f} ms",
+    "FENE-P curve, library call": library_curve,
     "order-3 curve": lambda: curve("--method maxent --order 3"),
     "shell curve": lambda: curve("--method shells"),
     "shell curve, rank 4": lambda: curve("--method shells --rank 4"),
@@ -68,6 +87,7 @@ BENCHMARKS: dict[str, Callable[[], str]] = {
     "brownian RPY chains of 100": lambda: chains(100, 16, 300, 2000),
     "brownian on two threads": two_threads,
     "brownian memory, 1e7 dumbbells": ten_million,
+    **{f"cells, {model}": partial(cells, model) for model in ("fene-p", "maxent", "shells")},
 }
 
 

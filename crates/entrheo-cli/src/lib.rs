@@ -2,6 +2,7 @@
 
 mod arguments;
 mod compare;
+mod completions;
 mod paper;
 mod progress;
 mod results;
@@ -16,14 +17,14 @@ use std::ffi::OsString;
 
 /// Runs a command line, and returns its exit status: 0 done, 2 bad input, 1 failed, 130 interrupted.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = clap::Command::new("entrheo")
+    let mut command = clap::Command::new("entrheo")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Stress and conformation of dilute polymer solutions in any flow")
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(COMMANDS.iter().map(solve::command))
-        .subcommands([compare::command(), paper::command()]);
-    let matches = match command.try_get_matches_from(arguments) {
+        .subcommands([compare::command(), paper::command(), completions::command()]);
+    let matches = match command.try_get_matches_from_mut(arguments) {
         Ok(matches) => matches,
         Err(error) => {
             let _ = error.print();
@@ -33,6 +34,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let outcome = match matches.subcommand() {
         Some(("compare", matches)) => compare::execute(matches),
         Some(("paper", matches)) => paper::execute(matches),
+        Some(("completions", matches)) => completions::execute(matches, command),
         Some((name, matches)) => COMMANDS
             .iter()
             .filter(|command| command.name == name)

@@ -3,8 +3,11 @@
 mod bad_input;
 mod brownian;
 mod common;
+mod extremes;
 mod histories;
+mod mishaps;
 mod pictures;
+mod properties;
 mod reference;
 mod run;
 mod units;

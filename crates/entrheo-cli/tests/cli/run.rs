@@ -96,3 +96,9 @@ fn the_manual_lists_every_key() {
         assert!(manual.contains(&format!("`{}`", key.name)), "{}", key.name);
     }
 }
+
+#[test]
+fn completions_know_the_flags() {
+    let done = entrheo(&repository(), "completions bash");
+    assert!(done.status == 0 && done.out.contains("--h-star"), "{}", done.err);
+}

@@ -14,8 +14,8 @@ use std::f64::consts::PI;
 
 const STRETCHES: usize = 32;
 /// Shapes along each side of the triangle of eigenvalues, and their least ratio to the largest.
-const SIDE: usize = 8;
-const THINNEST: f64 = 0.012;
+const SIDE: usize = 9;
+const THINNEST: f64 = 1e-4;
 const MAX_MODES: usize = 16;
 const MAX_DEGREE: usize = 14;
 /// The errors allowed in the stress from G, and in the tensor of the defect.

@@ -154,6 +154,7 @@ impl<T: Real> Stage<T> {
                     let step = T::select(is_stable, excess.value / excess.slope, zero + 2.0);
                     let (next, room) = (r - step, least(r, -r + 1.0));
                     let is_outside = (least(next - low, high - next) + 1e-15).below(zero);
+                    // The error left is the square of this, 1e-10 in each step.
                     let is_done = step.abs().below(room * 1e-5 + 1e-15);
                     r = T::select(
                         is_done,

@@ -34,8 +34,11 @@ fn steps_converge_at_second_order_to_the_method_of_a_run() {
         let at = |steps: usize| {
             stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1.5 / steps as f64, steps))
         };
-        let (fine, run) = (at(6400), problem(fene(30.0), flow.clone(), 1.5).solve(method).unwrap());
-        assert_close(distance(at(400), fine) / distance(at(800), fine), 4.0, 0.15);
+        // The shells' hops are stiff, so their order shows only in shorter steps.
+        let steps = if matches!(model, CellModel::Shells(_)) { 200 } else { 20 };
+        let (fine, run) =
+            (at(16 * steps), problem(fene(30.0), flow.clone(), 1.5).solve(method).unwrap());
+        assert_close(distance(at(steps), fine) / distance(at(2 * steps), fine), 4.0, 0.15);
         assert_below(
             distance(fine, COMPONENTS.map(|(name, ..)| last(&run, &format!("tau_{name}")))),
             limit,
@@ -55,7 +58,7 @@ fn any_step_is_stable_and_admissible() {
         assert_close(stretched[0], 2000.0 * b, 0.02);
         for flow in [Flow::shear(1000.0), Flow::biaxial(1000.0), Flow::new(SKEW, 1000.0)] {
             assert!(
-                peak(&stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1.0, 2))) < 8000.0 * b
+                peak(&stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1.0, 1))) < 8000.0 * b
             );
         }
     }

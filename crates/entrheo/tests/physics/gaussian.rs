@@ -26,7 +26,7 @@ fn fene_p_reaches_its_steady_state_at_any_rate() {
 #[test]
 fn unbounded_growth_is_reported_before_it_overflows() {
     let error =
-        problem(Polymer::hookean(), Flow::uniaxial(10.0), 50.0).solve(Gaussian::new()).unwrap_err();
+        problem(Polymer::hookean(), Flow::uniaxial(10.0), 5.0).solve(Gaussian::new()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Failed);
     assert!(
         error.to_string().contains("without bound") && error.partial().unwrap().table.rows() > 2

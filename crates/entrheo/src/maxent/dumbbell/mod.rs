@@ -29,10 +29,10 @@ fn closure_at(
     order: usize,
     coupling: [[bool; 3]; 3],
     tensors: &[Sym],
-    quadrature_tolerance: f64,
+    origin_tolerance: f64,
 ) -> Attempt<(Closure<Canonical>, Vec<f64>)> {
     let mut closure = Closure::new(Canonical::new(polymer, order, coupling)?, INVERSE_TOLERANCE);
-    closure.family.panels.tolerance = quadrature_tolerance;
+    closure.family.panels.origin_tolerance = origin_tolerance;
     let state = closure.state(&closure.family.import(tensors))?;
     Ok((closure, state))
 }
@@ -118,7 +118,7 @@ pub fn solve(problem: &Problem, order: usize, stepping: Stepping) -> Result<Solu
         order,
         problem.coupling(),
         &[start_multiplier(problem)?],
-        panels::RUN_TOLERANCE,
+        panels::TOLERANCE,
     )
     .map_err(|trouble| Error::failed_at(0.0, trouble))?;
     let steps = stepping.run(problem, &mut closure, state, |closure, due, kappa, multipliers| {

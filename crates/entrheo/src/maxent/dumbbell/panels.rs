@@ -14,9 +14,10 @@ pub const NODES: usize = 16;
 pub const BLOCKS: usize = NODES / LANES;
 const MAX_PANELS: usize = 128;
 
-/// The tolerance along a run, and for a single state. That may be a coil so thin that its density
-/// bends sharply near Q = 0, where the estimate of the error is too low.
-pub const RUN_TOLERANCE: f64 = 1e-8;
+/// The relative error allowed in each panel.
+pub const TOLERANCE: f64 = 1e-8;
+/// That of the first panel in a single state. This may be a coil so thin that its density bends
+/// sharply near Q = 0, where the estimate of the error is too low.
 pub const STATE_TOLERANCE: f64 = 1e-13;
 /// A panel whose weight stays this many e-folds below the total is skipped.
 pub const NEGLIGIBLE: f64 = 24.0;
@@ -171,8 +172,7 @@ pub struct Panels {
     roots: Vec<Panel>,
     /// How many panels sufficed after the last reset.
     lean: usize,
-    /// The relative error allowed in each panel.
-    pub tolerance: f64,
+    pub origin_tolerance: f64,
 }
 
 impl Panels {
@@ -192,7 +192,7 @@ impl Panels {
             edges.windows(2).map(|edge| Panel::new(polymer, edge[0], edge[1])).collect();
         let mut list = Vec::with_capacity(MAX_PANELS);
         list.extend_from_slice(&roots);
-        Self { tolerance: RUN_TOLERANCE, list, roots, lean: 0 }
+        Self { origin_tolerance: TOLERANCE, list, roots, lean: 0 }
     }
 
     /// Marks the panels whose envelope matters beside the log-density `top`, and splits those that
@@ -224,7 +224,8 @@ impl Panels {
             (total, *error) = (total + weight, panel_error);
         }
         for (panel, error) in self.list.iter_mut().zip(errors) {
-            panel.rough = error > self.tolerance * total;
+            panel.rough =
+                error > total * if panel.low == 0.0 { self.origin_tolerance } else { TOLERANCE };
         }
         self.split(polymer)
     }

@@ -1,0 +1,99 @@
+//! Cases at the edge of what a method can be asked.
+
+use crate::common::*;
+
+const CLOSURES: [&str; 3] = ["fene-p", "maxent --order 1", "shells"];
+const BROWNIAN: &str = "brownian --ensemble 1000";
+
+fn run(flags: &str, method: &str) -> Done {
+    println!("{flags} --method {method}");
+    entrheo(&repository(), &format!("{flags} --method {method}"))
+}
+
+#[test]
+fn long_springs_in_fast_extension_reach_the_limit_of_rods() {
+    for method in CLOSURES.into_iter().chain([BROWNIAN]) {
+        for rate in [10.0, 1000.0] {
+            let flags = format!(
+                "run --b 1e4 --flow uniaxial --rate {rate} --until {} --samples 2",
+                15.0 / rate
+            );
+            let stress = run(&flags, method).table()["tau_xx"][2];
+            assert!((stress / (1e4 * (2.0 * rate - 1.0)) - 1.0).abs() < 0.03, "{stress}");
+        }
+    }
+}
+
+#[test]
+fn long_springs_in_fast_shear_start_affinely_and_stay_inside_their_length() {
+    for method in CLOSURES.into_iter().chain([BROWNIAN]) {
+        for rate in [10.0_f64, 1000.0] {
+            let flags = format!(
+                "run --b 1e4 --flow shear --rate {rate} --until {} --samples 50",
+                250.0 / rate
+            );
+            let table = run(&flags, method).table();
+            let hookean = rate * -(-5.0 / rate).exp_m1();
+            assert!((table["tau_xy"][1] / hookean - 1.0).abs() < 0.15, "{}", table["tau_xy"][1]);
+            assert!(table["c_xx"].iter().all(|stretch| (0.0..1e4).contains(stretch)));
+        }
+    }
+}
+
+#[test]
+fn an_endless_spring_is_oldroyd_b() {
+    let flags = "run --flow shear --rate 2 --until 3 --samples 6";
+    let exact = run(flags, "oldroyd-b").table();
+    for (method, tolerance) in [
+        ("fene-p", 1e-5),
+        ("maxent --order 1", 1e-5),
+        ("shells", 0.05),
+        ("fokker-planck", 2e-3),
+        (BROWNIAN, 5e-3),
+    ] {
+        let error = gap(&run(&format!("{flags} --b 1e8"), method).table(), &exact, "tau_");
+        assert!(error < tolerance, "{error}");
+    }
+}
+
+#[test]
+fn a_skew_start_is_kept_and_an_impossible_one_is_refused() {
+    for method in CLOSURES.into_iter().chain(["maxent --order 2", "fokker-planck", BROWNIAN]) {
+        let from = |start: &str| {
+            run(
+                &format!(
+                    "run --b 50 --flow shear --rate 0 --until 0.05 --samples 1 --start {start}"
+                ),
+                method,
+            )
+        };
+        let table = from("4,3,-2,4,-2,3").table();
+        for (name, want) in [("c_xx", 4.0), ("c_xy", 3.0), ("c_xz", -2.0), ("c_zz", 3.0)] {
+            let noise = table.get(&format!("{name}_se")).map_or(0.0, |errors| 4.5 * errors[0]);
+            assert!((table[name][0] - want).abs() < 0.02 + noise, "{name} {}", table[name][0]);
+        }
+        from("30,0,0,10,0,10").assert_refused(&["start"]);
+        from("1,2,0,1,0,1").assert_refused(&["start", "positive"]);
+    }
+}
+
+#[test]
+fn a_sweep_passes_through_zero() {
+    for method in CLOSURES.into_iter().chain(["fokker-planck"]) {
+        let table = run("sweep --b 50 --flow shear --rates -1,0,1", method).table();
+        let eta = &table["eta"];
+        assert!((eta[0] / eta[2] - 1.0).abs() < 1e-3, "{eta:?}");
+        assert!((eta[1] - 50.0 / 55.0).abs() < 0.04 && eta[1] > eta[2], "{eta:?}");
+    }
+}
+
+#[test]
+fn an_openfoam_gradient_stretches_xx() {
+    let place = folder(&[("grad.txt", "0 (0 0 0 1 0 0 0 0 0)\n2 (0 0 0 1 0 0 0 0 0)\n")]);
+    for method in CLOSURES.into_iter().chain(["fokker-planck", BROWNIAN]) {
+        let line =
+            format!("run --b 50 --history grad.txt --gradient-order transposed --method {method}");
+        let table = entrheo(place.path(), &line).table();
+        assert!(table["c_xx"][100] > 1.5 * table["c_yy"][100], "{method}");
+    }
+}
