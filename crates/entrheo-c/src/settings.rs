@@ -1,0 +1,79 @@
+//! The choice of a model. Choices are plain integers, so that a wrong one can be refused.
+
+use crate::status::{Outcome, invalid};
+use entrheo::{CellModel, Cells, GradientOrder, Hydrodynamics, Polymer, Spring};
+use std::ffi::c_int;
+
+/// Model: Oldroyd-B with a Hookean spring, FENE-P with a FENE spring.
+pub const ENTRHEO_MODEL_GAUSSIAN: c_int = 1;
+/// Model: the maximum-entropy closure of order 1.
+pub const ENTRHEO_MODEL_MAXENT: c_int = 2;
+/// Model: the shell closure.
+pub const ENTRHEO_MODEL_SHELLS: c_int = 3;
+
+/// Spring: linear.
+pub const ENTRHEO_SPRING_HOOKEAN: c_int = 1;
+/// Spring: Warner's.
+pub const ENTRHEO_SPRING_FENE: c_int = 2;
+/// Spring: the tangent law.
+pub const ENTRHEO_SPRING_TAN: c_int = 3;
+/// Spring: Cohen's form of the inverse Langevin function.
+pub const ENTRHEO_SPRING_COHEN: c_int = 4;
+/// Spring: Marko and Siggia's.
+pub const ENTRHEO_SPRING_WORMLIKE: c_int = 5;
+
+/// Gradient: entry 3 i + j is dv_i/dx_j.
+pub const ENTRHEO_GRADIENT_KAPPA: c_int = 1;
+/// Gradient: entry 3 i + j is dv_j/dx_i, as in OpenFOAM.
+pub const ENTRHEO_GRADIENT_TRANSPOSED: c_int = 2;
+
+/// A constitutive model, in the host's units.
+#[repr(C)]
+pub struct EntrheoSettings {
+    /// An `ENTRHEO_MODEL_` value.
+    pub model: c_int,
+    /// An `ENTRHEO_SPRING_` value.
+    pub spring: c_int,
+    /// An `ENTRHEO_GRADIENT_` value.
+    pub gradient_order: c_int,
+    /// The extensibility, above 3. A Hookean spring ignores it.
+    pub b: f64,
+    /// lambda_H, or 1 for reduced units.
+    pub relaxation_time: f64,
+    /// nkT, or 1 for reduced units.
+    pub modulus: f64,
+    /// For shells, the largest strain rate times lambda_H. Other models ignore it.
+    pub max_wi: f64,
+    /// For shells, the strength of RPY hydrodynamic interaction. Otherwise 0.
+    pub h_star: f64,
+}
+
+impl EntrheoSettings {
+    pub(crate) fn cells(&self) -> Outcome<Cells> {
+        let unknown = |name: &str, value: c_int, prefix: &str| {
+            Err(invalid(format!("{name} is {value}; give an ENTRHEO_{prefix}_ value")))
+        };
+        let model = match self.model {
+            ENTRHEO_MODEL_GAUSSIAN => CellModel::Gaussian,
+            ENTRHEO_MODEL_MAXENT => CellModel::MaxEnt,
+            ENTRHEO_MODEL_SHELLS => CellModel::Shells(self.max_wi),
+            other => return unknown("model", other, "MODEL"),
+        };
+        let spring = match self.spring {
+            ENTRHEO_SPRING_HOOKEAN => Spring::Hookean,
+            ENTRHEO_SPRING_FENE => Spring::Fene,
+            ENTRHEO_SPRING_TAN => Spring::Tan,
+            ENTRHEO_SPRING_COHEN => Spring::Cohen,
+            ENTRHEO_SPRING_WORMLIKE => Spring::Wormlike,
+            other => return unknown("spring", other, "SPRING"),
+        };
+        let order = match self.gradient_order {
+            ENTRHEO_GRADIENT_KAPPA => GradientOrder::Kappa,
+            ENTRHEO_GRADIENT_TRANSPOSED => GradientOrder::Transposed,
+            other => return unknown("gradient_order", other, "GRADIENT"),
+        };
+        let polymer =
+            Polymer::new(spring, self.b)?.with_hydrodynamics(Hydrodynamics::Rpy(self.h_star))?;
+        Ok(Cells::new(model, &polymer, order)?.with_units(self.relaxation_time, self.modulus)?)
+    }
+}
