@@ -2,6 +2,8 @@
 
 mod arguments;
 mod compare;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod paper;
 mod progress;
 mod results;
@@ -11,11 +13,39 @@ mod terminal;
 pub use results::check_targets;
 
 use entrheo::ErrorKind;
+use entrheo_frontend::Failure;
 use entrheo_frontend::commands::COMMANDS;
 use std::ffi::OsString;
 
+/// The part that this process has in a job of several ranks.
+#[derive(Clone, Copy)]
+struct Role {
+    writes: bool,
+    is_alone: bool,
+}
+
+/// The exit status, and the error that is still to be shown.
+struct Ending {
+    status: u8,
+    error: Option<Failure>,
+}
+
+#[cfg(feature = "mpi")]
+use self::mpi::launch;
+
+#[cfg(not(feature = "mpi"))]
+fn launch(program: impl FnOnce(Role) -> Ending) -> u8 {
+    let ending = program(Role { writes: true, is_alone: true });
+    ending.error.inspect(|error| terminal::remark(&format!("error: {error}")));
+    ending.status
+}
+
 /// Runs a command line, and returns its exit status: 0 done, 2 bad input, 1 failed, 130 interrupted.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    launch(|role| execute(arguments, role))
+}
+
+fn execute(arguments: impl IntoIterator<Item = OsString>, role: Role) -> Ending {
     let command = clap::Command::new("entrheo")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Stress and conformation of dilute polymer solutions in any flow")
@@ -26,28 +56,29 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let matches = match command.try_get_matches_from(arguments) {
         Ok(matches) => matches,
         Err(error) => {
-            let _ = error.print();
-            return if error.use_stderr() { 2 } else { 0 };
+            if role.writes {
+                let _ = error.print();
+            }
+            return Ending { status: if error.use_stderr() { 2 } else { 0 }, error: None };
         }
     };
     let outcome = match matches.subcommand() {
+        Some((name @ ("compare" | "paper"), _)) if !role.is_alone => {
+            Err(Failure::invalid(format!("{name} runs in one process; start it without mpirun")))
+        }
         Some(("compare", matches)) => compare::execute(matches),
         Some(("paper", matches)) => paper::execute(matches),
         Some((name, matches)) => COMMANDS
             .iter()
             .filter(|command| command.name == name)
-            .try_for_each(|command| solve::execute(command, matches)),
+            .try_for_each(|command| solve::execute(command, matches, role)),
         None => Ok(()),
     };
-    outcome.map_or_else(
-        |failure| {
-            terminal::remark(&format!("error: {failure}"));
-            match failure.kind {
-                ErrorKind::Invalid => 2,
-                ErrorKind::Interrupted => 130,
-                _ => 1,
-            }
-        },
-        |()| 0,
-    )
+    let status = match outcome.as_ref().map_err(|failure| failure.kind) {
+        Ok(()) => 0,
+        Err(ErrorKind::Invalid) => 2,
+        Err(ErrorKind::Interrupted) => 130,
+        Err(_) => 1,
+    };
+    Ending { status, error: outcome.err() }
 }

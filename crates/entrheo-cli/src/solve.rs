@@ -1,6 +1,6 @@
 //! The commands that give one solution: `run`, `spectrum` and the like.
 
-use crate::{arguments, progress, results, terminal};
+use crate::{Role, arguments, progress, results, terminal};
 use clap::ArgMatches;
 use entrheo::Solution;
 use entrheo_frontend::Outcome;
@@ -13,8 +13,11 @@ pub fn command(command: &Command) -> clap::Command {
     arguments::with_case(help, command.takes)
 }
 
-pub fn execute(command: &Command, matches: &ArgMatches) -> Outcome<()> {
+pub fn execute(command: &Command, matches: &ArgMatches, role: Role) -> Outcome<()> {
     let case = arguments::case(matches)?;
+    if !role.writes {
+        return (command.execute)(&case, &progress::monitor()).map(drop);
+    }
     results::check_targets(&case, &entrheo_frontend::write::FORMATS)?;
     let deliver = |solution: &Solution| {
         results::deliver(command.name, &case, solution, || (command.figure)(&case, solution))

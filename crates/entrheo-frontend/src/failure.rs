@@ -1,5 +1,6 @@
 //! Errors that point at the flag, key or row at fault.
 
+use entrheo::cluster::Wire;
 use entrheo::{ErrorKind, Solution};
 use std::{fmt, ops::Range};
 
@@ -108,6 +109,18 @@ impl fmt::Display for Failure {
 }
 
 impl std::error::Error for Failure {}
+
+impl Wire for Failure {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        (self.kind, self.to_string()).put(bytes);
+        self.partial.put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        let ((kind, message), partial) = Wire::take(bytes);
+        Self { kind, partial, message, place: None }
+    }
+}
 
 /// The remedy for a `word` that is not among `choices`.
 pub(crate) fn suggest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {

@@ -3,8 +3,7 @@
 use crate::case::Case;
 use crate::history::Track;
 use crate::{Failure, Outcome};
-use entrheo::{ErrorKind, Monitor, Solution, Table};
-use rayon::prelude::*;
+use entrheo::{ErrorKind, Monitor, Solution, Table, cluster};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -34,7 +33,7 @@ pub fn run(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
         finished.fetch_add(1, Relaxed);
         outcome
     };
-    let outcomes = (0..count).into_par_iter().map(run_track).collect();
+    let outcomes = cluster::map(count, run_track);
     gather(
         history.tracks.into_iter().filter_map(|track| track.id).collect(),
         outcomes,

@@ -1,6 +1,7 @@
 //! The one error type of the library.
 
 use crate::Solution;
+use crate::cluster::Wire;
 use std::{fmt, ops::Range};
 
 /// The result of a fallible call.
@@ -110,6 +111,27 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl Wire for Error {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        self.0.kind.put(bytes);
+        self.0.message.put(bytes);
+        self.0.parameter.map(String::from).put(bytes);
+        self.span().map(|span| [span.start, span.end]).put(bytes);
+        self.0.partial.put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        Self(Box::new(Details {
+            kind: Wire::take(bytes),
+            message: Wire::take(bytes),
+            // Only bad input has a parameter, and it ends the job: a few bytes leak.
+            parameter: <Option<String> as Wire>::take(bytes).map(|name| &*name.leak()),
+            span: <Option<[usize; 2]> as Wire>::take(bytes).map(|[start, end]| start..end),
+            partial: Wire::take(bytes),
+        }))
+    }
+}
 
 /// Why a model cannot be evaluated at a trial state. Solvers retry before they report it.
 pub(crate) type Trouble = &'static str;

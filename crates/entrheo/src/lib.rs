@@ -17,6 +17,7 @@
 mod auto;
 mod brownian;
 mod cells;
+pub mod cluster;
 mod error;
 mod estimate;
 mod flow;

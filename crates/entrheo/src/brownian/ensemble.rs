@@ -1,8 +1,8 @@
-//! All trajectories, cut into blocks that threads share out.
+//! All trajectories, cut into blocks that ranks and threads share out.
 
 use super::Settings;
 use super::block::TrajectoryBlock;
-
+use crate::cluster::{Team, Wire};
 use crate::error::{Error, Result, Short};
 use crate::numerics::simd::LANES;
 use crate::{Polymer, Problem};
@@ -11,9 +11,15 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const MAX_BYTES: f64 = 8e9;
+/// Blocks that a rank measures at once, which bounds the memory that the parts take.
+const BATCH: usize = 4096;
 
 pub struct Ensemble {
+    /// This rank's blocks.
     pub blocks: Vec<TrajectoryBlock>,
+    /// The number of blocks on all ranks.
+    total: usize,
+    team: Team,
 }
 
 impl Ensemble {
@@ -33,12 +39,17 @@ impl Ensemble {
             return Err(Error::invalid("ensemble", message));
         }
         let width = if polymer.beads() == 2 { 16 * LANES } else { 2 * LANES };
-        let block = |first: usize| TrajectoryBlock::new(first..size.min(first + width));
-        Ok(Self { blocks: (0..size).step_by(width).map(block).collect() })
+        let block = |n: usize| TrajectoryBlock::new(n * width..size.min((n + 1) * width));
+        let (total, team) = (size.div_ceil(width), Team::claim());
+        Ok(Self { blocks: team.own(total).map(block).collect(), total, team })
+    }
+
+    pub fn is_spread(&self) -> bool {
+        self.team.size() > 1
     }
 
     /// Does `work` on every block while the run covers `span`. The monitor is polled before each
-    /// block, and `work` gets the means to poll it too.
+    /// block, and `work` gets the means to poll it too. An error on one rank is one on all.
     pub fn update(
         &mut self,
         problem: &Problem,
@@ -46,23 +57,27 @@ impl Ensemble {
         work: impl Fn(&mut TrajectoryBlock, &dyn Fn() -> Result<()>) -> Result<()> + Sync,
     ) -> Result<()> {
         let (begun, count) = (AtomicUsize::new(0), self.blocks.len() as f64);
-        self.blocks.par_iter_mut().with_max_len(8).try_for_each(|block| {
+        let outcome = self.blocks.par_iter_mut().with_max_len(8).try_for_each(|block| {
             let share = begun.fetch_add(1, Ordering::Relaxed) as f64 / count;
             let done = (span.start + share * (span.end - span.start)) / problem.until();
             problem.report(done)?;
             work(block, &|| problem.report(done))
-        })
+        });
+        self.team.collect(vec![outcome.err()]).into_iter().flatten().next().map_or(Ok(()), Err)
     }
 
     /// Measures every block and merges the parts in block order. All results leave the blocks
     /// through here, so they do not depend on where or when a block was computed.
-    pub fn combine<T: Send + Default>(
+    pub fn combine<T: Send + Default + Wire>(
         &self,
         measure: impl Fn(&TrajectoryBlock) -> T + Sync,
         merge: impl Fn(T, T) -> T,
     ) -> T {
-        // Batches bound the memory that the parts take.
-        let parts = |batch: &[TrajectoryBlock]| batch.par_iter().map(&measure).collect::<Vec<T>>();
-        self.blocks.chunks(4096).flat_map(parts).reduce(merge).unwrap_or_default()
+        let (mut batches, rounds) =
+            (self.blocks.chunks(BATCH), self.total.div_ceil(BATCH * self.team.size()));
+        let parts = |_| {
+            self.team.collect(batches.next().unwrap_or_default().par_iter().map(&measure).collect())
+        };
+        (0..rounds).flat_map(parts).reduce(merge).unwrap_or_default()
     }
 }

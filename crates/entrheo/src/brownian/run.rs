@@ -7,7 +7,7 @@ use super::ensemble::Ensemble;
 use super::observables::{self, COUNT};
 use super::output::Reporter;
 use super::start::SpringSampler;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::recorder::{Recorder, schedule};
 use crate::{Problem, Solution};
 
@@ -27,6 +27,10 @@ pub fn solve(
 ) -> Result<Solution> {
     let (polymer, warning) = (&problem.polymer, clock::review(problem, settings.dt)?);
     let (ensemble, sampler) = (Ensemble::new(polymer, settings)?, SpringSampler::new(problem)?);
+    if store.is_some() && ensemble.is_spread() {
+        let message = "a checkpoint holds the ensemble of one process; drop it, or use one rank";
+        return Err(Error::invalid("checkpoint", message));
+    }
     let offsets = match settings.variance_reduction && polymer.excluded_volume().is_none() {
         true => observables::at_rest(polymer, sampler.mean_square()),
         false => [0.0; COUNT],

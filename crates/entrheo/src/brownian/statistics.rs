@@ -1,6 +1,7 @@
 //! Means and standard errors over trajectories, from parts that can be merged.
 
 use super::observables::{COUNT, Sample};
+use crate::cluster::Wire;
 use crate::numerics::simd::LANES;
 
 #[derive(Clone, Default)]
@@ -36,6 +37,17 @@ impl Statistics {
 
     pub fn standard_errors(&self) -> [f64; COUNT] {
         self.scatter.map(|scatter| (scatter / (self.count * (self.count - 1.0))).sqrt())
+    }
+}
+
+impl Wire for Statistics {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        (self.count, [self.means, self.scatter]).put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        let (count, [means, scatter]) = Wire::take(bytes);
+        Self { count, means, scatter }
     }
 }
 

@@ -1,10 +1,10 @@
 //! Oscillatory shear with the strain γ₀ sin ωt: τ_xy = γ₀ Σ (G′_n sin nωt + G″_n cos nωt).
 
 use super::Rheometer;
+use crate::cluster::{self, Wire};
 use crate::error::{Error, Result, positive, within};
 use crate::{Flow, Method, Rate, Solution, Table};
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 const POINTS_PER_CYCLE: usize = 128;
@@ -17,6 +17,17 @@ const LINEAR_CYCLES: f64 = 14.0;
 struct Fit {
     moduli: Vec<[f64; 2]>,
     error: Option<f64>,
+}
+
+impl Wire for Fit {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        self.moduli.put(bytes);
+        self.error.put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        Self { moduli: Wire::take(bytes), error: Wire::take(bytes) }
+    }
 }
 
 impl Rheometer {
@@ -57,7 +68,8 @@ impl Rheometer {
             Method::Brownian(brownian) => (brownian.with_variance_reduction(true).into(), 0.1),
             method => (method, 1e-3),
         };
-        let measure = |&frequency: &f64| {
+        let measure = |index: usize| {
+            let frequency = frequencies[index];
             let amplitude =
                 response / (positive("frequencies", frequency)? * self.longest).min(1.0);
             fit(
@@ -71,9 +83,8 @@ impl Rheometer {
                 frequency,
             )
         };
-        let fits: Vec<Fit> = frequencies
-            .par_iter()
-            .map(measure)
+        let fits: Vec<Fit> = cluster::map(frequencies.len(), measure)
+            .into_iter()
             .collect::<Result<_>>()
             .map_err(Error::without_partial)?;
         let mut table = Table::default().with("omega", frequencies.to_vec());

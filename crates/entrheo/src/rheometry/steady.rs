@@ -1,10 +1,10 @@
 //! Steady states over a range of rates.
 
 use super::Rheometer;
+use crate::cluster::{self, Wire};
 use crate::error::{Error, ErrorKind, Result, Short, within};
 use crate::tensor::{self, COMPONENTS, Sym, Tensor};
 use crate::{Flow, MaxEnt, Method, Solution, Table, gaussian};
-use rayon::prelude::*;
 
 const MAX_RATES: usize = 10_000;
 /// Implicit steps grow without limit near a steady state, so so long a run is a direct solve.
@@ -54,6 +54,18 @@ fn material_functions(shape: &Tensor, dimensions: usize) -> Vec<Function> {
 struct Point {
     state: State,
     functions: Vec<[f64; 2]>,
+}
+
+impl Wire for Point {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        self.state.0.map(|tensor| tensor.components()).put(bytes);
+        self.functions.put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        let (tensors, functions): ([[f64; 6]; 4], _) = Wire::take(bytes);
+        Self { state: State(tensors.map(Sym::from_array)), functions }
+    }
 }
 
 impl Rheometer {
@@ -166,8 +178,7 @@ impl Rheometer {
             .collect();
 
         let all: Vec<f64> = rates.iter().copied().chain([0.0]).collect();
-        let points =
-            all.par_iter().map(|rate| self.point(&shape, *rate, &functions)).collect::<Vec<_>>();
+        let points = cluster::map(all.len(), |index| self.point(&shape, all[index], &functions));
         let (mut solution, mut limits, mut failures) = (
             Solution { table: Table::new(names.clone()), ..Solution::default() },
             Table::new(names.clone()),
