@@ -5,7 +5,7 @@
 >>> stress = result["tau_xy"]
 """
 
-from . import _native
+from . import _native, cells
 from ._commands import compare, info, laos, moduli, paper, run, spectrum, sweep
 from ._errors import ComputationError, EntrheoError, EntrheoWarning, InputError
 from ._objects import Flow, Fluid, Method, Polymer
@@ -23,6 +23,7 @@ __all__ = [
     "Method",
     "Polymer",
     "Result",
+    "cells",
     "compare",
     "info",
     "laos",

@@ -14,7 +14,7 @@ use std::{array, path::PathBuf, sync::Arc};
 
 #[pyclass(name = "Case", module = "entrheo._native")]
 pub struct PyCase {
-    case: Case,
+    pub case: Case,
     /// A command refuses keywords that it does not read, but a case file may serve several.
     keywords: Vec<String>,
     stop: Arc<Stop>,

@@ -1,6 +1,7 @@
 //! `entrheo._native`: the front end's cases and commands, for the Python package to wrap.
 
 mod case;
+mod cells;
 mod errors;
 mod plain;
 mod report;
@@ -16,7 +17,7 @@ mod _native {
     use std::ffi::OsString;
 
     #[pymodule_export]
-    use crate::{case::PyCase, report::Report};
+    use crate::{case::PyCase, cells::PyCells, report::Report};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -45,12 +45,12 @@ impl Report {
     }
 
     fn save_table(&self, path: &Path) -> Outcome<()> {
-        files::check_target(path, &["csv"])?;
         match &self.content {
-            Content::Solution(_, solution) => {
-                files::write_atomically(path, |out| write::csv(&solution.table, out))
+            Content::Solution(command, solution) => {
+                write::save(path, command.name, &self.case, solution)
             }
             Content::Comparison(comparison) => {
+                files::check_target(path, &["csv"])?;
                 files::write_atomically(path, |out| comparison.write_csv(out))
             }
         }

@@ -32,22 +32,25 @@ impl Monitor for Stop {
     }
 }
 
-/// Runs `work` on the case's threads, while this thread polls signals, as no other can.
-///
 /// Each call has its own pool: a global one could not change its size, nor survive a fork.
+pub fn pool(threads: Option<usize>) -> PyResult<rayon::ThreadPool> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0))
+        .stack_size(STACK_BYTES)
+        .build()
+        .map_err(|error| {
+            ComputationError::new_err(format!("cannot start the threads: {error}; lower threads"))
+        })
+}
+
+/// Runs `work` on the case's threads, while this thread polls signals, as no other can.
 pub fn run<T: Send>(
     py: Python<'_>,
     case: &Case,
     stop: &Arc<Stop>,
     work: impl FnOnce(&Arc<dyn Monitor>) -> T + Send,
 ) -> PyResult<T> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(case.threads().map_err(exception)?.unwrap_or(0))
-        .stack_size(STACK_BYTES)
-        .build()
-        .map_err(|error| {
-            ComputationError::new_err(format!("cannot start the threads: {error}; lower threads"))
-        })?;
+    let pool = pool(case.threads().map_err(exception)?)?;
     let (monitor, mut outcome): (Arc<dyn Monitor>, _) = (stop.clone(), None);
     py.detach(|| {
         let (running, ended) = mpsc::channel::<()>();

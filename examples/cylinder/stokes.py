@@ -1,0 +1,107 @@
+"""Taylor–Hood Stokes flow under a given polymer stress. The total viscosity is 1."""
+
+import numpy as np
+import ufl
+from dolfinx import fem
+from dolfinx.fem import petsc
+from petsc4py import PETSc
+
+from geometry import (
+    AXIS,
+    CYLINDER,
+    ENDS,
+    HALF_HEIGHT,
+    TO_CORNERS,
+    WALL,
+    Array,
+    Channel,
+    per_triangle,
+)
+
+SOLVENT = 0.59
+# Fixes the pressure's constant.
+COMPRESSIBILITY = 1e-10
+
+
+def poiseuille(y: Array) -> tuple[Array, Array]:
+    """The velocity and the shear rate far from the cylinder."""
+    return 1.5 * (1 - (y / HALF_HEIGHT) ** 2), -3 * y / HALF_HEIGHT**2
+
+
+def direct_solver(matrix: PETSc.Mat) -> PETSc.KSP:
+    solver = PETSc.KSP().create(matrix.comm)
+    solver.setOperators(matrix)
+    solver.setType("preonly")
+    solver.getPC().setType("lu")
+    solver.getPC().setFactorSolverType("mumps")
+    return solver
+
+
+class Stokes:
+    """The matrix holds the total viscosity and is factorised once. The polymer's share of it is
+    taken off again with the last velocity, which damps the coupling and cancels when steady."""
+
+    def __init__(self, channel: Channel) -> None:
+        mesh, self._channel = channel.mesh, channel
+        quadratic = ufl.VectorElement("Lagrange", mesh.ufl_cell(), 2)
+        space = fem.FunctionSpace(mesh, quadratic * ufl.FiniteElement("Lagrange", ufl.triangle, 1))
+        self.solution = fem.Function(space)
+        self.stress = fem.Function(fem.TensorFunctionSpace(mesh, ("DG", 1)), name="stress")
+        self.velocity, pressure = ufl.split(self.solution)
+        self._gradient = channel.compile(ufl.grad(self.velocity))
+
+        along, _ = space.sub(0).sub(0).collapse()
+        zero, profile = fem.Function(along), fem.Function(along)
+        profile.interpolate(lambda x: poiseuille(x[1])[0])
+
+        def fix(component: int, value: fem.Function, tag: int) -> fem.DirichletBCMetaClass:
+            part = space.sub(0).sub(component)
+            dofs = fem.locate_dofs_topological((part, along), 1, channel.facets(tag))
+            return fem.dirichletbc(value, dofs, part)
+
+        self._fixed = [fix(1, zero, tag) for tag in (CYLINDER, AXIS, WALL, ENDS)]
+        self._fixed += [fix(0, zero, CYLINDER), fix(0, zero, WALL), fix(0, profile, ENDS)]
+
+        (u, p), (v, q) = ufl.TrialFunctions(space), ufl.TestFunctions(space)
+        viscous = ufl.inner(2 * ufl.sym(ufl.grad(u)), ufl.grad(v))
+        constraint = p * ufl.div(v) + q * ufl.div(u) + COMPRESSIBILITY * p * q
+        self._operator = fem.form((viscous - constraint) * ufl.dx)
+        strain_rate = 2 * ufl.sym(ufl.grad(self.velocity))
+        excess = self.stress - (1 - SOLVENT) * strain_rate
+        self._load = fem.form(-ufl.inner(excess, ufl.grad(v)) * ufl.dx)
+        matrix = petsc.assemble_matrix(self._operator, bcs=self._fixed)
+        matrix.assemble()
+        self._solver, self._right = direct_solver(matrix), petsc.create_vector(self._load)
+
+        # The momentum residual, tested with e_x on the cylinder, is more exact than the traction.
+        probe, one = fem.Function(space), fem.Function(along)
+        one.x.array[:] = 1
+        fem.set_bc(probe.x.array, [fix(0, one, CYLINDER)])
+        probe.x.scatter_forward()
+        total = SOLVENT * strain_rate + self.stress - pressure * ufl.Identity(2)
+        self._drag = fem.form(-2 * ufl.inner(total, ufl.grad(ufl.split(probe)[0])) * ufl.dx)
+
+    def solve(self, stress: Array) -> None:
+        """`stress` has entrheo's six components at each Gauss point."""
+        dofs = self._channel.corner_dofs(self.stress.function_space)
+        self.stress.x.array.reshape(-1, 4)[dofs] = per_triangle(TO_CORNERS, stress[:, [0, 1, 1, 3]])
+        self.stress.x.scatter_forward()
+        with self._right.localForm() as local:
+            local.set(0)
+        petsc.assemble_vector(self._right, self._load)
+        petsc.apply_lifting(self._right, [self._operator], [self._fixed])
+        self._right.ghostUpdate(PETSc.InsertMode.ADD, PETSc.ScatterMode.REVERSE)
+        petsc.set_bc(self._right, self._fixed)
+        self._solver.solve(self._right, self.solution.vector)
+        self.solution.x.scatter_forward()
+
+    def gradients(self) -> Array:
+        """∂v_i/∂x_j at the Gauss points, less the trace that a weak constraint leaves."""
+        plane = self._channel.sample(self._gradient).reshape(-1, 2, 2)
+        kappa = np.zeros((len(plane), 3, 3))
+        kappa[:, :2, :2] = plane - np.einsum("nii,jk->njk", plane, np.eye(2) / 2)
+        return kappa
+
+    def drag(self) -> float:
+        """F/(η₀U) on the whole cylinder."""
+        return float(self._channel.comm.allreduce(fem.assemble_scalar(self._drag)))

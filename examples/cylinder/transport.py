@@ -1,0 +1,63 @@
+"""Advection of the states: linear upwind discontinuous Galerkin, with Crank–Nicolson steps."""
+
+import numpy as np
+import ufl
+from dolfinx import fem
+from dolfinx.fem import petsc
+from petsc4py import PETSc
+from ufl.core.expr import Expr
+
+from geometry import ENDS, TO_CORNERS, TO_POINTS, Array, Channel, per_triangle
+from stokes import direct_solver
+
+
+class Transport:
+    """One factorised matrix serves every entry of the state. `inflow` holds at the inlet."""
+
+    def __init__(self, channel: Channel, velocity: Expr, inflow: Array, dt: float) -> None:
+        space = fem.FunctionSpace(channel.mesh, ("DG", 1))
+        self._dofs = channel.corner_dofs(space)
+        s, v = ufl.TrialFunction(space), ufl.TestFunction(space)
+        outward = ufl.dot(velocity, ufl.FacetNormal(channel.mesh))
+        entering = (abs(outward) - outward) / 2
+        ends = ufl.Measure("ds", subdomain_data=channel.boundaries)(ENDS)
+        half_step = fem.Constant(channel.mesh, dt / 2)
+        inlet = half_step * entering * s * v * ends
+        # This form keeps a constant exactly, and so the total probability of the shells.
+        inside = (s + half_step * ufl.dot(velocity, ufl.grad(s))) * v * ufl.dx
+        upwind = half_step * ufl.jump(s) * ufl.jump(entering * v) * ufl.dS
+        self._form = fem.form(inside + upwind + inlet)
+        self._matrix = petsc.create_matrix(self._form)
+        self._solver = direct_solver(self._matrix)
+        self.update_velocity()
+
+        weights = petsc.assemble_vector(fem.form(v * ufl.dx))
+        self._weights = weights.array[self._dofs, None]
+        # In a plane flow the xz and yz entries of each tensor stay zero.
+        self._entries = np.flatnonzero(~np.isin(np.arange(inflow.shape[1]) % 6, (2, 4)))
+        sizes = ((len(self._dofs), None), (None, len(self._entries)))
+        self._right = PETSc.Mat().createDense(sizes, comm=channel.comm).setUp()
+        self._right.assemble()
+        self._middle = self._right.duplicate()
+
+        inlet_matrix = petsc.assemble_matrix(fem.form(inlet))
+        inlet_matrix.assemble()
+        corners = per_triangle(TO_CORNERS, inflow[:, self._entries])
+        self._right.getDenseArray()[self._dofs] = corners
+        influx = inlet_matrix.matMult(self._right)
+        self._influx = influx.getDenseArray()[self._dofs]
+
+    def update_velocity(self) -> None:
+        self._matrix.zeroEntries()
+        petsc.assemble_matrix(self._matrix, self._form)
+        self._matrix.assemble()
+        self._solver.setUp()
+
+    def step(self, states: Array) -> None:
+        """Moves the states at the Gauss points by one step, in place."""
+        old = states[:, self._entries]
+        load = per_triangle(TO_POINTS.T, self._weights * old) + self._influx
+        self._right.getDenseArray()[self._dofs] = load
+        self._solver.getPC().getFactorMatrix().matSolve(self._right, self._middle)
+        middle = per_triangle(TO_POINTS, self._middle.getDenseArray()[self._dofs])
+        states[:, self._entries] = 2 * middle - old
