@@ -74,6 +74,7 @@ class Keys(TypedDict, total=False):
     kuhn_length: Quantity
     gyration_radius: Quantity
     convention: str
+    l2: float
 
     methods: str | Sequence[str]
     reference: str

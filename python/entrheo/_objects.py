@@ -89,3 +89,4 @@ class Fluid:
     kuhn_length: Quantity | None = None
     gyration_radius: Quantity | None = None
     convention: str | None = None
+    l2: float | None = None

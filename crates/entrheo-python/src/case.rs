@@ -7,7 +7,7 @@ use crate::worker::{self, Stop};
 use entrheo::{ErrorKind, Tensor};
 use entrheo_frontend::case::{Case, KEYS, Key};
 use entrheo_frontend::commands::COMMANDS;
-use entrheo_frontend::{Outcome, compare::Comparison, paper};
+use entrheo_frontend::{Outcome, compare::Comparison, paper, write};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use std::{array, path::PathBuf, sync::Arc};
@@ -28,7 +28,9 @@ impl PyCase {
                 Err(self.case.refuse(name, format!("{command} does not take {name}; drop it")))
             }
             None if ["out", "plot", "fields"].iter().any(|key| self.case.has(key)) => {
-                entrheo_cli::check_targets(&self.case)
+                let formats: &[&str] =
+                    if command == "compare" { &["csv"] } else { &write::FORMATS };
+                entrheo_cli::check_targets(&self.case, formats)
             }
             None => Ok(()),
         }
