@@ -33,6 +33,7 @@ def flowed(cells, kappa=KAPPA, until=1.0, count=3):
     return states, gradients
 
 
+@pytest.mark.filterwarnings("ignore:the flow is above the coil")
 @pytest.mark.parametrize("method", MODELS)
 def test_cells_match_a_run(method):
     cells = make(method)

@@ -31,7 +31,7 @@ def test_laos_of_hookean_springs_has_one_harmonic():
 
 def test_info():
     result = entrheo.info(spring="hookean", fluid=FLUID)
-    assert_allclose(result["relaxation_time"], 0.02)
+    assert_allclose(result["lambda_h"], 0.02)
 
 
 def test_stages():
