@@ -75,3 +75,5 @@ def _triangulate(size: float) -> None:
     gmsh.model.mesh.setSizeCallback(local_size)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.model.mesh.generate(2)
+    # Curved sides: the corners of a polygon would stretch the polymer.
+    gmsh.model.mesh.setOrder(2)

@@ -109,9 +109,7 @@ def _settle(
         if change < TOLERANCE:
             seconds = time.perf_counter() - start
             share = comm.allreduce(polymer.seconds) / comm.size / seconds
-            say(
-                f"steady: {count * ROUND} steps in {seconds:.1f} s, {share:.1%} in the closure"
-            )
+            say(f"steady: {count * ROUND} steps in {seconds:.1f} s, {share:.1%} in the closure")
             return stress
         transport.update_velocity()
     raise NotConverged(

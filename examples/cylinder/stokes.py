@@ -63,12 +63,13 @@ class Stokes:
         self._fixed += [fix(0, zero, CYLINDER), fix(0, zero, WALL), fix(0, profile, ENDS)]
 
         (u, p), (v, q) = ufl.TrialFunctions(space), ufl.TestFunctions(space)
+        dx = ufl.dx(degree=4)
         viscous = ufl.inner(2 * ufl.sym(ufl.grad(u)), ufl.grad(v))
         constraint = p * ufl.div(v) + q * ufl.div(u) + COMPRESSIBILITY * p * q
-        self._operator = fem.form((viscous - constraint) * ufl.dx)
+        self._operator = fem.form((viscous - constraint) * dx)
         strain_rate = 2 * ufl.sym(ufl.grad(self.velocity))
         excess = self.stress - (1 - SOLVENT) * strain_rate
-        self._load = fem.form(-ufl.inner(excess, ufl.grad(v)) * ufl.dx)
+        self._load = fem.form(-ufl.inner(excess, ufl.grad(v)) * dx)
         matrix = petsc.assemble_matrix(self._operator, bcs=self._fixed)
         matrix.assemble()
         self._solver, self._right = direct_solver(matrix), petsc.create_vector(self._load)
@@ -79,7 +80,7 @@ class Stokes:
         fem.set_bc(probe.x.array, [fix(0, one, CYLINDER)])
         probe.x.scatter_forward()
         total = SOLVENT * strain_rate + self.stress - pressure * ufl.Identity(2)
-        self._drag = fem.form(-2 * ufl.inner(total, ufl.grad(ufl.split(probe)[0])) * ufl.dx)
+        self._drag = fem.form(-2 * ufl.inner(total, ufl.grad(ufl.split(probe)[0])) * dx)
 
     def solve(self, stress: Array) -> None:
         """`stress` has entrheo's six components at each Gauss point."""

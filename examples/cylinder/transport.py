@@ -20,19 +20,20 @@ class Transport:
         s, v = ufl.TrialFunction(space), ufl.TestFunction(space)
         outward = ufl.dot(velocity, ufl.FacetNormal(channel.mesh))
         entering = (abs(outward) - outward) / 2
-        ends = ufl.Measure("ds", subdomain_data=channel.boundaries)(ENDS)
+        ends = ufl.Measure("ds", subdomain_data=channel.boundaries)(ENDS, degree=4)
+        gauss = ufl.dx(degree=2)
         half_step = fem.Constant(channel.mesh, dt / 2)
         inlet = half_step * entering * s * v * ends
         # This form keeps a constant exactly, and so the total probability of the shells.
-        inside = (s + half_step * ufl.dot(velocity, ufl.grad(s))) * v * ufl.dx
-        upwind = half_step * ufl.jump(s) * ufl.jump(entering * v) * ufl.dS
+        inside = s * v * gauss + half_step * ufl.dot(velocity, ufl.grad(s)) * v * ufl.dx(degree=4)
+        upwind = half_step * ufl.jump(s) * ufl.jump(entering * v) * ufl.dS(degree=4)
         self._form = fem.form(inside + upwind + inlet)
         self._matrix = petsc.create_matrix(self._form)
         self._solver = direct_solver(self._matrix)
         self.update_velocity()
 
-        weights = petsc.assemble_vector(fem.form(v * ufl.dx))
-        self._weights = weights.array[self._dofs, None]
+        weights = petsc.assemble_vector(fem.form(v * gauss))
+        self._weights = per_triangle(TO_CORNERS.T, weights.array[self._dofs, None])
         # In a plane flow the xz and yz entries of each tensor stay zero.
         self._entries = np.flatnonzero(~np.isin(np.arange(inflow.shape[1]) % 6, (2, 4)))
         sizes = ((len(self._dofs), None), (None, len(self._entries)))
@@ -51,7 +52,8 @@ class Transport:
         self._matrix.zeroEntries()
         petsc.assemble_matrix(self._matrix, self._form)
         self._matrix.assemble()
-        self._solver.setUp()
+        # The KSP would not notice the new entries.
+        self._solver.getPC().setUp()
 
     def step(self, states: Array) -> None:
         """Moves the states at the Gauss points by one step, in place."""

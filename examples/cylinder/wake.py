@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
 import entrheo
@@ -88,7 +89,11 @@ def _draw(corners: Corners, x: Array, curves: dict[str, Array], options: Options
     above, below = figure.subplots(2, sharex=True)
     triangles = np.arange(len(corners.points)).reshape(-1, 3)
     colours = above.tripcolor(
-        *corners.points.T, triangles, corners.stress[:, 0], shading="gouraud", cmap="magma"
+        *corners.points.T,
+        triangles,
+        corners.stress[:, 0],
+        shading="gouraud",
+        norm=SymLogNorm(1, vmin=0),
     )
     figure.colorbar(colours, ax=above, label="τ_xx (η₀U/R)")
     above.set(xlim=(-2, LENGTH), ylim=(0, HALF_HEIGHT), aspect="equal", ylabel="y/R")
