@@ -49,7 +49,7 @@ class Polymer:
         Advection and this step undo each other in a steady flow. The mean of the states before
         and after is the steady state to second order in dt, so the stress is taken there.
         """
-        start = time.perf_counter()
+        start = time.process_time()
         self.cells.repair(states)
         before = states.copy()
         bad = self.cells.advance(states, gradients, self._options.dt)
@@ -57,5 +57,5 @@ class Polymer:
         middle[bad] = self.cells.rest_states(1)
         stress = self.cells.stress(middle)
         stress[bad] = np.nan
-        self.seconds += time.perf_counter() - start
+        self.seconds += time.process_time() - start
         return stress

@@ -94,7 +94,7 @@ def _settle(
     def largest(values: Array) -> float:
         return float(comm.allreduce(np.abs(values).max(), MPI.MAX))
 
-    start, span = time.perf_counter(), ROUND * options.dt / options.wi
+    start, span = time.process_time(), ROUND * options.dt / options.wi
     for count in range(1, int(np.ceil(options.max_time / span)) + 1):
         earlier = stress
         for _ in range(ROUND):
@@ -107,9 +107,9 @@ def _settle(
         if count % 5 == 0 or change < TOLERANCE:
             say(f"t = {count * span:5.1f} λ_H   change {change:.1e}   force {stokes.drag():.4f}")
         if change < TOLERANCE:
-            seconds = time.perf_counter() - start
-            share = comm.allreduce(polymer.seconds) / comm.size / seconds
-            say(f"steady: {count * ROUND} steps in {seconds:.1f} s, {share:.1%} in the closure")
+            seconds = comm.allreduce(time.process_time() - start)
+            share = comm.allreduce(polymer.seconds) / seconds
+            say(f"steady: {count * ROUND} steps, {seconds:.1f} CPU s, {share:.0%} in the closure")
             return stress
         transport.update_velocity()
     raise NotConverged(
