@@ -49,10 +49,11 @@ def report(corners: Corners, polymer: Polymer, options: Options) -> str:
     curves = {"finite elements": field, "closure in κ(t)": closure, f"{name} in κ(t)": reference}
     _draw(corners, x, curves, options)
     peak = np.abs(reference).max()
+    # The first point is the assumed start from rest, so it measures nothing.
+    errors = [np.abs(values - reference)[1:].max() / peak for values in (closure, field)]
     return (
         f"wake: τ_xx − τ_yy of {name} peaks at {peak:.3f}; the closure is within "
-        f"{np.abs(closure - reference).max() / peak:.2%} of that, "
-        f"the field within {np.abs(field - reference).max() / peak:.2%}"
+        f"{errors[0]:.2%} of that, the field within {errors[1]:.2%}"
     )
 
 
