@@ -35,10 +35,10 @@ fn steps_converge_at_second_order_to_the_method_of_a_run() {
             stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1.5 / steps as f64, steps))
         };
         // The shells' hops are stiff, so their order shows only in shorter steps.
-        let steps = if matches!(model, CellModel::Shells(_)) { 200 } else { 20 };
+        let steps = if matches!(model, CellModel::Shells(_)) { 200 } else { 80 };
         let (fine, run) =
-            (at(16 * steps), problem(fene(30.0), flow.clone(), 1.5).solve(method).unwrap());
-        assert_close(distance(at(steps), fine) / distance(at(2 * steps), fine), 4.0, 0.15);
+            (at(4 * steps), problem(fene(30.0), flow.clone(), 1.5).solve(method).unwrap());
+        assert_close(distance(at(steps), at(2 * steps)) / distance(at(2 * steps), fine), 4.0, 0.15);
         assert_below(
             distance(fine, COMPONENTS.map(|(name, ..)| last(&run, &format!("tau_{name}")))),
             limit,
