@@ -66,7 +66,7 @@ pub struct Cells {
 
 impl Cells {
     /// For a dumbbell in three dimensions, in reduced units. Only shells take RPY. Order 1 fits its
-    /// map first, which takes about a second.
+    /// map first, which takes a few seconds.
     pub fn new(model: CellModel, polymer: &Polymer, order: GradientOrder) -> Result<Self> {
         if polymer.beads() > 2 || polymer.dimensions() == 1 || polymer.excluded_volume().is_some() {
             return Err(Error::invalid(
