@@ -55,14 +55,17 @@ pub struct Job<'a> {
     pub gradients: Option<&'a [f64]>,
 }
 
-/// Entry `n` of each of the next cells. Lanes beyond the last cell repeat the first.
+/// Deals the next cells into the lanes of `blocks`, one block for each entry. Lanes beyond the last
+/// cell repeat the first.
 #[inline(always)]
-fn gather<S: Simd>(simd: S, cells: &[f64], size: usize, n: usize) -> Lanes<S> {
-    let mut block = Block([cells[n]; LANES]);
-    for lane in 1..LANES {
-        block.0[lane] = *cells.get(lane * size + n).unwrap_or(&block.0[0]);
+fn gather(cells: &[f64], blocks: &mut [Block]) {
+    let size = blocks.len();
+    for lane in 0..LANES {
+        let cell = cells.get(lane * size..(lane + 1) * size).unwrap_or(&cells[..size]);
+        for (block, entry) in blocks.iter_mut().zip(cell) {
+            block.0[lane] = *entry;
+        }
     }
-    Lanes::load(simd, &block)
 }
 
 impl Job<'_> {
@@ -90,29 +93,30 @@ impl Job<'_> {
         let (size, width) = (rest.len(), self.task.width(rest.len()));
         let (mut state, mut work, mut bad) =
             (vec![zero; size], vec![zero; kernel.work_size()], Vec::new());
+        let (mut entries, mut gradient) = (vec![zero.block(); size], [zero.block(); 9]);
+        let places = match self.order {
+            GradientOrder::Kappa => [0, 1, 2, 3, 4, 5, 6, 7, 8],
+            GradientOrder::Transposed => [0, 3, 6, 1, 4, 7, 2, 5, 8],
+        };
         for (index, out) in out.chunks_mut(LANES * width).enumerate() {
             let first = first + index * LANES;
-            // Zero times an entry is NaN unless the entry is finite.
-            let (mut kappa, mut poison, mut rate) = ([[zero; 3]; 3], zero, zero);
-            for n in 0..size {
-                state[n] = gather(
-                    simd,
-                    self.states.map_or(&*out, |states| &states[first * size..]),
-                    size,
-                    n,
-                );
-                poison = poison + state[n] * 0.0;
-            }
+            // All stores come before the first load, which would otherwise wait for each.
             if let Some(gradients) = self.gradients {
-                for n in 0..9 {
-                    let (i, j) = if self.order == GradientOrder::Kappa {
-                        (n / 3, n % 3)
-                    } else {
-                        (n % 3, n / 3)
-                    };
-                    kappa[i][j] = gather(simd, &gradients[9 * first..], 9, n) * self.time_unit;
-                    rate = rate + kappa[i][j].abs();
-                }
+                gather(&gradients[9 * first..], &mut gradient);
+            }
+            gather(
+                self.states.map_or(&*out, |states| &states[first * size..]),
+                &mut entries[..size],
+            );
+            let (mut kappa, mut poison, mut rate) = ([[zero; 3]; 3], zero, zero);
+            for (entry, place) in kappa.as_flattened_mut().iter_mut().zip(places) {
+                *entry = Lanes::load(simd, &gradient[place]) * self.time_unit;
+                rate = rate + entry.abs();
+            }
+            for n in 0..size {
+                state[n] = Lanes::load(simd, &entries[n]);
+                // Zero times an entry is NaN unless the entry is finite.
+                poison = poison + state[n] * 0.0;
             }
             let margin = kernel.margin(&state, matches!(self.task, Task::Repair)) + poison;
             let margin = Lanes::select(rate.below(zero + MAX_RATE), margin, zero);

@@ -24,7 +24,7 @@ const TAUTEST: f64 = 0.9999;
 #[derive(Clone)]
 pub struct Conformation {
     polymer: Polymer,
-    rest: Vec<f64>,
+    rest: [f64; 6],
     /// G, and the tensor that gives the defect.
     fits: Option<[Fit; 2]>,
 }
@@ -70,7 +70,7 @@ impl Conformation {
         let fits = order_one.then(|| Fit::of(polymer)).transpose()?;
         Ok(Self {
             polymer: polymer.clone(),
-            rest: Sym::isotropic(rest["c_xx"][0]).components().into(),
+            rest: Sym::isotropic(rest["c_xx"][0]).components(),
             fits,
         })
     }
@@ -101,32 +101,27 @@ impl Conformation {
         )
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn freeze<T: Real>(&self, c: &Sym<T>, kappa: &Matrix<T>, length: T) -> Frozen<T> {
-        length.apart(
-            #[inline(always)]
-            || {
-                let (mut k, mut weight) = (*kappa, length * 0.5);
-                if let Some([shape, _]) = &self.fits {
-                    let [r, f] = self.stretch(c);
-                    let g = shape.at(c, r);
-                    let mean = g.contract(c) / c.trace();
-                    // The rest of G vanishes toward the wall as 1/f does, so this term is not stiff.
-                    let rest = rows(
-                        &g.plus(-mean, &Sym::isotropic(r.constant(1.0)))
-                            .times(least(f, f.constant(1e3)) * 0.5),
-                    );
-                    for n in 0..9 {
-                        k[n / 3][n % 3] = k[n / 3][n % 3] - rest[n / 3][n % 3];
-                    }
-                    weight = weight * mean;
-                }
-                for n in 0..9 {
-                    k[n / 3][n % 3] = k[n / 3][n % 3] * length;
-                }
-                Frozen { stage: Stage::new(k), weight, length }
-            },
-        )
+        let (mut k, mut weight) = (*kappa, length * 0.5);
+        if let Some([shape, _]) = &self.fits {
+            let [r, f] = self.stretch(c);
+            let g = shape.at(c, r);
+            let mean = g.contract(c) / c.trace();
+            // The rest of G vanishes toward the wall as 1/f does, so this term is not stiff.
+            let rest = rows(
+                &g.plus(-mean, &Sym::isotropic(r.constant(1.0)))
+                    .times(least(f, f.constant(1e3)) * 0.5),
+            );
+            for (entry, part) in k.as_flattened_mut().iter_mut().zip(rest.as_flattened()) {
+                *entry = *entry - *part;
+            }
+            weight = weight * mean;
+        }
+        for entry in k.as_flattened_mut() {
+            *entry = *entry * length;
+        }
+        Frozen { stage: Stage::new(k), weight, length }
     }
 
     /// Solves c − h dc/dt = `start`.
@@ -191,6 +186,7 @@ impl Conformation {
 }
 
 impl Kernel for Conformation {
+    #[inline(always)]
     fn rest(&self) -> &[f64] {
         &self.rest
     }

@@ -17,14 +17,19 @@ use crate::tensor::{Sym, column, dot, symmetric, symmetric_product};
 pub type Matrix<T> = [[T; 3]; 3];
 
 #[inline(always)]
+fn cofactor<T: Real>(a: &Matrix<T>, i: usize, j: usize) -> T {
+    let (r, s, p, q) = ((i + 1) % 3, (i + 2) % 3, (j + 1) % 3, (j + 2) % 3);
+    a[r][p].mul_add(a[s][q], -(a[r][q] * a[s][p]))
+}
+
+/// Written out, since a loop over the entries is not unrolled.
+#[inline(always)]
 fn adjugate<T: Real>(a: &Matrix<T>) -> Matrix<T> {
-    let mut out = *a;
-    for n in 0..9 {
-        let (i, j) = (n / 3, n % 3);
-        let (r, s, p, q) = ((j + 1) % 3, (j + 2) % 3, (i + 1) % 3, (i + 2) % 3);
-        out[i][j] = a[r][p].mul_add(a[s][q], -(a[r][q] * a[s][p]));
-    }
-    out
+    [
+        [cofactor(a, 0, 0), cofactor(a, 1, 0), cofactor(a, 2, 0)],
+        [cofactor(a, 0, 1), cofactor(a, 1, 1), cofactor(a, 2, 1)],
+        [cofactor(a, 0, 2), cofactor(a, 1, 2), cofactor(a, 2, 2)],
+    ]
 }
 
 /// The smaller of the two, or NaN if the second is.
@@ -78,30 +83,24 @@ impl<T: Real> Stage<T> {
     }
 
     /// c for a given a.
-    #[inline(never)]
+    #[inline(always)]
     pub fn solve(&self, a: T, right: &Sym<T>) -> Sym<T> {
-        a.apart(
-            #[inline(always)]
-            || {
-                let [first, second, third] = Self::invariants(a, self.invariants);
-                let (mut j, mut b, shift) = (self.adjugate, self.k, a - self.invariants[0]);
-                for i in 0..3 {
-                    for n in 0..3 {
-                        j[i][n] = a.mul_add(self.k[i][n], j[i][n]);
-                    }
-                    (j[i][i], b[i][i]) = (a.mul_add(shift, j[i][i]), b[i][i] + a + shift);
-                }
-                let scale = ((first * second - third) * third * 2.0).recip();
-                let mixed =
-                    symmetric_product(right, &[column(&j, 0), column(&j, 1), column(&j, 2)]);
-                right
-                    .in_frame(&b)
-                    .plus(second, right)
-                    .plus(a.constant(-2.0), &mixed)
-                    .times(third * scale)
-                    .plus(first * scale, &right.in_frame(&j))
-            },
-        )
+        let [first, second, third] = Self::invariants(a, self.invariants);
+        let (mut j, mut b, shift) = (self.adjugate, self.k, a - self.invariants[0]);
+        for i in 0..3 {
+            for n in 0..3 {
+                j[i][n] = a.mul_add(self.k[i][n], j[i][n]);
+            }
+            (j[i][i], b[i][i]) = (a.mul_add(shift, j[i][i]), b[i][i] + a + shift);
+        }
+        let scale = ((first * second - third) * third * 2.0).recip();
+        let mixed = symmetric_product(right, &[column(&j, 0), column(&j, 1), column(&j, 2)]);
+        right
+            .in_frame(&b)
+            .plus(second, right)
+            .plus(a.constant(-2.0), &mixed)
+            .times(third * scale)
+            .plus(first * scale, &right.in_frame(&j))
     }
 
     /// c with a = ½ + `weight` f, by Newton's method on r = √(tr c/b), kept within a bracket.
