@@ -77,6 +77,29 @@ impl<T: Real> Sym<T> {
         Self { diag: [xx, yy, zz], off: [yz, xz, xy] }
     }
 
+    /// From the first six of `values`.
+    #[inline(always)]
+    pub fn from_slice(values: &[T]) -> Self {
+        let v = &values[..6];
+        Self::from_array([v[0], v[1], v[2], v[3], v[4], v[5]])
+    }
+
+    /// `yes` in the lanes of `mask`, and `no` in the others.
+    #[inline(always)]
+    pub fn select(mask: T::Mask, yes: &Self, mut no: Self) -> Self {
+        for m in 0..3 {
+            (no.diag[m], no.off[m]) =
+                (T::select(mask, yes.diag[m], no.diag[m]), T::select(mask, yes.off[m], no.off[m]));
+        }
+        no
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> [[T; 3]; 3] {
+        let ([xx, yy, zz], [yz, xz, xy]) = (self.diag, self.off);
+        [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+    }
+
     #[inline(always)]
     pub fn components(&self) -> [T; 6] {
         [self.diag[0], self.off[2], self.off[1], self.diag[1], self.off[0], self.diag[2]]
@@ -189,6 +212,12 @@ impl Sym {
 #[inline(always)]
 pub(crate) fn dot<T: Real>(a: &[T; 3], b: &[T; 3]) -> T {
     a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
+}
+
+/// √(A : A).
+#[inline(always)]
+pub(crate) fn norm<T: Real>(a: &[[T; 3]; 3]) -> T {
+    (dot(&a[0], &a[0]) + dot(&a[1], &a[1]) + dot(&a[2], &a[2])).sqrt()
 }
 
 #[inline(always)]

@@ -10,7 +10,7 @@ use super::implicit::{Matrix, Stage, definiteness, least};
 use crate::error::Result;
 use crate::numerics::eigen::eigen;
 use crate::numerics::simd::Real;
-use crate::tensor::{Sym, symmetric, symmetric_product};
+use crate::tensor::{Sym, norm, symmetric, symmetric_product};
 use crate::{Flow, Gaussian, MaxEnt, Polymer, Problem};
 
 const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
@@ -27,29 +27,6 @@ pub struct Conformation {
     rest: [f64; 6],
     /// G, and the tensor that gives the defect.
     fits: Option<[Fit; 2]>,
-}
-
-#[inline(always)]
-fn choose<T: Real>(mask: T::Mask, yes: &Sym<T>, mut no: Sym<T>) -> Sym<T> {
-    for m in 0..3 {
-        (no.diag[m], no.off[m]) =
-            (T::select(mask, yes.diag[m], no.diag[m]), T::select(mask, yes.off[m], no.off[m]));
-    }
-    no
-}
-
-#[inline(always)]
-fn rows<T: Real>(a: &Sym<T>) -> Matrix<T> {
-    [
-        [a.diag[0], a.off[2], a.off[1]],
-        [a.off[2], a.diag[1], a.off[0]],
-        [a.off[1], a.off[0], a.diag[2]],
-    ]
-}
-
-#[inline(always)]
-fn tensor<T: Real>(state: &[T]) -> Sym<T> {
-    Sym::from_array([state[0], state[1], state[2], state[3], state[4], state[5]])
 }
 
 /// The equation of a stage of length h, with G fixed: the isotropic part of G stays implicit.
@@ -93,7 +70,7 @@ impl Conformation {
             || {
                 let [r, f] = self.stretch(c);
                 let tension = match &self.fits {
-                    Some([shape, _]) => symmetric_product(&shape.at(c, r), &rows(c)),
+                    Some([shape, _]) => symmetric_product(&shape.at(c, r), &c.rows()),
                     None => *c,
                 };
                 Sym::isotropic(r.constant(-1.0)).plus(f, &tension)
@@ -109,10 +86,10 @@ impl Conformation {
             let g = shape.at(c, r);
             let mean = g.contract(c) / c.trace();
             // The rest of G vanishes toward the wall as 1/f does, so this term is not stiff.
-            let rest = rows(
-                &g.plus(-mean, &Sym::isotropic(r.constant(1.0)))
-                    .times(least(f, f.constant(1e3)) * 0.5),
-            );
+            let rest = g
+                .plus(-mean, &Sym::isotropic(r.constant(1.0)))
+                .times(least(f, f.constant(1e3)) * 0.5)
+                .rows();
             for (entry, part) in k.as_flattened_mut().iter_mut().zip(rest.as_flattened()) {
                 *entry = *entry - *part;
             }
@@ -150,9 +127,9 @@ impl Conformation {
                 let start = c.plus(zero + (1.0 - GAMMA) / GAMMA, &first.plus(zero - 1.0, c));
                 let margin = definiteness(&start.plus(frozen.length, &Sym::isotropic(zero + 1.0)));
                 let is_safe = zero.below(margin);
-                let second = self.stage(&frozen, &choose(is_safe, &start, *c), &first);
+                let second = self.stage(&frozen, &Sym::select(is_safe, &start, *c), &first);
                 if T::any(zero.below(T::select(is_safe, zero, zero + 1.0))) {
-                    return choose(
+                    return Sym::select(
                         is_safe,
                         &second,
                         self.stage(&self.freeze(&middle, kappa, dt), c, &first),
@@ -167,10 +144,7 @@ impl Conformation {
     #[inline(always)]
     fn step_hookean<T: Real>(&self, mut c: Sym<T>, kappa: &Matrix<T>, dt: f64) -> Sym<T> {
         let zero = c.diag[0].constant(0.0);
-        let size = (crate::tensor::dot(&kappa[0], &kappa[0])
-            + crate::tensor::dot(&kappa[1], &kappa[1])
-            + crate::tensor::dot(&kappa[2], &kappa[2]))
-        .sqrt();
+        let size = norm(kappa);
         let is_slow = zero.below(Stage::new(*kappa).stability(zero + (0.5 + 0.1 / dt)));
         let (longest, mut left) = (T::select(is_slow, zero + dt, (size * 10.0).recip()), zero + dt);
         for _ in 0..MAX_SUBSTEPS {
@@ -178,10 +152,10 @@ impl Conformation {
             if !T::any(is_running) {
                 break;
             }
-            c = choose(is_running, &self.step(&c, kappa, step), c);
+            c = Sym::select(is_running, &self.step(&c, kappa, step), c);
             left = T::select(c.trace().below(zero + OVERFLOW), left - step, zero - 1.0);
         }
-        choose(zero.below(left.abs()), &Sym::isotropic(zero + f64::NAN), c)
+        Sym::select(zero.below(left.abs()), &Sym::isotropic(zero + f64::NAN), c)
     }
 }
 
@@ -193,7 +167,7 @@ impl Kernel for Conformation {
 
     #[inline(always)]
     fn margin<T: Real>(&self, state: &[T], repairing: bool) -> T {
-        let c = tensor(state);
+        let c = Sym::from_slice(state);
         if repairing {
             c.trace()
         } else {
@@ -203,7 +177,7 @@ impl Kernel for Conformation {
 
     #[inline(always)]
     fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Matrix<T>, _: &mut [T]) {
-        let (c, zero) = (tensor(state), state[0].constant(0.0));
+        let (c, zero) = (Sym::from_slice(state), state[0].constant(0.0));
         let result = match task {
             Task::Advance(0.0) | Task::Conformation => c,
             Task::Advance(dt) if self.polymer.is_hookean() => self.step_hookean(c, kappa, dt),
@@ -222,7 +196,7 @@ impl Kernel for Conformation {
                     c.trace(),
                     zero + TAUTEST * self.polymer.b().min(OVERFLOW),
                 );
-                choose(
+                Sym::select(
                     zero.below(self.margin(state, false)),
                     &c,
                     mended.times(trace / mended.trace()),
@@ -231,7 +205,7 @@ impl Kernel for Conformation {
             Task::Indicator => {
                 // The distribution is steady for κ = Λ and turns with a rotation, so the defect is
                 // linear in c·(κ − Λ), which is the sum below.
-                let drive = symmetric_product(&c, &rows(&symmetric(kappa)))
+                let drive = symmetric_product(&c, &symmetric(kappa).rows())
                     .plus(zero - 0.5, &self.stress(&c));
                 match &self.fits {
                     Some([_, defect]) => Sym::isotropic(

@@ -184,14 +184,7 @@ impl Fit {
                         (chebyshev[k / 2] * 2.0).mul_add(chebyshev[k - k / 2], -chebyshev[k % 2]);
                 }
                 let a = c.times(c.trace().recip());
-                let square = symmetric_product(
-                    &a,
-                    &[
-                        [a.diag[0], a.off[2], a.off[1]],
-                        [a.off[2], a.diag[1], a.off[0]],
-                        [a.off[1], a.off[0], a.diag[2]],
-                    ],
-                );
+                let square = symmetric_product(&a, &a.rows());
                 let mut determinant =
                     a.diag[0] * a.diag[1] * a.diag[2] + a.off[0] * a.off[1] * a.off[2] * 2.0;
                 for m in 0..3 {

@@ -14,7 +14,7 @@ use crate::radial::Span;
 use crate::shells::equations::close;
 use crate::shells::grid::{Grid, Shell, default_count};
 use crate::shells::state::admissible;
-use crate::tensor::{Sym, column, dot, symmetric, symmetric_product};
+use crate::tensor::{Sym, column, norm, symmetric, symmetric_product};
 
 const GAMMA: f64 = 1.0 + std::f64::consts::FRAC_1_SQRT_2;
 /// The most strain in one step, and the most steps: past their strain the state is steady.
@@ -31,8 +31,7 @@ pub struct ShellCells {
 
 #[inline(always)]
 fn get<T: Real>(values: &[T], shell: usize) -> Sym<T> {
-    let v = &values[6 * shell..][..6];
-    Sym::from_array([v[0], v[1], v[2], v[3], v[4], v[5]])
+    Sym::from_slice(&values[6 * shell..])
 }
 
 #[inline(always)]
@@ -199,9 +198,7 @@ impl ShellCells {
         let (second, work) = work.split_at_mut(size);
         let (trial, work) = work.split_at_mut(size);
         let (notes, later_notes) = work.split_at_mut(size);
-        let rate =
-            (dot(&kappa[0], &kappa[0]) + dot(&kappa[1], &kappa[1]) + dot(&kappa[2], &kappa[2]))
-                .sqrt();
+        let rate = norm(kappa);
         let (longest, mut left) = (zero.constant(MAX_STRAIN) / (rate + 1e-100), zero + dt.min(1e6));
         for _ in 0..MAX_SUBSTEPS {
             let h = least(longest, left);

@@ -36,15 +36,8 @@ pub fn admissible<T: Real>(tensor: Sym<T>) -> Sym<T> {
         diag: [solved.values[0].max(zero), solved.values[1].max(zero), solved.values[2].max(zero)],
         off: [zero; 3],
     };
-    let (mut mended, is_bad) = (
-        kept.times(trace.max(zero) / (kept.trace() + 1e-300)).out_of_frame(&solved.axes),
-        zero.below(violation),
-    );
-    for m in 0..3 {
-        mended.diag[m] = T::select(is_bad, mended.diag[m], tensor.diag[m]);
-        mended.off[m] = T::select(is_bad, mended.off[m], tensor.off[m]);
-    }
-    mended
+    let mended = kept.times(trace.max(zero) / (kept.trace() + 1e-300)).out_of_frame(&solved.axes);
+    Sym::select(zero.below(violation), &mended, tensor)
 }
 
 /// A fourth moment of the quadratic density on the sphere that has these second moments.
