@@ -31,7 +31,7 @@ pub(crate) fn schedule(problem: &Problem) -> Vec<Due> {
 pub(crate) fn tensor_columns(problem: &Problem, prefix: &str) -> Vec<String> {
     COMPONENTS[..problem.polymer.components()]
         .iter()
-        .map(|(name, ..)| format!("{prefix}_{name}"))
+        .map(|(name, ..)| [prefix, "_", name].concat())
         .collect()
 }
 
@@ -45,10 +45,10 @@ impl Recorder {
     /// `extra` names the columns after the stress and the conformation.
     pub fn new(problem: &Problem, extra: Vec<String>) -> Self {
         let names =
-            [vec!["t".into()], tensor_columns(problem, "tau"), tensor_columns(problem, "c"), extra]
-                .concat();
-        let row = Vec::with_capacity(names.len());
-        let mut solution = Solution { table: Table::new(names), ..Solution::default() };
+            [vec!["t".into()], tensor_columns(problem, "tau"), tensor_columns(problem, "c"), extra];
+        let row = Vec::with_capacity(names.iter().map(Vec::len).sum());
+        let table = Table::new(names.into_iter().flatten());
+        let mut solution = Solution { table, ..Solution::default() };
         solution.table.reserve(problem.times.len());
         if problem.polymer.dimensions() == 3 && problem.flow.compressibility() > 1e-3 {
             solution.notes.push(
@@ -60,21 +60,30 @@ impl Recorder {
     }
 
     /// Starts a row.
+    #[inline]
     pub fn begin(&mut self, time: f64, stress: &Sym, conformation: &Sym) -> &mut Self {
         self.row.clear();
         self.values(&[time]).tensor(stress).tensor(conformation)
     }
 
+    #[inline]
     pub fn values(&mut self, values: &[f64]) -> &mut Self {
         self.row.extend_from_slice(values);
         self
     }
 
+    #[inline]
     pub fn tensor(&mut self, tensor: &Sym) -> &mut Self {
-        self.values(&tensor.components()[..self.components])
+        // Fixed lengths copy without a call.
+        if self.components == 1 {
+            self.values(&[tensor.diag[0]])
+        } else {
+            self.values(&tensor.components())
+        }
     }
 
     /// Ends a row, unless it holds a value that is not finite.
+    #[inline]
     pub fn end(&mut self) -> Result<()> {
         if self.row.iter().any(|value| !value.is_finite()) {
             return Err(Error::failed_at(self.row[0], "the results are no longer finite"));

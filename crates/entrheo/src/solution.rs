@@ -39,6 +39,7 @@ impl Table {
     ///
     /// # Panics
     /// If `row` does not have one value for each column.
+    #[inline]
     pub fn push(&mut self, row: &[f64]) {
         assert_eq!(row.len(), self.columns.len(), "a row needs one value for each column");
         for ((_, column), value) in self.columns.iter_mut().zip(row) {

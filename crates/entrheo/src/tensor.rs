@@ -152,6 +152,17 @@ impl<T: Real> Sym<T> {
         self
     }
 
+    /// The adjugate and the determinant.
+    #[inline(always)]
+    pub fn adjugate(&self) -> (Self, T) {
+        let (d, o, mut out) = (&self.diag, &self.off, *self);
+        for m in 0..3 {
+            let (i, j) = OTHERS[m];
+            (out.diag[m], out.off[m]) = (d[i] * d[j] - o[m] * o[m], o[i] * o[j] - d[m] * o[m]);
+        }
+        (out, dot(&self.rows()[0], &out.rows()[0]))
+    }
+
     #[inline(always)]
     pub fn apply(&self, v: &[T; 3]) -> [T; 3] {
         let (d, o) = (&self.diag, &self.off);

@@ -8,14 +8,14 @@ use super::batch::{Kernel, Task};
 use super::fit::Fit;
 use super::implicit::{Matrix, Stage, definiteness, least};
 use crate::error::Result;
+use crate::gaussian::LONGEST;
 use crate::numerics::eigen::eigen;
 use crate::numerics::simd::Real;
 use crate::tensor::{Sym, norm, symmetric, symmetric_product};
 use crate::{Flow, Gaussian, MaxEnt, Polymer, Problem};
 
 const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
-/// Oldroyd-B has overflowed at this trace, or after this many steps of growth.
-const OVERFLOW: f64 = 1e15;
+/// Oldroyd-B has overflowed after this many steps of growth.
 const MAX_SUBSTEPS: usize = 10_000;
 /// Repair raises eigenvalues to this share of the trace, and lowers the trace to this share of b.
 const THINNEST: f64 = 1e-9;
@@ -153,7 +153,7 @@ impl Conformation {
                 break;
             }
             c = Sym::select(is_running, &self.step(&c, kappa, step), c);
-            left = T::select(c.trace().below(zero + OVERFLOW), left - step, zero - 1.0);
+            left = T::select(c.trace().below(zero + LONGEST), left - step, zero - 1.0);
         }
         Sym::select(zero.below(left.abs()), &Sym::isotropic(zero + f64::NAN), c)
     }
@@ -171,7 +171,7 @@ impl Kernel for Conformation {
         if repairing {
             c.trace()
         } else {
-            least(definiteness(&c), -c.trace() + self.polymer.b().min(OVERFLOW))
+            least(definiteness(&c), -c.trace() + self.polymer.b().min(LONGEST))
         }
     }
 
@@ -194,7 +194,7 @@ impl Kernel for Conformation {
                 let trace = T::select(
                     c.trace().below(zero + self.polymer.b()),
                     c.trace(),
-                    zero + TAUTEST * self.polymer.b().min(OVERFLOW),
+                    zero + TAUTEST * self.polymer.b().min(LONGEST),
                 );
                 Sym::select(
                     zero.below(self.margin(state, false)),

@@ -11,7 +11,7 @@ use crate::Polymer;
 use crate::error::{Result, between};
 use crate::numerics::simd::Real;
 use crate::radial::Span;
-use crate::shells::equations::close;
+use crate::shells::closure::close;
 use crate::shells::grid::{Grid, Shell, default_count};
 use crate::shells::state::admissible;
 use crate::tensor::{Sym, column, norm, symmetric, symmetric_product};

@@ -155,6 +155,15 @@ impl Angular {
         self.modes.len()
     }
 
+    /// How many modes are needed at this `share` of the length that needs them all. A distribution
+    /// of a given width subtends the angle width/|Q|, so the degree grows in proportion to |Q|.
+    pub fn modes_within(&self, share: f64) -> usize {
+        let highest = self.harmonics.last().map_or(0, |harmonic| harmonic.l);
+        let degree = 6.0 + share * f64::from(highest);
+        let is_needed = |mode: &Mode| mode.laplacian <= degree * (degree + 1.0);
+        self.modes.iter().rposition(is_needed).map_or(1, |last| last + 1)
+    }
+
     /// The moments of the plain harmonics in a state of `count` nodes.
     pub fn expand(&self, state: &[f64], count: usize) -> Vec<f64> {
         let mut out = vec![0.0; self.harmonics.len() * count];
@@ -185,7 +194,7 @@ impl Angular {
         &'a self,
         a: usize,
         entries: &'a [[f64; 2]],
-    ) -> impl Iterator<Item = (&'a usize, &'a [f64; 2])> {
+    ) -> impl Iterator<Item = (&'a usize, &'a [f64; 2])> + Clone {
         let range = self.starts[a]..self.starts[a + 1];
         self.columns[range.clone()].iter().zip(&entries[range])
     }

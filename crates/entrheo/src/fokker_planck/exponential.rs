@@ -33,6 +33,8 @@ pub struct Request<'a> {
     pub times: &'a [f64],
     /// From this time on the state is steady.
     pub settled: f64,
+    /// The root-mean-square length of the most stretched state, which needs all the modes.
+    pub length: f64,
     /// The error allowed, relative to the largest change.
     pub tolerance: f64,
     /// Whether the state must converge too, and not just its moments.
@@ -46,7 +48,9 @@ impl Course {
         let is_steady = first >= request.settled;
         let brisk = (0.5 / (1.0 + operator.strain_rate).powf(0.8)).min(0.1 * last);
         let gamma = if is_steady { 1e3 } else { brisk.max(0.1 * first.min(1.0)) };
-        let factors = BlockFactors::new(operator, gamma, request.proceed)?;
+        let kept =
+            |i: usize| operator.angular.modes_within(operator.nodes[i].length / request.length);
+        let factors = BlockFactors::new(operator, gamma, kept, request.proceed)?;
         let mut change = factors.solve(operator, &operator.apply(start));
         change.iter_mut().for_each(|entry| *entry *= gamma);
         let (origin, count) = (operator.moments(start), request.times.len());

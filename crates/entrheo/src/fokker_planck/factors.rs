@@ -1,84 +1,53 @@
-//! Solvers for (I − γA) x = r.
+//! The exact solver for (I − γA) x = r. The matrix is block tridiagonal over the nodes, and its
+//! blocks off the diagonal are sparse: a multiple of I plus a multiple of S.
 
 use super::operator::Operator;
 use crate::error::Attempt;
-use crate::numerics::dense::add_scaled;
-use crate::numerics::simd::level;
-use fearless_simd::dispatch;
-use nalgebra::{DMatrix, DMatrixViewMut};
+use crate::numerics::padded::{add_columns, entry, entry_mut, invert};
+use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, level};
+use fearless_simd::{Simd, dispatch};
 
-/// Exact: the matrix is block tridiagonal over the nodes, with sparse blocks off the diagonal.
+const INWARD: usize = 0;
+const OUTWARD: usize = 1;
+
 pub struct BlockFactors {
     gamma: f64,
-    entries: Vec<[f64; 2]>,
+    /// S: for each block of rows, the columns that are not zero there, in ascending order.
+    stretch: Vec<Vec<(usize, Block)>>,
+    /// The modes of each node, in blocks.
+    heights: Vec<usize>,
     /// The inverses of the pivot blocks.
-    inverses: Vec<DMatrix<f64>>,
+    inverses: Vec<Vec<Block>>,
 }
 
-/// Inverts in place by halves, so that nearly all the work is matrix products. It does not pivot,
-/// which these matrices, the identity plus a dissipative part, do not need.
-fn invert(mut matrix: DMatrixViewMut<f64>) {
-    const SMALL: usize = 16;
-    let size = matrix.nrows();
-    if size <= SMALL {
-        let mut columns = [[0.0; SMALL]; SMALL];
-        (0..size).for_each(|j| columns[j][..size].copy_from_slice(matrix.column(j).as_slice()));
-        dispatch!(level(), _ => for k in 0..size {
-            let scale = std::mem::replace(&mut columns[k][k], 1.0).recip();
-            columns[k].iter_mut().for_each(|entry| *entry *= scale);
-            let pivot = columns[k];
-            for j in (0..size).filter(|j| *j != k) {
-                let factor = std::mem::take(&mut columns[j][k]);
-                add_scaled(&mut columns[j], -factor, &pivot);
+fn stretch_by_blocks(operator: &Operator) -> Vec<Vec<(usize, Block)>> {
+    let size = operator.angular.size();
+    let slice = |first: usize| {
+        let mut columns = vec![Block::default(); size];
+        for a in first..size.min(first + LANES) {
+            for (b, [stretch, _]) in operator.angular.row(a, &operator.entries) {
+                columns[*b].0[a - first] = *stretch;
             }
-        });
-        return (0..size).for_each(|j| matrix.column_mut(j).copy_from_slice(&columns[j][..size]));
-    }
-    let half = (size / 2).next_multiple_of(8);
-    let (mut left, mut right) = matrix.columns_range_pair_mut(..half, half..);
-    let ((mut a, mut c), (mut b, mut d)) =
-        (left.rows_range_pair_mut(..half, half..), right.rows_range_pair_mut(..half, half..));
-    invert(a.as_view_mut());
-    let (across, down) = (&a * &b, &c * &a);
-    d.gemm(-1.0, &c, &across, 1.0);
-    invert(d.as_view_mut());
-    b.gemm(-1.0, &across, &d, 0.0);
-    c.gemm(-1.0, &d, &down, 0.0);
-    a.gemm(-1.0, &b, &down, 1.0);
+        }
+        columns.into_iter().enumerate().filter(|(_, block)| block.0 != [0.0; LANES]).collect()
+    };
+    (0..size).step_by(LANES).map(slice).collect()
 }
 
 impl BlockFactors {
-    pub fn new(operator: &Operator, gamma: f64, proceed: &dyn Fn() -> bool) -> Attempt<Self> {
-        let (angular, size) = (operator.angular, operator.angular.size());
-        let mut factors = Self { gamma, entries: operator.entries.clone(), inverses: Vec::new() };
-        let mut work = [DMatrix::zeros(size, size), DMatrix::zeros(size, size)];
+    /// Node i keeps its first `kept(i)` modes, or a few more; the others are held at zero.
+    pub fn new(
+        operator: &Operator,
+        gamma: f64,
+        kept: impl Fn(usize) -> usize,
+        proceed: &dyn Fn() -> bool,
+    ) -> Attempt<Self> {
+        let heights = (0..operator.nodes.len()).map(|i| kept(i).div_ceil(LANES)).collect();
+        let mut factors =
+            Self { gamma, stretch: stretch_by_blocks(operator), heights, inverses: Vec::new() };
         for i in 0..operator.nodes.len() {
-            let mut block = DMatrix::zeros(size, size);
-            if let Some(before) = factors.inverses.last() {
-                // The Schur complement. S is symmetric, so a product from the left is a transposed one.
-                factors.hop(operator, i, 0, size, before.as_slice(), work[0].as_mut_slice());
-                let [product, transposed] = &mut work;
-                product.transpose_to(transposed);
-                factors.hop(
-                    operator,
-                    i - 1,
-                    1,
-                    size,
-                    transposed.as_slice(),
-                    product.as_mut_slice(),
-                );
-                product.transpose_to(&mut block);
-                block.neg_mut();
-            }
-            let leaving = operator.flowing[i][0] + operator.flowing[i][1];
-            for a in 0..size {
-                block[(a, a)] += 1.0 + gamma * operator.decay(a, i);
-                for (b, [stretch, turn]) in angular.row(a, &operator.entries) {
-                    block[(a, *b)] += gamma * (leaving * stretch - turn);
-                }
-            }
-            invert(block.as_view_mut());
-            if !(block.trace().is_finite() && proceed()) {
+            let block = dispatch!(level(), simd => factors.inverse_pivot(simd, operator, i));
+            if !(entry(&block, 0).is_finite() && proceed()) {
                 return Err("the implicit step is singular");
             }
             factors.inverses.push(block);
@@ -86,98 +55,109 @@ impl BlockFactors {
         Ok(factors)
     }
 
-    /// out = γ (rate of hopping from node `i` in `direction`) · x, on runs of `run` numbers.
-    fn hop(
-        &self,
-        operator: &Operator,
-        i: usize,
-        direction: usize,
-
-        run: usize,
-        x: &[f64],
-        out: &mut [f64],
-    ) {
-        let [resting, flowing] =
-            [operator.resting[i], operator.flowing[i]].map(|rates| self.gamma * rates[direction]);
-        let rows = |a: usize| operator.angular.row(a, &self.entries);
-        if run == 1 {
-            for (a, out) in out.iter_mut().enumerate() {
-                *out = resting * x[a]
-                    + flowing * rows(a).map(|(b, entry)| entry[0] * x[*b]).sum::<f64>();
+    #[inline(always)]
+    fn inverse_pivot<S: Simd>(&self, simd: S, operator: &Operator, i: usize) -> Vec<Block> {
+        let (angular, height) = (operator.angular, self.heights[i]);
+        let size = angular.size().min(height * LANES);
+        let mut block = vec![Block::default(); height * height * LANES];
+        if let Some(before) = self.inverses.last() {
+            // The Schur complement. S is symmetric, so its rows serve as its columns.
+            let ([resting, flowing], below) =
+                (self.rates(operator, i, INWARD), self.heights[i - 1]);
+            let (mut product, mut terms) = (vec![Block::default(); 4 * below], Vec::new());
+            for (group, columns) in block.chunks_exact_mut(4 * height).enumerate() {
+                product.fill(Block::default());
+                for (a, column) in (4 * group..size).zip(product.chunks_exact_mut(below)) {
+                    terms.clear();
+                    terms.push((a, -resting));
+                    let row = angular.row(a, &operator.entries);
+                    terms.extend(row.map(|(b, [stretch, _])| (*b, -flowing * stretch)));
+                    terms.retain(|term| term.0 < below * LANES);
+                    add_columns(simd, before, terms.iter().copied(), column);
+                }
+                self.hop::<S, 4>(simd, self.rates(operator, i - 1, OUTWARD), &product, columns);
             }
-            return;
         }
-        dispatch!(level(), _ => for (a, out) in out.chunks_exact_mut(run).enumerate() {
-            out.iter_mut().zip(&x[a * run..]).for_each(|(out, x)| *out = resting * x);
-            for (b, entry) in rows(a) {
-                add_scaled(out, flowing * entry[0], &x[b * run..]);
+        let leaving = operator.flowing[i][INWARD] + operator.flowing[i][OUTWARD];
+        for a in 0..height * LANES {
+            *entry_mut(&mut block[a * height..], a) += 1.0;
+        }
+        for a in 0..size {
+            *entry_mut(&mut block[a * height..], a) += self.gamma * operator.decay(a, i);
+            for (b, [stretch, turn]) in angular.row(a, &operator.entries) {
+                if *b < size {
+                    *entry_mut(&mut block[b * height..], a) +=
+                        self.gamma * (leaving * stretch - turn);
+                }
             }
-        });
+        }
+        invert(simd, &mut block, height);
+        block
+    }
+
+    /// γ times the rate of hopping from node `i` in `direction`: its multiples of I and of S.
+    fn rates(&self, operator: &Operator, i: usize, direction: usize) -> [f64; 2] {
+        [operator.resting[i], operator.flowing[i]].map(|rates| self.gamma * rates[direction])
+    }
+
+    /// out = (`resting` I + `flowing` S) x, for `N` columns.
+    #[inline(always)]
+    fn hop<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        [resting, flowing]: [f64; 2],
+        x: &[Block],
+        out: &mut [Block],
+    ) {
+        let (given, height, zero) = (x.len() / N, out.len() / N, Lanes::splat(simd, 0.0));
+        let x: [&[Block]; N] = std::array::from_fn(|n| &x[n * given..][..given]);
+        for (row, columns) in self.stretch[..height].iter().enumerate() {
+            let mut sums = [zero; N];
+            for (b, block) in columns {
+                if b / LANES >= given {
+                    break;
+                }
+                for n in 0..N {
+                    sums[n] =
+                        Lanes::load(simd, block).mul_add(zero.constant(entry(x[n], *b)), sums[n]);
+                }
+            }
+            for n in 0..N {
+                let own = if row < given { Lanes::load(simd, &x[n][row]) } else { zero };
+                out[n * height + row] = (own * resting + sums[n] * flowing).block();
+            }
+        }
     }
 
     pub fn solve(&self, operator: &Operator, right: &[f64]) -> Vec<f64> {
-        let (size, count) = (operator.angular.size(), operator.nodes.len());
-        let (mut x, mut source) = (vec![0.0; size * count], vec![0.0; size]);
-        let add_solution = |i: usize, source: &[f64], out: &mut [f64]| {
-            dispatch!(level(), _ => for (column, factor) in self.inverses[i].as_slice().chunks_exact(size).zip(source) {
-                add_scaled(out, *factor, column);
-            });
-        };
-        for i in 0..count {
-            if i > 0 {
-                self.hop(operator, i - 1, 1, 1, &x[(i - 1) * size..], &mut source);
-            }
-            (0..size).for_each(|a| source[a] += right[a * count + i]);
-            add_solution(i, &source, &mut x[i * size..][..size]);
-        }
-        for i in (1..count).rev() {
-            self.hop(operator, i, 0, 1, &x[i * size..], &mut source);
-            add_solution(i - 1, &source, &mut x[(i - 1) * size..][..size]);
-        }
-        (0..size).flat_map(|a| x[a..].iter().step_by(size).copied()).collect()
-    }
-}
-
-/// Approximate: without S and G each harmonic is tridiagonal on its own.
-pub struct RestFactors {
-    gamma: f64,
-    inverse_pivots: Vec<f64>,
-}
-
-impl RestFactors {
-    pub fn new(operator: &Operator, gamma: f64) -> Self {
-        let (count, mut inverse_pivots) = (operator.nodes.len(), vec![0.0; operator.size()]);
-        for i in 0..count {
-            let returning =
-                gamma * gamma * operator.resting[i][0] * operator.resting[i.saturating_sub(1)][1];
-            for (a, pivots) in inverse_pivots.chunks_exact_mut(count).enumerate() {
-                pivots[i] = (1.0 + gamma * operator.decay(a, i)
-                    - returning * pivots[i.saturating_sub(1)])
-                .recip();
-            }
-        }
-        Self { gamma, inverse_pivots }
+        dispatch!(level(), simd => self.sweep(simd, operator, right))
     }
 
-    pub fn solve(&self, operator: &Operator, mut x: Vec<f64>) -> Vec<f64> {
-        let count = operator.nodes.len();
-        // Harmonics make the inner loop, as their recurrences are independent.
-        for i in 0..count {
-            let arriving = if i == 0 { 0.0 } else { self.gamma * operator.resting[i - 1][1] };
-            for (x, pivots) in
-                x.chunks_exact_mut(count).zip(self.inverse_pivots.chunks_exact(count))
-            {
-                x[i] = (x[i] + arriving * x[i.saturating_sub(1)]) * pivots[i];
+    #[inline(always)]
+    fn sweep<S: Simd>(&self, simd: S, operator: &Operator, right: &[f64]) -> Vec<f64> {
+        let (count, stride) = (operator.nodes.len(), self.stretch.len());
+        let (mut x, mut work) =
+            (vec![Block::default(); count * stride], vec![Block::default(); stride]);
+        let of = |i: usize| i * stride..i * stride + self.heights[i];
+        // Outward with the right side, then back with what the outer neighbour returns.
+        for (step, i) in (0..count).chain((0..count - 1).rev()).enumerate() {
+            let source = &mut work[..self.heights[i]];
+            if step > 0 {
+                let (from, direction) =
+                    if step < count { (i - 1, OUTWARD) } else { (i + 1, INWARD) };
+                self.hop::<S, 1>(simd, self.rates(operator, from, direction), &x[of(from)], source);
             }
-        }
-        for i in (1..count).rev() {
-            let arriving = self.gamma * operator.resting[i][0];
-            for (x, pivots) in
-                x.chunks_exact_mut(count).zip(self.inverse_pivots.chunks_exact(count))
-            {
-                x[i - 1] += arriving * pivots[i - 1] * x[i];
+            let size = operator.angular.size().min(source.len() * LANES);
+            for a in 0..if step < count { size } else { 0 } {
+                *entry_mut(source, a) += right[a * count + i];
             }
+            let terms = (0..size).map(|a| (a, entry(source, a)));
+            add_columns(simd, &self.inverses[i], terms, &mut x[of(i)]);
         }
-        x
+        let mut out = vec![0.0; right.len()];
+        for (a, out) in out.chunks_exact_mut(count).enumerate() {
+            out.iter_mut().zip(x.chunks_exact(stride)).for_each(|(out, x)| *out = entry(x, a));
+        }
+        out
     }
 }

@@ -1,11 +1,12 @@
 //! Time steps in a flow that changes: GMRES, with whichever preconditioner is cheaper.
 
-use super::factors::{BlockFactors, RestFactors};
+use super::factors::BlockFactors;
 use super::operator::Operator;
+use super::resting::RestFactors;
 use crate::error::Attempt;
 use crate::numerics::bdf::Dynamics;
-use crate::numerics::dense::add_scaled;
-use crate::numerics::krylov::{gmres, long_dot};
+use crate::numerics::dense::{add_scaled, long_dot};
+use crate::numerics::krylov::gmres;
 use crate::tensor::{self, Tensor};
 
 const MAX_ITERATIONS: usize = 60;
@@ -74,7 +75,8 @@ impl Dynamics for Implicit<'_> {
         if !exact {
             self.factors = None;
         } else if self.factors.is_none() {
-            self.factors = Some(BlockFactors::new(operator, gamma, self.proceed)?);
+            let all = |_| operator.angular.size();
+            self.factors = Some(BlockFactors::new(operator, gamma, all, self.proceed)?);
         }
         let rest = RestFactors::new(operator, gamma);
         let precondition = |x: Vec<f64>| match &self.factors {

@@ -8,6 +8,7 @@ mod modes;
 mod operator;
 mod picture;
 mod refine;
+mod resting;
 mod trial;
 
 use crate::error::{Result, between};

@@ -4,11 +4,18 @@
 //! inward and outward at the rates `resting[i]` + `flowing[i]` S.
 
 use super::angular::Angular;
-use crate::numerics::dense::add_scaled;
-use crate::numerics::simd::level;
+use crate::numerics::padded::{add_columns, blocks_of};
+use crate::numerics::simd::{Block, LANES, Lanes, level};
 use crate::radial::{Node, Span, balanced_shares, hops};
 use crate::tensor::{Sym, Tensor};
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch};
+
+/// The rates of eight nodes.
+struct Rates {
+    resting: [Block; 2],
+    flowing: [Block; 2],
+    rotary: Block,
+}
 
 pub struct Operator<'a> {
     pub angular: &'a Angular,
@@ -17,6 +24,7 @@ pub struct Operator<'a> {
     pub flowing: Vec<[f64; 2]>,
     /// The rate of rotary diffusion, per l (l + 1).
     rotary: Vec<f64>,
+    blocks: Vec<Rates>,
     /// S and G, and the strain rate, in the current flow.
     pub entries: Vec<[f64; 2]>,
     pub strain_rate: f64,
@@ -40,15 +48,18 @@ impl<'a> Operator<'a> {
                 0.0,
             )
         };
-        Self {
-            angular,
-            resting: nodes.iter().enumerate().map(resting).collect(),
-            flowing: nodes.iter().enumerate().map(flowing).collect(),
-            rotary: nodes.iter().map(|node| 0.5 * node.across / node.square).collect(),
-            nodes,
-            entries: vec![],
-            strain_rate: 0.0,
-        }
+        let resting: Vec<_> = nodes.iter().enumerate().map(resting).collect();
+        let flowing: Vec<_> = nodes.iter().enumerate().map(flowing).collect();
+        let rotary: Vec<_> = nodes.iter().map(|node| 0.5 * node.across / node.square).collect();
+        let pair =
+            |rates: &[[f64; 2]]| [0, 1].map(|side| Block::gather(rates, |rate| rate[side], 0.0));
+        let rates = |first: usize| Rates {
+            resting: pair(&resting[first..]),
+            flowing: pair(&flowing[first..]),
+            rotary: Block::gather(&rotary[first..], |rate| *rate, 0.0),
+        };
+        let blocks = (0..count).step_by(LANES).map(rates).collect();
+        Self { angular, nodes, resting, flowing, rotary, blocks, entries: vec![], strain_rate: 0.0 }
     }
 
     pub fn size(&self) -> usize {
@@ -80,26 +91,45 @@ impl<'a> Operator<'a> {
 
     /// A p.
     pub fn apply(&self, state: &[f64]) -> Vec<f64> {
-        let count = self.nodes.len();
-        let (mut out, mut stretched) = (vec![0.0; state.len()], vec![0.0; count]);
-        let (mut inward, mut outward) = (vec![0.0; count], vec![0.0; count]);
-        dispatch!(level(), _ => for (a, (out, own)) in out.chunks_exact_mut(count).zip(state.chunks_exact(count)).enumerate() {
-            stretched.fill(0.0);
-            for (b, [stretch, turn]) in self.angular.row(a, &self.entries) {
-                for ((stretched, out), other) in stretched.iter_mut().zip(out.iter_mut()).zip(&state[b * count..]) {
-                    *stretched += stretch * other;
-                    *out += turn * other;
+        dispatch!(level(), simd => self.product(simd, state))
+    }
+
+    #[inline(always)]
+    fn product<S: Simd>(&self, simd: S, state: &[f64]) -> Vec<f64> {
+        let (count, height) = (self.nodes.len(), self.blocks.len());
+        let mut padded = Vec::with_capacity(height * self.angular.size());
+        state.chunks_exact(count).for_each(|mode| padded.extend(blocks_of(mode)));
+        let (mut stretched, mut turned) =
+            (vec![Block::default(); height], vec![Block::default(); height]);
+        // The change of each node on its own, and what it sends inward and outward.
+        let [mut change, mut inward, mut outward] = [(); 3].map(|()| vec![0.0; height * LANES + 1]);
+        let mut out = Vec::with_capacity(state.len());
+        for (a, own) in padded.chunks_exact(height).enumerate() {
+            for (part, sums) in [&mut stretched, &mut turned].into_iter().enumerate() {
+                let terms = self.angular.row(a, &self.entries).map(|(b, entry)| (*b, entry[part]));
+                sums.fill(Block::default());
+                add_columns(simd, &padded, terms, sums);
+            }
+            let (laplacian, absorption) =
+                (self.angular.modes[a].laplacian, self.strain_rate * self.angular.sponge[a]);
+            for (k, rates) in self.blocks.iter().enumerate() {
+                let (own, stretched) =
+                    (Lanes::load(simd, &own[k]), Lanes::load(simd, &stretched[k]));
+                let decay = Lanes::load(simd, &rates.rotary) * laplacian + absorption;
+                let mut left = Lanes::load(simd, &turned[k]) - decay * own;
+                for (direction, sent) in
+                    [&mut inward[..], &mut outward[1..]].into_iter().enumerate()
+                {
+                    let flux = Lanes::load(simd, &rates.resting[direction]) * own
+                        + Lanes::load(simd, &rates.flowing[direction]) * stretched;
+                    flux.write(&mut sent[k * LANES..]);
+                    left = left - flux;
                 }
+                left.write(&mut change[k * LANES..]);
             }
-            for i in 0..count {
-                let (resting, flowing) = (self.resting[i], self.flowing[i]);
-                inward[i] = resting[0] * own[i] + flowing[0] * stretched[i];
-                outward[i] = resting[1] * own[i] + flowing[1] * stretched[i];
-                out[i] -= self.decay(a, i) * own[i] + (flowing[0] + flowing[1]) * stretched[i];
-            }
-            add_scaled(out, 1.0, &inward[1..]);
-            add_scaled(&mut out[1..], 1.0, &outward);
-        });
+            let arriving = inward[1..].iter().zip(&outward);
+            out.extend(change[..count].iter().zip(arriving).map(|(own, (a, b))| own + a + b));
+        }
         out
     }
 

@@ -25,6 +25,8 @@ pub struct Setting<'a> {
     pub is_polar: bool,
     /// How much longer than thin the dumbbells get.
     pub aspect: f64,
+    /// See [`Request::length`].
+    length: f64,
     generators: Vec<Tensor>,
     /// Λ₀ of the start, in the frame.
     start: Option<Sym>,
@@ -61,6 +63,7 @@ impl<'a> Setting<'a> {
             frame,
             is_polar,
             aspect: (long / thin).sqrt(),
+            length: long.sqrt(),
             generators,
             start,
             tolerance,
@@ -191,6 +194,7 @@ impl<'a> Setting<'a> {
                 times: &times,
                 // The slowest process, diffusion around a stretched dumbbell's circle, takes b/2.
                 settled: 100.0 * problem.polymer.b(),
+                length: self.length,
                 tolerance: 0.1 * self.tolerance,
                 whole_state: segment.end < problem.until() || !problem.snapshots.is_empty(),
                 proceed,

@@ -6,7 +6,7 @@ use crate::error::{Attempt, Result};
 use crate::march::march;
 use crate::numerics::bdf::Dynamics;
 use crate::numerics::dense::Lu;
-use crate::tensor::{self, Sym, Tensor};
+use crate::tensor::{self, Sym, Tensor, symmetric};
 use crate::{Polymer, Problem};
 
 /// The state is c − c_rest of each, so that a weak flow keeps its digits.
@@ -15,7 +15,7 @@ pub struct Dumbbells<'a> {
     pub mobilities: Vec<f64>,
     pub rest: f64,
     pub identity: Sym,
-    tolerance: f64,
+    pub tolerance: f64,
     newton: Lu,
     /// The conformation with the largest trace so far.
     most_stretched: Sym,
@@ -24,16 +24,17 @@ pub struct Dumbbells<'a> {
 /// The variance of each component of a spring at rest, where f c = 1.
 pub fn rest_variance(polymer: &Polymer) -> f64 {
     let dimensions = polymer.dimensions() as f64;
-    let (mut low, mut high) = (0.0, (polymer.b() / dimensions).min(1.0));
-    for _ in 0..60 {
-        let middle = 0.5 * (low + high);
-        *(if middle * polymer.stiffness(dimensions * middle).0 < 1.0 {
-            &mut low
-        } else {
-            &mut high
-        }) = middle;
+    // Newton's method from above, kept off the wall: f c is convex in c.
+    let mut variance = (0.9 * polymer.b() / dimensions).min(1.0);
+    for _ in 0..50 {
+        let (stiffness, slope) = polymer.stiffness(dimensions * variance);
+        let step = (variance * stiffness - 1.0) / (stiffness + dimensions * variance * slope);
+        variance -= step;
+        if step.abs() < 1e-12 {
+            break;
+        }
     }
-    high
+    variance
 }
 
 /// Roughly, the conformation with the largest trace in the run of a free-draining dumbbell.
@@ -44,8 +45,9 @@ pub fn most_stretched(problem: &Problem) -> Result<Sym> {
 }
 
 /// κ·c + c·κᵀ.
-fn convected(kappa: &Tensor, c: &Sym) -> Sym {
-    Sym::of(&tensor::product(kappa, &c.tensor())).times(2.0)
+#[inline]
+pub fn convected(kappa: &Tensor, c: &Sym) -> Sym {
+    symmetric(&[c.apply(&kappa[0]), c.apply(&kappa[1]), c.apply(&kappa[2])]).times(2.0)
 }
 
 impl<'a> Dumbbells<'a> {
@@ -76,7 +78,7 @@ impl<'a> Dumbbells<'a> {
         Sym::from_components(state).plus(self.rest, &self.identity)
     }
 
-    pub fn stress(&self, c: &Sym) -> Sym {
+    fn stress(&self, c: &Sym) -> Sym {
         c.times(self.polymer.stiffness(c.trace()).0).plus(-1.0, &self.identity)
     }
 
@@ -85,7 +87,7 @@ impl<'a> Dumbbells<'a> {
     }
 
     /// The relative size of a change, in the conformation and in the stiffness.
-    fn relative(&self, c: &Sym, change: &[f64]) -> f64 {
+    pub fn relative(&self, c: &Sym, change: &[f64]) -> f64 {
         let (stiffness, slope) = self.polymer.stiffness(c.trace());
         let entries = tensor::COMPONENTS
             .iter()

@@ -6,8 +6,8 @@ use super::{LONGEST, UNBOUNDED};
 use crate::Tensor;
 use crate::error::Attempt;
 use crate::numerics::bdf::Dynamics;
-use crate::numerics::dense::add_scaled;
-use crate::numerics::krylov::{gmres, long_dot};
+use crate::numerics::dense::{add_scaled, long_dot};
+use crate::numerics::krylov::gmres;
 use nalgebra::DMatrix;
 
 const NO_CONVERGENCE: &str = "the implicit step does not converge";

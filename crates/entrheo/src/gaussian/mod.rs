@@ -8,6 +8,7 @@ mod modal;
 mod output;
 mod pair;
 mod preconditioner;
+mod taylor;
 mod times;
 mod variance;
 
@@ -23,7 +24,7 @@ use chain::Chain;
 use nalgebra::DMatrix;
 
 /// A Hookean model is stopped at this mean square length, before rounding swamps its width.
-const LONGEST: f64 = 1e15;
+pub(crate) const LONGEST: f64 = 1e15;
 const UNBOUNDED: &str = "the stress grows without bound, as a Hookean spring's does above the coil–stretch transition; use a finitely extensible spring";
 
 /// How the hydrodynamic interaction is averaged.

@@ -1,12 +1,14 @@
 //! Runs in which D is fixed and each normal mode is a dumbbell of its own: Rouse and Zimm chains,
 //! and dumbbells with any spring. The Gaussian is then exact, and the defect is zero.
 
-use super::chain::{Chain, to_matrix, to_tensor};
+use super::chain::{Chain, OVERSTRETCHED};
 use super::dumbbell::Dumbbells;
 use super::output::{self, View};
+use super::taylor::Series;
 use super::{UNBOUNDED, kramers};
 use crate::error::{Error, Result};
 use crate::march::march;
+use crate::recorder::{Due, schedule};
 use crate::tensor::{Sym, Tensor};
 use crate::{Problem, Solution};
 use nalgebra::DMatrix;
@@ -18,13 +20,16 @@ struct Modes {
     shapes: DMatrix<f64>,
     /// The weight of each mode in ⟨RR⟩ and in ⟨R_g²⟩.
     weights: Vec<[f64; 2]>,
+    /// ½ ln det c − U of one mode at rest.
+    rest_entropy: f64,
 }
 
-/// One mode: c, its inverse, and ln det c.
+/// One mode: c, its inverse, det c, and the stiffness f.
 struct Mode {
     c: Sym,
     inverse: Sym,
-    log_determinant: f64,
+    determinant: f64,
+    stiffness: f64,
 }
 
 struct Modal<'a> {
@@ -34,17 +39,24 @@ struct Modal<'a> {
 }
 
 impl Mode {
-    fn new(c: Sym, identity: &Sym) -> Option<Self> {
+    #[inline]
+    fn new(c: Sym, model: &Dumbbells) -> Option<Self> {
         // In one dimension the other two axes are padded with ones.
-        let padding = Sym::isotropic(1.0).plus(-1.0, identity);
-        let matrix = to_matrix(&c.plus(1.0, &padding).tensor());
-        let inverse = Sym::of(&to_tensor(&matrix.try_inverse()?)).plus(-1.0, &padding);
-        Some(Self { c, inverse, log_determinant: matrix.determinant().ln() })
-            .filter(|mode| mode.log_determinant.is_finite())
+        let padding = Sym::isotropic(1.0).plus(-1.0, &model.identity);
+        let (adjugate, determinant) = c.plus(1.0, &padding).adjugate();
+        let inverse = adjugate.times(determinant.recip()).plus(-1.0, &padding);
+        let stiffness = model.polymer.stiffness(c.trace()).0;
+        (determinant > 0.0 && c.trace() < model.polymer.b()).then_some(Self {
+            c,
+            inverse,
+            determinant,
+            stiffness,
+        })
     }
 }
 
 impl Modal<'_> {
+    #[inline]
     fn sum(&self, term: impl Fn(usize, &Mode) -> Sym) -> Sym {
         self.states
             .iter()
@@ -52,18 +64,18 @@ impl Modal<'_> {
             .fold(Sym::default(), |sum, (p, mode)| sum.plus(1.0, &term(p, mode)))
     }
 
+    fn mode_stress(&self, mode: &Mode) -> Sym {
+        mode.c.times(mode.stiffness).plus(-1.0, &self.model.identity)
+    }
+
     fn mode_multiplier(&self, mode: &Mode) -> Sym {
-        self.model
-            .identity
-            .times(self.model.polymer.stiffness(mode.c.trace()).0)
-            .plus(-1.0, &mode.inverse)
-            .times(0.5)
+        self.model.identity.times(mode.stiffness).plus(-1.0, &mode.inverse).times(0.5)
     }
 }
 
 impl View for Modal<'_> {
     fn stress(&self) -> Sym {
-        self.sum(|_, mode| self.model.stress(&mode.c))
+        self.sum(|_, mode| self.mode_stress(mode))
     }
 
     fn end_to_end(&self) -> Sym {
@@ -71,14 +83,14 @@ impl View for Modal<'_> {
     }
 
     fn entropy(&self) -> [f64; 2] {
-        let (model, dimensions) = (self.model, self.model.identity.trace());
-        let at_rest =
-            0.5 * dimensions * model.rest.ln() - model.polymer.energy(dimensions * model.rest);
+        let model = self.model;
         let entropy = |mode: &Mode| {
-            0.5 * mode.log_determinant - model.polymer.energy(mode.c.trace()) - at_rest
+            0.5 * mode.determinant.ln()
+                - model.polymer.energy(mode.c.trace())
+                - self.modes.rest_entropy
         };
         let production = |(mode, mobility): (&Mode, &f64)| {
-            mobility * self.mode_multiplier(mode).contract(&model.stress(&mode.c))
+            mobility * self.mode_multiplier(mode).contract(&self.mode_stress(mode))
         };
         [
             self.states.iter().map(entropy).sum::<f64>().min(0.0),
@@ -123,25 +135,35 @@ pub fn solve(problem: &Problem, chain: &Chain) -> Result<Solution> {
         .zip(spread.column_iter())
         .map(|(shape, spread)| [shape.sum().powi(2), shape.dot(&spread) / beads])
         .collect();
-    let modes = Modes { shapes, weights };
     let (mut model, state) = Dumbbells::new(problem, solved.eigenvalues.data.into(), TOLERANCE);
+    let (polymer, dimensions) = (&problem.polymer, model.identity.trace());
+    let rest_entropy = 0.5 * dimensions * model.rest.ln() - polymer.energy(dimensions * model.rest);
+    let modes = Modes { shapes, weights, rest_entropy };
     let (mut recorder, mut states) = (output::recorder(problem), Vec::new());
-    let steps = march(problem, &mut model, state, |model, due, state| {
-        states.clear();
-        for c in
-            state.chunks_exact(problem.polymer.components()).map(|state| model.conformation(state))
-        {
-            let reason =
-                if problem.polymer.is_hookean() { UNBOUNDED } else { super::chain::OVERSTRETCHED };
-            let mode = Mode::new(c, &model.identity).filter(|_| c.trace() < problem.polymer.b());
-            states.push(mode.ok_or_else(|| Error::failed_at(due.time, reason))?);
-        }
-        output::record(
-            problem,
-            &mut recorder,
-            due,
-            &Modal { model, modes: &modes, states: &states },
-        )
-    });
+    let mode = |c: Sym, model: &Dumbbells, due: Due| {
+        let reason = if polymer.is_hookean() { UNBOUNDED } else { OVERSTRETCHED };
+        Mode::new(c, model).ok_or_else(|| Error::failed_at(due.time, reason))
+    };
+    let mut record = |model: &Dumbbells, due: Due, states: &[Mode]| {
+        output::record(problem, &mut recorder, due, &Modal { model, modes: &modes, states })
+    };
+    let steps = if let Some(series) = Series::new(problem, &model, &state) {
+        let mut conformation = series.reader();
+        let rows = schedule(problem).chunks(1024).try_for_each(|dues| {
+            problem.report(dues[0].time / problem.until())?;
+            dues.iter().try_for_each(|&due| {
+                record(&model, due, &[mode(conformation(due.time), &model, due)?])
+            })
+        });
+        rows.map(|()| series.steps())
+    } else {
+        march(problem, &mut model, state, |model, due, state| {
+            states.clear();
+            for state in state.chunks_exact(polymer.components()) {
+                states.push(mode(model.conformation(state), model, due)?);
+            }
+            record(model, due, &states)
+        })
+    };
     recorder.finish(steps)
 }

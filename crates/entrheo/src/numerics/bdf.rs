@@ -5,8 +5,10 @@
 //! this form, nor an error norm and a basis that follow the state.
 
 use super::dense::add_scaled;
+use super::simd::level;
 use crate::Tensor;
 use crate::error::{Attempt, Trouble};
+use fearless_simd::dispatch;
 
 /// Equations of motion. A state holds the moments, then any coordinates.
 pub trait Dynamics {
@@ -55,9 +57,9 @@ fn lagrange(nodes: &[f64], time: f64) -> [f64; KEPT] {
     let mut weights = [0.0; KEPT];
     for (j, node) in nodes.iter().enumerate() {
         let (mut above, mut below) = (1.0, 1.0);
-        for other in nodes[..j].iter().chain(&nodes[j + 1..]) {
-            above *= time - other;
-            below *= node - other;
+        for (k, other) in nodes.iter().enumerate() {
+            above *= if k == j { 1.0 } else { time - other };
+            below *= if k == j { 1.0 } else { node - other };
         }
         weights[j] = above / below;
     }
@@ -67,11 +69,11 @@ fn lagrange(nodes: &[f64], time: f64) -> [f64; KEPT] {
 /// out = Σ weights·states, for weights that add up to one. Differences keep constants exact.
 fn combine(weights: &[f64], states: &[Vec<f64>], out: &mut [f64]) {
     out.copy_from_slice(&states[0][..out.len()]);
-    for (weight, state) in weights.iter().zip(states).skip(1) {
+    dispatch!(level(), _ => for (weight, state) in weights.iter().zip(states).skip(1) {
         for ((out, old), newest) in out.iter_mut().zip(state).zip(&states[0]) {
             *out += weight * (old - newest);
         }
-    }
+    });
 }
 
 impl Bdf {

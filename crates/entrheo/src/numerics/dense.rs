@@ -1,9 +1,32 @@
 //! Small dense systems, factorised in buffers that are reused: a time step allocates nothing.
 //! Matrices are square and stored by rows.
 
+use super::simd::LANES;
+
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// A dot product in eight running sums, which the compiler can vectorise.
+#[inline(always)]
+pub fn long_dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest), mut sums) =
+        (a.as_chunks::<LANES>(), b.as_chunks::<LANES>(), [0.0; LANES]);
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + dot(a_rest, b_rest)
+}
+
+/// A sum in the same way.
+#[inline(always)]
+pub fn long_sum(a: &[f64]) -> f64 {
+    let ((a, rest), mut sums) = (a.as_chunks::<LANES>(), [0.0; LANES]);
+    a.iter().for_each(|a| add_scaled(&mut sums, 1.0, a));
+    sums.iter().chain(rest).sum()
 }
 
 /// y += factor · x.

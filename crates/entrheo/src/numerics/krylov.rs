@@ -1,22 +1,9 @@
 //! Arnoldi's process, and GMRES on top of it.
 
-use super::dense::add_scaled;
-use super::simd::{LANES, level};
+use super::dense::{add_scaled, long_dot};
+use super::simd::level;
 use fearless_simd::dispatch;
 use nalgebra::DMatrix;
-
-/// A dot product in eight running sums, which the compiler can vectorise.
-#[inline(always)]
-pub fn long_dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest), mut sums) =
-        (a.as_chunks::<LANES>(), b.as_chunks::<LANES>(), [0.0; LANES]);
-    for (a, b) in a.iter().zip(b) {
-        for lane in 0..LANES {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + super::dense::dot(a_rest, b_rest)
-}
 
 /// An orthonormal basis V of a Krylov space of an operator Z, with Z V = V H.
 pub struct Arnoldi {

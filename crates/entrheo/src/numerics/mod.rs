@@ -8,6 +8,7 @@ pub mod eigen;
 pub mod gauss;
 pub mod harmonics;
 pub mod krylov;
+pub mod padded;
 pub mod philox;
 pub mod simd;
 pub mod single;

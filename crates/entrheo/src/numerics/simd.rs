@@ -17,6 +17,14 @@ pub const LANES: usize = 8;
 #[repr(align(64))]
 pub struct Block(pub [f64; LANES]);
 
+impl Block {
+    /// A `field` of the first eight `items`, with `padding` where they run out.
+    #[inline(always)]
+    pub fn gather<I>(items: &[I], field: impl Fn(&I) -> f64, padding: f64) -> Self {
+        Self(std::array::from_fn(|lane| items.get(lane).map_or(padding, &field)))
+    }
+}
+
 /// The best instruction set of this processor, capped by `ENTRHEO_SIMD=avx2` or `portable`.
 pub fn level() -> Level {
     static LEVEL: LazyLock<Level> =

@@ -158,6 +158,7 @@ impl Polymer {
     }
 
     /// f in F = f Q, and df/dQ², at the squared length `square` < b.
+    #[inline]
     pub(crate) fn stiffness(&self, square: f64) -> (f64, f64) {
         if self.is_hookean() {
             return (1.0, 0.0);

@@ -6,10 +6,13 @@
 //! d⟨m⟩/dt = ⟨(κ·u)·∇m⟩ − n ⟨S m⟩ + (d⊥/2Q²) ⟨∇²_u m⟩ + hops
 //! ```
 
+use super::closure::{Closed, close};
 use super::grid::{Grid, Shell};
-use super::orientation::{POWERS, Shape, even_moments, place, rotated, second_moments};
-use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, Real, level};
-use crate::tensor::{Sym, Tensor, column};
+use super::orientation::{POWERS, place};
+use crate::numerics::dense::add_scaled;
+use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, level};
+use crate::radial::Node;
+use crate::tensor::{Sym, Tensor};
 use fearless_simd::{Simd, dispatch};
 
 /// At rank 4: the extra diffusion of the departure from Bingham's moments, in spreads of the
@@ -28,6 +31,10 @@ pub struct Equations {
     /// 1, 6 or 15.
     pub moments: usize,
     pub stride: usize,
+    /// The weight of each moment in a shell's probability.
+    pub shares: Vec<f64>,
+    /// Q·F and Q² on each shell, and zero in the padding.
+    pub levers: [Vec<f64>; 2],
     blocks: Vec<Shell<Block>>,
     /// The linear terms, as target, source and coefficient.
     laplacian: Vec<(usize, usize, f64)>,
@@ -35,17 +42,16 @@ pub struct Equations {
     strain: Sym,
     /// See [`Shell::hops`].
     relief: Vec<f64>,
-    /// The mean of S on each shell in the last evaluation.
-    means: Vec<f64>,
+    /// The closure of the last state, and work space for what each shell sends outward.
+    closed: Vec<Closed<Block, 15>>,
+    outward: Vec<f64>,
 }
 
 impl Equations {
     pub fn new(grid: Grid, moments: usize) -> Self {
         let stride = grid.shells.len().next_multiple_of(LANES);
         let block = |shells: &[Shell]| {
-            let gather = |field: fn(&Shell) -> f64, padding: f64| {
-                Block(std::array::from_fn(|lane| shells.get(lane).map_or(padding, field)))
-            };
+            let gather = |field: fn(&Shell) -> f64, padding| Block::gather(shells, field, padding);
             Shell {
                 drift: gather(|shell| shell.drift, 0.0),
                 stretching: gather(|shell| shell.stretching, 0.0),
@@ -57,6 +63,18 @@ impl Equations {
             }
         };
         let blocks = grid.shells.chunks(LANES).map(block).collect();
+        let lever = |value: fn(&Node) -> f64| {
+            (0..stride).map(|i| grid.nodes.get(i).map_or(0.0, value)).collect()
+        };
+        let levers = [lever(|node| node.square * node.stiffness), lever(|node| node.square)];
+        let zero = Block::default();
+        let closed = Closed {
+            y: [zero; 15],
+            mean: zero,
+            spread: zero,
+            departure: [zero; 15],
+            distrust: zero,
+        };
         let mut equations = Self {
             grid,
             moments,
@@ -66,8 +84,13 @@ impl Equations {
             convection: vec![],
             strain: Sym::default(),
             relief: vec![0.0; stride],
-            means: vec![0.0; stride],
+            closed: vec![closed; stride / LANES],
+            outward: vec![0.0; stride],
+            shares: vec![],
+            levers,
         };
+        equations.shares =
+            (0..moments).map(|m| equations.tensor_of(|n| f64::from(n == m)).trace()).collect();
         let rank = equations.rank();
         equations.laplacian = equations
             .exchanges(2, |power, _, _| (power * power.saturating_sub(1)) as f64)
@@ -111,22 +134,43 @@ impl Equations {
 
     pub fn causes(&mut self, state: &[f64], out: &mut Causes) {
         match self.moments {
-            1 => dispatch!(level(), simd => self.kernel::<_, 1>(simd, state, out)),
-            6 => dispatch!(level(), simd => self.kernel::<_, 6>(simd, state, out)),
-            _ => dispatch!(level(), simd => self.kernel::<_, 15>(simd, state, out)),
+            1 => dispatch!(level(), simd => self.close_shells::<_, 1>(simd, state)),
+            6 => dispatch!(level(), simd => self.close_shells::<_, 6>(simd, state)),
+            _ => dispatch!(level(), simd => self.close_shells::<_, 15>(simd, state)),
+        }
+        self.closed_causes(state, out);
+    }
+
+    /// The same for the state that was closed last.
+    fn closed_causes(&mut self, state: &[f64], out: &mut Causes) {
+        match self.moments {
+            1 => dispatch!(level(), simd => self.transport::<_, 1>(simd, state, out)),
+            6 => dispatch!(level(), simd => self.transport::<_, 6>(simd, state, out)),
+            _ => dispatch!(level(), simd => self.transport::<_, 15>(simd, state, out)),
         }
     }
 
-    /// Sets the relief for states near this one.
+    /// Sets the relief for states near this one, and writes its causes.
     pub fn limit(&mut self, state: &[f64], noise: impl Fn(usize) -> f64, causes: &mut Causes) {
         self.relief.fill(0.0);
         self.causes(state, causes);
+        // The first part is free until the causes are written again.
+        let [free, inner, outer] = causes;
+        let (inward, outward) = (&mut free[..self.stride], &mut self.outward);
+        masses(&self.shares, inner, inward);
+        masses(&self.shares, outer, outward);
         for i in 1..self.grid.shells.len() - 1 {
-            let amount = |part: usize, i: usize| self.tensor(&causes[part], i).trace();
-            let (received, sent) =
-                ([amount(1, i + 1), amount(2, i - 1)], [amount(1, i), amount(2, i)]);
-            self.relief[i] = self.grid.shells[i].relief(self.means[i], received, sent, noise(i));
+            let (received, sent) = ([inward[i + 1], outward[i - 1]], [inward[i], outward[i]]);
+            let mean = self.closed[i / LANES].mean.0[i % LANES];
+            self.relief[i] = self.grid.shells[i].relief(mean, received, sent, noise(i));
         }
+        self.closed_causes(state, causes);
+    }
+
+    /// The probability on each shell.
+    #[inline(always)]
+    pub fn masses(&self, state: &[f64], out: &mut [f64]) {
+        masses(&self.shares, state, out);
     }
 
     /// dM/dt without flow.
@@ -138,6 +182,7 @@ impl Equations {
     }
 
     /// Sums the causes into dM/dt.
+    #[inline(always)]
     pub fn rates(&self, [own, inner, outer]: &Causes, out: &mut [f64]) {
         // No flux crosses the end of a row, so the shift may run over it.
         out.iter_mut()
@@ -149,13 +194,35 @@ impl Equations {
     }
 
     #[inline(always)]
-    fn kernel<S: Simd, const K: usize>(&mut self, simd: S, state: &[f64], out: &mut Causes) {
-        let zero = Lanes::splat(simd, 0.0);
-        for (index, block) in self.blocks.iter().enumerate() {
-            let (start, mut moments) = (index * LANES, [zero; K]);
+    fn read<S: Simd, const K: usize>(&self, simd: S, state: &[f64], start: usize) -> [Lanes<S>; K] {
+        let mut moments = [Lanes::splat(simd, 0.0); K];
+        for n in 0..K {
+            moments[n] = Lanes::read(simd, &state[n * self.stride + start..]);
+        }
+        moments
+    }
+
+    #[inline(always)]
+    fn close_shells<S: Simd, const K: usize>(&mut self, simd: S, state: &[f64]) {
+        let strain = self.strain.splat(Lanes::splat(simd, 0.0));
+        for index in 0..self.blocks.len() {
+            let closed = close(&self.read::<S, K>(simd, state, index * LANES), &strain);
+            let out = &mut self.closed[index];
+            (out.mean, out.spread, out.distrust) =
+                (closed.mean.block(), closed.spread.block(), closed.distrust.block());
             for n in 0..K {
-                moments[n] = Lanes::read(simd, &state[n * self.stride + start..]);
+                (out.y[n], out.departure[n]) = (closed.y[n].block(), closed.departure[n].block());
             }
+        }
+    }
+
+    #[inline(always)]
+    fn transport<S: Simd, const K: usize>(&self, simd: S, state: &[f64], out: &mut Causes) {
+        let zero = Lanes::splat(simd, 0.0);
+        let decay = DAMPING * self.strain.contract(&self.strain).sqrt();
+        for (index, (block, closed)) in self.blocks.iter().zip(&self.closed).enumerate() {
+            let start = index * LANES;
+            let moments = self.read::<S, K>(simd, state, start);
             let shell = Shell {
                 drift: Lanes::load(simd, &block.drift),
                 stretching: Lanes::load(simd, &block.stretching),
@@ -165,15 +232,12 @@ impl Equations {
                 variance: Lanes::load(simd, &block.variance),
                 rotary: Lanes::load(simd, &block.rotary),
             };
-            let Closed { y, mean, spread, departure, distrust } =
-                close(&moments, &self.strain.splat(zero));
-            mean.write(&mut self.means[start..]);
+            let (mean, spread) =
+                (Lanes::load(simd, &closed.mean), Lanes::load(simd, &closed.spread));
             let hops = shell.hops(mean, spread, Lanes::read(simd, &self.relief[start..]));
 
-            let (mixing, damping) = (
-                shell.stretching * spread * MIXING,
-                distrust * (DAMPING * self.strain.contract(&self.strain).sqrt()),
-            );
+            let (mixing, damping) =
+                (shell.stretching * spread * MIXING, Lanes::load(simd, &closed.distrust) * decay);
             let mut own = [zero; K];
             for &(target, source, coefficient) in &self.laplacian {
                 own[target] = (shell.rotary * coefficient).mul_add(moments[source], own[target]);
@@ -182,16 +246,17 @@ impl Equations {
                 own[target] = own[target] + moments[source] * coefficient;
             }
             for n in 0..K {
-                let (skew, place) = (y[n] - mean * moments[n], n * self.stride + start);
+                let (y, departure) =
+                    (Lanes::load(simd, &closed.y[n]), Lanes::load(simd, &closed.departure[n]));
+                let (skew, place) = (y - mean * moments[n], n * self.stride + start);
                 let inner = hops.plain[0].mul_add(moments[n], hops.skewed[0] * skew);
                 let outer = hops.plain[1].mul_add(moments[n], hops.skewed[1] * skew);
                 // The departure travels faster than the hops allow for, so it diffuses more.
                 let (inner, outer) = (
-                    inner + departure[n] * mixing * shell.inward,
-                    outer + departure[n] * mixing * shell.outward,
+                    inner + departure * mixing * shell.inward,
+                    outer + departure * mixing * shell.outward,
                 );
-                (own[n] - departure[n] * damping - y[n] * self.rank() as f64)
-                    .write(&mut out[0][place..]);
+                (own[n] - departure * damping - y * self.rank() as f64).write(&mut out[0][place..]);
                 inner.write(&mut out[1][place..]);
                 outer.write(&mut out[2][place..]);
             }
@@ -199,56 +264,12 @@ impl Equations {
     }
 }
 
-/// What the flow does to a shell.
-pub struct Closed<T, const K: usize> {
-    /// Y = ⟨S m⟩, and the mean and the spread of S.
-    pub y: [T; K],
-    pub mean: T,
-    pub spread: T,
-    /// At rank 4: the moments less Bingham's, and the share of that which is not used.
-    departure: [T; K],
-    distrust: T,
-}
-
 #[inline(always)]
-pub fn close<T: Real, const K: usize>(moments: &[T; K], strain: &Sym<T>) -> Closed<T, K> {
-    let zero = moments[0].constant(0.0);
-    let mut out = Closed {
-        y: *moments,
-        mean: strain.diag[0],
-        spread: zero,
-        departure: [zero; K],
-        distrust: zero,
-    };
-    if K == 1 || !T::any(zero.below(strain.contract(strain))) {
-        for n in 0..K {
-            out.y[n] = moments[n] * strain.diag[0];
+fn masses(shares: &[f64], state: &[f64], out: &mut [f64]) {
+    out.fill(0.0);
+    for (share, moment) in shares.iter().zip(state.chunks_exact(out.len())) {
+        if *share != 0.0 {
+            add_scaled(out, *share, moment);
         }
-        return out;
     }
-    let shape = Shape::new(second_moments(moments));
-    let mass = shape.mass;
-    let (own_strain, bingham) = (strain.in_frame(&shape.axes), shape.bingham());
-    let unit = bingham.weighted(&own_strain);
-    (out.mean, out.spread) = (unit.trace(), shape.spread(&unit));
-    if K == 6 {
-        out.y.copy_from_slice(&unit.times(mass).out_of_frame(&shape.axes).components());
-        return out;
-    }
-    let mut fourth = [zero; 15];
-    fourth.copy_from_slice(moments);
-    let (mut departure, mut used) =
-        (rotated(&fourth, &shape.axes), even_moments(&bingham.fourth.times(mass)));
-    for n in 0..15 {
-        departure[n] = departure[n] - used[n];
-    }
-    let trust = shape.trust(&departure, mass);
-    for n in 0..15 {
-        used[n] = trust.mul_add(departure[n], used[n]);
-    }
-    let back = [column(&shape.axes, 0), column(&shape.axes, 1), column(&shape.axes, 2)];
-    out.y.copy_from_slice(&rotated(&shape.rank_four(&own_strain, &used), &back));
-    out.departure.copy_from_slice(&rotated(&departure, &back));
-    out.distrust = -trust + 1.0;
-    out
 }

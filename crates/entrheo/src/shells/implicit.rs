@@ -5,12 +5,13 @@
 //! that hold nothing but noise have no shape to converge to.
 
 use super::equations::{Causes, Equations};
-use super::tridiagonal::{self, Blocks};
+use super::tridiagonal::{Blocks, Elimination};
 use crate::Tensor;
 use crate::error::Attempt;
 use crate::numerics::bdf::Dynamics;
-use crate::numerics::dense::{add_scaled, dot};
-use crate::numerics::krylov::long_dot;
+use crate::numerics::dense::{add_scaled, long_dot};
+use crate::numerics::simd::level;
+use fearless_simd::dispatch;
 
 pub struct Stepper {
     pub equations: Equations,
@@ -21,9 +22,11 @@ pub struct Stepper {
     active: Vec<usize>,
     /// How much each shell counts in an error.
     weights: Vec<f64>,
+    /// Q² √f of each shell.
+    loads: Vec<f64>,
     /// Over the `active` moments.
     jacobian: Blocks,
-    carried: Vec<f64>,
+    elimination: Elimination,
     causes: [Causes; 2],
     work: [Vec<f64>; 3],
 }
@@ -38,14 +41,21 @@ impl Stepper {
         };
         let active: Vec<usize> = (0..equations.moments).filter(is_active).collect();
         let (count, size) = (equations.grid.nodes.len(), equations.stride * equations.moments);
-        let (blocks, states) =
-            (vec![0.0; count * active.len().pow(2)], || std::array::from_fn(|_| vec![0.0; size]));
+        let (blocks, states) = (vec![0.0; equations.stride * active.len().pow(2)], || {
+            std::array::from_fn(|_| vec![0.0; size])
+        });
         Self {
             tolerance,
             max_order: 3,
             weights: vec![0.0; equations.stride],
             jacobian: std::array::from_fn(|_| blocks.clone()),
-            carried: blocks,
+            elimination: Elimination::new(count, active.len()),
+            loads: equations
+                .grid
+                .nodes
+                .iter()
+                .map(|node| node.square * node.stiffness.sqrt())
+                .collect(),
             causes: [states(), states()],
             work: states(),
             active,
@@ -54,78 +64,67 @@ impl Stepper {
     }
 
     /// By differences, on all shells at once, as each cause depends on its own shell alone.
+    #[inline(always)]
     fn differentiate(&mut self, state: &[f64]) {
-        let (stride, size, [probe, steps, _]) =
+        let (stride, size, [probe, steps, scales]) =
             (self.equations.stride, self.active.len(), &mut self.work);
-        for i in 0..stride {
-            steps[i] = 1e-8
-                * state[i..]
-                    .iter()
-                    .step_by(stride)
-                    .fold(1e-80, |most, moment| moment.abs().max(most));
+        let (steps, scales) = (&mut steps[..stride], &mut scales[..stride]);
+        steps.fill(1e-88);
+        for moment in state.chunks_exact(stride) {
+            steps.iter_mut().zip(moment).for_each(|(step, m)| *step = step.max(1e-8 * m.abs()));
         }
+        scales.iter_mut().zip(&*steps).for_each(|(scale, step)| *scale = step.recip());
         for (column, moved) in self.active.iter().enumerate() {
             probe.copy_from_slice(state);
             add_scaled(&mut probe[moved * stride..][..stride], 1.0, steps);
             self.equations.causes(probe, &mut self.causes[1]);
             for (part, blocks) in self.jacobian.iter_mut().enumerate() {
-                let (before, after) = (&self.causes[0][part], &self.causes[1][part]);
-                for (i, block) in blocks.chunks_exact_mut(size * size).enumerate() {
-                    let scale = steps[i].recip();
-                    for (entry, moment) in block[column * size..].iter_mut().zip(&self.active) {
-                        *entry = (after[moment * stride + i] - before[moment * stride + i]) * scale;
-                    }
+                let rows = blocks[column * size * stride..].chunks_exact_mut(stride);
+                for (row, moment) in rows.zip(&self.active) {
+                    let before = &self.causes[0][part][moment * stride..][..stride];
+                    let after = &self.causes[1][part][moment * stride..][..stride];
+                    (0..stride).for_each(|i| row[i] = (after[i] - before[i]) * scales[i]);
                 }
             }
         }
         // Turning keeps the probability. A long step would magnify the differences' error in that.
-        let mut shares = [0.0; 15];
-        for (share, moment) in shares.iter_mut().zip(&self.active) {
-            *share = self.equations.tensor_of(|n| f64::from(n == *moment)).trace();
-        }
         let [own, inner, outer] = &mut self.jacobian;
-        own.chunks_exact_mut(size).for_each(|column| column[0] -= dot(column, &shares));
+        for column in own.chunks_exact_mut(size * stride) {
+            let (first, others) = column.split_at_mut(stride);
+            first.fill(0.0);
+            for (row, moment) in others.chunks_exact(stride).zip(&self.active[1..]) {
+                add_scaled(first, -self.equations.shares[*moment], row);
+            }
+        }
         add_scaled(own, -1.0, inner);
         add_scaled(own, -1.0, outer);
     }
 
     /// Adds to `state` the step for the residual in `work[0]`.
+    #[inline(always)]
     fn correct(&mut self, gamma: f64, state: &mut [f64]) {
-        let (size, stride, [residual, packed, _]) =
-            (self.active.len(), self.equations.stride, &mut self.work);
-        let packed = &mut packed[..size * self.equations.grid.nodes.len()];
-        for (k, moment) in self.active.iter().enumerate() {
-            packed[k..]
-                .iter_mut()
-                .step_by(size)
-                .zip(&residual[moment * stride..])
-                .for_each(|(entry, residual)| *entry = *residual);
+        let (stride, [residual, packed, _]) = (self.equations.stride, &mut self.work);
+        let packed = &mut packed[..self.active.len() * stride];
+        for (row, moment) in packed.chunks_exact_mut(stride).zip(&self.active) {
+            row.copy_from_slice(&residual[moment * stride..][..stride]);
         }
-        tridiagonal::solve(size, &self.jacobian, gamma, &mut self.carried, packed);
-        for (k, moment) in self.active.iter().enumerate() {
-            state[moment * stride..]
-                .iter_mut()
-                .zip(packed[k..].iter().step_by(size))
-                .for_each(|(entry, step)| *entry += step);
+        self.elimination.solve(&self.jacobian, gamma, packed);
+        for (row, moment) in packed.chunks_exact(stride).zip(&self.active) {
+            add_scaled(&mut state[moment * stride..], 1.0, row);
         }
     }
 
     /// An error counts for its probability, which may be stretched later, and for its stress.
     fn weigh(&mut self, state: &[f64]) {
-        let (nodes, load) = (&self.equations.grid.nodes, |node: &crate::radial::Node| {
-            node.square * node.stiffness.sqrt()
-        });
-        let mean: f64 = nodes
-            .iter()
-            .enumerate()
-            .map(|(i, node)| load(node) * self.equations.tensor(state, i).trace().abs())
-            .sum();
-        self.weights
-            .iter_mut()
-            .zip(nodes)
-            .for_each(|(weight, node)| *weight = 0.5 * (1.0 + load(node) / mean));
+        let masses = &mut self.work[0][..self.equations.stride];
+        self.equations.masses(state, masses);
+        let mean: f64 = self.loads.iter().zip(&*masses).map(|(load, mass)| load * mass.abs()).sum();
+        for (weight, load) in self.weights.iter_mut().zip(&self.loads) {
+            *weight = 0.5 * (1.0 + load / mean);
+        }
     }
 
+    /// Leaves the causes of `state`, with its relief, in `causes[0]`.
     fn limit(&mut self, state: &[f64]) {
         self.equations.limit(
             state,
@@ -134,31 +133,45 @@ impl Stepper {
         );
     }
 
-    /// The weighted sum of each moment over the shells.
-    fn sums(&self, state: &[f64]) -> impl Iterator<Item = f64> {
-        state.chunks_exact(self.equations.stride).map(|moment| dot(moment, &self.weights))
-    }
-
     /// Makes a forecast fit to linearise at: admissible, and with the shape of the whole on shells
     /// that hold less than the error of a step.
-    fn settle(&self, state: &mut [f64]) {
+    #[inline(always)]
+    fn settle(&mut self, state: &mut [f64]) {
         self.equations.mend(state);
         // Fourth moments are the more delicate.
-        let faint = if self.equations.rank() == 4 { 0.3 } else { 0.01 };
-        let mut sums = [0.0; 15];
-        sums.iter_mut().zip(self.sums(state)).for_each(|(entry, sum)| *entry = sum);
-        let (whole, stride) =
-            (self.equations.tensor_of(|n| sums[n]).trace(), self.equations.stride);
-        for shell in 0..self.equations.grid.nodes.len() {
-            let (noise, mass) = (
-                faint * self.tolerance / self.weights[shell],
-                self.equations.tensor(state, shell).trace(),
-            );
-            let borrowed = (1.0 + (mass / noise).powi(4)).recip();
-            for (moment, sum) in state[shell..].iter_mut().step_by(stride).zip(sums) {
-                *moment += borrowed * (mass.max(1e-6 * noise) * sum / whole - *moment);
+        let faint = self.tolerance * if self.equations.rank() == 4 { 0.3 } else { 0.01 };
+        let (stride, count) = (self.equations.stride, self.loads.len());
+        let [masses, borrowed, _] = self.work.each_mut().map(|work| &mut work[..stride]);
+        self.equations.masses(state, masses);
+        let whole = long_dot(masses, &self.weights);
+        for ((mass, borrowed), weight) in
+            masses.iter_mut().zip(&mut *borrowed).zip(&self.weights[..count])
+        {
+            let noise = faint / weight;
+            *borrowed = (1.0 + (*mass / noise).powi(4)).recip();
+            *mass = mass.max(1e-6 * noise);
+        }
+        for moments in state.chunks_exact_mut(stride) {
+            let shape = long_dot(moments, &self.weights) / whole;
+            for ((moment, mass), borrowed) in
+                moments[..count].iter_mut().zip(&*masses).zip(&*borrowed)
+            {
+                *moment += borrowed * (mass * shape - *moment);
             }
         }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, gamma: f64, target: &[f64], state: &mut [f64]) {
+        self.settle(state);
+        self.limit(state);
+        self.differentiate(state);
+        self.equations.rates(&self.causes[0], &mut self.work[0]);
+        self.work[0]
+            .iter_mut()
+            .zip(target.iter().zip(&*state))
+            .for_each(|(rate, (target, now))| *rate = target + gamma * *rate - now);
+        self.correct(gamma, state);
     }
 }
 
@@ -171,31 +184,20 @@ impl Dynamics for Stepper {
         self.weigh(state);
         self.equations.set_flow(kappa);
         self.limit(state);
-        self.equations.causes(state, &mut self.causes[0]);
         self.equations.rates(&self.causes[0], rates);
         Ok(())
     }
 
     fn solve(&mut self, kappa: &Tensor, gamma: f64, target: &[f64], state: &mut [f64]) -> Attempt {
         self.equations.set_flow(kappa);
-        self.settle(state);
-        self.limit(state);
-        self.equations.causes(state, &mut self.causes[0]);
-        self.differentiate(state);
-        self.equations.rates(&self.causes[0], &mut self.work[0]);
-        self.work[0]
-            .iter_mut()
-            .zip(target.iter().zip(&*state))
-            .for_each(|(rate, (target, now))| *rate = target + gamma * *rate - now);
-        self.correct(gamma, state);
+        dispatch!(level(), _ => self.step(gamma, target, state));
         Ok(())
     }
 
     fn error(&mut self, _state: &[f64], change: &mut [f64]) -> f64 {
-        change
-            .iter_mut()
-            .zip(self.weights.iter().cycle())
-            .for_each(|(change, weight)| *change *= weight);
+        for moment in change.chunks_exact_mut(self.equations.stride) {
+            moment.iter_mut().zip(&self.weights).for_each(|(change, weight)| *change *= weight);
+        }
         long_dot(change, change).sqrt() / self.tolerance
     }
 

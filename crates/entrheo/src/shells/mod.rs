@@ -1,9 +1,10 @@
 //! The shell closure: moments of the direction on each of some thirty lengths.
 
-pub(crate) mod equations;
+pub(crate) mod closure;
+mod equations;
 pub(crate) mod grid;
 mod implicit;
-pub(crate) mod orientation;
+mod orientation;
 pub(crate) mod state;
 mod tridiagonal;
 

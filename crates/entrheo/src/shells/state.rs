@@ -5,11 +5,12 @@ use super::grid::normalised;
 use super::orientation::{Shape, even_moments, rotated, second_moments};
 use crate::error::Result;
 use crate::numerics::bingham::Moments;
+use crate::numerics::dense::{long_dot, long_sum};
 use crate::numerics::eigen::eigen;
 use crate::numerics::simd::{Block, LANES, Lanes, Real, level};
 use crate::recorder::Recorder;
 use crate::snapshot::{record_length, record_slice, slice_extent};
-use crate::tensor::{self, OTHERS, Sym};
+use crate::tensor::{self, Sym};
 use fearless_simd::{Simd, dispatch};
 
 /// Emptier shells are left out of the entropy.
@@ -20,14 +21,8 @@ const EMPTY: f64 = 1e-14;
 pub fn admissible<T: Real>(tensor: Sym<T>) -> Sym<T> {
     let (zero, trace) = (tensor.diag[0].constant(0.0), tensor.trace());
     // All eigenvalues are non-negative if all three invariants are.
-    let (mut minors, mut determinant) = (zero, tensor.off[0] * tensor.off[1] * tensor.off[2] * 2.0);
-    for m in 0..3 {
-        let (i, j) = OTHERS[m];
-        minors = minors + tensor.diag[i] * tensor.diag[j] - tensor.off[m] * tensor.off[m];
-        determinant = determinant - tensor.diag[m] * tensor.off[m] * tensor.off[m];
-    }
-    determinant = determinant + tensor.diag[0] * tensor.diag[1] * tensor.diag[2];
-    let violation = (-trace).max(-minors).max(-determinant);
+    let (adjugate, determinant) = tensor.adjugate();
+    let violation = (-trace).max(-adjugate.trace()).max(-determinant);
     if !T::any(zero.below(violation)) {
         return tensor;
     }
@@ -142,10 +137,13 @@ impl Equations {
     /// Mends a state, and restores its total of one.
     pub fn repair(&self, state: &mut [f64]) {
         self.mend(state);
-        let total: f64 = self.tensors(state).map(|tensor| tensor.trace()).sum();
-        state
-            .iter_mut()
-            .for_each(|moment| *moment = if moment.abs() > 1e-100 { *moment / total } else { 0.0 });
+        dispatch!(level(), _ => {
+            let sums = state.chunks_exact(self.stride).map(long_sum);
+            let scale = sums.zip(&self.shares).map(|(sum, share)| sum * share).sum::<f64>().recip();
+            for moment in state {
+                *moment = if moment.abs() > 1e-100 { *moment * scale } else { 0.0 };
+            }
+        });
     }
 
     /// τ and c.
@@ -153,12 +151,14 @@ impl Equations {
         let pressure = Sym::from_components(
             &Sym::isotropic(self.grid.pressure).components()[..self.moments.min(6)],
         );
-        self.tensors(state).zip(&self.grid.nodes).fold(
-            [pressure.times(-1.0), Sym::default()],
-            |[stress, c], (tensor, node)| {
-                [stress.plus(node.square * node.stiffness, &tensor), c.plus(node.square, &tensor)]
-            },
-        )
+        let [virial, conformation] = self.levers.each_ref().map(|lever| {
+            let mut sums = [0.0; 15];
+            for (sum, moment) in sums.iter_mut().zip(state.chunks_exact(self.stride)) {
+                *sum = long_dot(moment, lever);
+            }
+            self.tensor_of(|n| sums[n])
+        });
+        [virial.plus(-1.0, &pressure), conformation]
     }
 
     /// On a shell, ln(Ψ/Ψ_eq) = u·L·u in the Bingham distribution with its second moments.
@@ -187,8 +187,7 @@ impl Equations {
     pub fn entropy(&self, state: &[f64], relaxation: &[f64]) -> [f64; 2] {
         let (mut entropy, mut production) = (0.0, 0.0);
         dispatch!(level(), simd => for (block, logs) in self.grid.log_shares.chunks(LANES).enumerate() {
-            let mut log_shares = Block::default();
-            log_shares.0[..logs.len()].copy_from_slice(logs);
+            let log_shares = Block::gather(logs, |log| *log, 0.0);
             let (tensor, zero) = (self.second_lanes(simd, state, block * LANES), Lanes::splat(simd, 0.0));
             let (exponent, is_filled) = (self.exponent(Lanes::load(simd, &log_shares), tensor), (zero + EMPTY).below(tensor.trace()));
             entropy -= Lanes::select(is_filled, exponent.contract(&tensor), zero).sum();

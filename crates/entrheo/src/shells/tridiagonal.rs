@@ -1,76 +1,124 @@
-//! Block elimination along the shells, unrolled for each size of block.
+//! Block elimination along the shells, with the rows of each block in SIMD lanes.
 
-/// The blocks of J for each shell, by columns: its own, and those to its inner and outer neighbour.
+use crate::numerics::padded::{entry, entry_mut};
+use crate::numerics::simd::{Block, LANES, Lanes, level};
+use fearless_simd::{Simd, dispatch};
+
+/// The blocks of J: each shell's own, and those to its inner and outer neighbour. Entries follow
+/// each other by columns, and each holds its value on all shells.
 pub type Blocks = [Vec<f64>; 3];
 
-/// Solves (I − γJ) x = `x` in place. `x` holds `size` entries for each shell in turn, and `carried`
-/// is work space as large as one of the `blocks`.
-pub fn solve(size: usize, blocks: &Blocks, gamma: f64, carried: &mut [f64], x: &mut [f64]) {
-    let solve = match size {
-        1 => solve_sized::<1>,
-        3 => solve_sized::<3>,
-        4 => solve_sized::<4>,
-        6 => solve_sized::<6>,
-        9 => solve_sized::<9>,
-        _ => solve_sized::<15>,
-    };
-    solve(blocks, gamma, carried, x);
+pub struct Elimination {
+    count: usize,
+    size: usize,
+    /// For each shell, the rows of (C, y) in x_i = C x_(i+1) + y.
+    carried: Vec<Block>,
+}
+
+impl Elimination {
+    /// For `count` shells of `size` unknowns, up to 15.
+    pub fn new(count: usize, size: usize) -> Self {
+        Self {
+            count,
+            size,
+            carried: vec![Block::default(); count * size * (size + 1).div_ceil(LANES)],
+        }
+    }
+
+    /// Solves (I − γJ) x = `x` in place. `x` holds each unknown on all shells, then the next.
+    pub fn solve(&mut self, blocks: &Blocks, gamma: f64, x: &mut [f64]) {
+        match self.size {
+            1 => dispatch!(level(), simd => self.sweep::<_, 1, 1>(simd, blocks, gamma, x)),
+            3 => dispatch!(level(), simd => self.sweep::<_, 3, 1>(simd, blocks, gamma, x)),
+            4 => dispatch!(level(), simd => self.sweep::<_, 4, 1>(simd, blocks, gamma, x)),
+            6 => dispatch!(level(), simd => self.sweep::<_, 6, 1>(simd, blocks, gamma, x)),
+            9 => dispatch!(level(), simd => self.sweep::<_, 9, 2>(simd, blocks, gamma, x)),
+            _ => dispatch!(level(), simd => self.sweep::<_, 15, 2>(simd, blocks, gamma, x)),
+        }
+    }
+
+    /// A row of `N` unknowns and its right side takes `W` blocks.
+    #[inline(always)]
+    fn sweep<S: Simd, const N: usize, const W: usize>(
+        &mut self,
+        simd: S,
+        [own, inner, outer]: &Blocks,
+        gamma: f64,
+        x: &mut [f64],
+    ) {
+        let (stride, carried) =
+            (x.len() / N, self.carried.as_chunks_mut::<W>().0.as_chunks_mut::<N>().0);
+        let at = |blocks: &[f64], i: usize, row: usize, k: usize| {
+            gamma * blocks[(k * N + row) * stride + i]
+        };
+        let mut pivot = [[Block::default(); W]; N];
+        for i in 0..self.count {
+            // By rows: pivot · x_i = next · x_(i+1) + right. Column N of `pivot` is unused.
+            let (done, ahead) = carried.split_at_mut(i);
+            let next = &mut ahead[0];
+            for row in 0..N {
+                let mut right = x[row * stride + i];
+                for k in 0..N {
+                    *entry_mut(&mut pivot[row], k) = f64::from(row == k) - at(own, i, row, k);
+                    *entry_mut(&mut next[row], k) =
+                        if i + 1 < self.count { at(inner, i + 1, row, k) } else { 0.0 };
+                    right += done
+                        .last()
+                        .map_or(0.0, |before| at(outer, i - 1, row, k) * entry(&before[k], N));
+                }
+                (*entry_mut(&mut pivot[row], N), *entry_mut(&mut next[row], N)) = (0.0, right);
+            }
+            if let Some(before) = done.last() {
+                for row in 0..N {
+                    for k in 0..N {
+                        add_scaled(simd, &mut pivot[row], -at(outer, i - 1, row, k), &before[k]);
+                    }
+                }
+            }
+            eliminate(simd, &mut pivot, next);
+        }
+        let mut solved = [0.0; N];
+        for (i, rows) in carried.iter().enumerate().rev() {
+            let outside = solved;
+            for row in 0..N {
+                solved[row] = (0..N)
+                    .fold(entry(&rows[row], N), |sum, k| sum + entry(&rows[row], k) * outside[k]);
+                x[row * stride + i] = solved[row];
+            }
+        }
+    }
 }
 
 #[inline(always)]
-fn add_scaled<const N: usize>(y: &mut [f64; N], factor: f64, x: [f64; N]) {
-    (0..N).for_each(|k| y[k] += factor * x[k]);
+fn add_scaled<S: Simd, const W: usize>(simd: S, y: &mut [Block; W], factor: f64, x: &[Block; W]) {
+    for w in 0..W {
+        Lanes::load(simd, &x[w]).add_product_to(Lanes::splat(simd, factor), &mut y[w]);
+    }
 }
 
-fn solve_sized<const N: usize>(blocks: &Blocks, gamma: f64, carried: &mut [f64], x: &mut [f64]) {
-    let [own, inner, outer] =
-        blocks.each_ref().map(|blocks| blocks.as_chunks::<N>().0.as_chunks::<N>().0);
-    let (carried, x) =
-        (carried.as_chunks_mut::<N>().0.as_chunks_mut::<N>().0, x.as_chunks_mut::<N>().0);
-    for i in 0..own.len() {
-        // By rows: pivot · x_i = right + next · x_(i+1).
-        let (mut pivot, mut next, mut right) = ([[0.0; N]; N], [[0.0; N]; N], x[i]);
+/// `right` ← `matrix`⁻¹ `right`, by Gauss–Jordan elimination with partial pivoting.
+#[inline(always)]
+fn eliminate<S: Simd, const N: usize, const W: usize>(
+    simd: S,
+    matrix: &mut [[Block; W]; N],
+    right: &mut [[Block; W]; N],
+) {
+    for k in 0..N {
+        let size = |row: usize| entry(&matrix[row], k).abs();
+        let best = (k..N).fold(k, |best, row| if size(row) > size(best) { row } else { best });
+        if best != k {
+            matrix.swap(k, best);
+            right.swap(k, best);
+        }
+        let (scale, mut unit, mut ahead) =
+            (entry(&matrix[k], k).recip(), [Block::default(); W], [Block::default(); W]);
+        add_scaled(simd, &mut unit, scale, &matrix[k]);
+        add_scaled(simd, &mut ahead, scale, &right[k]);
         for row in 0..N {
-            pivot[row] = std::array::from_fn(|k| f64::from(row == k) - gamma * own[i][k][row]);
-            if let Some(inner) = inner.get(i + 1) {
-                next[row] = std::array::from_fn(|k| gamma * inner[k][row]);
-            }
-            for k in 0..if i > 0 { N } else { 0 } {
-                let arriving = gamma * outer[i - 1][k][row];
-                add_scaled(&mut pivot[row], -arriving, carried[i - 1][k]);
-                right[row] += arriving * x[i - 1][k];
-            }
+            let factor = -entry(&matrix[row], k);
+            add_scaled(simd, &mut matrix[row], factor, &unit);
+            add_scaled(simd, &mut right[row], factor, &ahead);
         }
-        for k in 0..N {
-            let best =
-                (k..N).fold(
-                    k,
-                    |best, row| if pivot[row][k].abs() > pivot[best][k].abs() { row } else { best },
-                );
-            if best != k {
-                pivot.swap(k, best);
-                next.swap(k, best);
-                right.swap(k, best);
-            }
-            let scale = pivot[k][k].recip();
-            let (unit, ahead, value) = (
-                pivot[k].map(|entry| entry * scale),
-                next[k].map(|entry| entry * scale),
-                right[k] * scale,
-            );
-            for row in 0..N {
-                let factor = -pivot[row][k];
-                add_scaled(&mut pivot[row], factor, unit);
-                add_scaled(&mut next[row], factor, ahead);
-                right[row] += factor * value;
-            }
-            (pivot[k], next[k], right[k]) = (unit, ahead, value);
-        }
-        (carried[i], x[i]) = (next, right);
-    }
-    for i in (1..own.len()).rev() {
-        for row in 0..N {
-            x[i - 1][row] += crate::numerics::dense::dot(&carried[i - 1][row], &x[i]);
-        }
+        (matrix[k], right[k]) = (unit, ahead);
     }
 }

@@ -1,15 +1,16 @@
 //! The canonical distributions of a dumbbell at one order.
 
 use super::basis::{Basis, Change, Expansion, Recurrence};
-use super::kernel::{self, Integrand, Sums};
+use super::kernel::{self, Integrand};
 use super::panels::{Panels, flat};
+use super::sums::{Sums, reduce};
 use crate::Polymer;
 use crate::error::Attempt;
 use crate::maxent::family::{Averages, Detail, Family};
 use crate::numerics::eigen::eigen;
-use crate::numerics::simd::{Block, Lanes, level};
+use crate::numerics::simd::level;
 use crate::tensor::{self, Sym, Tensor};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::dispatch;
 
 pub struct Canonical {
     pub polymer: Polymer,
@@ -130,45 +131,6 @@ impl Canonical {
             (self.extremes[0][k], self.extremes[1][k]) = (extreme(k + 1), longest * extreme(k));
         }
     }
-}
-
-#[inline(always)]
-fn mean<S: Simd>(simd: S, sum: &Block, scale: f64) -> f64 {
-    Lanes::load(simd, sum).sum() * scale
-}
-
-/// Turns the sums into averages, and returns the total weight.
-#[inline(always)]
-fn reduce<S: Simd>(simd: S, sums: &Sums, detail: Detail, out: &mut Averages) -> f64 {
-    let (size, total) = (out.size, mean(simd, &sums.total, 1.0));
-    let scale = total.recip();
-    for i in 0..size + usize::from(detail == Detail::Observables) {
-        out.means[i] = mean(simd, &sums.means[i], scale);
-        out.rates[i] = mean(simd, &sums.rates[i], scale);
-        for j in 0..size.min(i + 1) {
-            let covariance =
-                mean(simd, &sums.products[i * size + j], scale) - out.means[i] * out.means[j];
-            out.covariance[i * size + j] = covariance;
-            if i < size {
-                out.covariance[j * size + i] = covariance;
-            }
-        }
-    }
-    if matches!(detail, Detail::Jacobian | Detail::Mobility) {
-        for i in 0..size {
-            let rate = if detail == Detail::Jacobian { out.rates[i] } else { 0.0 };
-            for j in 0..size {
-                out.jacobian[i * size + j] =
-                    mean(simd, &sums.jacobian[i * size + j], scale) - rate * out.means[j];
-            }
-        }
-    }
-    out.production = mean(simd, &sums.production, scale);
-    for m in 0..3 {
-        out.stress.diag[m] = mean(simd, &sums.stress.diag[m], scale);
-        out.stress.off[m] = mean(simd, &sums.stress.off[m], scale);
-    }
-    total
 }
 
 impl Family for Canonical {

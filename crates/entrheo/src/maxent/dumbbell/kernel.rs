@@ -11,9 +11,9 @@
 //! so the rate of a variable g(s) u·E·u takes Bingham moments up to the fourth, and the Jacobian
 //! up to the sixth. All tensors below are in the eigenframe of A.
 
-use super::MAX_ORDER;
 use super::basis::{Basis, DEGREES, Expansion};
 use super::panels::{BLOCKS, NEGLIGIBLE, Panel, UNIT_WEIGHTS};
+use super::sums::{Factors, Sums};
 use crate::maxent::family::Detail;
 use crate::numerics::bingham::Moments;
 use crate::numerics::eigen::{Eigen, eigen};
@@ -30,45 +30,6 @@ pub struct Integrand {
     pub one_dimensional: bool,
     pub kappa: Tensor,
     pub detail: Detail,
-}
-
-/// Sums over the nodes, lane by lane, laid out as in `Averages`.
-pub struct Sums {
-    pub total: Block,
-    pub means: Vec<Block>,
-    pub rates: Vec<Block>,
-    /// Only blocks of pairs on and below the diagonal are filled.
-    pub products: Vec<Block>,
-    pub jacobian: Vec<Block>,
-    pub stress: Sym<Block>,
-    pub production: Block,
-}
-
-impl Sums {
-    pub fn new(size: usize) -> Self {
-        let zeros = |count: usize| vec![Block::default(); count];
-        let (means, rates, products, jacobian) =
-            (zeros(size + 1), zeros(size + 1), zeros((size + 1) * size), zeros(size * size));
-        Self {
-            total: Block::default(),
-            means,
-            rates,
-            products,
-            jacobian,
-            stress: Sym::default(),
-            production: Block::default(),
-        }
-    }
-
-    pub fn clear(&mut self, detail: Detail) {
-        for sums in [&mut self.means, &mut self.rates, &mut self.products] {
-            sums.fill(Block::default());
-        }
-        if matches!(detail, Detail::Jacobian | Detail::Mobility) {
-            self.jacobian.fill(Block::default());
-        }
-        (self.total, self.stress, self.production) = Default::default();
-    }
 }
 
 /// The exponent on one sphere.
@@ -189,15 +150,6 @@ pub fn envelopes<S: Simd>(simd: S, integrand: &Integrand, panels: &mut [Panel]) 
     top.largest()
 }
 
-struct Scratch<T> {
-    /// The radial factors g and g′: `[0]` for the scalar variables, `[1]` for the others.
-    g: [[T; MAX_ORDER]; 2],
-    dg: [[T; MAX_ORDER]; 2],
-    /// What multiplies g and g′ of a variable in its row of a matrix.
-    plain: [T; 6 * MAX_ORDER],
-    sloped: [T; 6 * MAX_ORDER],
-}
-
 /// Adds the live panels to `sums`, with densities divided by e^`top`.
 #[inline(always)]
 pub fn accumulate<S: Simd>(
@@ -207,9 +159,7 @@ pub fn accumulate<S: Simd>(
     panels: &mut [Panel],
     sums: &mut Sums,
 ) {
-    let zero = Lanes::splat(simd, 0.0);
-    let (factors, row) = ([[zero; MAX_ORDER]; 2], [zero; 6 * MAX_ORDER]);
-    let mut scratch = Scratch { g: factors, dg: factors, plain: row, sloped: row };
+    let mut factors = Factors::new(Lanes::splat(simd, 0.0));
     for panel in panels {
         for block in 0..if panel.live { BLOCKS } else { 0 } {
             if Lanes::load(simd, &panel.envelope[block]).largest() < top - NEGLIGIBLE {
@@ -225,7 +175,7 @@ pub fn accumulate<S: Simd>(
                 Lanes::load(simd, &panel.diffusion[0][block]),
                 Lanes::load(simd, &panel.diffusion[1][block]),
             ];
-            add_nodes(integrand, &sphere, &moments, diffusion, weight, &mut scratch, sums);
+            add_nodes(integrand, &sphere, &moments, diffusion, weight, &mut factors, sums);
         }
     }
 }
@@ -237,14 +187,14 @@ fn add_nodes<S: Simd>(
     moments: &Moments<Lanes<S>>,
     [along, across]: [Lanes<S>; 2],
     weight: Lanes<S>,
-    scratch: &mut Scratch<Lanes<S>>,
+    factors: &mut Factors<Lanes<S>>,
     sums: &mut Sums,
 ) {
     let (basis, s, axes) = (&integrand.basis, sphere.square, &sphere.shape.axes);
     let (order, size, pairs) = (basis.order, basis.size(), basis.pairs());
     let (zero, one) = (s.constant(0.0), s.constant(1.0));
 
-    let Scratch { g, dg, plain, sloped } = scratch;
+    let Factors { g, dg, .. } = factors;
     for k in 0..order {
         (g[0][k], dg[0][k]) = (sphere.polynomials[k + 1], sphere.slopes[k + 1]);
         (g[1][k], dg[1][k]) =
@@ -272,29 +222,16 @@ fn add_nodes<S: Simd>(
 
     weight.add_to(&mut sums.total);
     let with_jacobian = matches!(integrand.detail, Detail::Jacobian | Detail::Mobility);
-    let mut angular_means = [one; 6];
+    let rotation = (across + across) / s;
+    factors.spreading = along * s * -2.0;
     for c in 0..pairs.len() {
-        let (gc, dgc) = (&g[c.min(1)], &dg[c.min(1)]);
-        angular_means[c] = dot(&moments.second, &e[c].diag) * weight;
-        let outward = radial.contract(&e[c]) * weight;
-        let sideways = if c == 0 { zero } else { angular.contract(&e[c]) * weight };
-        for k in 0..order {
-            gc[k].add_product_to(angular_means[c], &mut sums.means[c * order + k]);
-            dgc[k].mul_add(outward, gc[k] * sideways).add_to(&mut sums.rates[c * order + k]);
-        }
-
+        factors.mean[c] = dot(&moments.second, &e[c].diag) * weight;
+        factors.outward[c] = radial.contract(&e[c]) * weight;
+        factors.sideways[c] = if c == 0 { zero } else { angular.contract(&e[c]) * weight };
         let paired = moments.weighted(&e[c]).times(weight);
-        for (d, row) in plain[..(c + 1) * order].chunks_exact_mut(order).enumerate() {
+        for d in 0..=c {
             let both = paired.contract(&e[d]);
-            for (entry, g) in row.iter_mut().zip(&g[d.min(1)]) {
-                *entry = *g * both;
-            }
-        }
-        for k in 0..order {
-            let row = &mut sums.products[(c * order + k) * size..];
-            for (entry, sum) in plain[..(c + 1) * order].iter().zip(row) {
-                gc[k].add_product_to(*entry, sum);
-            }
+            (factors.both[c][d], factors.both[d][c]) = (both, both);
         }
         if !with_jacobian {
             continue;
@@ -317,25 +254,15 @@ fn add_nodes<S: Simd>(
             tangential.diag[m] = e[c].diag[m] * moments.second[m];
             tangential.off[m] = e[c].off[m] * (moments.second[i] + moments.second[j]) * 0.5;
         }
-        let rotary = paired.plus(-weight, &tangential).times((across + across) / s);
-        for d in 0..pairs.len() {
-            let (gd, dgd) = (&g[d.min(1)], &dg[d.min(1)]);
-            let (advected, diffused) =
-                (outward.contract(&e[d]), paired.contract(&e[d]) * along * s * -2.0);
-            let turned = sideways.contract(&e[d])
-                + if c == 0 || d == 0 { zero } else { rotary.contract(&e[d]) };
-            for l in 0..order {
-                plain[d * order + l] = gd[l] * turned;
-                sloped[d * order + l] = gd[l].mul_add(advected, dgd[l] * diffused);
-            }
-        }
-        for k in 0..order {
-            let row = &mut sums.jacobian[(c * order + k) * size..][..size];
-            for ((plain, sloped), sum) in plain.iter().zip(sloped.iter()).zip(row) {
-                gc[k].mul_add(*plain, dgc[k] * *sloped).add_to(sum);
-            }
+        let rotary = paired.plus(-weight, &tangential).times(rotation);
+        let both_turns = sideways.plus(one, &rotary);
+        (factors.advected[c][0], factors.turned[c][0]) = (outward.trace(), sideways.trace());
+        for d in 1..pairs.len() {
+            factors.advected[c][d] = outward.contract(&e[d]);
+            factors.turned[c][d] = if c == 0 { zero } else { both_turns.contract(&e[d]) };
         }
     }
+    sums.add(factors, order, pairs.len(), with_jacobian);
     if integrand.detail != Detail::Observables {
         return;
     }
@@ -346,8 +273,10 @@ fn add_nodes<S: Simd>(
     (sphere.slopes[order + 1] * radial.trace()).add_product_to(weight, &mut sums.rates[size]);
     for d in 0..pairs.len() {
         for l in 0..order {
-            (omitted * angular_means[d])
-                .add_product_to(g[d.min(1)][l], &mut sums.products[size * size + d * order + l]);
+            (omitted * factors.mean[d]).add_product_to(
+                factors.g[d.min(1)][l],
+                &mut sums.products[size * size + d * order + l],
+            );
         }
     }
 
