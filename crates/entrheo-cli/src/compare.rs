@@ -9,10 +9,10 @@ const EXAMPLES: &str = "Examples:
   entrheo compare case.toml --methods fene-p,maxent:3,brownian:1e5 --reference fokker-planck";
 
 pub fn command() -> Command {
-    let command = Command::new("compare")
+    Command::new("compare")
         .about("Run several methods on one case, and list error against cost")
-        .after_help(EXAMPLES);
-    arguments::with_case(command, Comparison::takes)
+        .after_help(EXAMPLES)
+        .defer(|command| arguments::with_case(command, Comparison::takes))
 }
 
 pub fn execute(matches: &ArgMatches) -> Outcome<()> {

@@ -4,13 +4,18 @@ use crate::{Role, arguments, progress, results, terminal};
 use clap::ArgMatches;
 use entrheo::Solution;
 use entrheo_frontend::Outcome;
-use entrheo_frontend::commands::Command;
+use entrheo_frontend::commands::{COMMANDS, Command};
 
 pub fn command(command: &Command) -> clap::Command {
-    let help = clap::Command::new(command.name)
+    // Only the command that runs builds its flags: all of them would add a third to a short run.
+    let with_flags = |parser: clap::Command| {
+        let command = COMMANDS.iter().find(|command| command.name == parser.get_name());
+        arguments::with_case(parser, |key| command.is_some_and(|command| (command.takes)(key)))
+    };
+    clap::Command::new(command.name)
         .about(command.about)
-        .after_help(format!("Examples:\n{}", command.examples));
-    arguments::with_case(help, command.takes)
+        .after_help(format!("Examples:\n{}", command.examples))
+        .defer(with_flags)
 }
 
 pub fn execute(command: &Command, matches: &ArgMatches, role: Role) -> Outcome<()> {

@@ -6,6 +6,7 @@ pub mod case;
 mod checkpoint;
 pub mod commands;
 pub mod compare;
+mod decimal;
 mod failure;
 pub mod files;
 mod fluid;
