@@ -108,7 +108,12 @@ impl Conformation {
         if self.polymer.is_hookean() {
             return frozen.stage.solve(frozen.weight + 0.5, &right);
         }
-        frozen.stage.solve_finite(&self.polymer, frozen.weight, &right, self.stretch(guess)[0])
+        // An explicit step from the guess saves one of Newton's, unless the stage is stiff.
+        let ([_, f], trace, b) = (self.stretch(guess), guess.trace(), self.polymer.b());
+        let change = frozen.stage.stretching(guess) - frozen.weight * f * trace;
+        let (explicit, room) = (right.trace() + change * 2.0, least(trace, -trace + b));
+        let trace = T::select((explicit - trace).abs().below(room * 0.3), explicit, trace);
+        frozen.stage.solve_finite(&self.polymer, frozen.weight, &right, (trace * b.recip()).sqrt())
     }
 
     #[inline(never)]

@@ -185,11 +185,7 @@ impl Fit {
                 }
                 let a = c.times(c.trace().recip());
                 let square = symmetric_product(&a, &a.rows());
-                let mut determinant =
-                    a.diag[0] * a.diag[1] * a.diag[2] + a.off[0] * a.off[1] * a.off[2] * 2.0;
-                for m in 0..3 {
-                    determinant = determinant - a.diag[m] * a.off[m] * a.off[m];
-                }
+                let determinant = a.adjugate().1;
                 let (mut seconds, mut thirds) =
                     ([one; MAX_DEGREE / 2 + 1], [one; MAX_DEGREE / 2 + 1]);
                 for k in 1..seconds.len() {

@@ -75,6 +75,12 @@ impl<T: Real> Stage<T> {
         ]
     }
 
+    /// K : c.
+    #[inline(always)]
+    pub fn stretching(&self, c: &Sym<T>) -> T {
+        c.contract(&symmetric(&self.k))
+    }
+
     /// Positive if A is stable, by Routh and Hurwitz.
     #[inline(always)]
     pub fn stability(&self, a: T) -> T {
@@ -121,7 +127,7 @@ impl<T: Real> Stage<T> {
                 }
                 let (plain, k1, j1) = (
                     fixed(right.trace()),
-                    fixed(right.contract(&symmetric(k))),
+                    fixed(self.stretching(right)),
                     fixed(right.contract(&symmetric(j))),
                 );
                 let invariants = [

@@ -12,7 +12,7 @@ use crate::error::{Result, between};
 use crate::numerics::simd::Real;
 use crate::radial::Span;
 use crate::shells::closure::close;
-use crate::shells::grid::{Grid, Shell, default_count};
+use crate::shells::grid::{Grid, Hops, Shell, default_count};
 use crate::shells::state::admissible;
 use crate::tensor::{Sym, column, norm, symmetric, symmetric_product};
 
@@ -39,9 +39,11 @@ fn put<T: Real>(values: &mut [T], shell: usize, tensor: Sym<T>) {
     values[6 * shell..][..6].copy_from_slice(&tensor.components());
 }
 
-/// For each shell: the mean and spread of u·κ·u, the plain rates inward and outward, and the two
-/// inverse pivots, of the trace and of the rest.
-const NOTES: usize = 6;
+/// For each shell: the plain rates inward and outward, the skewed ones, their excess, the mean of
+/// u·κ·u, and the two inverse pivots, of the rest and of the trace.
+const NOTES: usize = 9;
+const MEAN: usize = 6;
+const PIVOTS: usize = 7;
 
 impl ShellCells {
     pub fn new(polymer: &Polymer, max_rate: f64) -> Result<Self> {
@@ -71,39 +73,35 @@ impl ShellCells {
                     (symmetric(kappa), [column(kappa, 0), column(kappa, 1), column(kappa, 2)]);
                 for i in 0..count {
                     let closed = close(&get(state, i).components(), &strain);
-                    let low =
-                        self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread, zero);
-                    notes[NOTES * i..][..4].copy_from_slice(&[
-                        closed.mean,
-                        closed.spread,
-                        low.plain[0],
-                        low.plain[1],
-                    ]);
+                    let hops = self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread);
+                    notes[NOTES * i..][..MEAN]
+                        .copy_from_slice([hops.plain, hops.skewed, hops.excess].as_flattened());
+                    notes[NOTES * i + MEAN] = closed.mean;
                     put(out, i, Sym::from_array(closed.y));
                 }
                 let mut arriving = Sym::isotropic(zero);
                 for i in 0..count {
                     let (shell, tensor, y): (Shell<T>, _, _) =
                         (self.grid.shells[i].splat(zero), get(state, i), get(out, i));
-                    let (mean, spread, mass) =
-                        (notes[NOTES * i], notes[NOTES * i + 1], tensor.trace());
-                    let mut relief = zero;
+                    let own = &notes[NOTES * i..][..NOTES];
+                    let hops = Hops {
+                        plain: [own[0], own[1]],
+                        skewed: [own[2], own[3]],
+                        excess: [own[4], own[5]],
+                    };
+                    let (mean, mass, mut relief) = (own[MEAN], tensor.trace(), zero);
                     if i > 0 && i + 1 < count {
                         let received = [
-                            get(state, i + 1).trace() * notes[NOTES * (i + 1) + 2],
-                            get(state, i - 1).trace() * notes[NOTES * (i - 1) + 3],
+                            get(state, i + 1).trace() * notes[NOTES * (i + 1)],
+                            get(state, i - 1).trace() * notes[NOTES * (i - 1) + 1],
                         ];
-                        relief = shell.relief(
-                            mean,
-                            received,
-                            [mass * notes[NOTES * i + 2], mass * notes[NOTES * i + 3]],
-                            zero + 1e-4,
-                        );
+                        let sent = [mass * hops.plain[0], mass * hops.plain[1]];
+                        relief = shell.relief(mean, received, sent, zero + 1e-4);
                     }
-                    let (hops, skew) = (shell.hops(mean, spread, relief), y.plus(-mean, &tensor));
+                    let (plain, skew) = (hops.relieved(relief), y.plus(-mean, &tensor));
                     let (inner, outer) = (
-                        tensor.times(hops.plain[0]).plus(hops.skewed[0], &skew),
-                        tensor.times(hops.plain[1]).plus(hops.skewed[1], &skew),
+                        tensor.times(plain[0]).plus(hops.skewed[0], &skew),
+                        tensor.times(plain[1]).plus(hops.skewed[1], &skew),
                     );
                     let diffusion = Sym::isotropic(mass * 2.0).plus(zero - 6.0, &tensor);
                     let turning = symmetric_product(&tensor, &transposed).plus(-one, &y);
@@ -136,27 +134,27 @@ impl ShellCells {
                 let (mut carried, mut returning) = ([zero; 6], [zero; 2]);
                 for i in 0..count {
                     let (own, tensor) = (&mut notes[NOTES * i..][..NOTES], get(x, i));
-                    let (inward, outward, trace) = (own[2] * h, own[3] * h, tensor.trace());
+                    let (inward, outward, trace) = (own[0] * h, own[1] * h, tensor.trace());
                     let mut entries =
                         tensor.plus(trace * (-1.0 / 3.0), &Sym::isotropic(zero + 1.0)).components();
                     entries[5] = trace;
-                    own[4] = (inward + outward + h * (6.0 * self.grid.shells[i].rotary)
+                    own[PIVOTS] = (inward + outward + h * (6.0 * self.grid.shells[i].rotary)
                         - inward * returning[0]
                         + 1.0)
                         .recip();
-                    own[5] = (inward + outward - inward * returning[1] + 1.0).recip();
+                    own[PIVOTS + 1] = (inward + outward - inward * returning[1] + 1.0).recip();
                     for n in 0..6 {
-                        x[6 * i + n] = (entries[n] + carried[n]) * own[4 + n / 5];
+                        x[6 * i + n] = (entries[n] + carried[n]) * own[PIVOTS + n / 5];
                         carried[n] = x[6 * i + n] * outward;
                     }
-                    returning = [outward * own[4], outward * own[5]];
+                    returning = [outward * own[PIVOTS], outward * own[PIVOTS + 1]];
                 }
                 carried = [zero; 6];
                 for i in (0..count).rev() {
                     let (own, mut entries) = (&notes[NOTES * i..][..NOTES], [zero; 6]);
                     for n in 0..6 {
-                        entries[n] = carried[n].mul_add(own[4 + n / 5], x[6 * i + n]);
-                        carried[n] = entries[n] * own[2] * h;
+                        entries[n] = carried[n].mul_add(own[PIVOTS + n / 5], x[6 * i + n]);
+                        carried[n] = entries[n] * own[0] * h;
                     }
                     let third = std::mem::replace(&mut entries[5], zero) * (1.0 / 3.0);
                     entries[5] = -(entries[0] + entries[3]);
@@ -197,7 +195,7 @@ impl ShellCells {
         let (first, work) = work.split_at_mut(size);
         let (second, work) = work.split_at_mut(size);
         let (trial, work) = work.split_at_mut(size);
-        let (notes, later_notes) = work.split_at_mut(size);
+        let (notes, later_notes) = work.split_at_mut(work.len() / 2);
         let rate = norm(kappa);
         let (longest, mut left) = (zero.constant(MAX_STRAIN) / (rate + 1e-100), zero + dt.min(1e6));
         for _ in 0..MAX_SUBSTEPS {
@@ -231,7 +229,7 @@ impl Kernel for ShellCells {
     }
 
     fn work_size(&self) -> usize {
-        5 * self.rest.len()
+        3 * self.rest.len() + 2 * NOTES * self.grid.shells.len()
     }
 
     #[inline(always)]

@@ -14,6 +14,8 @@ use crate::{Problem, Solution};
 use nalgebra::DMatrix;
 
 const TOLERANCE: f64 = 2e-8;
+/// Rows of a series that pass each stage together, so that their latencies overlap.
+const BATCH: usize = 32;
 
 /// σ_ij = Σ shapes_ip shapes_jp c_p.
 struct Modes {
@@ -140,19 +142,21 @@ pub fn solve(problem: &Problem, chain: &Chain) -> Result<Solution> {
     let rest_entropy = 0.5 * dimensions * model.rest.ln() - polymer.energy(dimensions * model.rest);
     let modes = Modes { shapes, weights, rest_entropy };
     let (mut recorder, mut states) = (output::recorder(problem), Vec::new());
-    let mode = |c: Sym, model: &Dumbbells, due: Due| {
-        let reason = if polymer.is_hookean() { UNBOUNDED } else { OVERSTRETCHED };
-        Mode::new(c, model).ok_or_else(|| Error::failed_at(due.time, reason))
-    };
+    let reason = if polymer.is_hookean() { UNBOUNDED } else { OVERSTRETCHED };
+    let lost = |due: Due| Error::failed_at(due.time, reason);
     let mut record = |model: &Dumbbells, due: Due, states: &[Mode]| {
         output::record(problem, &mut recorder, due, &Modal { model, modes: &modes, states })
     };
     let steps = if let Some(series) = Series::new(problem, &model, &state) {
         let mut conformation = series.reader();
-        let rows = schedule(problem).chunks(1024).try_for_each(|dues| {
+        let rows = schedule(problem).chunks(BATCH).try_for_each(|dues| {
             problem.report(dues[0].time / problem.until())?;
-            dues.iter().try_for_each(|&due| {
-                record(&model, due, &[mode(conformation(due.time), &model, due)?])
+            let mut batch = [Sym::default(); BATCH];
+            batch.iter_mut().zip(dues).for_each(|(c, due)| *c = conformation(due.time));
+            states.clear();
+            states.extend(batch[..dues.len()].iter().map_while(|c| Mode::new(*c, &model)));
+            dues.iter().enumerate().try_for_each(|(row, &due)| {
+                record(&model, due, states.get(row..=row).ok_or_else(|| lost(due))?)
             })
         });
         rows.map(|()| series.steps())
@@ -160,7 +164,7 @@ pub fn solve(problem: &Problem, chain: &Chain) -> Result<Solution> {
         march(problem, &mut model, state, |model, due, state| {
             states.clear();
             for state in state.chunks_exact(polymer.components()) {
-                states.push(mode(model.conformation(state), model, due)?);
+                states.push(Mode::new(model.conformation(state), model).ok_or_else(|| lost(due))?);
             }
             record(model, due, &states)
         })

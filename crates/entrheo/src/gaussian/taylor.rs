@@ -40,7 +40,7 @@ impl Piece {
         // The last two terms stand for the error; one alone may happen to vanish.
         let reach = |n: usize| {
             let term = &c[n].components()[..model.polymer.components()];
-(model.tolerance / model.relative(&conformation, term)).powf(1.0 / n as f64)
+            (model.tolerance / model.relative(&conformation, term)).powf(1.0 / n as f64)
         };
         let end = limit.min(start + reach(DEGREE).min(reach(DEGREE - 1)));
         Self { start, end, coefficients: c }

@@ -38,6 +38,10 @@ pub trait Dynamics {
 
 const MAX_ORDER: usize = 5;
 const KEPT: usize = MAX_ORDER + 2;
+/// The highest order that is stable at any step.
+const STABLE_ORDER: usize = 2;
+/// A step that moves the state by fewer tolerances than this shows only noise.
+const QUIET: f64 = 30.0;
 
 /// The integrator. Its clock starts at zero on each [`Bdf::restart`], so that it can resolve a
 /// fast transient late in a run.
@@ -47,6 +51,10 @@ pub struct Bdf {
     known: usize,
     order: usize,
     steps_at_order: usize,
+    /// Steps since the order was last at most [`STABLE_ORDER`].
+    risky_steps: usize,
+    /// Whether the order is held at [`STABLE_ORDER`].
+    is_calming: bool,
     next_step: f64,
     trial: Vec<f64>,
     work: Vec<f64>,
@@ -84,6 +92,8 @@ impl Bdf {
             known: 1,
             order: 1,
             steps_at_order: 0,
+            risky_steps: 0,
+            is_calming: false,
             next_step: 0.0,
             trial: state,
             work: vec![0.0; dynamics.moment_count()],
@@ -105,7 +115,7 @@ impl Bdf {
         past[0].copy_from_slice(&now[0]);
         add_scaled(&mut past[0], -self.next_step, &self.trial[..self.work.len()]);
         (self.times[0], self.times[1]) = (0.0, -self.next_step);
-        (self.known, self.order, self.steps_at_order) = (2, 1, 0);
+        (self.known, self.order, self.steps_at_order, self.is_calming) = (2, 1, 0, false);
         Ok(())
     }
 
@@ -188,9 +198,18 @@ impl Bdf {
         let (order, step) = (self.order, time - self.time());
         let mut best = growth(error, order);
         self.steps_at_order += 1;
-        if self.steps_at_order > order {
+        // At orders 4 and 5 a damped oscillation can hold the step at the edge of stability for ever.
+        self.risky_steps = if order > STABLE_ORDER { self.risky_steps + 1 } else { 0 };
+        if self.is_calming || (order > 3 && self.risky_steps > 30) {
+            self.is_calming = self.error(dynamics, time, 0) < QUIET;
+        }
+        let highest = if self.is_calming { STABLE_ORDER } else { dynamics.max_order() };
+        if order > highest {
+            best = growth(self.error(dynamics, time, highest), highest);
+            (self.order, self.steps_at_order) = (highest, 0);
+        } else if self.steps_at_order > order {
             for other in [order - 1, order + 1] {
-                if (1..=dynamics.max_order().min(self.known - 1)).contains(&other) {
+                if (1..=highest.min(self.known - 1)).contains(&other) {
                     let factor = growth(self.error(dynamics, time, other), other);
                     if factor > best {
                         (best, self.order, self.steps_at_order) = (factor, other, 0);

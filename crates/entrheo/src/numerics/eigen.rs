@@ -1,7 +1,7 @@
 //! Eigenvalues and axes of symmetric 3×3 tensors, in every lane at once.
 
 use super::simd::Real;
-use crate::tensor::{OTHERS, Sym};
+use crate::tensor::{OTHERS, Sym, dot};
 
 /// Eigenvalues, largest first, and the eigenvectors as rows.
 #[derive(Clone, Copy)]
@@ -27,11 +27,51 @@ pub fn eigen<T: Real>(mut a: Sym<T>) -> Eigen<T> {
             break;
         }
     }
-    let mut out = Eigen { values: a.diag, axes };
-    out.order(0, 1);
-    out.order(1, 2);
-    out.order(0, 1);
-    out
+    Eigen::sorted(a.diag, axes)
+}
+
+/// Three times as fast for a skew tensor, but accurate only relative to its largest eigenvalue: the
+/// axis that stands apart comes from the characteristic cubic, and one rotation gives the others.
+#[inline(always)]
+pub fn quick_eigen<T: Real>(mut a: Sym<T>) -> Eigen<T> {
+    let (zero, one) = (a.diag[0].constant(0.0), a.diag[0].constant(1.0));
+    let mut axes = [[one, zero, zero], [zero, one, zero], [zero, zero, one]];
+    if T::any(zero.below(a.off[0].abs() + a.off[1].abs())) {
+        let [x, y, z] = isolated_axis(&a);
+        // Duff and others' basis around a unit vector.
+        let sign = one.copysign(z);
+        let scale = -(sign + z).recip();
+        let (along, mixed) = (x * x * scale + sign, x * y * scale);
+        axes = [[along, mixed, -x], [mixed, y * y * scale + sign, -y], [x, y, z]];
+        a = a.in_frame(&axes);
+    }
+    rotate::<2, T>(&mut a, &mut axes);
+    Eigen::sorted(a.diag, axes)
+}
+
+/// The axis whose eigenvalue lies farthest from the middle one.
+#[inline(always)]
+fn isolated_axis<T: Real>(a: &Sym<T>) -> [T; 3] {
+    let identity = Sym::isotropic(a.diag[0].constant(1.0));
+    let deviator = a.plus(a.trace() * (-1.0 / 3.0), &identity);
+    let unit = deviator.times(((deviator.contract(&deviator) * (1.0 / 6.0)).sqrt() + TINY).recip());
+    // Its eigenvalues solve x³ − 3x = det. The outermost is simple, and smooth in |det| ≤ 2.
+    let determinant = unit.adjugate().1;
+    let mut root = determinant.abs().polynomial(&[1.732_05, 1.0 / 6.0, -0.021_26, 0.002_457]);
+    for _ in 0..2 {
+        root = (root * root * root * 2.0 + determinant.abs()) / (root * root * 3.0 - 3.0);
+    }
+    // This adjugate is a positive multiple of the axis' dyad.
+    let rows = unit.plus(-root.copysign(determinant), &identity).adjugate().0.rows();
+    let (mut axis, mut largest) = (rows[0], rows[0][0]);
+    for m in 1..3 {
+        for i in 0..3 {
+            axis[i] = T::select(largest.below(rows[m][m]), rows[m][i], axis[i]);
+        }
+        largest = largest.max(rows[m][m]);
+    }
+    let scale = dot(&axis, &axis).sqrt().recip();
+    [axis[0] * scale, axis[1] * scale, axis[2] * scale]
 }
 
 /// Rotates about axis `M` so that `off[M]` vanishes; false if it was negligible already.
@@ -60,6 +100,15 @@ fn rotate<const M: usize, T: Real>(a: &mut Sym<T>, axes: &mut [[T; 3]; 3]) -> bo
 
 impl<T: Real> Eigen<T> {
     #[inline(always)]
+    fn sorted(values: [T; 3], axes: [[T; 3]; 3]) -> Self {
+        let mut out = Self { values, axes };
+        out.order(0, 1);
+        out.order(1, 2);
+        out.order(0, 1);
+        out
+    }
+
+    #[inline(always)]
     fn order(&mut self, first: usize, second: usize) {
         let swap = self.values[first].below(self.values[second]);
         let (a, b) = (self.values[first], self.values[second]);
@@ -78,16 +127,23 @@ mod tests {
 
     #[test]
     fn the_axes_diagonalise_the_tensor() {
-        for components in [
-            [2.0, 0.3, -1.0, 1.0, 0.7, -4.0],
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut tensors = vec![
             [1.0, 1e-9, 1e-9, 1.0, 1e-9, 1.0],
+            [1.0, 0.0, 1e-200, 1.0, 0.0, 1.0],
             [1.0, 0.0, 0.0, 3.0, 0.0, 2.0],
-        ] {
-            let a = Sym::from_components(&components);
-            let Eigen { values, axes } = eigen(a);
-            let gap = a.in_frame(&axes).plus(-1.0, &Sym { diag: values, off: [0.0; 3] });
-            assert!(gap.contract(&gap).sqrt() < 1e-14);
-            assert!(values[0] >= values[1] && values[1] >= values[2]);
+            [1.0; 6],
+            [2.0, -1.0, -1.0, 2.0, -1.0, 2.0],
+        ];
+        tensors.extend((0..1000).map(|_| [(); 6].map(|()| random.f64() - 0.5)));
+        for a in tensors.into_iter().map(Sym::from_array) {
+            for (Eigen { values, axes }, allowed) in [(eigen(a), 1e-14), (quick_eigen(a), 1e-12)] {
+                let rebuilt = Sym { diag: values, off: [0.0; 3] }.out_of_frame(&axes);
+                let unit = Sym::isotropic(1.0);
+                assert!(rebuilt.plus(-1.0, &a).largest() < allowed, "{a:?}");
+                assert!(unit.in_frame(&axes).plus(-1.0, &unit).largest() < 1e-14, "{a:?}");
+                assert!(values[0] >= values[1] && values[1] >= values[2]);
+            }
         }
     }
 }

@@ -188,45 +188,50 @@ impl<S: Simd> Lanes<S> {
     }
 }
 
-macro_rules! operators {
-    ($($name:ident $method:ident),*) => {$(
-        impl<S: Simd> $name for Lanes<S> {
+/// [`Arithmetic`] for a wrapper of a SIMD vector of `$scalar`.
+macro_rules! arithmetic {
+    ($lanes:ident, $scalar:ty) => {
+        arithmetic!($lanes, $scalar, Add add, Sub sub, Mul mul, Div div);
+
+        impl<S: Simd> Neg for $lanes<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn neg(self) -> Self {
+                Self(-self.0)
+            }
+        }
+
+        impl<S: Simd> Arithmetic for $lanes<S> {
+            #[inline(always)]
+            fn constant(self, value: f64) -> Self {
+                Self::splat(self.0.token(), value)
+            }
+
+            #[inline(always)]
+            fn mul_add(self, factor: Self, addend: Self) -> Self {
+                Self(self.0.mul_add(factor.0, addend.0))
+            }
+        }
+    };
+    ($lanes:ident, $scalar:ty, $($name:ident $method:ident),*) => {$(
+        impl<S: Simd> $name for $lanes<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 Self(self.0.$method(other.0))
             }
         }
-        impl<S: Simd> $name<f64> for Lanes<S> {
+        impl<S: Simd> $name<f64> for $lanes<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
-                Self(self.0.$method(other))
+                Self(self.0.$method(other as $scalar))
             }
         }
     )*};
 }
-operators!(Add add, Sub sub, Mul mul, Div div);
-
-impl<S: Simd> Neg for Lanes<S> {
-    type Output = Self;
-    #[inline(always)]
-    fn neg(self) -> Self {
-        Self(-self.0)
-    }
-}
-
-impl<S: Simd> Arithmetic for Lanes<S> {
-    #[inline(always)]
-    fn constant(self, value: f64) -> Self {
-        Self::splat(self.0.token(), value)
-    }
-
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(self.0.mul_add(factor.0, addend.0))
-    }
-}
+pub(super) use arithmetic;
+arithmetic!(Lanes, f64);
 
 /// Adding this leaves a small integer in the low bits of the mantissa.
 const INTEGER_SHIFT: f64 = (3u64 << 51) as f64;

@@ -1,6 +1,6 @@
 //! Sixteen single-precision lanes: two sets of [`Lanes`] in the space of one.
 
-use super::simd::{Arithmetic, Lanes};
+use super::simd::{Arithmetic, Lanes, arithmetic};
 use fearless_simd::{Simd, f32x16, prelude::*};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -57,42 +57,4 @@ impl<S: Simd> Singles<S> {
     }
 }
 
-macro_rules! operators {
-    ($($name:ident $method:ident),*) => {$(
-        impl<S: Simd> $name for Singles<S> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
-            }
-        }
-        impl<S: Simd> $name<f64> for Singles<S> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: f64) -> Self {
-                Self(self.0.$method(other as f32))
-            }
-        }
-    )*};
-}
-operators!(Add add, Sub sub, Mul mul, Div div);
-
-impl<S: Simd> Neg for Singles<S> {
-    type Output = Self;
-    #[inline(always)]
-    fn neg(self) -> Self {
-        Self(-self.0)
-    }
-}
-
-impl<S: Simd> Arithmetic for Singles<S> {
-    #[inline(always)]
-    fn constant(self, value: f64) -> Self {
-        Self::splat(self.0.token(), value)
-    }
-
-    #[inline(always)]
-    fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(self.0.mul_add(factor.0, addend.0))
-    }
-}
+arithmetic!(Singles, f32);

@@ -40,7 +40,7 @@ pub struct Equations {
     laplacian: Vec<(usize, usize, f64)>,
     convection: Vec<(usize, usize, f64)>,
     strain: Sym,
-    /// See [`Shell::hops`].
+    /// See [`Shell::relief`].
     relief: Vec<f64>,
     /// The closure of the last state, and work space for what each shell sends outward.
     closed: Vec<Closed<Block, 15>>,
@@ -234,23 +234,30 @@ impl Equations {
             };
             let (mean, spread) =
                 (Lanes::load(simd, &closed.mean), Lanes::load(simd, &closed.spread));
-            let hops = shell.hops(mean, spread, Lanes::read(simd, &self.relief[start..]));
+            let hops = shell.hops(mean, spread);
+            let plain = hops.relieved(Lanes::read(simd, &self.relief[start..]));
 
-            let (mixing, damping) =
-                (shell.stretching * spread * MIXING, Lanes::load(simd, &closed.distrust) * decay);
+            let distrust = Lanes::load(simd, &closed.distrust);
+            let (mixing, damping) = (shell.stretching * spread * MIXING, distrust * decay);
+            // Y knows the trusted moments alone, so the flow must turn no others: the difference
+            // would leak into the second moments.
+            let mut trusted = moments;
+            for n in 0..if K == 15 { K } else { 0 } {
+                trusted[n] = moments[n] - distrust * Lanes::load(simd, &closed.departure[n]);
+            }
             let mut own = [zero; K];
             for &(target, source, coefficient) in &self.laplacian {
                 own[target] = (shell.rotary * coefficient).mul_add(moments[source], own[target]);
             }
             for &(target, source, coefficient) in &self.convection {
-                own[target] = own[target] + moments[source] * coefficient;
+                own[target] = own[target] + trusted[source] * coefficient;
             }
             for n in 0..K {
                 let (y, departure) =
                     (Lanes::load(simd, &closed.y[n]), Lanes::load(simd, &closed.departure[n]));
-                let (skew, place) = (y - mean * moments[n], n * self.stride + start);
-                let inner = hops.plain[0].mul_add(moments[n], hops.skewed[0] * skew);
-                let outer = hops.plain[1].mul_add(moments[n], hops.skewed[1] * skew);
+                let (skew, place) = (y - mean * trusted[n], n * self.stride + start);
+                let inner = plain[0].mul_add(moments[n], hops.skewed[0] * skew);
+                let outer = plain[1].mul_add(moments[n], hops.skewed[1] * skew);
                 // The departure travels faster than the hops allow for, so it diffuses more.
                 let (inner, outer) = (
                     inner + departure * mixing * shell.inward,

@@ -36,6 +36,16 @@ pub struct Shell<T = f64> {
 pub struct Hops<T> {
     pub plain: [T; 2],
     pub skewed: [T; 2],
+    /// Where the drift dominates, positive rates spread Q² too much: by this part of `plain`.
+    pub excess: [T; 2],
+}
+
+impl<T: Real> Hops<T> {
+    /// `plain`, less the share `relief` of the excess.
+    #[inline(always)]
+    pub fn relieved(&self, relief: T) -> [T; 2] {
+        [self.plain[0] - relief * self.excess[0], self.plain[1] - relief * self.excess[1]]
+    }
 }
 
 impl Shell {
@@ -74,10 +84,9 @@ impl<T: Real> Shell<T> {
         (-(-ratio * 2.0 + 1.5).max(zero) + 1.0).max(zero) * (-steep * steep + 1.0).max(zero)
     }
 
-    /// For the `mean` of u·κ·u and its `spread`. Where the drift dominates, positive rates spread
-    /// Q² too much; the share `relief` of that excess is taken back.
+    /// For the `mean` of u·κ·u and its `spread`.
     #[inline(always)]
-    pub fn hops(&self, mean: T, spread: T, relief: T) -> Hops<T> {
+    pub fn hops(&self, mean: T, spread: T) -> Hops<T> {
         let drift = self.stretching.mul_add(mean, self.drift);
         // g stays above a share of the drift's spread, or the rates would all but jump where the
         // drift changes sign. The share rises at the wall, where more diffusion does no harm and
@@ -115,10 +124,10 @@ impl<T: Real> Shell<T> {
             / (ahead + behind + 1e-300);
         // Enough is added to both rates that what leaves is positive semi-definite.
         let zero = x.constant(0.0);
-        let added = (minor * spread - against).max(major * spread - along).max(zero)
-            - relief * excess.max(zero);
+        let added = (minor * spread - against).max(major * spread - along).max(zero);
         let (along, against) = (along + added, against + added);
         Hops {
+            excess: [excess.max(zero) * self.inward, excess.max(zero) * self.outward],
             plain: [
                 T::select(is_inward, along, against) * self.inward,
                 T::select(is_inward, against, along) * self.outward,

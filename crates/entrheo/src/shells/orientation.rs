@@ -6,7 +6,7 @@
 //! closure without an iteration, and rank 4 is the first correction to it.
 
 use crate::numerics::bingham::{Moments, transverse_moments};
-use crate::numerics::eigen::eigen;
+use crate::numerics::eigen::quick_eigen;
 use crate::numerics::simd::Real;
 use crate::tensor::{OTHERS, Sym};
 
@@ -54,7 +54,7 @@ impl<T: Real> Shape<T> {
     #[inline(always)]
     pub fn new(second: Sym<T>) -> Self {
         let sign = second.diag[0].constant(1.0).copysign(second.trace());
-        let solved = eigen(second.times(sign));
+        let solved = quick_eigen(second.times(sign));
         let [first, middle, last] = solved.values;
         let floor = first * THINNEST + 1e-100;
         let mut shares = [first.max(floor), middle.max(floor), last.max(floor)];

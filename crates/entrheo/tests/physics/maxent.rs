@@ -252,3 +252,13 @@ fn the_papers_defect_in_one_dimension_has_its_corrected_start() {
         0.02,
     );
 }
+
+#[test]
+fn steps_grow_once_a_ringing_state_has_settled() {
+    for (n, rate) in [(3, 30.0), (4, 30.0)] {
+        let run = |until| problem(fene(50.0), Flow::shear(rate), until).solve(order(n)).unwrap();
+        let (short, long) = (run(10.0), run(1e4));
+        assert!(long.steps < short.steps + 300, "{} {}", short.steps, long.steps);
+        assert_close(last(&long, "tau_xy"), last(&short, "tau_xy"), 1e-5);
+    }
+}

@@ -113,3 +113,20 @@ fn auto_picks_among_the_methods_for_chains_and_says_when_it_cannot() {
             && error.partial().unwrap().table.rows() == 21
     );
 }
+
+#[test]
+fn fourth_moments_stay_stable_on_the_thin_shells_of_a_long_spring() {
+    for (b, flow) in [(1000.0, Flow::uniaxial(2.0)), (1e4, Flow::shear(10.0))] {
+        let problem = problem(fene(b), flow, 5.0);
+        let rich = problem.solve(Shells::new().with_rank(4).unwrap()).unwrap();
+        let truth = problem.solve(FokkerPlanck::new()).unwrap();
+        assert!(rich.steps < 1000, "{}", rich.steps);
+        for (name, allowed) in [("tau_xx", 0.01), ("c_yy", 0.05)] {
+            let peak = truth[name].iter().copied().fold(0.0, f64::max);
+            rich[name]
+                .iter()
+                .zip(&truth[name])
+                .for_each(|(a, b)| assert_below((a - b) / peak, allowed));
+        }
+    }
+}
