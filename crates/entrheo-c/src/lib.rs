@@ -124,6 +124,23 @@ pub unsafe extern "C" fn entrheo_repair(
     })
 }
 
+/// Writes one tensor for each state, by `read`.
+unsafe fn read_tensors(
+    read: impl Fn(&Cells, &[f64], &mut [f64]) -> entrheo::Result<Vec<usize>>,
+    cells: Option<&EntrheoCells>,
+    count: usize,
+    states: *const f64,
+    out: *mut f64,
+) -> c_int {
+    with(cells, |cells, size| {
+        // SAFETY: the caller vouches for the length.
+        let out = unsafe { output("out", out, count, 6)? };
+        // SAFETY: the caller vouches for the length.
+        let states = unsafe { input("states", states, count, size, out)? };
+        Ok(read(cells, states, out)?)
+    })
+}
+
 /// Writes the polymer stress as xx, xy, xz, yy, yz, zz. Bad cells get zeros.
 ///
 /// # Safety
@@ -135,13 +152,8 @@ pub unsafe extern "C" fn entrheo_stress(
     states: *const f64,
     out: *mut f64,
 ) -> c_int {
-    with(cells, |cells, size| {
-        // SAFETY: the caller vouches for the length.
-        let out = unsafe { output("out", out, count, 6)? };
-        // SAFETY: the caller vouches for the length.
-        let states = unsafe { input("states", states, count, size, out)? };
-        Ok(cells.stress(states, out)?)
-    })
+    // SAFETY: the caller vouches for the lengths.
+    unsafe { read_tensors(Cells::stress, cells, count, states, out) }
 }
 
 /// Writes the conformation in units of kT/H as xx, xy, xz, yy, yz, zz. Bad cells get zeros.
@@ -155,13 +167,8 @@ pub unsafe extern "C" fn entrheo_conformation(
     states: *const f64,
     out: *mut f64,
 ) -> c_int {
-    with(cells, |cells, size| {
-        // SAFETY: the caller vouches for the length.
-        let out = unsafe { output("out", out, count, 6)? };
-        // SAFETY: the caller vouches for the length.
-        let states = unsafe { input("states", states, count, size, out)? };
-        Ok(cells.conformation(states, out)?)
-    })
+    // SAFETY: the caller vouches for the lengths.
+    unsafe { read_tensors(Cells::conformation, cells, count, states, out) }
 }
 
 /// Writes a number that is small where the model can be trusted. The Gaussian model has none.

@@ -1,4 +1,6 @@
 //! The entrheo command line, as a function that the Python package can call too.
+//!
+//! The program is supported; the items of this library may change in any release.
 
 mod arguments;
 mod compare;

@@ -4,6 +4,7 @@ mod brownian;
 mod file;
 mod general;
 mod history;
+mod job;
 mod keys;
 mod method;
 mod numbers;
@@ -12,13 +13,13 @@ mod recorded;
 mod rheometry;
 mod stages;
 mod threads;
+mod values;
 
+pub use job::Job;
 pub use keys::{ALIASES, KEYS, Key};
 
 use crate::failure::{Place, suggest};
-use crate::fluid::Scales;
 use crate::{Failure, Outcome};
-use entrheo::{Method, Monitor, Problem, Solution};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -42,17 +43,6 @@ struct Entry {
     place: Place,
     /// The folder of the case file, if that is where the value is from.
     folder: Option<PathBuf>,
-}
-
-/// A case made ready to run.
-pub struct Job {
-    /// The polymer, the flow and the outputs.
-    pub problem: Problem,
-    /// How to solve it.
-    pub method: Method,
-    /// Remarks on how the case was read.
-    pub notes: Vec<String>,
-    scales: Option<Scales>,
 }
 
 fn find_key(name: &str) -> Result<&'static Key, String> {
@@ -93,48 +83,6 @@ impl Case {
         let mut case = Self { rows: Some(rows), ..self.clone() };
         case.entries.retain(|key, _| !FLOW_SOURCES.contains(key));
         case
-    }
-
-    /// Checks the case and builds what it describes.
-    pub fn job(&self) -> Outcome<Job> {
-        let mut notes = Vec::new();
-        let case = self.with_model_name_expanded(&mut notes)?.with_plain_numbers(&mut notes)?;
-        let polymer = case.polymer(&mut notes)?;
-        let scales = case.scales(&polymer)?;
-        let case = case.with_reduced_times(Scales::time_unit(scales))?;
-        let problem = case.problem(polymer, Scales::time_unit(scales), &mut notes)?;
-        let method = case.method(problem.polymer(), &mut notes)?;
-        Ok(Job { problem, method, notes, scales })
-    }
-
-    /// Runs a job of this case.
-    pub fn run(&self, job: &Job, monitor: Arc<dyn Monitor>) -> Outcome<Solution> {
-        let strain = self.number("strain")?.filter(|strain| *strain != 0.0);
-        finished(
-            self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone())),
-            |solution| {
-                solution.notes.splice(0..0, job.notes.iter().cloned());
-                if let Some(strain) = strain.filter(|_| self.text("flow") == Some("shear")) {
-                    let modulus = solution["tau_xy"].iter().map(|stress| stress / strain).collect();
-                    solution.table = std::mem::take(&mut solution.table).with("modulus", modulus);
-                }
-                if let Some(scales) = &job.scales {
-                    scales.convert(solution);
-                    scales.add_total_stress(&mut solution.table, job.problem.flow());
-                }
-            },
-        )
-    }
-
-    /// The relaxation modes of the polymer at rest.
-    pub fn spectrum(&self) -> Outcome<Solution> {
-        let mut notes = Vec::new();
-        let polymer = self.polymer(&mut notes)?;
-        let mut solution =
-            self.check(entrheo::spectrum(&polymer, self.count("modes")?.unwrap_or(8)))?;
-        self.scales(&polymer)?.inspect(|scales| scales.convert(&mut solution));
-        solution.notes.extend(notes);
-        Ok(solution)
     }
 
     /// The main settings in a line, for the title of a figure.
@@ -190,79 +138,6 @@ impl Case {
             }
         })
     }
-
-    fn parsed<T>(
-        &self,
-        key: &str,
-        wanted: &str,
-        parse: impl Fn(&str) -> Option<T>,
-    ) -> Outcome<Option<T>> {
-        self.text(key)
-            .map(|text| {
-                parse(text).ok_or_else(|| self.refuse(key, format!("{key} must be {wanted}")))
-            })
-            .transpose()
-    }
-
-    pub(crate) fn number(&self, key: &str) -> Outcome<Option<f64>> {
-        self.parsed(key, "a finite number, such as 2.5 or 1e-3", finite)
-    }
-
-    /// A whole number, which may be written as 1e6.
-    pub fn count(&self, key: &str) -> Outcome<Option<usize>> {
-        let whole = |text: &str| {
-            finite(text)
-                .filter(|value| *value >= 0.0 && value.fract() == 0.0)
-                .map(|value| value as usize)
-        };
-        self.parsed(key, "a whole number, not negative", |text| {
-            text.parse().ok().or_else(|| whole(text))
-        })
-    }
-
-    pub(crate) fn numbers(&self, key: &str) -> Outcome<Option<Vec<f64>>> {
-        self.parsed(key, "finite numbers with commas between them", |text| {
-            text.split(',').map(finite).collect()
-        })
-    }
-
-    pub(crate) fn switch(&self, key: &str) -> Outcome<bool> {
-        Ok(self.parsed(key, "true or false", |text| text.parse().ok())?.unwrap_or(false))
-    }
-
-    pub(crate) fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Outcome<Option<T>> {
-        let pick = |text: &str| {
-            let spelt = text.to_lowercase().replace('_', "-");
-            let unknown = || {
-                self.refuse(
-                    key,
-                    format!(
-                        "unknown {key} `{text}`; {}",
-                        suggest(text, choices.iter().map(|choice| choice.0))
-                    ),
-                )
-            };
-            choices
-                .iter()
-                .find(|choice| choice.0 == spelt)
-                .map(|choice| choice.1)
-                .ok_or_else(unknown)
-        };
-        self.text(key).map(pick).transpose()
-    }
-}
-
-/// Applies `finish` to the solution, or to the rows that a failure kept.
-fn finished(
-    mut outcome: Outcome<Solution>,
-    finish: impl FnOnce(&mut Solution),
-) -> Outcome<Solution> {
-    outcome.as_mut().map_or_else(|failure| failure.partial.as_deref_mut(), Some).map(finish);
-    outcome
-}
-
-fn finite(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 fn missing(key: &str, what: &str) -> Failure {

@@ -14,7 +14,7 @@ impl Case {
     /// A time or rate. It may have a unit if the case has a `[fluid]`.
     pub(super) fn seconds(&self, text: &str, units: units::Units) -> Result<f64, String> {
         let value = units::parse(text, units);
-        match super::finite(text) {
+        match super::values::finite(text) {
             Some(plain) => Ok(plain),
             None if self.has_fluid() => value,
             None if value.is_ok() => {
@@ -103,7 +103,7 @@ impl Case {
             case.rewrite(
                 "rate",
                 "weissenberg",
-                super::finite(text).map_or_else(
+                super::values::finite(text).map_or_else(
                     || format!("({text})/{longest}"),
                     |value| (value / longest).to_string(),
                 ),

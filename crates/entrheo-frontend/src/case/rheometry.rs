@@ -22,10 +22,11 @@ impl Case {
         let method = case.clone().with_reduced_times(unit)?.method(&polymer, &mut notes)?;
         let rheometer =
             case.check(Rheometer::new(polymer.clone(), method))?.with_monitor(Arc::clone(monitor));
-        let outcome = super::finished(measurement(&case, &rheometer, &polymer, unit), |solution| {
-            solution.notes.splice(0..0, notes);
-            scales.inspect(|scales| scales.convert(solution));
-        });
+        let outcome =
+            super::job::finished(measurement(&case, &rheometer, &polymer, unit), |solution| {
+                solution.notes.splice(0..0, notes);
+                scales.inspect(|scales| scales.convert(solution));
+            });
         Ok((outcome?, scales))
     }
 

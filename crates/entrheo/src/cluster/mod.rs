@@ -5,6 +5,8 @@
 
 mod wire;
 
+// These two serve entrheo's own front end, and are not part of the supported interface.
+#[doc(hidden)]
 pub use wire::Wire;
 
 use rayon::prelude::*;
@@ -33,6 +35,7 @@ pub fn join(ranks: Box<dyn Ranks>) {
 }
 
 /// `work` for each index below `count`, in order, shared between ranks and their threads.
+#[doc(hidden)]
 pub fn map<T: Wire + Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let team = Team::claim();
     let own: Vec<usize> = team.own(count).collect();

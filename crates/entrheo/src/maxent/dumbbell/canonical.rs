@@ -1,8 +1,9 @@
 //! The canonical distributions of a dumbbell at one order.
 
 use super::basis::{Basis, Change, Expansion, Recurrence};
-use super::kernel::{self, Integrand};
+use super::kernel;
 use super::panels::{Panels, flat};
+use super::sphere::Integrand;
 use super::sums::{Sums, reduce};
 use crate::Polymer;
 use crate::error::Attempt;

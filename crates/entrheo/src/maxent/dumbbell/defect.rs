@@ -9,8 +9,8 @@
 
 use super::basis::{DEGREES, Expansion};
 use super::canonical::Canonical;
-use super::kernel::{Integrand, Sphere, series};
 use super::panels::{self, Site};
+use super::sphere::{Integrand, Sphere, series};
 use crate::error::Result;
 use crate::maxent::closure::Closure;
 use crate::maxent::family::Detail;

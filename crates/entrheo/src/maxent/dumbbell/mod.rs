@@ -5,6 +5,7 @@ mod canonical;
 mod defect;
 mod kernel;
 mod panels;
+mod sphere;
 mod sums;
 
 use super::closure::Closure;

@@ -1,0 +1,71 @@
+//! From a case to its solution.
+
+use super::Case;
+use crate::Outcome;
+use crate::fluid::Scales;
+use entrheo::{Method, Monitor, Problem, Solution};
+use std::sync::Arc;
+
+/// A case made ready to run.
+pub struct Job {
+    /// The polymer, the flow and the outputs.
+    pub problem: Problem,
+    /// How to solve it.
+    pub method: Method,
+    /// Remarks on how the case was read.
+    pub notes: Vec<String>,
+    pub(super) scales: Option<Scales>,
+}
+
+impl Case {
+    /// Checks the case and builds what it describes.
+    pub fn job(&self) -> Outcome<Job> {
+        let mut notes = Vec::new();
+        let case = self.with_model_name_expanded(&mut notes)?.with_plain_numbers(&mut notes)?;
+        let polymer = case.polymer(&mut notes)?;
+        let scales = case.scales(&polymer)?;
+        let case = case.with_reduced_times(Scales::time_unit(scales))?;
+        let problem = case.problem(polymer, Scales::time_unit(scales), &mut notes)?;
+        let method = case.method(problem.polymer(), &mut notes)?;
+        Ok(Job { problem, method, notes, scales })
+    }
+
+    /// Runs a job of this case.
+    pub fn run(&self, job: &Job, monitor: Arc<dyn Monitor>) -> Outcome<Solution> {
+        let strain = self.number("strain")?.filter(|strain| *strain != 0.0);
+        finished(
+            self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone())),
+            |solution| {
+                solution.notes.splice(0..0, job.notes.iter().cloned());
+                if let Some(strain) = strain.filter(|_| self.text("flow") == Some("shear")) {
+                    let modulus = solution["tau_xy"].iter().map(|stress| stress / strain).collect();
+                    solution.table = std::mem::take(&mut solution.table).with("modulus", modulus);
+                }
+                if let Some(scales) = &job.scales {
+                    scales.convert(solution);
+                    scales.add_total_stress(&mut solution.table, job.problem.flow());
+                }
+            },
+        )
+    }
+
+    /// The relaxation modes of the polymer at rest.
+    pub fn spectrum(&self) -> Outcome<Solution> {
+        let mut notes = Vec::new();
+        let polymer = self.polymer(&mut notes)?;
+        let mut solution =
+            self.check(entrheo::spectrum(&polymer, self.count("modes")?.unwrap_or(8)))?;
+        self.scales(&polymer)?.inspect(|scales| scales.convert(&mut solution));
+        solution.notes.extend(notes);
+        Ok(solution)
+    }
+}
+
+/// Applies `finish` to the solution, or to the rows that a failure kept.
+pub(super) fn finished(
+    mut outcome: Outcome<Solution>,
+    finish: impl FnOnce(&mut Solution),
+) -> Outcome<Solution> {
+    outcome.as_mut().map_or_else(|failure| failure.partial.as_deref_mut(), Some).map(finish);
+    outcome
+}
