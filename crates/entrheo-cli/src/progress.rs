@@ -5,18 +5,30 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::{consts, flag};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
+use std::thread;
 use std::time::{Duration, Instant};
 
 const QUIET: Duration = Duration::from_secs(1);
 const TICKS: f64 = 10_000.0;
 
-/// Set by the first signal; a second one ends the process at once.
+/// `timeout` and job schedulers send a signal twice at once, which must not cost the checkpoint.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Set by the first signal. One that comes a moment later ends the process at once.
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-    let interrupted = Arc::new(AtomicBool::new(false));
+    let [interrupted, impatient] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
     for signal in [consts::SIGINT, consts::SIGTERM] {
-        let _ = flag::register_conditional_shutdown(signal, 130, Arc::clone(&interrupted));
+        let _ = flag::register_conditional_shutdown(signal, 130, Arc::clone(&impatient));
         let _ = flag::register(signal, Arc::clone(&interrupted));
     }
+    let watched = Arc::clone(&interrupted);
+    let _ = thread::Builder::new().spawn(move || {
+        loop {
+            let was_interrupted = watched.load(Ordering::Relaxed);
+            thread::sleep(GRACE);
+            impatient.store(was_interrupted, Ordering::Relaxed);
+        }
+    });
     interrupted
 });
 

@@ -19,15 +19,18 @@ pub fn command(command: &Command) -> clap::Command {
 }
 
 pub fn execute(command: &Command, matches: &ArgMatches, role: Role) -> Outcome<()> {
-    let case = arguments::case(matches)?;
+    let (case, monitor) = (arguments::case(matches)?, progress::monitor());
     if !role.writes {
-        return (command.execute)(&case, &progress::monitor()).map(drop);
+        return (command.execute)(&case, &monitor).map(drop);
     }
     results::check_targets(&case, &entrheo_frontend::write::FORMATS)?;
     let deliver = |solution: &Solution| {
         results::deliver(command.name, &case, solution, || (command.figure)(&case, solution))
     };
-    match (command.execute)(&case, &progress::monitor()) {
+    let outcome = (command.execute)(&case, &monitor);
+    // This clears the bar.
+    drop(monitor);
+    match outcome {
         // One long row reads better as a column.
         Ok(solution) if command.name == "info" && !case.has("out") => {
             solution.notes.iter().for_each(|note| terminal::remark(note));

@@ -7,6 +7,9 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 use std::{fs, io};
 
+/// The largest ensemble, with its tables.
+const MAX_BYTES: u64 = 10 << 30;
+
 pub(crate) struct CheckpointFile {
     path: PathBuf,
     /// Seconds between saves.
@@ -23,6 +26,9 @@ impl CheckpointFile {
 impl CheckpointStore for CheckpointFile {
     fn load(&self) -> io::Result<Option<Vec<u8>>> {
         match fs::metadata(&self.path) {
+            Ok(metadata) if metadata.len() > MAX_BYTES => {
+                Err(io::Error::other("it is larger than any checkpoint"))
+            }
             Ok(metadata) if metadata.is_file() => fs::read(&self.path).map(Some),
             Ok(_) => Err(io::Error::other("it is not a regular file")),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),

@@ -2,13 +2,15 @@
 
 use super::Settings;
 use super::clock::Clock;
+use super::output::field_width;
 use super::run::State;
 use crate::error::{Error, Result, Short};
+use crate::recorder::schedule;
 use crate::{Problem, Table};
 use std::io;
 
 const MAGIC: &[u8; 8] = b"entrheoB";
-/// Raise this when the layout, the scheme or the step rule changes.
+/// Raise this when the layout changes, and go on reading the old one.
 const VERSION: u64 = 1;
 
 /// Where a [`Brownian`](super::Brownian) run keeps its checkpoint.
@@ -23,11 +25,26 @@ pub trait CheckpointStore: Send + Sync {
     fn save(&self, bytes: &[u8]) -> io::Result<()>;
 }
 
-/// A digest of all that decides the results.
+/// A digest of all that decides the results. It is part of the format: a new setting may enter it
+/// only where it departs from its default.
 fn fingerprint(problem: &Problem, settings: &Settings) -> u64 {
-    let Problem { polymer, flow, times, snapshots, start, .. } = problem;
-    let case = (polymer, flow, times.len(), problem.until(), snapshots, start, settings);
-    crc32fast::hash(format!("{case:?}").as_bytes()).into()
+    let Settings { ensemble, dt, seed, variance_reduction, trajectories, average_from } = *settings;
+    let (polymer, mut out) = (&problem.polymer, Writer(problem.flow.identity()));
+    out.text(polymer.spring().name());
+    for count in
+        [polymer.beads(), polymer.dimensions(), problem.times.len(), ensemble, trajectories]
+    {
+        out.word(count as u64);
+    }
+    out.word(seed);
+    out.word(variance_reduction.into());
+    let repulsion = polymer.excluded_volume().map_or([0.0; 2], |law| [law.strength, law.range]);
+    out.numbers(&[polymer.b(), polymer.hydrodynamics().h_star(), problem.until()]);
+    out.numbers(&[dt.unwrap_or(-1.0), average_from.unwrap_or(-1.0)]);
+    out.numbers(&repulsion);
+    out.numbers(&problem.start.unwrap_or_default().components());
+    out.numbers(&problem.snapshots);
+    crc32fast::hash(&out.0).into()
 }
 
 pub fn save(
@@ -79,7 +96,7 @@ pub fn restore(
     let intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
     let mut reader = Reader(body.strip_prefix(MAGIC).filter(|_| intact).ok_or_else(damaged)?);
     if reader.word() != Some(VERSION) {
-        return Err(refuse("is from another version of entrheo"));
+        return Err(refuse("is from a later version of entrheo"));
     }
     if reader.word() != Some(fingerprint(problem, settings)) {
         return Err(refuse("is of another case, and resumes only with its own settings"));
@@ -124,9 +141,10 @@ impl Reader<'_> {
     }
 
     fn numbers(&mut self, numbers: &mut [f64]) -> Option<()> {
-        numbers
-            .iter_mut()
-            .try_for_each(|number| self.word().map(|word| *number = f64::from_bits(word)))
+        numbers.iter_mut().try_for_each(|number| {
+            *number = f64::from_bits(self.word()?);
+            number.is_finite().then_some(())
+        })
     }
 
     fn text(&mut self) -> Option<String> {
@@ -136,6 +154,7 @@ impl Reader<'_> {
 
     fn table(&mut self) -> Option<Table> {
         let names: Vec<String> = (0..self.word()?).map(|_| self.text()).collect::<Option<_>>()?;
+        names.first()?;
         let (mut row, mut table) = (vec![0.0; names.len()], Table::new(names));
         for _ in 0..self.word()? {
             self.numbers(&mut row)?;
@@ -145,19 +164,40 @@ impl Reader<'_> {
     }
 
     fn state(&mut self, problem: &Problem, settings: &Settings, state: &mut State) -> Option<()> {
-        let (steps, recorded) = (self.word()?, self.word()?);
-        let [time, lingering_pace] = [self.word()?, self.word()?].map(f64::from_bits);
-        (state.clock, state.recorded) = (Clock { time, steps, lingering_pace }, recorded as usize);
+        let (steps, recorded, mut clock) = (self.word()?, self.word()? as usize, [0.0; 2]);
+        self.numbers(&mut clock)?;
+        let [time, lingering_pace] = clock;
+        (state.clock, state.recorded) = (Clock { time, steps, lingering_pace }, recorded);
         let solution = &mut state.recorder.solution;
-        solution.table = self.table()?;
+        let fresh = std::mem::replace(&mut solution.table, self.table()?);
         solution.fields = (0..self.word()?)
             .map(|_| Some((self.text()?, self.table()?)))
             .collect::<Option<_>>()?;
+
+        // The checksum guards against accidents; these, against a file that was made to fit it.
+        let dues = schedule(problem);
+        let (past, coming) = dues.split_at_checked(recorded)?;
+        let span = past.last().map_or(0.0, |due| due.time)
+            ..=coming.first().map_or(problem.until(), |due| due.time);
+        let names =
+            |table: &Table| table.columns().map(|column| column.0.to_owned()).collect::<Vec<_>>();
+        let fits = span.contains(&time)
+            && steps < 1 << 60
+            && (0.0..1e13).contains(&lingering_pace)
+            && names(&solution.table) == names(&fresh)
+            && solution.table.rows() == past.iter().filter(|due| due.row).count()
+            && solution
+                .fields
+                .iter()
+                .all(|(name, table)| field_width(problem, name) == Some(table.columns().count()));
+        fits.then_some(())?;
         for block in &mut state.ensemble.blocks {
             block.steps = self.word()?.checked_sub(1);
             if block.steps.is_some() {
                 block.allocate(&problem.polymer, settings);
                 block.numbers_mut().try_for_each(|lanes| self.numbers(&mut lanes.0))?;
+            } else if recorded > 0 {
+                return None;
             }
         }
         self.0.is_empty().then_some(())

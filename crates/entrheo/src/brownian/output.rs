@@ -12,6 +12,15 @@ use crate::tensor::{Sym, dot};
 
 const BINS: usize = 100;
 
+/// The columns of each further table that grows during a run.
+pub fn field_width(problem: &Problem, name: &str) -> Option<usize> {
+    match name {
+        "trajectories" => Some(2 + problem.polymer.dimensions()),
+        "distribution" => Some(4),
+        _ => None,
+    }
+}
+
 pub struct Reporter<'a> {
     pub problem: &'a Problem,
     pub settings: &'a Settings,

@@ -67,7 +67,7 @@ impl Stage {
         cuts.extend(self.times.windows(2).map(|rows| (rows[1], rows[0] == rows[1])));
         match &self.rate.0 {
             Law::Constant(rate) => check_rate(*rate, 0.0)?,
-            Law::Expression(expression) => scan(expression, flowing, &mut cuts)?,
+            Law::Expression(expression, _) => scan(expression, flowing, &mut cuts)?,
         }
         cuts.retain(|cut| (0.0..=flowing).contains(&cut.0));
         Ok(cuts)

@@ -142,4 +142,16 @@ impl Flow {
         let most = |size: fn(&Tensor) -> f64| self.generators().map(size).fold(0.0, f64::max);
         most(|kappa| tensor::trace(kappa).abs()) / most(tensor::largest).max(f64::MIN_POSITIVE)
     }
+
+    /// Bytes that tell flows apart. Checkpoints store their digest, so they must never change.
+    pub(crate) fn identity(&self) -> Vec<u8> {
+        let mut bytes = self.unit.to_le_bytes().to_vec();
+        for stage in &self.stages {
+            let tensors = stage.tensors.as_flattened().as_flattened();
+            let numbers =
+                [stage.start, stage.length].into_iter().chain([&stage.times, tensors].concat());
+            bytes.extend(numbers.flat_map(f64::to_le_bytes).chain(stage.rate.identity()));
+        }
+        bytes
+    }
 }

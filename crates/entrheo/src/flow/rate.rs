@@ -11,7 +11,8 @@ pub struct Rate(pub(super) Law);
 #[derive(Clone, Debug)]
 pub(super) enum Law {
     Constant(f64),
-    Expression(Arc<Expression>),
+    /// With its text.
+    Expression(Arc<Expression>, Arc<str>),
 }
 
 impl Rate {
@@ -19,7 +20,15 @@ impl Rate {
     pub fn at(&self, time: f64) -> f64 {
         match &self.0 {
             Law::Constant(rate) => *rate,
-            Law::Expression(expression) => expression.value(time),
+            Law::Expression(expression, _) => expression.value(time),
+        }
+    }
+
+    /// The number, or the expression without its spaces.
+    pub(super) fn identity(&self) -> Vec<u8> {
+        match &self.0 {
+            Law::Constant(rate) => rate.to_le_bytes().into(),
+            Law::Expression(_, text) => text.split_whitespace().flat_map(str::bytes).collect(),
         }
     }
 }
@@ -36,7 +45,7 @@ impl FromStr for Rate {
     fn from_str(text: &str) -> Result<Self> {
         let expression = super::parser::parse(text)?;
         Ok(if expression.uses_time() {
-            Self(Law::Expression(Arc::new(expression)))
+            Self(Law::Expression(Arc::new(expression), text.into()))
         } else {
             expression.value(0.0).into()
         })

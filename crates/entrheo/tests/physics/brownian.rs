@@ -1,9 +1,6 @@
 use crate::common::*;
-use entrheo::{Brownian, CheckpointStore, ErrorKind, Flow, Polymer, Problem, Solution, Table};
+use entrheo::{Brownian, Flow, Polymer, Problem, Solution, Table};
 use std::f64::consts::PI;
-use std::io;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
 
 fn ensemble(size: usize) -> Brownian {
     Brownian::new().with_ensemble(size).unwrap()
@@ -226,48 +223,6 @@ fn the_histogram_at_rest_is_maxwellian() {
             bin,
             (2.0 / PI).sqrt() * q * q * (-0.5 * q * q).exp(),
             0.0,
-        );
-    }
-}
-
-#[derive(Default)]
-struct Memory(Mutex<Option<Vec<u8>>>);
-
-impl CheckpointStore for Memory {
-    fn load(&self) -> io::Result<Option<Vec<u8>>> {
-        Ok(self.0.lock().unwrap().clone())
-    }
-    fn is_due(&self) -> bool {
-        false
-    }
-    fn save(&self, bytes: &[u8]) -> io::Result<()> {
-        *self.0.lock().unwrap() = Some(bytes.to_vec());
-        Ok(())
-    }
-}
-
-#[test]
-fn a_run_that_is_stopped_again_and_again_equals_the_unbroken_one() {
-    for polymer in [fene(20.0), with_rpy(chain(fene(20.0), 3), 0.2)] {
-        let case =
-            rows(polymer, Flow::shear(rate("5*sin(t)")), 3.0, 10).with_snapshots(&[1.0]).unwrap();
-        let method = ensemble(300).with_variance_reduction(true).with_trajectories(2).unwrap();
-        let method = method.with_average_from(0.5).unwrap();
-        let whole = case.solve(method.clone()).unwrap();
-        let (method, mut stops) = (method.with_checkpoints(Arc::new(Memory::default())), 0);
-        let resumed = loop {
-            let (polls, patience) = (AtomicUsize::new(0), 1 + stops);
-            let monitor = Arc::new(move |_| polls.fetch_add(1, Ordering::Relaxed) < patience);
-            match case.clone().with_monitor(monitor).solve(method.clone()) {
-                Ok(solution) => break solution,
-                Err(error) => assert_eq!(error.kind(), ErrorKind::Interrupted),
-            }
-            stops += 1;
-        };
-        assert!(stops > 5);
-        assert_eq!(
-            (resumed.table, resumed.fields, resumed.steps),
-            (whole.table, whole.fields, whole.steps)
         );
     }
 }

@@ -3,6 +3,7 @@
 mod brownian;
 mod cells;
 mod chains;
+mod checkpoints;
 mod common;
 mod flows;
 mod fokker_planck;

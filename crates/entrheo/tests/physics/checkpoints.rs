@@ -1,0 +1,78 @@
+use crate::common::*;
+use entrheo::{Brownian, CheckpointStore, ErrorKind, Flow, Polymer, Problem};
+use std::io;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+/// A case and a method that fill every part of a checkpoint.
+fn full_case(polymer: Polymer, ensemble: usize) -> (Problem, Brownian) {
+    let case = problem(polymer, Flow::shear(rate("5*sin(t)")), 3.0).with_samples(10).unwrap();
+    let method = Brownian::new().with_ensemble(ensemble).unwrap().with_variance_reduction(true);
+    let method = method.with_trajectories(2).unwrap().with_average_from(0.5).unwrap();
+    (case.with_snapshots(&[1.0]).unwrap(), method)
+}
+
+#[derive(Default)]
+struct Memory(Mutex<Option<Vec<u8>>>);
+
+impl CheckpointStore for Memory {
+    fn load(&self) -> io::Result<Option<Vec<u8>>> {
+        Ok(self.0.lock().unwrap().clone())
+    }
+    fn is_due(&self) -> bool {
+        false
+    }
+    fn save(&self, bytes: &[u8]) -> io::Result<()> {
+        *self.0.lock().unwrap() = Some(bytes.to_vec());
+        Ok(())
+    }
+}
+
+#[test]
+fn a_run_that_is_stopped_again_and_again_equals_the_unbroken_one() {
+    for polymer in [fene(20.0), with_rpy(chain(fene(20.0), 3), 0.2)] {
+        let (case, method) = full_case(polymer, 300);
+        let whole = case.solve(method.clone()).unwrap();
+        let (method, mut stops) = (method.with_checkpoints(Arc::new(Memory::default())), 0);
+        let resumed = loop {
+            let (polls, patience) = (AtomicUsize::new(0), 1 + stops);
+            let monitor = Arc::new(move |_| polls.fetch_add(1, Ordering::Relaxed) < patience);
+            match case.clone().with_monitor(monitor).solve(method.clone()) {
+                Ok(solution) => break solution,
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Interrupted),
+            }
+            stops += 1;
+        };
+        assert!(stops > 5);
+        assert_eq!(
+            (resumed.table, resumed.fields, resumed.steps),
+            (whole.table, whole.fields, whole.steps)
+        );
+    }
+}
+
+#[test]
+fn a_garbled_checkpoint_with_a_right_checksum_is_refused_or_run() {
+    let ((case, method), store) = (full_case(fene(20.0), 16), Arc::new(Memory::default()));
+    let method = method.with_checkpoints(store.clone());
+    case.clone().with_monitor(Arc::new(|done| done < 0.5)).solve(method.clone()).unwrap_err();
+    let good = store.load().unwrap().unwrap();
+    let (mut random, mut refused) = (fastrand::Rng::with_seed(4), 0);
+    let words = [0, 1, 7, 1 << 40, u64::MAX, 1e300_f64.to_bits(), (-1.0_f64).to_bits()];
+    // Each place in turn, as the texts leave the words unaligned.
+    for place in 0..good.len() - 12 {
+        let mut bytes = good[..good.len() - 4].to_vec();
+        match random.usize(..8) {
+            0 => bytes.truncate(place),
+            1..4 => bytes[place] ^= 1 << random.u8(..8),
+            _ => bytes[place..][..8].copy_from_slice(&random.choice(words).unwrap().to_le_bytes()),
+        }
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        store.save(&bytes).unwrap();
+        match case.solve(method.clone()) {
+            Ok(solution) => assert_eq!(solution.table.rows(), 11),
+            Err(error) => refused += usize::from(error.kind() == ErrorKind::Invalid),
+        }
+    }
+    assert!(refused > good.len() / 10, "{refused} of {}", good.len());
+}
