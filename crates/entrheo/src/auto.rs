@@ -90,7 +90,8 @@ impl Search<'_> {
             Err(_) if is_hookean => return gaussian.map(|_| false),
             _ => problem.clone(),
         };
-        let Some(yardstick) = self.attempt("closures", Yardstick::new(&finite, &Shells::new()))?
+        let Some(yardstick) =
+            self.attempt("closures", Yardstick::new(&finite, &Shells::new(), true))?
         else {
             return Ok(false);
         };
@@ -123,12 +124,29 @@ impl Search<'_> {
         Ok(false)
     }
 
-    fn fokker_planck(&mut self) -> Result<bool> {
+    fn fokker_planck(&mut self, hurried: bool) -> Result<bool> {
         let method = FokkerPlanck::new().with_tolerance((0.3 * self.tolerance).min(0.01))?;
-        let outcome = self.problem.clone().with_output(Output::ErrorEstimate).solve(method);
-        Ok(self
-            .attempt("fokker-planck", outcome)?
-            .is_some_and(|solution| self.weigh("fokker-planck", solution)))
+        let problem = self.problem.clone().with_output(Output::ErrorEstimate);
+        match problem.solve(method.hurried(hurried)) {
+            Err(error) if hurried && error.kind() == ErrorKind::Failed => {
+                self.rejected.push("fokker-planck (slow)".into());
+                Ok(false)
+            }
+            outcome => Ok(self
+                .attempt("fokker-planck", outcome)?
+                .is_some_and(|solution| self.weigh("fokker-planck", solution))),
+        }
+    }
+
+    /// For a dumbbell. A fine grid costs more than the ensemble that a loose tolerance needs.
+    fn kinetic(&mut self) -> Result<bool> {
+        if self.problem.polymer.is_hookean() {
+            return self.brownian();
+        }
+        let is_loose = self.tolerance >= 3.0 * BROWNIAN_BIAS;
+        Ok(self.fokker_planck(is_loose)?
+            || self.brownian()?
+            || (is_loose && self.fokker_planck(false)?))
     }
 
     /// The Gaussian closure, and its sensitivity to both of its approximations. A Gaussian's
@@ -210,9 +228,7 @@ impl Search<'_> {
         } else if is_exact || matches!(polymer.hydrodynamics(), Hydrodynamics::Oseen(_)) {
             self.gaussian()
         } else if polymer.beads() == 2 {
-            Ok(self.closures()?
-                || (!polymer.is_hookean() && self.fokker_planck()?)
-                || self.brownian()?)
+            Ok(self.closures()? || self.kinetic()?)
         } else {
             // With b ≤ 9 there is no stiffer spring to compare with.
             let gaussian = if polymer.b() > 9.0 && polymer.beads() <= crate::gaussian::MAX_BEADS {

@@ -43,13 +43,17 @@ pub fn with_estimate(mut solution: Solution, estimate: Vec<f64>) -> Solution {
 }
 
 impl Yardstick {
-    /// From the resolution of `shells` up.
-    pub fn new(problem: &Problem, shells: &Shells) -> Result<Self> {
+    /// From the resolution of `shells` up. Rank 4 can take very short steps on a thin distribution
+    /// that tumbles; if `hurried`, that is a failure.
+    pub fn new(problem: &Problem, shells: &Shells, hurried: bool) -> Result<Self> {
         let count = shells.coarse_count(problem)?;
-        let run = |count: usize, rank: usize| Shells::exactly(count, rank).run(problem);
-        let (coarse, fine) = (run(count, 2)?, run(2 * count, 2)?);
-        let rich =
-            if problem.polymer.dimensions() == 1 { fine.clone() } else { run(2 * count, 4)? };
+        let run = |count: usize| Shells::exactly(count, 2).run(problem);
+        let (coarse, fine, richest) = (run(count)?, run(2 * count)?, Shells::exactly(2 * count, 4));
+        let rich = match (problem.polymer.dimensions(), hurried) {
+            (1, _) => fine.clone(),
+            (_, true) => richest.run_within(problem, 500 + 3 * fine.steps / 2)?,
+            (_, false) => richest.run(problem)?,
+        };
         Ok(Self { runs: [coarse, fine, rich], count })
     }
 
@@ -83,11 +87,12 @@ pub fn attach(problem: &Problem, shells: &Shells, solution: Solution) -> Result<
     }
     let errors = match (problem.polymer.is_hookean(), problem.polymer.is_free_draining()) {
         (true, true) => Ok(vec![0.0; solution.table.rows()]),
-        (true, false) => Yardstick::new(&nearly_hookean(&problem.plain(), &solution)?, shells)
-            .map(|yardstick| yardstick.errors(&solution)),
-        (false, _) => {
-            Yardstick::new(&problem.plain(), shells).map(|yardstick| yardstick.errors(&solution))
+        (true, false) => {
+            Yardstick::new(&nearly_hookean(&problem.plain(), &solution)?, shells, false)
+                .map(|yardstick| yardstick.errors(&solution))
         }
+        (false, _) => Yardstick::new(&problem.plain(), shells, false)
+            .map(|yardstick| yardstick.errors(&solution)),
     };
     match errors {
         Ok(errors) => Ok(with_estimate(solution, errors)),

@@ -202,15 +202,25 @@ impl Problem {
         })
     }
 
+    /// A bound on the integral of the largest entry of κ.
+    pub(crate) fn strain(&self) -> f64 {
+        self.segments
+            .iter()
+            .map(|segment| self.peak_rate(segment) * (segment.end - segment.start))
+            .sum()
+    }
+
+    fn peak_rate(&self, segment: &Segment) -> f64 {
+        let rate = |time| tensor::largest(&self.flow.kappa_within(segment, time));
+        rate(segment.start).max(rate(segment.end))
+    }
+
     /// How far from rest the run can get, up to one. Tolerances shrink with it, so that a weak
     /// flow gets the same relative accuracy as a strong one.
     pub(crate) fn disturbance(&self) -> f64 {
-        let strength = |segment: &Segment| {
-            let rate = |time| tensor::largest(&self.flow.kappa_within(segment, time));
-            rate(segment.start).max(rate(segment.end)) * (segment.end - segment.start).min(1.0)
-        };
-        let peak =
-            self.extreme_gradients().map(|kappa| tensor::largest(&kappa)).fold(0.0, f64::max);
+        let strength =
+            |segment: &Segment| self.peak_rate(segment) * (segment.end - segment.start).min(1.0);
+        let peak = self.segments.iter().map(|segment| self.peak_rate(segment)).fold(0.0, f64::max);
         let strain: f64 = self.segments.iter().map(strength).sum();
         if self.start.is_some() || peak == 0.0 { 1.0 } else { peak.min(strain).clamp(1e-5, 1.0) }
     }

@@ -72,7 +72,7 @@ impl ShellCells {
                 let (strain, transposed) =
                     (symmetric(kappa), [column(kappa, 0), column(kappa, 1), column(kappa, 2)]);
                 for i in 0..count {
-                    let closed = close(&get(state, i).components(), &strain);
+                    let closed = close(&get(state, i).components(), &strain, 0.0);
                     let hops = self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread);
                     notes[NOTES * i..][..MEAN]
                         .copy_from_slice([hops.plain, hops.skewed, hops.excess].as_flattened());

@@ -155,13 +155,8 @@ impl Angular {
         self.modes.len()
     }
 
-    /// How many modes are needed at this `share` of the length that needs them all. A distribution
-    /// of a given width subtends the angle width/|Q|, so the degree grows in proportion to |Q|.
-    pub fn modes_within(&self, share: f64) -> usize {
-        let highest = self.harmonics.last().map_or(0, |harmonic| harmonic.l);
-        let degree = 6.0 + share * f64::from(highest);
-        let is_needed = |mode: &Mode| mode.laplacian <= degree * (degree + 1.0);
-        self.modes.iter().rposition(is_needed).map_or(1, |last| last + 1)
+    pub fn highest_degree(&self) -> usize {
+        self.harmonics.last().map_or(0, |harmonic| harmonic.l as usize)
     }
 
     /// The moments of the plain harmonics in a state of `count` nodes.

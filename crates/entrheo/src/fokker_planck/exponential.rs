@@ -12,7 +12,7 @@
 use super::factors::BlockFactors;
 use super::operator::Operator;
 use crate::error::Attempt;
-use crate::numerics::dense::add_scaled;
+use crate::numerics::dense::{add_scaled, long_dot};
 use crate::numerics::krylov::Arnoldi;
 use crate::tensor::Sym;
 use nalgebra::{DMatrix, DVector};
@@ -42,16 +42,49 @@ pub struct Request<'a> {
     pub proceed: &'a dyn Fn() -> bool,
 }
 
+/// Z. In strong shear the factors, which do not pivot, lose most of their digits, and iterative
+/// refinement wins them back.
+struct Resolvent<'a> {
+    operator: &'a Operator<'a>,
+    factors: BlockFactors,
+    gamma: f64,
+    /// Whether the factors have shown that they need none.
+    is_exact: bool,
+}
+
+impl Resolvent<'_> {
+    fn apply(&mut self, right: &[f64]) -> Attempt<Vec<f64>> {
+        let mut x = self.factors.solve(self.operator, right);
+        if self.is_exact {
+            return Ok(x);
+        }
+        for _ in 0..8 {
+            let mut residual = right.to_vec();
+            add_scaled(&mut residual, -1.0, &x);
+            add_scaled(&mut residual, self.gamma, &self.operator.apply(&x));
+            let correction = self.factors.solve(self.operator, &residual);
+            add_scaled(&mut x, 1.0, &correction);
+            let share = (long_dot(&correction, &correction) / long_dot(&x, &x).max(1e-300)).sqrt();
+            // The error left is about the square of this share.
+            if share < 1e-4 {
+                self.is_exact = share < 1e-11;
+                return Ok(x);
+            }
+        }
+        Err("the implicit step is singular")
+    }
+}
+
 impl Course {
     pub fn new(operator: &Operator, start: &[f64], request: &Request) -> Attempt<Self> {
         let (first, last) = (request.times[0], request.times[request.times.len() - 1]);
         let is_steady = first >= request.settled;
         let brisk = (0.5 / (1.0 + operator.strain_rate).powf(0.8)).min(0.1 * last);
         let gamma = if is_steady { 1e3 } else { brisk.max(0.1 * first.min(1.0)) };
-        let kept =
-            |i: usize| operator.angular.modes_within(operator.nodes[i].length / request.length);
+        let kept = |i: usize| operator.modes_needed(i, request.length);
         let factors = BlockFactors::new(operator, gamma, kept, request.proceed)?;
-        let mut change = factors.solve(operator, &operator.apply(start));
+        let mut resolvent = Resolvent { operator, factors, gamma, is_exact: false };
+        let mut change = resolvent.apply(&operator.apply(start))?;
         change.iter_mut().for_each(|entry| *entry *= gamma);
         let (origin, count) = (operator.moments(start), request.times.len());
         let mut course = Self {
@@ -66,7 +99,7 @@ impl Course {
         let (mut images, mut checkpoint) = (Vec::new(), if is_steady { 2 } else { 12 });
         while course.arnoldi.size() < MAX_VECTORS && (request.proceed)() {
             images.push(operator.moments(course.arnoldi.newest()));
-            let mut image = factors.solve(operator, course.arnoldi.newest());
+            let mut image = resolvent.apply(course.arnoldi.newest())?;
             // Rounding must not bring probability in: it would never decay.
             let stray: f64 = image[..operator.nodes.len()].iter().sum();
             add_scaled(&mut image[..operator.nodes.len()], -stray, start);

@@ -7,6 +7,7 @@ mod implicit;
 mod modes;
 mod operator;
 mod picture;
+mod plan;
 mod refine;
 mod resting;
 mod trial;
@@ -22,11 +23,12 @@ use crate::{Output, Problem, Solution};
 #[derive(Clone, Debug)]
 pub struct FokkerPlanck {
     tolerance: f64,
+    is_hurried: bool,
 }
 
 impl Default for FokkerPlanck {
     fn default() -> Self {
-        Self { tolerance: 1e-3 }
+        Self { tolerance: 1e-3, is_hurried: false }
     }
 }
 
@@ -38,7 +40,12 @@ impl FokkerPlanck {
 
     /// The error allowed, from 1e-7 to 0.1 of the peak.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
-        Ok(Self { tolerance: between("tolerance", tolerance, 1e-7, 0.1)? })
+        Ok(Self { tolerance: between("tolerance", tolerance, 1e-7, 0.1)?, ..self })
+    }
+
+    /// Fails where a grid would take more than about a second.
+    pub(crate) fn hurried(self, is_hurried: bool) -> Self {
+        Self { is_hurried, ..self }
     }
 }
 
@@ -65,7 +72,7 @@ impl Solve for FokkerPlanck {
                 .into_iter()
                 .collect(),
         );
-        let steps = refine::solve(problem, self.tolerance, &mut recorder);
+        let steps = refine::solve(problem, self, &mut recorder);
         recorder.finish(steps)
     }
 }

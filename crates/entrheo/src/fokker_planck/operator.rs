@@ -89,6 +89,17 @@ impl<'a> Operator<'a> {
             + self.strain_rate * self.angular.sponge[a]
     }
 
+    /// How many modes node `i` needs, if a node at `length` needs them all. A distribution of a given
+    /// width subtends the angle width/|Q|, so the degree grows in proportion to |Q|. Nothing absorbs
+    /// at this cut, so it must also lie where rotary diffusion is a match for the flow.
+    pub fn modes_needed(&self, i: usize, length: f64) -> usize {
+        let resolving = 6.0 + self.angular.highest_degree() as f64 * self.nodes[i].length / length;
+        let degree = resolving.max(0.15 * self.strain_rate / self.rotary[i]);
+        let last =
+            self.angular.modes.iter().rposition(|mode| mode.laplacian <= degree * (degree + 1.0));
+        last.map_or(1, |last| last + 1)
+    }
+
     /// A p.
     pub fn apply(&self, state: &[f64]) -> Vec<f64> {
         dispatch!(level(), simd => self.product(simd, state))

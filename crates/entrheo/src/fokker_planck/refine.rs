@@ -5,60 +5,24 @@
 //! corrects for them. Whichever error is too large gets refined.
 
 use super::angular::Angular;
+use super::plan::{Plan, Resolution};
 use super::trial::{Setting, Trial};
-use crate::Problem;
 use crate::error::{Error, ErrorKind, Result, Short};
 use crate::recorder::Recorder;
 use crate::tensor::Sym;
+use crate::{FokkerPlanck, Problem};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// The limits of one trial: numbers in its factors (1.2 GB), and unknowns if it takes time steps.
 const MAX_FACTORS: usize = 150_000_000;
 const MAX_STEPPED: usize = 200_000;
+/// The same in a hurry, with unknowns times strain for the second.
+const HURRIED_FACTORS: usize = 8_000_000;
+const HURRIED_STEPPED: f64 = 5e5;
 const MAX_NODES: usize = 3000;
-const MAX_DEGREE: i32 = 600;
 /// The error allowed in a distribution, as a multiple of that allowed in the stress.
 const PICTURE_ALLOWANCE: f64 = 30.0;
-
-/// A density of modes that leaves all harmonics as they are.
-const PLAIN: i32 = MAX_DEGREE;
-
-/// Radial nodes; then the highest degree l, the highest order |m| and the density of modes.
-type Resolution = [i32; 4];
-
-fn raised(mut resolution: Resolution, direction: usize) -> Resolution {
-    let value = resolution[direction];
-    resolution[direction] +=
-        [value / 2, 2 * (value / 6).max(2), 2 * (value / 5).max(1), (value / 3).max(1)][direction];
-    resolution
-}
-
-/// The angular checks on the nodes of `base`, and the radial one from `nodes` on.
-#[derive(Clone, Copy)]
-struct Plan {
-    base: Resolution,
-    nodes: i32,
-}
-
-impl Plan {
-    fn angular(&self) -> [Resolution; 4] {
-        [self.base, raised(self.base, 1), raised(self.base, 2), raised(self.base, 3)]
-    }
-
-    fn radial(&self) -> [Resolution; 3] {
-        let first = [self.nodes, self.base[1], self.base[2], self.base[3]];
-        [first, raised(first, 0), raised(raised(first, 0), 0)]
-    }
-
-    /// `coarse[0]` refines the radial check; `everywhere` moves the angular ones along with it.
-    fn refined(&self, coarse: [bool; 4], everywhere: bool) -> Self {
-        let mut base = (1..4).filter(|direction| coarse[*direction]).fold(self.base, raised);
-        let nodes = self.radial()[usize::from(coarse[0])][0];
-        base[0] = if everywhere { nodes } else { base[0].max(self.nodes) };
-        Self { base, nodes }
-    }
-}
 
 type Rows = Vec<[Sym; 2]>;
 
@@ -73,9 +37,14 @@ struct Estimate {
 struct Search<'a> {
     setting: Setting<'a>,
     allowed: f64,
+    max_factors: usize,
+    max_stepped: usize,
+    max_degree: i32,
     angulars: BTreeMap<[i32; 3], Rc<Angular>>,
     /// By the numbers of nodes, harmonics and modes, and the degree. An unstable trial is `None`.
     trials: BTreeMap<[usize; 4], Option<Rc<Trial>>>,
+    /// The nodes and the error of the last angular check.
+    last_check: (i32, f64),
     best: Option<Estimate>,
 }
 
@@ -108,12 +77,12 @@ impl Search<'_> {
 
     fn is_affordable(&mut self, plan: Plan) -> bool {
         plan.radial().into_iter().chain(plan.angular()).all(|resolution| {
-            let (nodes, size) = (resolution[0] as usize, self.angular(resolution).size());
-            let steppable = self.setting.is_piecewise_constant() || nodes * size <= MAX_STEPPED;
-            nodes <= MAX_NODES
-                && resolution[1] <= MAX_DEGREE
-                && nodes * size * size <= MAX_FACTORS
-                && steppable
+            let nodes = resolution[0] as usize;
+            let fits = nodes <= MAX_NODES && resolution[1] <= self.max_degree;
+            let size = if fits { self.angular(resolution).size() } else { 0 };
+            let steppable =
+                self.setting.is_piecewise_constant() || nodes * size <= self.max_stepped;
+            fits && steppable && nodes * size * size <= self.max_factors
         })
     }
 
@@ -122,7 +91,7 @@ impl Search<'_> {
         let mut trials = Vec::new();
         for &resolution in resolutions {
             let (angular, nodes) = (self.angular(resolution), resolution[0] as usize);
-            let degree = angular.harmonics.last().map_or(0, |harmonic| harmonic.l as usize);
+            let degree = angular.highest_degree();
             let key = [nodes, angular.harmonics.len(), angular.size(), degree];
             if !self.trials.contains_key(&key) {
                 let is_finite = |trial: &Trial| {
@@ -158,8 +127,13 @@ impl Search<'_> {
             errors.each_ref().map(|errors| errors.iter().any(|error| *error > limit))
         };
         // Errors of order one are as likely the radial grid's fault.
-        let (mut coarse, wild) =
-            (above(&errors, self.allowed), above(&errors, 0.2).contains(&true));
+        let worst = errors.iter().flatten().copied().fold(0.0, f64::max);
+        let (mut coarse, mut wild) = (above(&errors, self.allowed), worst > 0.2);
+        // Errors that grow as the angles are refined are surely its fault.
+        let (nodes, before) = std::mem::replace(&mut self.last_check, (plan.base[0], worst));
+        if nodes == plan.base[0] && worst > before.max(self.allowed) {
+            (coarse, wild) = ([false; 4], true);
+        }
         coarse[0] = wild;
         if coarse.contains(&true) && self.is_affordable(plan.refined(coarse, wild)) {
             return Ok(Some(plan.refined(coarse, wild)));
@@ -193,17 +167,27 @@ impl Search<'_> {
 }
 
 /// Records the rows that are within `tolerance`, and fails at the first that is not.
-pub fn solve(problem: &Problem, tolerance: f64, recorder: &mut Recorder) -> Result<usize> {
+pub fn solve(problem: &Problem, method: &FokkerPlanck, recorder: &mut Recorder) -> Result<usize> {
+    let tolerance = method.tolerance;
     let setting = Setting::new(problem, tolerance)?;
-    let nodes = (5.0 * setting.span.extent()).max(14.0) as i32;
-    let degree = 2 * (4.0 + 0.9 * setting.aspect).min(40.0) as i32;
-    // Time steps want the sparsity of plain harmonics; factorisations want few modes.
-    let density =
-        if setting.is_piecewise_constant() && setting.is_polar { 4 + degree / 20 } else { PLAIN };
-    let mut next = Some(Plan { base: [nodes, degree, 6 + 2 * (degree / 26), density], nodes });
+    let (first, max_degree) = Plan::first(problem, &setting);
+    let mut next = Some(first);
     let allowed = 0.7 * tolerance;
-    let mut search =
-        Search { setting, allowed, angulars: BTreeMap::new(), trials: BTreeMap::new(), best: None };
+    let (max_factors, max_stepped) = match method.is_hurried {
+        true => (HURRIED_FACTORS, (HURRIED_STEPPED / (5.0 + problem.strain())) as usize),
+        false => (MAX_FACTORS, MAX_STEPPED),
+    };
+    let mut search = Search {
+        setting,
+        allowed,
+        max_factors,
+        max_stepped,
+        max_degree,
+        angulars: BTreeMap::new(),
+        trials: BTreeMap::new(),
+        last_check: (0, 0.0),
+        best: None,
+    };
     while let Some(plan) = next.filter(|plan| search.is_affordable(*plan)) {
         next = search.improve(plan)?;
     }

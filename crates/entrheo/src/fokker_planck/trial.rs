@@ -89,7 +89,7 @@ impl<'a> Setting<'a> {
     fn project(&self, multiplier: &Sym, operator: &Operator) -> Vec<f64> {
         let (dimensions, harmonics, nodes) =
             (self.problem.polymer.dimensions(), &operator.angular.harmonics, &operator.nodes);
-        let rings = harmonics.last().map_or(0, |harmonic| harmonic.l as usize) + 8;
+        let rings = operator.angular.highest_degree() + 8;
         let directions: Vec<_> = if dimensions == 1 {
             vec![([1.0, 0.0, 0.0], 1.0)]
         } else {

@@ -11,13 +11,17 @@ pub(crate) use dumbbell::start_multiplier;
 pub use family::CanonicalState;
 pub use general::{General, Variable};
 
-use crate::error::{Error, Result, within};
+use crate::error::{Error, ErrorKind, Result, within};
+use crate::gaussian::most_stretched;
 use crate::method::Solve;
+use crate::recorder::tensor_columns;
 use crate::{Output, Polymer, Problem, Solution};
 use chain::Sampling;
 use stepping::Stepping;
 
 const COLUMNS: [&str; 3] = ["entropy", "entropy_production", "defect_moment"];
+/// Below this tr c/b a spring is Hookean to all orders.
+const SLACK: f64 = 1e-4;
 
 /// The closure of order n: the variables are ⟨QQ (Q²)^k⟩ for k = 0 … n − 1.
 ///
@@ -81,6 +85,30 @@ impl MaxEnt {
             Error::failed(trouble)
                 .with_advice("check that a distribution of this spring has these moments")
         })
+    }
+
+    /// Order 1 in the place of a higher one that failed with `error`, where the two cannot differ.
+    /// Far below full stretch the higher multipliers are smaller than the error of a step, which
+    /// then raises false peaks at the wall.
+    fn as_order_one(&self, problem: &Problem, error: Error) -> Result<Solution> {
+        let (polymer, stepping) = (&problem.polymer, self.stepping.unwrap_or_default());
+        let may_serve = self.order > 1
+            && polymer.is_free_draining()
+            && error.kind() == ErrorKind::Failed
+            && matches!(stepping, Stepping::Adaptive(_))
+            && most_stretched(problem).is_ok_and(|c| c.trace() < SLACK * polymer.b());
+        if !may_serve {
+            return Err(error);
+        }
+        let mut solution = dumbbell::solve(problem, 1, stepping)?;
+        let higher = (1..self.order).filter(|_| problem.wants(Output::Multipliers));
+        for name in higher.flat_map(|k| tensor_columns(problem, &format!("lambda{k}"))) {
+            solution.table = solution.table.with(name, vec![0.0; problem.times.len()]);
+        }
+        solution.notes.push(format!(
+            "note: tr c stays below {SLACK:e} b, where the orders differ by less than that share and the higher multipliers cannot be resolved; these are the results and the defect of order 1"
+        ));
+        Ok(solution)
     }
 
     fn check_values(&self, polymer: &Polymer, name: &'static str, values: &[f64]) -> Result<()> {
@@ -151,6 +179,7 @@ impl Solve for MaxEnt {
             chain::solve(problem, self.sampling, self.stepping)
         } else {
             dumbbell::solve(problem, self.order, stepping)
+                .or_else(|error| self.as_order_one(problem, error))
         };
         let solution = solved.map_err(|error| match stepping {
             Stepping::Adaptive(_) if self.order > 1 => error.with_advice("try a lower order"),

@@ -14,7 +14,7 @@ fn azimuthal_norm(m: i32) -> f64 {
 
 /// The coefficient that links degrees `upper` − 1 and `upper` in the recurrences.
 fn link(upper: i32, a: i32, b: i32) -> f64 {
-    (f64::from(a * b) / f64::from(4 * upper * upper - 1)).sqrt()
+    (f64::from(a) * f64::from(b) / (4.0 * f64::from(upper).powi(2) - 1.0)).sqrt()
 }
 
 impl Harmonic {

@@ -1,6 +1,7 @@
 //! Closes the flow's term of one shell, at either rank.
 
-use super::orientation::{Shape, even_moments, rotated, second_moments};
+use super::monomials::{even_moments, rotated, second_moments};
+use super::orientation::Shape;
 use crate::numerics::simd::Real;
 use crate::tensor::{Sym, column};
 
@@ -16,8 +17,13 @@ pub struct Closed<T, const K: usize> {
     pub distrust: T,
 }
 
+/// Only rank 4 uses `thin`, the [`least_variance`](super::quartic::least_variance).
 #[inline(always)]
-pub fn close<T: Real, const K: usize>(moments: &[T; K], strain: &Sym<T>) -> Closed<T, K> {
+pub fn close<T: Real, const K: usize>(
+    moments: &[T; K],
+    strain: &Sym<T>,
+    thin: f64,
+) -> Closed<T, K> {
     let zero = moments[0].constant(0.0);
     let mut out = Closed {
         y: *moments,
@@ -48,12 +54,12 @@ pub fn close<T: Real, const K: usize>(moments: &[T; K], strain: &Sym<T>) -> Clos
     for n in 0..15 {
         departure[n] = departure[n] - used[n];
     }
-    let trust = shape.trust(&departure, mass);
+    let trust = shape.trust(&departure, mass, thin);
     for n in 0..15 {
         used[n] = trust.mul_add(departure[n], used[n]);
     }
     let back = [column(&shape.axes, 0), column(&shape.axes, 1), column(&shape.axes, 2)];
-    out.y.copy_from_slice(&rotated(&shape.rank_four(&own_strain, &used), &back));
+    out.y.copy_from_slice(&rotated(&shape.rank_four(&own_strain, &used, thin), &back));
     out.departure.copy_from_slice(&rotated(&departure, &back));
     out.distrust = -trust + 1.0;
     out

@@ -8,7 +8,8 @@
 
 use super::closure::{Closed, close};
 use super::grid::{Grid, Shell};
-use super::orientation::{POWERS, place};
+use super::monomials::{POWERS, place};
+use super::quartic::least_variance;
 use crate::numerics::dense::add_scaled;
 use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, level};
 use crate::radial::Node;
@@ -40,6 +41,7 @@ pub struct Equations {
     laplacian: Vec<(usize, usize, f64)>,
     convection: Vec<(usize, usize, f64)>,
     strain: Sym,
+    thin: f64,
     /// See [`Shell::relief`].
     relief: Vec<f64>,
     /// The closure of the last state, and work space for what each shell sends outward.
@@ -48,7 +50,7 @@ pub struct Equations {
 }
 
 impl Equations {
-    pub fn new(grid: Grid, moments: usize) -> Self {
+    pub fn new(grid: Grid, moments: usize, b: f64) -> Self {
         let stride = grid.shells.len().next_multiple_of(LANES);
         let block = |shells: &[Shell]| {
             let gather = |field: fn(&Shell) -> f64, padding| Block::gather(shells, field, padding);
@@ -83,6 +85,7 @@ impl Equations {
             laplacian: vec![],
             convection: vec![],
             strain: Sym::default(),
+            thin: least_variance(b),
             relief: vec![0.0; stride],
             closed: vec![closed; stride / LANES],
             outward: vec![0.0; stride],
@@ -206,7 +209,7 @@ impl Equations {
     fn close_shells<S: Simd, const K: usize>(&mut self, simd: S, state: &[f64]) {
         let strain = self.strain.splat(Lanes::splat(simd, 0.0));
         for index in 0..self.blocks.len() {
-            let closed = close(&self.read::<S, K>(simd, state, index * LANES), &strain);
+            let closed = close(&self.read::<S, K>(simd, state, index * LANES), &strain, self.thin);
             let out = &mut self.closed[index];
             (out.mean, out.spread, out.distrust) =
                 (closed.mean.block(), closed.spread.block(), closed.distrust.block());

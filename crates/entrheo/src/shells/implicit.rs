@@ -18,6 +18,7 @@ pub struct Stepper {
     tolerance: f64,
     /// The limiter and the repair make the solution too rough for high orders.
     pub max_order: usize,
+    pub steps_left: usize,
     /// The moments that the flow's symmetry does not keep at zero.
     active: Vec<usize>,
     /// How much each shell counts in an error.
@@ -47,6 +48,7 @@ impl Stepper {
         Self {
             tolerance,
             max_order: 3,
+            steps_left: usize::MAX,
             weights: vec![0.0; equations.stride],
             jacobian: std::array::from_fn(|_| blocks.clone()),
             elimination: Elimination::new(count, active.len()),
@@ -202,6 +204,7 @@ impl Dynamics for Stepper {
     }
 
     fn accept(&mut self, states: &mut [Vec<f64>]) -> Attempt {
+        self.steps_left = self.steps_left.checked_sub(1).ok_or("it takes too many steps")?;
         self.weigh(&states[0]);
         self.equations.repair(&mut states[0]);
         Ok(())

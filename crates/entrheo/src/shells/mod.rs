@@ -4,7 +4,9 @@ pub(crate) mod closure;
 mod equations;
 pub(crate) mod grid;
 mod implicit;
+mod monomials;
 mod orientation;
+mod quartic;
 pub(crate) mod state;
 mod tridiagonal;
 
@@ -74,24 +76,32 @@ impl Shells {
 
     /// The run, without an error estimate.
     pub(crate) fn run(&self, problem: &Problem) -> Result<Solution> {
-        match self.attempt(problem, false) {
+        match self.attempt(problem, false, usize::MAX) {
             // First-order steps damp the noise that can stall a run in extreme flow.
-            Err(error) if error.kind() == ErrorKind::Failed => self.attempt(problem, true),
+            Err(error) if error.kind() == ErrorKind::Failed => {
+                self.attempt(problem, true, usize::MAX)
+            }
             outcome => outcome,
         }
     }
 
-    fn attempt(&self, problem: &Problem, first_order: bool) -> Result<Solution> {
+    /// The same, but it fails where it would take more than `most` steps.
+    pub(crate) fn run_within(&self, problem: &Problem, most: usize) -> Result<Solution> {
+        self.attempt(problem, false, most)
+    }
+
+    fn attempt(&self, problem: &Problem, first_order: bool, most_steps: usize) -> Result<Solution> {
         let (polymer, outlook) = (&problem.polymer, Outlook::new(problem)?);
         let span = outlook.span(polymer);
         let count =
             self.count.unwrap_or_else(|| grid::default_count(polymer, &span) * self.rank / 2);
         let moments =
             if self.rank == 4 && polymer.dimensions() == 3 { 15 } else { polymer.components() };
-        let equations = Equations::new(Grid::new(polymer, &span, count), moments);
+        let equations = Equations::new(Grid::new(polymer, &span, count), moments, polymer.b());
         let state = equations.start(outlook.start, problem.start.map(|start| start.trace()));
         let mut stepper =
             Stepper::new(equations, &problem.coupling(), STEP_TOLERANCE * problem.disturbance());
+        stepper.steps_left = most_steps;
         if first_order {
             stepper.max_order = 1;
         }

@@ -5,36 +5,13 @@
 //! and the polynomial makes up for the fit's error to second order. So rank 2 is the Bingham
 //! closure without an iteration, and rank 4 is the first correction to it.
 
-use crate::numerics::bingham::{Moments, transverse_moments};
+use crate::numerics::bingham::Moments;
 use crate::numerics::eigen::quick_eigen;
 use crate::numerics::simd::Real;
 use crate::tensor::{OTHERS, Sym};
 
 /// The Bingham distribution is at least this wide; its polynomial factor does the rest.
 const THINNEST: f64 = 1e-6;
-
-/// At rank 4, widths are measured against a variance of at least about this.
-const THIN: f64 = 1e-3;
-
-/// The mean square of the polynomial factor, less one, at which trust starts to fall.
-const TRUSTED: f64 = 0.125;
-
-/// The place of ⟨x^a y^b z^c⟩ among the moments of its rank. Rank 2 is xx, xy, xz, yy, yz, zz.
-pub const fn place(b: usize, c: usize) -> usize {
-    (b + c) * (b + c + 1) / 2 + c
-}
-
-/// The powers b and c at each place.
-pub const POWERS: [(usize, usize); 15] = {
-    let (mut powers, mut n) = ([(0, 0); 15], 0);
-    while n < 25 {
-        if n / 5 + n % 5 <= 4 {
-            powers[place(n / 5, n % 5)] = (n / 5, n % 5);
-        }
-        n += 1;
-    }
-    powers
-};
 
 /// The principal frame of a shell, and the Bingham distribution that nearly has its moments.
 pub struct Shape<T> {
@@ -100,195 +77,13 @@ impl<T: Real> Shape<T> {
         }
         sum.sqrt()
     }
-
-    /// How much to trust the `departure` of a shell with probability `mass` from the Bingham fourth
-    /// moments. A polynomial factor holds only while its mean square is small, and the equations
-    /// turn unstable beyond; for a Gaussian that mean square is the sum below.
-    #[inline(always)]
-    pub fn trust(&self, departure: &[T; 15], mass: T) -> T {
-        const FACTORIALS: [f64; 5] = [1.0, 1.0, 2.0, 6.0, 24.0];
-        let (one, mut sum) = (mass.constant(1.0), mass.constant(0.0));
-        let (inverse, mut powers) =
-            ([(self.shares[1] + THIN).recip(), (self.shares[2] + THIN).recip()], [[one; 5]; 2]);
-        for k in 1..5 {
-            (powers[0][k], powers[1][k]) =
-                (powers[0][k - 1] * inverse[0], powers[1][k - 1] * inverse[1]);
-        }
-        for n in 6..15 {
-            let (b, c) = POWERS[n];
-            sum = sum
-                + departure[n]
-                    * departure[n]
-                    * powers[0][b]
-                    * powers[1][c]
-                    * (FACTORIALS[b] * FACTORIALS[c]).recip();
-        }
-        let size = sum / (mass * mass + 1e-200) * TRUSTED.recip();
-        (size * size + 1.0).sqrt().recip()
-    }
-
-    /// Y of rank 4 from the fourth moments, all in the principal frame.
-    #[inline(always)]
-    pub fn rank_four(&self, strain: &Sym<T>, own: &[T; 15]) -> [T; 15] {
-        let zero = strain.diag[0].constant(0.0);
-        // table[b][c] = ⟨x^a y^b z^c⟩. Since x² + y² + z² = 1, a pass lowers a by two.
-        let mut table = [[zero; 7]; 7];
-        for n in 0..15 {
-            table[POWERS[n].0][POWERS[n].1] = own[n];
-        }
-        for count in [6, 1] {
-            for &(b, c) in &POWERS[..count] {
-                table[b][c] = table[b][c] + table[b + 2][c] + table[b][c + 2];
-            }
-        }
-        // The errors of a time step must stay small beside the fourth moments of the base.
-        let base = transverse_moments::<T, 6>(
-            self.gaps[0] / (self.gaps[0] * THIN + 1.0),
-            self.gaps[1] / (self.gaps[1] * THIN + 1.0),
-        );
-        extend(
-            &base,
-            [(0, 0), (2, 0), (0, 2), (4, 0), (2, 2), (0, 4)],
-            &[(6, 0), (4, 2), (2, 4), (0, 6)],
-            &mut table,
-        );
-        for (b, c) in [(1, 0), (0, 1), (1, 1)] {
-            extend(
-                &base,
-                [(b, c), (b + 2, c), (b, c + 2)],
-                &[(b + 4, c), (b + 2, c + 2), (b, c + 4)],
-                &mut table,
-            );
-        }
-        for count in [1, 6, 15] {
-            for &(b, c) in POWERS[..count].iter().rev() {
-                table[b][c] = table[b][c] - table[b + 2][c] - table[b][c + 2];
-            }
-        }
-        let (weights, mut out) = (monomial_weights(strain), *own);
-        for n in 0..15 {
-            out[n] = zero;
-            for m in 0..6 {
-                out[n] = weights[m]
-                    .mul_add(table[POWERS[n].0 + POWERS[m].0][POWERS[n].1 + POWERS[m].1], out[n]);
-            }
-        }
-        out
-    }
-}
-
-/// The fourth moments of a distribution in its own frame, from its ⟨u_i² u_j²⟩.
-#[inline(always)]
-pub fn even_moments<T: Real>(fourth: &Sym<T>) -> [T; 15] {
-    let mut out = [fourth.diag[0].constant(0.0); 15];
-    for n in 0..6 {
-        out[place(2 * POWERS[n].0, 2 * POWERS[n].1)] = fourth.components()[n];
-    }
-    out
-}
-
-/// The coefficients of u·E·u.
-#[inline(always)]
-fn monomial_weights<T: Real>(e: &Sym<T>) -> [T; 6] {
-    [e.diag[0], e.off[2] * 2.0, e.off[1] * 2.0, e.diag[1], e.off[0] * 2.0, e.diag[2]]
-}
-
-/// Fills the `wanted` entries of one parity from its `known` ones, by least squares in `base`.
-#[inline(always)]
-fn extend<T: Real, const N: usize>(
-    base: &[[T; 6]; 6],
-    known: [(usize, usize); N],
-    wanted: &[(usize, usize)],
-    table: &mut [[T; 7]; 7],
-) {
-    let (mut gram, mut right) = ([[base[0][0]; N]; N], [base[0][0]; N]);
-    for i in 0..N {
-        right[i] = table[known[i].0][known[i].1];
-        for j in i..N {
-            gram[i][j] = overlap(base, known[i], known[j]);
-        }
-    }
-    for i in 0..N {
-        gram[i][i] = gram[i][i].recip();
-        for j in i + 1..N {
-            let factor = -gram[i][j] * gram[i][i];
-            right[j] = factor.mul_add(right[i], right[j]);
-            for k in j..N {
-                gram[j][k] = factor.mul_add(gram[i][k], gram[j][k]);
-            }
-        }
-    }
-    for i in (0..N).rev() {
-        for j in i + 1..N {
-            right[i] = right[i] - gram[i][j] * right[j];
-        }
-        right[i] = right[i] * gram[i][i];
-    }
-    for &(b, c) in wanted {
-        for i in 0..N {
-            table[b][c] = right[i].mul_add(overlap(base, known[i], (b, c)), table[b][c]);
-        }
-    }
-}
-
-/// The mean product of two monomials of one parity. An odd b + c goes with one power of x.
-#[inline(always)]
-fn overlap<T: Real>(base: &[[T; 6]; 6], first: (usize, usize), second: (usize, usize)) -> T {
-    let (j, k) = ((first.0 + second.0) / 2, (first.1 + second.1) / 2);
-    if (first.0 + first.1) % 2 == 1 {
-        base[j][k] - base[j + 1][k] - base[j][k + 1]
-    } else {
-        base[j][k]
-    }
-}
-
-/// Fourth moments in the frame whose axes are the rows of `axes`.
-#[inline(always)]
-pub fn rotated<T: Real>(moments: &[T; 15], axes: &[[T; 3]; 3]) -> [T; 15] {
-    const AXES: [(usize, usize); 6] = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)];
-    let zero = moments[0].constant(0.0);
-    let (mut quadratics, mut half, mut out) = ([[zero; 6]; 6], [[zero; 6]; 6], [zero; 15]);
-    for a in 0..6 {
-        quadratics[a] = monomial_weights(&Sym::dyad(&axes[AXES[a].0], &axes[AXES[a].1]));
-        for m in 0..6 {
-            for n in 0..6 {
-                half[a][m] = quadratics[a][n].mul_add(
-                    moments[place(POWERS[m].0 + POWERS[n].0, POWERS[m].1 + POWERS[n].1)],
-                    half[a][m],
-                );
-            }
-        }
-    }
-    for n in 0..15 {
-        let (b, c) = POWERS[n];
-        let first = (b.min(2), c.min(2 - b.min(2)));
-        for m in 0..6 {
-            out[n] = half[place(first.0, first.1)][m]
-                .mul_add(quadratics[place(b - first.0, c - first.1)][m], out[n]);
-        }
-    }
-    out
-}
-
-/// The second moments within the moments of rank 2 or 4.
-#[inline(always)]
-pub fn second_moments<T: Real>(moments: &[T]) -> Sym<T> {
-    let mut entries = [moments[0]; 6];
-    for n in 0..6 {
-        let (b, c) = POWERS[n];
-        entries[n] = if moments.len() == 6 {
-            moments[n]
-        } else {
-            moments[n] + moments[place(b + 2, c)] + moments[place(b, c + 2)]
-        };
-    }
-    Sym::from_array(entries)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::numerics::gauss::sphere;
+    use crate::shells::monomials::{POWERS, rotated, second_moments};
 
     #[test]
     fn both_ranks_reproduce_a_bingham_distribution() {
@@ -318,7 +113,7 @@ mod tests {
                 .plus(-1.0, &second_moments(&exact))
                 .largest();
             let four = shape
-                .rank_four(&own, &rotated(&fourth, &shape.axes))
+                .rank_four(&own, &rotated(&fourth, &shape.axes), 1e-3)
                 .iter()
                 .zip(rotated(&exact, &shape.axes))
                 .map(|(a, b)| (a - b).abs())

@@ -2,7 +2,8 @@
 
 use super::equations::Equations;
 use super::grid::normalised;
-use super::orientation::{Shape, even_moments, rotated, second_moments};
+use super::monomials::{even_moments, rotated, second_moments};
+use super::orientation::Shape;
 use crate::error::Result;
 use crate::numerics::bingham::Moments;
 use crate::numerics::dense::{long_dot, long_sum};
@@ -127,6 +128,9 @@ impl Equations {
         dispatch!(level(), simd => for start in (0..self.stride).step_by(LANES) {
             let tensor = self.second_lanes(simd, state, start);
             let change = admissible(tensor).plus(Lanes::splat(simd, -1.0), &tensor);
+            if change.contract(&change).largest() == 0.0 {
+                continue;
+            }
             for n in 0..self.moments {
                 let (row, change) = (&mut state[n * self.stride + start..], if self.moments == 15 { lifted(&change, self.powers(n)) } else { change.components()[n] });
                 (Lanes::read(simd, row) + change).write(row);
