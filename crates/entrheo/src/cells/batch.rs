@@ -81,6 +81,15 @@ impl Job<'_> {
         }
     }
 
+    /// Deals out the cells from `first` on, whose states are in `out` unless the job has its own.
+    #[inline(always)]
+    fn gather(&self, first: usize, out: &[f64], entries: &mut [Block], gradient: &mut [Block; 9]) {
+        if let Some(gradients) = self.gradients {
+            gather(&gradients[9 * first..], gradient);
+        }
+        gather(self.states.map_or(out, |states| &states[first * entries.len()..]), entries);
+    }
+
     #[inline(always)]
     fn piece<S: Simd>(
         &self,
@@ -98,16 +107,13 @@ impl Job<'_> {
             GradientOrder::Kappa => [0, 1, 2, 3, 4, 5, 6, 7, 8],
             GradientOrder::Transposed => [0, 3, 6, 1, 4, 7, 2, 5, 8],
         };
-        for (index, out) in out.chunks_mut(LANES * width).enumerate() {
-            let first = first + index * LANES;
-            // All stores come before the first load, which would otherwise wait for each.
-            if let Some(gradients) = self.gradients {
-                gather(&gradients[9 * first..], &mut gradient);
-            }
-            gather(
-                self.states.map_or(&*out, |states| &states[first * size..]),
-                &mut entries[..size],
-            );
+        let count = out.len() / width;
+        if count > 0 {
+            self.gather(first, out, &mut entries, &mut gradient);
+        }
+        for done in (0..count).step_by(LANES) {
+            let (out, later) = out[done * width..].split_at_mut(LANES.min(count - done) * width);
+            let first = first + done;
             let (mut kappa, mut poison, mut rate) = ([[zero; 3]; 3], zero, zero);
             for (entry, place) in kappa.as_flattened_mut().iter_mut().zip(places) {
                 *entry = Lanes::load(simd, &gradient[place]) * self.time_unit;
@@ -117,6 +123,10 @@ impl Job<'_> {
                 state[n] = Lanes::load(simd, &entries[n]);
                 // Zero times an entry is NaN unless the entry is finite.
                 poison = poison + state[n] * 0.0;
+            }
+            // The next cells arrive from memory while these are computed.
+            if !later.is_empty() {
+                self.gather(first + LANES, later, &mut entries, &mut gradient);
             }
             let margin = kernel.margin(&state, matches!(self.task, Task::Repair)) + poison;
             let margin = Lanes::select(rate.below(zero + MAX_RATE), margin, zero);

@@ -101,19 +101,24 @@ impl Conformation {
         Frozen { stage: Stage::new(k), weight, length }
     }
 
-    /// Solves c − h dc/dt = `start`.
+    /// Solves c − h dc/dt = `start`. The forecast of tr c is used only if it lies near the `known`
+    /// trace, as a stiff stage makes it wild.
     #[inline(always)]
-    fn stage<T: Real>(&self, frozen: &Frozen<T>, start: &Sym<T>, guess: &Sym<T>) -> Sym<T> {
+    fn stage<T: Real>(&self, frozen: &Frozen<T>, start: &Sym<T>, known: T, forecast: T) -> Sym<T> {
         let right = start.plus(frozen.length, &Sym::isotropic(frozen.length.constant(1.0)));
         if self.polymer.is_hookean() {
             return frozen.stage.solve(frozen.weight + 0.5, &right);
         }
-        // An explicit step from the guess saves one of Newton's, unless the stage is stiff.
-        let ([_, f], trace, b) = (self.stretch(guess), guess.trace(), self.polymer.b());
-        let change = frozen.stage.stretching(guess) - frozen.weight * f * trace;
-        let (explicit, room) = (right.trace() + change * 2.0, least(trace, -trace + b));
-        let trace = T::select((explicit - trace).abs().below(room * 0.3), explicit, trace);
+        let (b, change) = (self.polymer.b(), (forecast - known).abs());
+        let trace = T::select(change.below(least(known, -known + b) * 0.3), forecast, known);
         frozen.stage.solve_finite(&self.polymer, frozen.weight, &right, (trace * b.recip()).sqrt())
+    }
+
+    /// The stage that starts from `c`, with Euler's forecast.
+    #[inline(always)]
+    fn first_stage<T: Real>(&self, frozen: &Frozen<T>, c: &Sym<T>) -> Sym<T> {
+        let change = frozen.stage.stretching(c) - frozen.weight * self.stretch(c)[1] * c.trace();
+        self.stage(frozen, c, c.trace(), c.trace() + change * 2.0 + frozen.length * 3.0)
     }
 
     #[inline(never)]
@@ -123,22 +128,21 @@ impl Conformation {
             || {
                 let zero = dt.constant(0.0);
                 let middle = if self.fits.is_some() {
-                    self.stage(&self.freeze(c, kappa, dt * 0.5), c, c)
+                    self.first_stage(&self.freeze(c, kappa, dt * 0.5), c)
                 } else {
                     *c
                 };
                 let frozen = self.freeze(&middle, kappa, dt * GAMMA);
-                let first = self.stage(&frozen, c, &middle);
+                let first = self.first_stage(&frozen, c);
                 let start = c.plus(zero + (1.0 - GAMMA) / GAMMA, &first.plus(zero - 1.0, c));
                 let margin = definiteness(&start.plus(frozen.length, &Sym::isotropic(zero + 1.0)));
-                let is_safe = zero.below(margin);
-                let second = self.stage(&frozen, &Sym::select(is_safe, &start, *c), &first);
+                let (is_safe, known) = (zero.below(margin), first.trace());
+                let forecast = start.trace() + known - c.trace();
+                let second =
+                    self.stage(&frozen, &Sym::select(is_safe, &start, *c), known, forecast);
                 if T::any(zero.below(T::select(is_safe, zero, zero + 1.0))) {
-                    return Sym::select(
-                        is_safe,
-                        &second,
-                        self.stage(&self.freeze(&middle, kappa, dt), c, &first),
-                    );
+                    let euler = self.stage(&self.freeze(&middle, kappa, dt), c, known, known);
+                    return Sym::select(is_safe, &second, euler);
                 }
                 second
             },

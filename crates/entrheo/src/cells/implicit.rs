@@ -92,6 +92,13 @@ impl<T: Real> Stage<T> {
     #[inline(always)]
     pub fn solve(&self, a: T, right: &Sym<T>) -> Sym<T> {
         let [first, second, third] = Self::invariants(a, self.invariants);
+        self.shape(a, right).times(((first * second - third) * third * 2.0).recip())
+    }
+
+    /// The same, times 2 I₃ (I₁I₂ − I₃).
+    #[inline(always)]
+    fn shape(&self, a: T, right: &Sym<T>) -> Sym<T> {
+        let [first, second, third] = Self::invariants(a, self.invariants);
         let (mut j, mut b, shift) = (self.adjugate, self.k, a - self.invariants[0]);
         for i in 0..3 {
             for n in 0..3 {
@@ -99,14 +106,13 @@ impl<T: Real> Stage<T> {
             }
             (j[i][i], b[i][i]) = (a.mul_add(shift, j[i][i]), b[i][i] + a + shift);
         }
-        let scale = ((first * second - third) * third * 2.0).recip();
         let mixed = symmetric_product(right, &[column(&j, 0), column(&j, 1), column(&j, 2)]);
         right
             .in_frame(&b)
             .plus(second, right)
             .plus(a.constant(-2.0), &mixed)
-            .times(third * scale)
-            .plus(first * scale, &right.in_frame(&j))
+            .times(third)
+            .plus(first, &right.in_frame(&j))
     }
 
     /// c with a = ½ + `weight` f, by Newton's method on r = √(tr c/b), kept within a bracket.
@@ -136,10 +142,9 @@ impl<T: Real> Stage<T> {
                     fixed(self.invariants[2]),
                 ];
                 let (mut low, mut high) = (zero, zero + 1.0);
-                let mut a;
                 for iteration in 0.. {
                     let x = Dual::variable(r);
-                    a = polymer.spring().stiffness(x, -x + 1.0) * fixed(weight) + 0.5;
+                    let a = polymer.spring().stiffness(x, -x + 1.0) * fixed(weight) + 0.5;
                     let [first, second, third] = Self::invariants(a, invariants);
                     let (shift, routh) = (a - invariants[0], first * second - third);
                     let (p, q) = (a * shift, a + shift);
@@ -150,9 +155,15 @@ impl<T: Real> Stage<T> {
                     let inner =
                         q * (q * plain + k1 * 2.0) + fixed(kk) + second * plain - with_j * 2.0;
                     // b r²/tr c − 1, which rises through its root and has no pole where A turns unstable.
-                    let excess = x * x * routh * third * (2.0 * polymer.b())
-                        / (first * outer + third * inner)
-                        - 1.0;
+                    let (above, below) = (
+                        x * x * routh * third * (2.0 * polymer.b()),
+                        first * outer + third * inner,
+                    );
+                    // Its value and slope, times the square of the denominator.
+                    let excess = Dual {
+                        value: (above.value - below.value) * below.value,
+                        slope: above.slope * below.value - above.value * below.slope,
+                    };
                     let is_stable = zero.below(least(least(first.value, third.value), routh.value));
                     let is_short = T::select(is_stable, excess.value, zero - 1.0).below(zero);
                     (low, high) = (T::select(is_short, r, low), T::select(is_short, high, r));
@@ -176,7 +187,7 @@ impl<T: Real> Stage<T> {
                     }
                 }
                 // Near full stretch tr c is far more sensitive to a than r is.
-                let c = self.solve(polymer.spring().stiffness(r, -r + 1.0) * weight + 0.5, right);
+                let c = self.shape(polymer.spring().stiffness(r, -r + 1.0) * weight + 0.5, right);
                 c.times(r * r * polymer.b() / c.trace())
             },
         )
