@@ -1,9 +1,13 @@
 """The batch update for flow solvers."""
 
+import os
 import pickle
+import subprocess
+import sys
 import threading
 import time
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -151,3 +155,21 @@ def test_an_output_may_not_overlap_the_states():
 def test_bad_parameters_are_refused(keys, message):
     with pytest.raises(entrheo.InputError, match=message):
         make(**keys)
+
+
+@pytest.mark.parametrize("method", MODELS)
+def test_instruction_sets_agree(method):
+    def states(level):
+        code = (
+            f"from test_cells import *; print(*flowed(make({method!r}), KAPPA / 2, count=1)[0][0])"
+        )
+        printed = subprocess.check_output(
+            [sys.executable, "-c", code],
+            cwd=Path(__file__).parent,
+            env=os.environ | {"ENTRHEO_SIMD": level},
+        )
+        return np.array(printed.split(), dtype=float)
+
+    best = states("best")
+    for level in ["avx2", "portable"]:
+        assert_allclose(states(level), best, rtol=0, atol=1e-8)

@@ -22,18 +22,6 @@ fn the_seed_decides_the_output_and_threads_do_not() {
 }
 
 #[test]
-fn all_instruction_sets_agree() {
-    for polymer in ["", "--spring tan --beads 5 --hydrodynamics rpy --h-star 0.2"] {
-        let line = format!("{SHEAR} --ensemble 50 {polymer}");
-        let run = |level| finish(command(&repository(), &line).env("ENTRHEO_SIMD", level)).table();
-        let best = run("best");
-        for other in ["portable", "avx2"].map(run) {
-            assert!((other["tau_xx"][5] / best["tau_xx"][5] - 1.0).abs() < 1e-4);
-        }
-    }
-}
-
-#[test]
 fn fields_go_to_files() {
     let place = folder(&[]);
     let flags = "--snapshots 1 --trajectories 3 --average-from 0.5 --fields f --plot p.svg";
@@ -51,13 +39,17 @@ fn a_run_resumes_after_ctrl_c() {
     let (place, line) = (folder(&[]), format!("{SHEAR} --ensemble 20000 --until 200 --threads 1"));
     let saving = format!("{line} --checkpoint run.bin");
     let mut first = command(place.path(), &format!("{saving} --checkpoint-interval 0"));
-    let mut child = first.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = first.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     while !place.path().join("run.bin").exists() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    // Twice, as `timeout` does.
+    let signals = format!("kill -INT {0}; kill -TERM {0}", child.id());
+    Command::new("sh").args(["-c", &signals]).status().unwrap();
+    let stopped = child.wait_with_output().unwrap();
+    assert_eq!(stopped.status.code(), Some(130));
+    assert!(String::from_utf8_lossy(&stopped.stderr).contains("interrupted"));
     let resumed = entrheo(place.path(), &format!("{saving} --threads 2"));
     assert!(resumed.err.contains("resumed"), "{}", resumed.err);
     assert_eq!(resumed.table(), entrheo(place.path(), &line).table());

@@ -10,14 +10,24 @@ fn run(flags: &str, method: &str) -> Done {
     entrheo(&repository(), &format!("{flags} --method {method}"))
 }
 
+/// Beyond its reach, Fokker–Planck must say so and name a method that serves.
+fn assert_unresolved(done: &Done) {
+    assert!(done.status == 1 && done.err.contains("use the brownian method"), "{}", done.err);
+}
+
 #[test]
 fn long_springs_in_fast_extension_reach_the_limit_of_rods() {
-    for method in CLOSURES.into_iter().chain([BROWNIAN]) {
+    for method in CLOSURES.into_iter().chain(["shells --rank 4", "auto", "fokker-planck", BROWNIAN])
+    {
         for rate in [10.0, 1000.0] {
             let flags = format!(
                 "run --b 1e4 --flow uniaxial --rate {rate} --until {} --samples 2",
                 15.0 / rate
             );
+            if (method, rate) == ("fokker-planck", 1000.0) {
+                assert_unresolved(&run(&flags, method));
+                continue;
+            }
             let stress = run(&flags, method).table()["tau_xx"][2];
             assert!((stress / (1e4 * (2.0 * rate - 1.0)) - 1.0).abs() < 0.03, "{stress}");
         }
@@ -26,7 +36,8 @@ fn long_springs_in_fast_extension_reach_the_limit_of_rods() {
 
 #[test]
 fn long_springs_in_fast_shear_start_affinely_and_stay_inside_their_length() {
-    for method in CLOSURES.into_iter().chain([BROWNIAN]) {
+    for method in CLOSURES.into_iter().chain(["maxent --order 2", "auto --tolerance 0.1", BROWNIAN])
+    {
         for rate in [10.0_f64, 1000.0] {
             let flags = format!(
                 "run --b 1e4 --flow shear --rate {rate} --until {} --samples 50",
@@ -41,13 +52,37 @@ fn long_springs_in_fast_shear_start_affinely_and_stay_inside_their_length() {
 }
 
 #[test]
+fn fokker_planck_follows_a_long_spring_in_shear_or_says_that_it_cannot() {
+    let shear = |rate: f64, until: f64, method: &str| {
+        run(&format!("run --b 1e4 --flow shear --rate {rate} --until {until} --samples 5"), method)
+    };
+    let kinetic = shear(10.0, 2.0, "fokker-planck").table();
+    assert!(gap(&kinetic, &shear(10.0, 2.0, "maxent --order 2").table(), "tau_") < 1e-3);
+    assert_unresolved(&shear(1000.0, 0.25, "fokker-planck"));
+}
+
+#[test]
+fn high_orders_of_a_long_spring_in_extension_stay_inside_it_or_name_a_remedy() {
+    for (order, rate) in [(2, 10.0), (2, 1000.0), (3, 10.0), (3, 1000.0)] {
+        let flags = format!("run --b 1e4 --flow uniaxial --rate {rate} --until {}", 15.0 / rate);
+        let done = run(&flags, &format!("maxent --order {order}"));
+        assert!(parse(&done.out)["c_xx"].iter().all(|stretch| (0.0..1e4).contains(stretch)));
+        assert!(done.status == 0 || (order > 2 && done.err.contains("try a lower order")));
+    }
+}
+
+#[test]
 fn an_endless_spring_is_oldroyd_b() {
     let flags = "run --flow shear --rate 2 --until 3 --samples 6";
     let exact = run(flags, "oldroyd-b").table();
     for (method, tolerance) in [
         ("fene-p", 1e-5),
         ("maxent --order 1", 1e-5),
+        ("maxent --order 2", 1e-5),
+        ("maxent --order 3", 1e-5),
+        ("auto", 1e-5),
         ("shells", 0.05),
+        ("shells --rank 4", 0.02),
         ("fokker-planck", 2e-3),
         (BROWNIAN, 5e-3),
     ] {
@@ -79,7 +114,7 @@ fn a_skew_start_is_kept_and_an_impossible_one_is_refused() {
 
 #[test]
 fn a_sweep_passes_through_zero() {
-    for method in CLOSURES.into_iter().chain(["fokker-planck"]) {
+    for method in CLOSURES.into_iter().chain(["maxent --order 2", "auto", "fokker-planck"]) {
         let table = run("sweep --b 50 --flow shear --rates -1,0,1", method).table();
         let eta = &table["eta"];
         assert!((eta[0] / eta[2] - 1.0).abs() < 1e-3, "{eta:?}");
@@ -90,7 +125,9 @@ fn a_sweep_passes_through_zero() {
 #[test]
 fn an_openfoam_gradient_stretches_xx() {
     let place = folder(&[("grad.txt", "0 (0 0 0 1 0 0 0 0 0)\n2 (0 0 0 1 0 0 0 0 0)\n")]);
-    for method in CLOSURES.into_iter().chain(["fokker-planck", BROWNIAN]) {
+    for method in
+        CLOSURES.into_iter().chain(["maxent --order 2", "auto", "fokker-planck", BROWNIAN])
+    {
         let line =
             format!("run --b 50 --history grad.txt --gradient-order transposed --method {method}");
         let table = entrheo(place.path(), &line).table();

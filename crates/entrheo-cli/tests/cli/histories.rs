@@ -81,8 +81,8 @@ fn numpy_arrays_are_read_in_both_orders() {
     }
 }
 
-#[test]
-fn a_workbook_is_read() {
+/// A workbook whose sheet is `edit` of the clean table.
+fn workbook(edit: impl FnOnce(String) -> String) -> Vec<u8> {
     let cell = |text: &str| match text.parse::<f64>() {
         Ok(_) => format!("<c><v>{text}</v></c>"),
         Err(_) => format!("<c t=\"inlineStr\"><is><t>{text}</t></is></c>"),
@@ -104,13 +104,46 @@ fn a_workbook_is_read() {
         ),
         (
             "xl/worksheets/sheet1.xml",
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+            edit(format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
         ),
     ] {
         book.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
         book.write_all(xml.as_bytes()).unwrap();
     }
-    assert_as_clean(&run("a.xlsx", book.finish().unwrap().into_inner(), ""));
+    book.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_workbook_is_read() {
+    assert_as_clean(&run("a.xlsx", workbook(|sheet| sheet), ""));
+}
+
+#[test]
+fn a_garbled_workbook_is_read_or_refused() {
+    const TAGS: [&str; 9] = [
+        "<c r=\"XFD1048576\">",
+        "<c r=\"ZZZZZZZZZ99999999999\">",
+        "<c r=\"A0\">",
+        "<c t=\"s\">",
+        "<c t=\"e\" s=\"99\">",
+        "</row><row r=\"4294967295\"><c>",
+        "</row><row r=\"1\"><c>",
+        "<c><v>&#0;",
+        "<",
+    ];
+    let (mut random, mut statuses) = (fastrand::Rng::with_seed(2), [0; 3]);
+    for round in 0..400 {
+        let tag = TAGS[round % TAGS.len()];
+        let mut bytes = workbook(|sheet| sheet.replacen("<c>", tag, random.usize(..4)));
+        for _ in 0..usize::from(round >= 100) {
+            let place = random.usize(..bytes.len());
+            bytes[place] = random.u8(..);
+        }
+        let done = run("a.xlsx", bytes, "");
+        assert!([0, 2].contains(&done.status), "round {round}: {}", done.err);
+        statuses[done.status as usize] += 1;
+    }
+    assert!(statuses[0] > 20 && statuses[2] > 20, "{statuses:?}");
 }
 
 #[test]

@@ -84,3 +84,22 @@ fn markup_cannot_reach_the_title_of_an_svg() {
     done.assert_refused(&["rate"]);
     assert!(!place.path().join("a.svg").exists());
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_the_old_file_and_leaves_no_other() {
+    let place = folder(&[("a.csv", "old")]);
+    let line = "run --b 50 --flow shear --until 1e5 --method brownian --out a.csv --fields f";
+    let child = command(place.path(), line).stderr(Stdio::piped()).spawn().unwrap();
+    // The folder appears as the run starts.
+    while !place.path().join("f").exists() {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    let signal = format!("kill -INT {}", child.id());
+    std::process::Command::new("sh").args(["-c", &signal]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(130), "{}", String::from_utf8_lossy(&output.stderr));
+    let kept = std::fs::read_to_string(place.path().join("a.csv")).unwrap();
+    assert!(kept == "old" || parse(&kept)["tau_xy_se"].iter().all(|error| error.is_finite()));
+    assert_eq!(std::fs::read_dir(place.path()).unwrap().count(), 2);
+}

@@ -82,14 +82,6 @@ fn a_gradient_with_a_trace_gets_a_warning() {
 }
 
 #[test]
-fn all_instruction_sets_agree() {
-    let run = |level| finish(command(&repository(), SHEAR).env("ENTRHEO_SIMD", level)).table();
-    for level in ["portable", "avx2"] {
-        assert!(gap(&run(level), &run("best"), "tau_") < 1e-7);
-    }
-}
-
-#[test]
 fn the_manual_lists_every_key() {
     let manual = fs::read_to_string(repository().join("docs/cases.md")).unwrap();
     for key in entrheo_frontend::case::KEYS {

@@ -110,3 +110,23 @@ impl Panel {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_stay_text_in_an_svg() {
+        const MARKUP: &str = "</text><script>a_{<b>}&</script>";
+        let mut panel = Panel::new(MARKUP, MARKUP);
+        panel.title = MARKUP.into();
+        for _ in 0..2 {
+            panel.add(MARKUP, &[0.0, 1.0], &[0.0, 1.0]);
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.svg");
+        Figure { title: MARKUP.into(), panels: vec![panel] }.save(&path).unwrap();
+        let svg = std::fs::read_to_string(path).unwrap();
+        assert!(svg.contains("&lt;script") && !svg.contains("<script") && !svg.contains("<b>"));
+    }
+}
