@@ -2,8 +2,10 @@
 
 import ctypes
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from measure import best_time
@@ -11,7 +13,6 @@ from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 
 
-@cache
 def scipy_seconds() -> float:
     """B: FENE-P start-up of shear by LSODA, b = 50, Wi = 5, 200 points to t = 10."""
     b, rate = 50.0, 5.0
@@ -24,8 +25,14 @@ def scipy_seconds() -> float:
     rest, times = b / (b + 3), np.linspace(0, 10, 200)
     start = [rest, 0.0, rest, rest]
     return best_time(
-        lambda: solve_ivp(change, (0, 10), start, "LSODA", t_eval=times, rtol=1e-6, atol=1e-9)
+        lambda: solve_ivp(change, (0, 10), start, "LSODA", t_eval=times, rtol=1e-6, atol=1e-9), 0.5
     )
+
+
+def in_units_of_b(seconds: Callable[[], float]) -> tuple[float, float]:
+    """The median ratio to B and the shortest time, in three turns, as a machine's speed drifts."""
+    pairs = [(seconds(), scipy_seconds()) for _ in range(3)]
+    return median(own / baseline for own, baseline in pairs), min(own for own, _ in pairs)
 
 
 LAMMPS_SETUP = """

@@ -58,7 +58,7 @@ def large_memory(flags: str) -> float:
     return usage.ru_maxrss / 1024
 
 
-def example(name: str, *arguments: int) -> str:
+def example(name: str, *arguments: int | str) -> str:
     """What one of the library's examples prints."""
     words = [str(BINARY.parent / "examples" / name), *map(str, arguments)]
     return subprocess.run(words, check=True, capture_output=True, text=True).stdout

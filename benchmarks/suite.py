@@ -4,17 +4,19 @@ import sys
 from collections.abc import Callable
 from functools import cache, partial
 
-from baselines import lammps_rate, scipy_seconds
+from baselines import in_units_of_b, lammps_rate, scipy_seconds
 from measure import example, first_value, large_memory, peak_memory, process_time
 
 SHEAR = "run --spring fene --b 50 --flow shear --rate 10 --until 10"
 BROWNIAN = "run --spring fene --b 50 --flow shear --method brownian --dt 0.01"
 
 
-def curve(method: str, samples: int = 200) -> str:
-    seconds = process_time(f"{SHEAR} --samples {samples} {method}")
-    memory = peak_memory(f"{SHEAR} {method}")
-    return f"{seconds / scipy_seconds():.2f} B  ({seconds * 1e3:.2f} ms, {memory:.0f} MB)"
+def curve(name: str, method: str, samples: int = 200) -> str:
+    flags = f"{SHEAR} --samples {samples} --method {method}"
+    ratio, seconds = in_units_of_b(lambda: process_time(flags))
+    call, _ = in_units_of_b(lambda: float(example("curve_benchmark", name)))
+    memory = peak_memory(f"{SHEAR} --method {method}")
+    return f"{ratio:.1f} B  ({seconds * 1e3:.2f} ms, {memory:.0f} MB; library call {call:.1f} B)"
 
 
 def brownian_rate(flags: str, ensemble: int, steps: int, threads: int = 1) -> float:
@@ -55,8 +57,8 @@ def gaussian_chain(beads: int) -> str:
 
 
 def library_curve() -> str:
-    seconds = float(example("curve_benchmark"))
-    return f"B/{scipy_seconds() / seconds:.0f}  ({seconds * 1e6:.0f} µs)"
+    ratio, seconds = in_units_of_b(lambda: float(example("curve_benchmark", "fene-p")))
+    return f"B/{1 / ratio:.0f}  ({seconds * 1e6:.0f} µs)"
 
 
 @cache
@@ -75,10 +77,10 @@ def cells(model: str) -> str:
 BENCHMARKS: dict[str, Callable[[], str]] = {
     "baseline B": lambda: f"{scipy_seconds() * 1e3:.2f} ms",
     "FENE-P curve, library call": library_curve,
-    "order-3 curve": lambda: curve("--method maxent --order 3"),
-    "shell curve": lambda: curve("--method shells"),
-    "shell curve, rank 4": lambda: curve("--method shells --rank 4"),
-    "Fokker-Planck, shear_wi10 to 1e-3": lambda: curve("--method fokker-planck", samples=50),
+    "order-3 curve": lambda: curve("order-3", "maxent --order 3"),
+    "shell curve": lambda: curve("shells", "shells"),
+    "shell curve, rank 4": lambda: curve("rank-4", "shells --rank 4"),
+    "Fokker-Planck, shear_wi10 to 1e-3": lambda: curve("fokker-planck", "fokker-planck", 50),
     **{f"gaussian chain of {n}": partial(gaussian_chain, n) for n in (10, 20, 50, 100)},
     "brownian baseline L": lambda: f"{lammps_rate():.3g} steps/s",
     "brownian dumbbells, Wi = 1": lambda: dumbbells(1),
