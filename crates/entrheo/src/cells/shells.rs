@@ -39,11 +39,12 @@ fn put<T: Real>(values: &mut [T], shell: usize, tensor: Sym<T>) {
     values[6 * shell..][..6].copy_from_slice(&tensor.components());
 }
 
-/// For each shell: the plain rates inward and outward, the skewed ones, their excess, the mean of
-/// u·κ·u, and the two inverse pivots, of the rest and of the trace.
-const NOTES: usize = 9;
-const MEAN: usize = 6;
-const PIVOTS: usize = 7;
+/// For each shell: the plain rates inward and outward, the skewed ones, their excess and its tilt,
+/// the mean of u·κ·u, and the two inverse pivots, of the rest and of the trace.
+const NOTES: usize = 10;
+const TILT: usize = 6;
+const MEAN: usize = 7;
+const PIVOTS: usize = 8;
 
 impl ShellCells {
     pub fn new(polymer: &Polymer, max_rate: f64) -> Result<Self> {
@@ -74,9 +75,9 @@ impl ShellCells {
                 for i in 0..count {
                     let closed = close(&get(state, i).components(), &strain, 0.0);
                     let hops = self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread);
-                    notes[NOTES * i..][..MEAN]
+                    notes[NOTES * i..][..TILT]
                         .copy_from_slice([hops.plain, hops.skewed, hops.excess].as_flattened());
-                    notes[NOTES * i + MEAN] = closed.mean;
+                    (notes[NOTES * i + TILT], notes[NOTES * i + MEAN]) = (hops.tilt, closed.mean);
                     put(out, i, Sym::from_array(closed.y));
                 }
                 let mut arriving = Sym::isotropic(zero);
@@ -88,6 +89,7 @@ impl ShellCells {
                         plain: [own[0], own[1]],
                         skewed: [own[2], own[3]],
                         excess: [own[4], own[5]],
+                        tilt: own[TILT],
                     };
                     let (mean, mass, mut relief) = (own[MEAN], tensor.trace(), zero);
                     if i > 0 && i + 1 < count {
@@ -98,10 +100,10 @@ impl ShellCells {
                         let sent = [mass * hops.plain[0], mass * hops.plain[1]];
                         relief = shell.relief(mean, received, sent, zero + 1e-4);
                     }
-                    let (plain, skew) = (hops.relieved(relief), y.plus(-mean, &tensor));
+                    let (hops, skew) = (hops.relieved(relief), y.plus(-mean, &tensor));
                     let (inner, outer) = (
-                        tensor.times(plain[0]).plus(hops.skewed[0], &skew),
-                        tensor.times(plain[1]).plus(hops.skewed[1], &skew),
+                        tensor.times(hops.plain[0]).plus(hops.skewed[0], &skew),
+                        tensor.times(hops.plain[1]).plus(hops.skewed[1], &skew),
                     );
                     let diffusion = Sym::isotropic(mass * 2.0).plus(zero - 6.0, &tensor);
                     let turning = symmetric_product(&tensor, &transposed).plus(-one, &y);

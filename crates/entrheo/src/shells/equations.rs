@@ -62,6 +62,7 @@ impl Equations {
                 outward: gather(|shell| shell.outward, 0.0),
                 variance: gather(|shell| shell.variance, 0.0),
                 rotary: gather(|shell| shell.rotary, 0.0),
+                steepness: gather(|shell| shell.steepness, 0.0),
             }
         };
         let blocks = grid.shells.chunks(LANES).map(block).collect();
@@ -234,11 +235,11 @@ impl Equations {
                 outward: Lanes::load(simd, &block.outward),
                 variance: Lanes::load(simd, &block.variance),
                 rotary: Lanes::load(simd, &block.rotary),
+                steepness: Lanes::load(simd, &block.steepness),
             };
             let (mean, spread) =
                 (Lanes::load(simd, &closed.mean), Lanes::load(simd, &closed.spread));
-            let hops = shell.hops(mean, spread);
-            let plain = hops.relieved(Lanes::read(simd, &self.relief[start..]));
+            let hops = shell.hops(mean, spread).relieved(Lanes::read(simd, &self.relief[start..]));
 
             let distrust = Lanes::load(simd, &closed.distrust);
             let (mixing, damping) = (shell.stretching * spread * MIXING, distrust * decay);
@@ -259,8 +260,8 @@ impl Equations {
                 let (y, departure) =
                     (Lanes::load(simd, &closed.y[n]), Lanes::load(simd, &closed.departure[n]));
                 let (skew, place) = (y - mean * trusted[n], n * self.stride + start);
-                let inner = plain[0].mul_add(moments[n], hops.skewed[0] * skew);
-                let outer = plain[1].mul_add(moments[n], hops.skewed[1] * skew);
+                let inner = hops.plain[0].mul_add(moments[n], hops.skewed[0] * skew);
+                let outer = hops.plain[1].mul_add(moments[n], hops.skewed[1] * skew);
                 // The departure travels faster than the hops allow for, so it diffuses more.
                 let (inner, outer) = (
                     inner + departure * mixing * shell.inward,

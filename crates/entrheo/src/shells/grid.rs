@@ -13,7 +13,8 @@ const SPACING: f64 = 0.135;
 /// ln(outward/inward) at rest for the end shells, which have one neighbour.
 const ONE_WAY: f64 = 36.0;
 
-/// Relief ends where Q² is this many of its steps: nearer the wall it would be too stiff to lag.
+/// Relief ends where Q² is this many steps of the default grid: nearer the wall it would be too stiff
+/// to lag. A finer grid ends it at the same length, or it would not converge.
 const STEEP: f64 = 30.0;
 
 /// What a shell needs to know of its place.
@@ -30,6 +31,8 @@ pub struct Shell<T = f64> {
     pub variance: T,
     /// d⊥/2Q².
     pub rotary: T,
+    /// This times the reciprocal of a step in Q² reaches one where relief ends.
+    pub steepness: T,
 }
 
 /// The rates at which moments M leave a shell: `plain`·M + `skewed`·(Y − mean·M), inward and outward.
@@ -38,13 +41,21 @@ pub struct Hops<T> {
     pub skewed: [T; 2],
     /// Where the drift dominates, positive rates spread Q² too much: by this part of `plain`.
     pub excess: [T; 2],
+    /// The relative change of the excess with u·κ·u.
+    pub tilt: T,
 }
 
 impl<T: Real> Hops<T> {
-    /// `plain`, less the share `relief` of the excess.
+    /// Takes back the share `relief` of the excess. Each direction's own excess is taken, not the
+    /// mean one: that would overdraw the slow directions, and neighbouring shells would part.
     #[inline(always)]
-    pub fn relieved(&self, relief: T) -> [T; 2] {
-        [self.plain[0] - relief * self.excess[0], self.plain[1] - relief * self.excess[1]]
+    pub fn relieved(mut self, relief: T) -> Self {
+        for side in 0..2 {
+            let taken = relief * self.excess[side];
+            (self.plain[side], self.skewed[side]) =
+                (self.plain[side] - taken, self.skewed[side] - taken * self.tilt);
+        }
+        self
     }
 }
 
@@ -60,6 +71,7 @@ impl Shell {
             outward: like.constant(self.outward),
             variance: like.constant(self.variance),
             rotary: like.constant(self.rotary),
+            steepness: like.constant(self.steepness),
         }
     }
 }
@@ -80,7 +92,7 @@ impl<T: Real> Shell<T> {
         let ratio = net
             / (T::select(is_inward, sent[0], sent[1]) + drift.abs() * step * noise)
                 .max(zero + 1e-100);
-        let steep = self.stretching * step * (0.5 / STEEP);
+        let steep = self.steepness * step;
         (-(-ratio * 2.0 + 1.5).max(zero) + 1.0).max(zero) * (-steep * steep + 1.0).max(zero)
     }
 
@@ -127,6 +139,7 @@ impl<T: Real> Shell<T> {
         let added = (minor * spread - against).max(major * spread - along).max(zero);
         let (along, against) = (along + added, against + added);
         Hops {
+            tilt: drift * self.stretching / drift.mul_add(drift, conductance * conductance),
             excess: [excess.max(zero) * self.inward, excess.max(zero) * self.outward],
             plain: [
                 T::select(is_inward, along, against) * self.inward,
@@ -198,11 +211,13 @@ impl Grid {
                 0.0
             }
         };
+        let refinement = (count as f64 / default_count(polymer, span) as f64).max(1.0);
         let shell = |(i, node): (usize, &Node)| Shell {
             drift: drifts[i],
             stretching: if i + 1 < count || span.is_closed { 2.0 * node.square } else { 0.0 },
             conductance: conductances[i],
             variance: node.variance(),
+            steepness: node.square / (STEEP * refinement),
             inward: step(i),
             outward: step(i + 1),
             rotary: if dimensions == 3 { 0.5 * node.across / node.square } else { 0.0 },

@@ -130,3 +130,15 @@ fn fourth_moments_stay_stable_on_the_thin_shells_of_a_long_spring() {
         }
     }
 }
+
+#[test]
+fn fast_start_up_of_extension_converges_with_the_shells() {
+    let problem = problem(fene(35.0), Flow::uniaxial(34.0), 0.4);
+    let truth = problem.solve(FokkerPlanck::new()).unwrap();
+    let errors = [32, 40, 48, 64, 80].map(|count| {
+        let solution = problem.solve(Shells::new().with_count(count).unwrap()).unwrap();
+        let gaps = solution["tau_xx"].iter().zip(&truth["tau_xx"]).map(|(a, b)| (a - b).abs());
+        gaps.fold(0.0, f64::max) / last(&truth, "tau_xx")
+    });
+    assert!(errors[0] < 0.03 && errors.is_sorted_by(|a, b| a > b), "{errors:?}");
+}
