@@ -41,7 +41,9 @@ pub fn execute(command: &Command, matches: &ArgMatches, role: Role) -> Outcome<(
         }
         Ok(solution) => deliver(&solution),
         Err(failure) => {
-            if let Some(Err(unsaved)) = failure.partial.as_deref().map(deliver) {
+            // A table without rows is not worth an earlier result.
+            let partial = failure.partial.as_deref().filter(|partial| partial.table.rows() > 0);
+            if let Some(Err(unsaved)) = partial.map(deliver) {
                 terminal::remark(&format!("error: {unsaved}"));
             }
             Err(failure)

@@ -78,7 +78,8 @@ pub const COMMANDS: &[Command] = &[
         examples: "  entrheo info examples/dna.toml\n  entrheo info --convention rheotool --etaP 1 --lambda 1 --L2 100",
         takes: |key| {
             ["polymer", "fluid"].contains(&key.table)
-                || ["method", "averaging", "rate", "weissenberg", "out"].contains(&key.name)
+                || ["method", "averaging", "flow", "rate", "weissenberg", "until", "out"]
+                    .contains(&key.name)
         },
         execute: |case, _| crate::fluid::info(case),
         figure: |_, _| Figure::default(),

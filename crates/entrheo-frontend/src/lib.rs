@@ -7,6 +7,7 @@ mod checkpoint;
 pub mod commands;
 pub mod compare;
 mod decimal;
+mod decode;
 mod failure;
 pub mod files;
 mod fluid;

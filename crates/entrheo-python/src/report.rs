@@ -95,6 +95,8 @@ impl Report {
 
     /// Writes the figure or the table, by the extension.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        files::check_target(&path, &[&write::FORMATS[..], &plot::FORMATS].concat())
+            .map_err(exception)?;
         let is_picture = plot::FORMATS.contains(&files::extension(&path).as_str());
         py.detach(|| if is_picture { self.picture().save(&path) } else { self.save_table(&path) })
             .map_err(exception)

@@ -37,6 +37,11 @@ impl Auto {
         Self::default()
     }
 
+    /// Whether Brownian dynamics can meet the tolerance at a moderate cost.
+    pub(crate) fn is_loose(&self) -> bool {
+        self.tolerance >= 3.0 * BROWNIAN_BIAS
+    }
+
     /// From 1e-6 to 1 of the peak stress.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
         Ok(Self { tolerance: between("tolerance", tolerance, 1e-6, 1.0)? })
@@ -127,7 +132,7 @@ impl Search<'_> {
     fn fokker_planck(&mut self, hurried: bool) -> Result<bool> {
         let method = FokkerPlanck::new().with_tolerance((0.3 * self.tolerance).min(0.01))?;
         let problem = self.problem.clone().with_output(Output::ErrorEstimate);
-        match problem.solve(method.hurried(hurried)) {
+        match problem.solve(method.with_patience(hurried.then_some(1.0))) {
             Err(error) if hurried && error.kind() == ErrorKind::Failed => {
                 self.rejected.push("fokker-planck (slow)".into());
                 Ok(false)
@@ -143,7 +148,7 @@ impl Search<'_> {
         if self.problem.polymer.is_hookean() {
             return self.brownian();
         }
-        let is_loose = self.tolerance >= 3.0 * BROWNIAN_BIAS;
+        let is_loose = Auto { tolerance: self.tolerance }.is_loose();
         Ok(self.fokker_planck(is_loose)?
             || self.brownian()?
             || (is_loose && self.fokker_planck(false)?))

@@ -68,3 +68,17 @@ fn bad_histories() {
             .assert_refused(hints);
     }
 }
+
+#[test]
+fn common_slips_get_their_own_remedy() {
+    let place = folder(&[("flow.csv", "t,rate\n0,1\n")]);
+    for (flags, hint) in [
+        ("--rate sin(2t)", "write products with *"),
+        ("--rate 10/s", "[fluid]"),
+        ("flow.csv", "--history"),
+        ("--temperature 25 --relaxation-time 1 --concentration 1 --molar-mass 1000", "25 °C"),
+    ] {
+        entrheo(place.path(), &format!("run --b 50 --flow shear --until 1 {flags}"))
+            .assert_refused(&[hint]);
+    }
+}

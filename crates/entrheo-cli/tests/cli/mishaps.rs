@@ -85,21 +85,39 @@ fn markup_cannot_reach_the_title_of_an_svg() {
     assert!(!place.path().join("a.svg").exists());
 }
 
+/// Sends Ctrl-C a moment into a command that would take minutes, and returns the file `a.csv`.
 #[cfg(unix)]
-#[test]
-fn ctrl_c_keeps_the_old_file_and_leaves_no_other() {
+fn interrupted(line: &str) -> String {
+    let pause = |milliseconds| std::thread::sleep(std::time::Duration::from_millis(milliseconds));
     let place = folder(&[("a.csv", "old")]);
-    let line = "run --b 50 --flow shear --until 1e5 --method brownian --out a.csv --fields f";
-    let child = command(place.path(), line).stderr(Stdio::piped()).spawn().unwrap();
-    // The folder appears as the run starts.
-    while !place.path().join("f").exists() {
-        std::thread::sleep(std::time::Duration::from_millis(1));
+    let line = format!("{line} --b 50 --flow shear --out a.csv --fields f/g --plot f/a.svg");
+    std::fs::create_dir(place.path().join("f")).unwrap();
+    let child = command(place.path(), &line).stderr(Stdio::piped()).spawn().unwrap();
+    // The folder appears as the work starts.
+    while !place.path().join("f/g").exists() {
+        pause(1);
     }
+    pause(300);
     let signal = format!("kill -INT {}", child.id());
     std::process::Command::new("sh").args(["-c", &signal]).status().unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(130), "{}", String::from_utf8_lossy(&output.stderr));
-    let kept = std::fs::read_to_string(place.path().join("a.csv")).unwrap();
-    assert!(kept == "old" || parse(&kept)["tau_xy_se"].iter().all(|error| error.is_finite()));
     assert_eq!(std::fs::read_dir(place.path()).unwrap().count(), 2);
+    std::fs::read_to_string(place.path().join("a.csv")).unwrap()
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_whole_rows_or_the_old_file() {
+    for (line, column) in [
+        ("run --until 1e5 --method brownian", "tau_xy_se"),
+        ("sweep --rates 1,1e4 --method brownian --ensemble 100 --dt 1e-7", "eta"),
+        ("sweep --rates 1,200,250,300 --method fokker-planck --tolerance 1e-5 --threads 1", "eta"),
+    ] {
+        let kept = interrupted(line);
+        assert!(
+            kept == "old" || parse(&kept)[column].iter().all(|value| value.is_finite()),
+            "{kept}"
+        );
+    }
 }

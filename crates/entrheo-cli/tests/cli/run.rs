@@ -94,3 +94,16 @@ fn completions_know_the_flags() {
     let done = entrheo(&repository(), "completions bash");
     assert!(done.status == 0 && done.out.contains("--h-star"), "{}", done.err);
 }
+
+#[test]
+fn a_case_file_may_be_saved_as_windows_does() {
+    let place = folder(&[("case.toml", CASE), ("flow.csv", "t,kappa_xy\n0,10\n2,10\n")]);
+    let marked = format!("\u{feff}{}", CASE.replace('\n', "\r\n"));
+    let wide: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [wide, marked.into_bytes()] {
+        fs::write(place.path().join("saved.toml"), bytes).unwrap();
+        let [saved, plain] =
+            ["run saved.toml", "run case.toml"].map(|line| entrheo(place.path(), line));
+        assert_eq!(saved.table(), plain.table());
+    }
+}

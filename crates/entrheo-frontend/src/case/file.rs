@@ -2,7 +2,7 @@
 
 use super::{Case, Entry, find_key};
 use crate::failure::{Place, suggest};
-use crate::{Failure, Outcome, files};
+use crate::{Failure, Outcome, decode, files};
 use std::{ops::Range, path::Path};
 use toml::de::{DeTable, DeValue};
 
@@ -16,18 +16,21 @@ impl Case {
         if crate::record::is_record(path) {
             return Self::read_recorded(path);
         }
-        let text = String::from_utf8_lossy(&files::read(path, 1)?).into_owned();
-        let (name, text) = (path.display().to_string(), text.trim_start_matches('\u{feff}'));
+        let name = path.display().to_string();
+        let text = &decode::text(files::read(path, 1)?).map_err(|reason| {
+            Failure::invalid(format!("cannot read {name}: {reason}; give a case file in TOML"))
+        })?;
         let place = |span: Range<usize>| Place::in_file(&name, text, span);
         let refuse =
             |span: Range<usize>, message: String| Failure::invalid(message).at(place(span));
+        let remedy = match files::extension(path).as_str() {
+            "csv" | "txt" | "dat" => "give a table of the flow as --history",
+            _ => "write key = value, with text in quotes",
+        };
         let document = DeTable::parse(text).map_err(|error| {
             refuse(
                 error.span().unwrap_or(0..0),
-                format!(
-                    "this is not valid TOML: {}; write key = value, with text in quotes",
-                    error.message()
-                ),
+                format!("this is not valid TOML: {}; {remedy}", error.message()),
             )
         })?;
         let mut case = Self::default();

@@ -37,6 +37,11 @@ impl Case {
             self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone())),
             |solution| {
                 solution.notes.splice(0..0, job.notes.iter().cloned());
+                let first = solution["t"].get(1).map(|time| job.problem.flow().kappa(*time));
+                if strain.is_some() && first == Some([[0.0; 3]; 3]) {
+                    let note = "note: the ramp ends before the first row, so the peak is not among them; raise samples";
+                    solution.notes.push(note.into());
+                }
                 if let Some(strain) = strain.filter(|_| self.text("flow") == Some("shear")) {
                     let modulus = solution["tau_xy"].iter().map(|stress| stress / strain).collect();
                     solution.table = std::mem::take(&mut solution.table).with("modulus", modulus);

@@ -176,6 +176,9 @@ impl Case {
     /// The case with the keys that a name such as `fene-p` stands for.
     pub(crate) fn with_model_name_expanded(&self, notes: &mut Vec<String>) -> Outcome<Self> {
         let mut case = self.clone();
+        if self.has("convention") && !self.is_mean_field()? {
+            notes.push("note: the springs are real FENE ones; the other code's own numbers need --method fene-p".into());
+        }
         for &(key, value) in self.recipe()?.fixed {
             let named = &self.entries["method"];
             if let Some(given) =

@@ -89,7 +89,9 @@ impl Case {
     pub fn title(&self) -> String {
         let named =
             ["spring", "flow"].into_iter().filter_map(|key| self.text(key).map(String::from));
-        let valued = ["b", "beads", "h_star", "rate", "weissenberg"].into_iter();
+        let valued =
+            ["b", "beads", "h_star", "rate", "weissenberg", "strain", "amplitude", "frequency"]
+                .into_iter();
         let valued = valued.filter_map(|key| {
             Some(format!("{} = {:.30}", key.replace("_star", "*"), self.text(key)?))
         });

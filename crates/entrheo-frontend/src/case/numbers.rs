@@ -72,12 +72,13 @@ impl Case {
                     .join(","),
             );
         }
-        if let Some(rate) = self
-            .text("rate")
-            .filter(|_| self.has_fluid())
-            .and_then(|rate| units::parse(rate, units::RATE).ok())
+        if let Some(text) = self.text("rate").filter(|text| units::parse(text, units::RATE).is_ok())
         {
-            case.rewrite("rate", "rate", rate.to_string());
+            let rate =
+                self.seconds(text, units::RATE).map_err(|message| self.refuse("rate", message))?;
+            if self.has_fluid() {
+                case.rewrite("rate", "rate", rate.to_string());
+            }
         }
         let rivals =
             ["rate", "weissenberg", "strain", "stages"].into_iter().filter(|key| self.has(key));

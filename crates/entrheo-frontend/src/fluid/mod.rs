@@ -47,10 +47,15 @@ fn rest_variances(polymer: &Polymer) -> entrheo::Result<[f64; 2]> {
 impl Case {
     /// A positive quantity in SI.
     fn quantity(&self, key: &str, units: Units) -> Outcome<Option<f64>> {
-        let read = |text: &str| match units::parse(text, units) {
+        let read = |text: &str| {
+            match units::parse(text, units) {
+            Ok(value) if key == "temperature" && value < 150.0 && text.parse::<f64>().is_ok() => {
+                Err(self.refuse(key, format!("a bare temperature is in kelvin; write \"{text} °C\", or \"{text} K\" if that is meant")))
+            }
             Ok(value) if value > 0.0 || (value == 0.0 && key == "solvent_viscosity") => Ok(value),
             Ok(_) => Err(self.refuse(key, format!("{key} must be above 0"))),
             Err(message) => Err(self.refuse(key, message)),
+        }
         };
         self.text(key).map(read).transpose()
     }

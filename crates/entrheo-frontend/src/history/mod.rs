@@ -2,7 +2,6 @@
 
 mod cells;
 mod columns;
-mod decode;
 pub(crate) mod npy;
 mod parse;
 mod probes;
@@ -10,7 +9,7 @@ mod xlsx;
 
 pub(crate) use columns::KAPPA;
 
-use crate::{Failure, Outcome, files, record};
+use crate::{Failure, Outcome, decode, files, record};
 use entrheo::{Table, Tensor};
 use std::{path::Path, sync::Arc};
 

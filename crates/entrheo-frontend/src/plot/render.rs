@@ -49,9 +49,21 @@ impl Figure {
 }
 
 impl Panel {
+    /// Zero if values dip below it by less than a line's width, which would add a tick to the axis.
+    fn floor(&self) -> f64 {
+        let (mut low, mut high) = (0.0_f64, 0.0_f64);
+        for series in &self.series {
+            for (index, (_, y)) in series.points.iter().enumerate() {
+                (low, high) = (low.min(y - series.errors.get(index).unwrap_or(&0.0)), high.max(*y));
+            }
+        }
+        if -low < 3e-3 * high { 0.0 } else { f64::NEG_INFINITY }
+    }
+
     fn draw(&self) -> (Vec<Plot>, Layout) {
+        let floor = self.floor();
         let plots: Vec<Plot> =
-            self.series.iter().filter_map(|series| series.draw(self.logarithmic)).collect();
+            self.series.iter().filter_map(|series| series.draw(self.logarithmic, floor)).collect();
         let layout = if plots.is_empty() {
             Layout::new((1.0, 10.0), (1.0, 10.0))
         } else {
@@ -108,7 +120,7 @@ fn tick(value: f64) -> String {
 }
 
 impl Series {
-    fn draw(&self, [log_x, log_y]: [bool; 2]) -> Option<Plot> {
+    fn draw(&self, [log_x, log_y]: [bool; 2], floor: f64) -> Option<Plot> {
         let drawable =
             |value: f64, logarithmic: bool| value.is_finite() && (value > 0.0 || !logarithmic);
         let mut kept: Vec<usize> = (0..self.points.len())
@@ -126,7 +138,7 @@ impl Series {
             kept.sort_unstable();
         }
         kept.first()?;
-        let points = kept.iter().map(|&i| self.points[i]);
+        let points = kept.iter().map(|&i| (self.points[i].0, self.points[i].1.max(floor)));
         // On a logarithmic axis an error reaches down two decades at most.
         let below = |i: usize| {
             if log_y { self.errors[i].min(0.99 * self.points[i].1) } else { self.errors[i] }
@@ -161,7 +173,7 @@ impl Series {
             .with_stroke_width(2.0)
             .with_line_style(dashes);
         if !self.errors.is_empty() {
-            let lower = kept.iter().map(|&i| self.points[i].1 - below(i));
+            let lower = kept.iter().map(|&i| (self.points[i].1 - below(i)).max(floor));
             plot = plot.with_band(lower, kept.iter().map(|&i| self.points[i].1 + self.errors[i]));
         }
         plot.legend_label = label;

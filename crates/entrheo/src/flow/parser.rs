@@ -4,6 +4,7 @@ use super::expression::{Expression, Function, Operator};
 use crate::error::{Error, Result};
 use std::ops::Range;
 
+const NO_OPERATOR: &str = "expected an operator here; write products with *, as in 2*t";
 const MAX_LENGTH: usize = 2000;
 const MAX_DEPTH: usize = 64;
 
@@ -41,10 +42,11 @@ pub fn parse(text: &str) -> Result<Expression> {
     match parser.rest().chars().next() {
         None => Ok(expression),
         Some(')') => Err(parser.error_here("this bracket was never opened; remove it")),
-        Some(',') => Err(parser.error_here("unexpected comma; write decimals with a point")),
-        Some(_) => {
-            Err(parser.error_here("expected an operator here; write products with *, as in 2*t"))
+        Some(',') => {
+            Err(parser
+                .error_here("unexpected comma; give one rate, and write decimals with a point"))
         }
+        Some(_) => Err(parser.error_here(NO_OPERATOR)),
     }
 }
 
@@ -86,6 +88,8 @@ impl<'a> Parser<'a> {
     fn expect(&mut self, token: &str) -> Result<()> {
         if self.take(token) {
             Ok(())
+        } else if self.rest().starts_with(char::is_alphanumeric) {
+            Err(self.error_here(NO_OPERATOR))
         } else {
             Err(self.error_here(format!("expected `{token}` here; add it")))
         }

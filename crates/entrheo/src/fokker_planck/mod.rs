@@ -23,12 +23,12 @@ use crate::{Output, Problem, Solution};
 #[derive(Clone, Debug)]
 pub struct FokkerPlanck {
     tolerance: f64,
-    is_hurried: bool,
+    patience: Option<f64>,
 }
 
 impl Default for FokkerPlanck {
     fn default() -> Self {
-        Self { tolerance: 1e-3, is_hurried: false }
+        Self { tolerance: 1e-3, patience: None }
     }
 }
 
@@ -43,9 +43,9 @@ impl FokkerPlanck {
         Ok(Self { tolerance: between("tolerance", tolerance, 1e-7, 0.1)?, ..self })
     }
 
-    /// Fails where a grid would take more than about a second.
-    pub(crate) fn hurried(self, is_hurried: bool) -> Self {
-        Self { is_hurried, ..self }
+    /// Fails where a grid would take more than about `patience` seconds, judged by its size alone.
+    pub(crate) fn with_patience(self, patience: Option<f64>) -> Self {
+        Self { patience, ..self }
     }
 }
 

@@ -17,9 +17,9 @@ use std::rc::Rc;
 /// The limits of one trial: numbers in its factors (1.2 GB), and unknowns if it takes time steps.
 const MAX_FACTORS: usize = 150_000_000;
 const MAX_STEPPED: usize = 200_000;
-/// The same in a hurry, with unknowns times strain for the second.
-const HURRIED_FACTORS: usize = 8_000_000;
-const HURRIED_STEPPED: f64 = 5e5;
+/// The same for each unit of patience, with unknowns times strain for the second.
+const QUICK_FACTORS: f64 = 8e6;
+const QUICK_STEPPED: f64 = 5e5;
 const MAX_NODES: usize = 3000;
 /// The error allowed in a distribution, as a multiple of that allowed in the stress.
 const PICTURE_ALLOWANCE: f64 = 30.0;
@@ -126,8 +126,8 @@ impl Search<'_> {
         let above = |errors: &[Vec<f64>; 4], limit: f64| {
             errors.each_ref().map(|errors| errors.iter().any(|error| *error > limit))
         };
-        // Errors of order one are as likely the radial grid's fault.
         let worst = errors.iter().flatten().copied().fold(0.0, f64::max);
+        // Errors of order one are as likely the radial grid's fault.
         let (mut coarse, mut wild) = (above(&errors, self.allowed), worst > 0.2);
         // Errors that grow as the angles are refined are surely its fault.
         let (nodes, before) = std::mem::replace(&mut self.last_check, (plan.base[0], worst));
@@ -173,10 +173,13 @@ pub fn solve(problem: &Problem, method: &FokkerPlanck, recorder: &mut Recorder) 
     let (first, max_degree) = Plan::first(problem, &setting);
     let mut next = Some(first);
     let allowed = 0.7 * tolerance;
-    let (max_factors, max_stepped) = match method.is_hurried {
-        true => (HURRIED_FACTORS, (HURRIED_STEPPED / (5.0 + problem.strain())) as usize),
-        false => (MAX_FACTORS, MAX_STEPPED),
-    };
+    let (max_factors, max_stepped) =
+        method.patience.map_or((MAX_FACTORS, MAX_STEPPED), |patience| {
+            (
+                (patience * QUICK_FACTORS) as usize,
+                (patience * QUICK_STEPPED / (5.0 + problem.strain())) as usize,
+            )
+        });
     let mut search = Search {
         setting,
         allowed,

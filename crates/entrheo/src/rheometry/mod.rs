@@ -66,7 +66,9 @@ impl Rheometer {
                     MaxEnt::new(if polymer.b() < 1e3 { 4 } else { 2 })?.into()
                 }
                 (None, _, true) => {
-                    FokkerPlanck::new().with_tolerance((0.01 * auto.tolerance).max(1e-7))?.into()
+                    let method =
+                        FokkerPlanck::new().with_tolerance((0.01 * auto.tolerance).max(1e-7))?;
+                    method.with_patience(auto.is_loose().then_some(5.0)).into()
                 }
                 _ => Brownian::new().into(),
             },

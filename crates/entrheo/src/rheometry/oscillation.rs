@@ -94,7 +94,9 @@ impl Rheometer {
                 table = table.with(format!("{name}_se"), errors);
             }
         }
-        Ok(Solution { table, ..Solution::default() })
+        let notes = matches!(self.method, Method::Auto(_))
+            .then(|| format!("auto: chose {}", method.name()));
+        Ok(Solution { table, notes: notes.into_iter().collect(), ..Solution::default() })
     }
 
     /// Large-amplitude oscillation, run until it repeats. The table has `harmonic`, `g_prime`,

@@ -4,7 +4,7 @@ use super::Rheometer;
 use crate::cluster::{self, Wire};
 use crate::error::{Error, ErrorKind, Result, Short, within};
 use crate::tensor::{self, COMPONENTS, Sym, Tensor};
-use crate::{Flow, MaxEnt, Method, Solution, Table, gaussian};
+use crate::{Brownian, Flow, MaxEnt, Method, Solution, Table, gaussian};
 
 const MAX_RATES: usize = 10_000;
 /// Implicit steps grow without limit near a steady state, so so long a run is a direct solve.
@@ -119,6 +119,23 @@ impl Rheometer {
     fn point(&self, shape: &Tensor, rate: f64, functions: &[Function]) -> Result<Option<Point>> {
         let is_linear = rate.abs() * self.longest * tensor::largest(shape) < 0.1 * LINEAR;
         let method = self.definite(is_linear)?;
+        let may_sample = matches!((&self.method, &method), (Method::Auto(auto), Method::FokkerPlanck(_)) if auto.is_loose());
+        match self.point_by(&method, shape, rate, is_linear, functions) {
+            Err(error) if may_sample && error.kind() == ErrorKind::Failed => {
+                self.point_by(&Brownian::new().into(), shape, rate, is_linear, functions)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn point_by(
+        &self,
+        method: &Method,
+        shape: &Tensor,
+        rate: f64,
+        is_linear: bool,
+        functions: &[Function],
+    ) -> Result<Option<Point>> {
         // The limit is the mean over two small opposite rates, in which the first order cancels.
         let small = if matches!(method, Method::Brownian(_)) { LINEAR_SAMPLED } else { LINEAR }
             / self.longest;
@@ -126,10 +143,9 @@ impl Rheometer {
         let mut point =
             Point { state: State::default(), functions: vec![[0.0; 2]; functions.len()] };
         for &probe in &probes {
-            let (Some(state), share) = (
-                self.steady(&method, tensor::scaled(shape, probe))?,
-                (probes.len() as f64).recip(),
-            ) else {
+            let (Some(state), share) =
+                (self.steady(method, tensor::scaled(shape, probe))?, (probes.len() as f64).recip())
+            else {
                 return Ok(None);
             };
             for (sums, (_, weights, power)) in point.functions.iter_mut().zip(functions) {
@@ -156,7 +172,8 @@ impl Rheometer {
     /// The columns are `rate`; `eta`, `psi1` and `psi2` in shear or `eta_e` in extension; `steady`;
     /// and the stress and conformation. Sampling methods add `NAME_se`. A rate of zero gives the
     /// limits, which the field `zero_rate` holds too. Where the stress grows without bound `steady`
-    /// is 0 and the other values are NaN. If a rate fails, so does the sweep, with all rows kept.
+    /// is 0 and the other values are NaN. If a rate fails, so does the sweep, with all rows kept;
+    /// an interruption keeps those that are done.
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
         within("rates", rates.len(), 1, MAX_RATES)?;
         let (shape, components) = (flow.kappa(0.0), self.polymer.components());
@@ -184,10 +201,19 @@ impl Rheometer {
             Table::new(names.clone()),
             vec![],
         );
+        let mut is_interrupted = false;
         for (index, (point, rate)) in points.into_iter().zip(all).enumerate() {
             let mut row = vec![rate];
             match point {
                 Ok(Some(Point { state, functions })) => {
+                    if !has_errors && state.0[2].largest() > 0.0 {
+                        let error = state.0[2].largest() / state.0[0].largest();
+                        let note = format!(
+                            "note: at Wi = {} auto took brownian, as the grid would be too large; the standard error is {error:.0e} of the largest stress",
+                            Short(rate)
+                        );
+                        solution.notes.push(note);
+                    }
                     for part in 0..1 + usize::from(has_errors) {
                         row.extend(functions.iter().map(|function| function[part]));
                         row.extend(
@@ -205,6 +231,10 @@ impl Rheometer {
                 Err(error) if error.kind() == ErrorKind::Failed => {
                     failures.push(format!("at Wi = {}: {error}", Short(rate)))
                 }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    is_interrupted = true;
+                    continue;
+                }
                 Err(error) => return Err(error),
             }
             if row.len() == 1 {
@@ -219,10 +249,12 @@ impl Rheometer {
                 .notes
                 .push(format!("auto: chose {}, or a closure where that is exact", method.name()));
         }
-        if failures.is_empty() {
+        if is_interrupted {
+            Err(Error::interrupted().with_partial(solution))
+        } else if failures.is_empty() {
             Ok(solution)
         } else {
-            Err(Error::failed(format!("no steady state was found {}", failures.join("; and ")))
+            Err(Error::failed(format!("the method failed {}", failures.join("; and ")))
                 .with_partial(solution))
         }
     }

@@ -87,3 +87,13 @@ fn the_third_harmonic_grows_as_the_square_of_the_amplitude() {
     assert_close(third(fene(20.0), 0.2) / third(fene(20.0), 0.1), 4.0, 0.01);
     assert_below(third(Polymer::hookean(), 5.0), 1e-5);
 }
+
+#[test]
+fn auto_samples_the_rates_that_no_grid_resolves() {
+    let rheometer = Rheometer::new(fene(50.0), Auto::new()).unwrap();
+    let curve = rheometer.sweep(&Flow::shear(1.0), &[30.0, 3000.0]).unwrap();
+    assert_close(curve["tau_xx"][0], 88.673, 3e-4);
+    // Far into thinning, τ_xx grows as the rate to the power 2/3.
+    assert_close(curve["tau_xx"][1], 88.673 * 100_f64.powf(2.0 / 3.0), 0.25);
+    assert_eq!(curve.notes.iter().filter(|note| note.contains("took brownian")).count(), 1);
+}

@@ -1,6 +1,6 @@
 //! From bytes to text.
 
-use super::Unpacked;
+use crate::history::Unpacked;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 pub fn text(bytes: Vec<u8>) -> Unpacked<String> {
