@@ -12,21 +12,30 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut gradients: Vec<f64> = (0..9 * count).map(|_| 2.0 * random.f64() - 1.0).collect();
     gradients.chunks_exact_mut(9).for_each(|kappa| kappa[8] = -kappa[0] - kappa[4]);
-    println!("model,rate");
+    let mut runs = Vec::new();
     for (name, model) in [
         ("fene-p", CellModel::Gaussian),
         ("maxent", CellModel::MaxEnt),
         ("shells", CellModel::Shells(10.0)),
     ] {
         let cells = Cells::new(model, &Polymer::new(Spring::Fene, 50.0)?, GradientOrder::Kappa)?;
-        let (mut states, mut shortest, start) =
-            (cells.rest_state().repeat(count), f64::INFINITY, Instant::now());
+        let mut states = cells.rest_state().repeat(count);
         cells.advance(&mut states, &gradients, 0.02)?;
-        while shortest.is_infinite() || start.elapsed().as_secs_f64() < 1.0 {
-            let step = Instant::now();
-            assert!(cells.advance(&mut states, &gradients, 0.02)?.is_empty());
-            shortest = shortest.min(step.elapsed().as_secs_f64());
+        runs.push((name, cells, states, f64::INFINITY));
+    }
+    // The models take turns, as a machine's speed drifts.
+    for _ in 0..3 {
+        for (_, cells, states, shortest) in &mut runs {
+            let start = Instant::now();
+            while start.elapsed().as_secs_f64() < 0.5 {
+                let step = Instant::now();
+                assert!(cells.advance(states, &gradients, 0.02)?.is_empty());
+                *shortest = shortest.min(step.elapsed().as_secs_f64());
+            }
         }
+    }
+    println!("model,rate");
+    for (name, .., shortest) in runs {
         println!("{name},{:e}", count as f64 / shortest);
     }
     Ok(())

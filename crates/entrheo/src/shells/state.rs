@@ -7,7 +7,7 @@ use super::orientation::Shape;
 use crate::error::Result;
 use crate::numerics::bingham::Moments;
 use crate::numerics::dense::{long_dot, long_sum};
-use crate::numerics::eigen::eigen;
+use crate::numerics::eigen::{eigen, quick_eigen};
 use crate::numerics::simd::{Block, LANES, Lanes, Real, level};
 use crate::recorder::Recorder;
 use crate::snapshot::{record_length, record_slice, slice_extent};
@@ -27,7 +27,7 @@ pub fn admissible<T: Real>(tensor: Sym<T>) -> Sym<T> {
     if !T::any(zero.below(violation)) {
         return tensor;
     }
-    let solved = eigen(tensor);
+    let solved = quick_eigen(tensor);
     let kept = Sym {
         diag: [solved.values[0].max(zero), solved.values[1].max(zero), solved.values[2].max(zero)],
         off: [zero; 3],
