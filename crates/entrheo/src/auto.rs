@@ -144,11 +144,10 @@ impl Search<'_> {
     }
 
     /// For a dumbbell. A fine grid costs more than the ensemble that a loose tolerance needs.
-    fn kinetic(&mut self) -> Result<bool> {
+    fn kinetic(&mut self, is_loose: bool) -> Result<bool> {
         if self.problem.polymer.is_hookean() {
             return self.brownian();
         }
-        let is_loose = Auto { tolerance: self.tolerance }.is_loose();
         Ok(self.fokker_planck(is_loose)?
             || self.brownian()?
             || (is_loose && self.fokker_planck(false)?))
@@ -225,7 +224,7 @@ impl Search<'_> {
         Ok(self.weigh(&name, pilot.0))
     }
 
-    fn run(&mut self) -> Result<bool> {
+    fn run(&mut self, is_loose: bool) -> Result<bool> {
         let polymer = &self.problem.polymer;
         let is_exact = polymer.is_hookean() && polymer.is_free_draining();
         if polymer.excluded_volume().is_some() {
@@ -233,7 +232,7 @@ impl Search<'_> {
         } else if is_exact || matches!(polymer.hydrodynamics(), Hydrodynamics::Oseen(_)) {
             self.gaussian()
         } else if polymer.beads() == 2 {
-            Ok(self.closures()? || self.kinetic()?)
+            Ok(self.closures()? || self.kinetic(is_loose)?)
         } else {
             // With b ≤ 9 there is no stiffer spring to compare with.
             let gaussian = if polymer.b() > 9.0 && polymer.beads() <= crate::gaussian::MAX_BEADS {
@@ -264,7 +263,7 @@ impl Solve for Auto {
         problem.outputs.clear();
         let mut search =
             Search { problem: &problem, tolerance: self.tolerance, rejected: vec![], best: None };
-        let (is_met, tolerance) = (search.run()?, percent(self.tolerance));
+        let (is_met, tolerance) = (search.run(self.is_loose())?, percent(self.tolerance));
         let (name, share, mut solution) =
             search.best.ok_or_else(|| Error::failed("no method could solve this case"))?;
         let (share, tried) = (percent(share), search.rejected.join(", "));

@@ -78,12 +78,14 @@ impl<'a> Dumbbells<'a> {
         Sym::from_components(state).plus(self.rest, &self.identity)
     }
 
-    fn stress(&self, c: &Sym) -> Sym {
-        c.times(self.polymer.stiffness(c.trace()).0).plus(-1.0, &self.identity)
+    /// τ, given the `stiffness` f(tr c).
+    #[inline]
+    pub fn stress(&self, c: &Sym, stiffness: f64) -> Sym {
+        c.times(stiffness).plus(-1.0, &self.identity)
     }
 
-    fn rate(&self, kappa: &Tensor, mobility: f64, c: &Sym) -> [f64; 6] {
-        convected(kappa, c).plus(-mobility, &self.stress(c)).components()
+    fn rate(&self, kappa: &Tensor, mobility: f64, c: &Sym, stiffness: f64) -> [f64; 6] {
+        convected(kappa, c).plus(-mobility, &self.stress(c, stiffness)).components()
     }
 
     /// The relative size of a change, in the conformation and in the stiffness.
@@ -123,7 +125,7 @@ impl<'a> Dumbbells<'a> {
                     self.newton.matrix[i * size + j] = *entry;
                 }
             }
-            let mut step = self.rate(kappa, mobility, &c);
+            let mut step = self.rate(kappa, mobility, &c, stiffness);
             let step = &mut step[..size];
             (0..size).for_each(|k| step[k] = target[k] + gamma * step[k] - state[k]);
             if !self.newton.factorise() {
@@ -151,7 +153,9 @@ impl Dynamics for Dumbbells<'_> {
         for ((rates, state), mobility) in
             rates.chunks_exact_mut(size).zip(state.chunks_exact(size)).zip(&self.mobilities)
         {
-            rates.copy_from_slice(&self.rate(kappa, *mobility, &self.conformation(state))[..size]);
+            let c = self.conformation(state);
+            let stiffness = self.polymer.stiffness(c.trace()).0;
+            rates.copy_from_slice(&self.rate(kappa, *mobility, &c, stiffness)[..size]);
         }
         Ok(())
     }

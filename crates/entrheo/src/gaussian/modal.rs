@@ -66,10 +66,6 @@ impl Modal<'_> {
             .fold(Sym::default(), |sum, (p, mode)| sum.plus(1.0, &term(p, mode)))
     }
 
-    fn mode_stress(&self, mode: &Mode) -> Sym {
-        mode.c.times(mode.stiffness).plus(-1.0, &self.model.identity)
-    }
-
     fn mode_multiplier(&self, mode: &Mode) -> Sym {
         self.model.identity.times(mode.stiffness).plus(-1.0, &mode.inverse).times(0.5)
     }
@@ -77,7 +73,7 @@ impl Modal<'_> {
 
 impl View for Modal<'_> {
     fn stress(&self) -> Sym {
-        self.sum(|_, mode| self.mode_stress(mode))
+        self.sum(|_, mode| self.model.stress(&mode.c, mode.stiffness))
     }
 
     fn end_to_end(&self) -> Sym {
@@ -92,7 +88,7 @@ impl View for Modal<'_> {
                 - self.modes.rest_entropy
         };
         let production = |(mode, mobility): (&Mode, &f64)| {
-            mobility * self.mode_multiplier(mode).contract(&self.mode_stress(mode))
+            mobility * self.mode_multiplier(mode).contract(&model.stress(&mode.c, mode.stiffness))
         };
         [
             self.states.iter().map(entropy).sum::<f64>().min(0.0),
