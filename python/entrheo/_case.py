@@ -30,7 +30,7 @@ def build(file: Path | None, keywords: Mapping[str, object]) -> _native.Case:
         keys.pop(key, None) for key in ["finest_feature", "variables", "defects", "quadrature"]
     )
     for key, value in keys.items():
-        # A switch that is merely present would steer the choice of method.
+        # A switch that is off suits any command.
         if value is not False or key not in SWITCHES or case.text(key) is not None:
             case.set(key, as_text(key, value))
 

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from . import _native
+from ._arrays import refuse_disguised
 from ._errors import InputError
 from ._sampling import sample
 from ._types import Array
 
 
 def _real(name: str, value: object) -> Array:
+    refuse_disguised(name, value)
     try:
         return np.asarray(value).astype(np.float64, casting="same_kind")
     except (TypeError, ValueError) as error:

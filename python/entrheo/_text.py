@@ -7,11 +7,13 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from ._arrays import refuse_disguised
 from ._errors import InputError
 
 
 def as_text(key: str, value: object) -> str:
     """The value as a flag would give it. Sequences, nested or not, get commas."""
+    refuse_disguised(key, value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, str | bytes | os.PathLike):

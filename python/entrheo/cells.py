@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._arrays import refuse_disguised
 from ._case import build
 from ._errors import ComputationError, InputError
 from ._objects import Polymer
@@ -143,6 +144,7 @@ def _flat(name: str, array: object, written: bool = False) -> Array:
     """A flat view. An array that would need a copy is refused."""
     if not isinstance(array, np.ndarray) or array.dtype != np.float64:
         raise InputError(f"{name} must be a NumPy array of float64; use np.array({name}, float)")
+    refuse_disguised(name, array)
     if not (array.flags.c_contiguous and array.flags.aligned):
         raise InputError(f"{name} must be C-contiguous and aligned; use {name}.copy()")
     if written and not array.flags.writeable:

@@ -21,13 +21,13 @@ pub fn command(command: &Command) -> clap::Command {
 pub fn execute(command: &Command, matches: &ArgMatches, role: Role) -> Outcome<()> {
     let (case, monitor) = (arguments::case(matches)?, progress::monitor());
     if !role.writes {
-        return (command.execute)(&case, &monitor).map(drop);
+        return command.execute(&case, &monitor).map(drop);
     }
     results::check_targets(&case, &entrheo_frontend::write::FORMATS)?;
     let deliver = |solution: &Solution| {
         results::deliver(command.name, &case, solution, || (command.figure)(&case, solution))
     };
-    let outcome = (command.execute)(&case, &monitor);
+    let outcome = command.execute(&case, &monitor);
     // This clears the bar.
     drop(monitor);
     match outcome {

@@ -1,7 +1,7 @@
 //! The commands that turn a case into tables and a figure, for the command line and Python alike.
 
 use crate::Outcome;
-use crate::case::{Case, Key};
+use crate::case::{Case, KEYS, Key, finished};
 use crate::plot::{self, Figure};
 use entrheo::{Monitor, Solution};
 use std::sync::Arc;
@@ -16,10 +16,30 @@ pub struct Command {
     pub examples: &'static str,
     /// Whether it reads a key.
     pub takes: fn(&Key) -> bool,
-    /// The work. A failure may hold the rows so far.
-    pub execute: fn(&Case, &Arc<dyn Monitor>) -> Outcome<Solution>,
+    work: fn(&Case, &Arc<dyn Monitor>) -> Outcome<Solution>,
     /// The natural picture of a solution, whole or partial.
     pub figure: fn(&Case, &Solution) -> Figure,
+}
+
+impl Command {
+    /// Does the work. A failure may hold the rows so far.
+    pub fn execute(&self, case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
+        // A case file may serve several commands. `info` and `spectrum` describe it, and run nothing.
+        let is_run = !["info", "spectrum"].contains(&self.name);
+        let unread = KEYS.iter().filter(|key| is_run && case.asks(key) && !(self.takes)(key));
+        let unread: Vec<&str> = unread.map(|key| key.name).collect();
+        if unread.is_empty() {
+            return (self.work)(case, monitor);
+        }
+        // A flow in time stays, for a sweep to refuse.
+        let case =
+            case.keeping(|key| (self.takes)(key) || ["history", "stages"].contains(&key.name));
+        finished((self.work)(&case, monitor), |solution| {
+            solution
+                .notes
+                .insert(0, format!("note: {} does not use {}", self.name, unread.join(", ")));
+        })
+    }
 }
 
 /// Keys that belong to one command other than `run`.
@@ -45,7 +65,7 @@ pub const COMMANDS: &[Command] = &[
   entrheo run --b 50 --flow uniaxial --rate '100*t*(1-t)*exp(-4*t)' --stop 1 --until 3 --order 3
   entrheo run case.toml --plot stress.png",
         takes: |key| !SPECIAL.contains(&key.name),
-        execute: crate::tracks::run,
+        work: crate::tracks::run,
         figure: |case, solution| plot::run_figure(solution, case.title()).in_units_of(case),
     },
     Command {
@@ -53,7 +73,7 @@ pub const COMMANDS: &[Command] = &[
         about: "Compute steady viscosities and normal stresses against the rate",
         examples: "  entrheo sweep --b 50 --flow shear --rates 0.1,1,10\n  entrheo sweep --b 50 --flow uniaxial --rates 0.01:100:25 --method shells --plot eta.png",
         takes: |key| measures(key, &["flow", "kappa", "rates"]),
-        execute: Case::sweep,
+        work: Case::sweep,
         figure: |case, solution| plot::sweep_figure(solution, case.title()).in_units_of(case),
     },
     Command {
@@ -61,7 +81,7 @@ pub const COMMANDS: &[Command] = &[
         about: "Compute the linear moduli G′ and G″",
         examples: "  entrheo moduli --method rouse --beads 20 --frequencies 0.001:10:17 --plot moduli.png",
         takes: |key| measures(key, &["frequencies"]),
-        execute: Case::moduli,
+        work: Case::moduli,
         figure: |case, solution| plot::moduli_figure(solution, case.title()).in_units_of(case),
     },
     Command {
@@ -69,7 +89,7 @@ pub const COMMANDS: &[Command] = &[
         about: "Compute the harmonics and Lissajous curves of large-amplitude oscillatory shear",
         examples: "  entrheo laos --b 50 --amplitude 10 --frequency 1 --method shells --plot laos.png",
         takes: |key| measures(key, &["amplitude", "frequency"]),
-        execute: Case::laos,
+        work: Case::laos,
         figure: |case, solution| plot::laos_figure(solution, case.title()).in_units_of(case),
     },
     Command {
@@ -81,7 +101,7 @@ pub const COMMANDS: &[Command] = &[
                 || ["method", "averaging", "flow", "rate", "weissenberg", "until", "out"]
                     .contains(&key.name)
         },
-        execute: |case, _| crate::fluid::info(case),
+        work: |case, _| crate::fluid::info(case),
         figure: |_, _| Figure::default(),
     },
     Command {
@@ -93,7 +113,7 @@ pub const COMMANDS: &[Command] = &[
             ["polymer", "fluid"].contains(&key.table)
                 || ["modes", "fields", "out", "plot"].contains(&key.name)
         },
-        execute: |case, _| case.spectrum(),
+        work: |case, _| case.spectrum(),
         figure: |case, solution| plot::spectrum_figure(solution, case.title()).in_units_of(case),
     },
 ];

@@ -52,7 +52,7 @@ fn timed(case: &Case, source: &str, written: &str, monitor: &Arc<dyn Monitor>) -
     let name = if written == "gaussian" && is_fene { "fene-p" } else { written }.into();
     loop {
         let start = Instant::now();
-        let solution = case.run(&job, Arc::clone(monitor))?;
+        let solution = case.run_by(entrheo::Problem::solve, &job, Arc::clone(monitor))?;
         (seconds, runs) = (seconds.min(start.elapsed().as_secs_f64()), runs + 1);
         if seconds > QUICK_SECONDS || runs == 3 {
             return Ok(Entry { name, solution, seconds });

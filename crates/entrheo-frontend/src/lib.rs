@@ -4,6 +4,7 @@
 
 pub mod case;
 mod checkpoint;
+mod columns;
 pub mod commands;
 pub mod compare;
 mod decimal;

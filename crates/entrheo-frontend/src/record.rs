@@ -95,20 +95,25 @@ fn unpack_json(bytes: &[u8]) -> Unpacked<(Value, Columns)> {
 
 fn unpack_npz(bytes: &[u8]) -> Unpacked<(Value, Columns)> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
+    let names: serde_json::Map<String, Value> =
+        archive.file_names().flatten().map(|name| (name.into(), Value::Null)).collect();
     let mut allowance = MEGABYTES << 20;
     let mut member = |name: &str| -> Unpacked<Option<Vec<u8>>> {
         let (Ok(file), mut bytes) = (archive.by_name(name), Vec::new()) else { return Ok(None) };
         allowance -= file.take(allowance).read_to_end(&mut bytes)? as u64;
         Ok(Some(bytes))
     };
-    let description = serde_json::from_slice(&member(DESCRIPTION)?.ok_or("it holds no case")?)?;
+    let mut description: serde_json::Map<String, Value> =
+        serde_json::from_slice(&member(DESCRIPTION)?.ok_or("it holds no case")?)?;
+    // As in JSON, the keys of `table` name the columns.
+    description.insert("table".into(), names.into());
     let mut columns = Vec::new();
     for name in ["id", "t"].into_iter().chain(history::KAPPA) {
         if let Some(bytes) = member(&format!("history/{name}.npy"))? {
             columns.push((name.into(), npy::read(&bytes)?.2));
         }
     }
-    Ok((description, columns))
+    Ok((description.into(), columns))
 }
 
 fn open(path: &Path) -> Outcome<(Value, Columns)> {
@@ -132,11 +137,23 @@ fn foreign(path: &Path, reason: impl std::fmt::Display) -> Failure {
     ))
 }
 
-/// The keys and values of the recorded case, and whether a history goes with them.
-pub(crate) fn entries(path: &Path) -> Outcome<(std::collections::BTreeMap<String, String>, bool)> {
+/// What a result says of its case.
+pub(crate) struct Recorded {
+    pub entries: std::collections::BTreeMap<String, String>,
+    pub has_history: bool,
+    /// Whether it is of a closure in the user's variables. Only those have columns `mean_NAME`.
+    pub has_variables: bool,
+}
+
+pub(crate) fn recorded(path: &Path) -> Outcome<Recorded> {
     let (mut description, _) = open(path)?;
     let entries = serde_json::from_value(description["case"].take());
-    Ok((entries.map_err(|reason| foreign(path, reason))?, description["has_history"] == true))
+    let mut columns = description["table"].as_object().into_iter().flat_map(|table| table.keys());
+    Ok(Recorded {
+        entries: entries.map_err(|reason| foreign(path, reason))?,
+        has_history: description["has_history"] == true,
+        has_variables: columns.any(|name| name.starts_with("mean_")),
+    })
 }
 
 /// The recorded history, as the text of a table.

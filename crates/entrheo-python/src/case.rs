@@ -98,7 +98,7 @@ impl PyCase {
         })?;
         self.check(name, command.takes).map_err(exception)?;
         let case = &self.case;
-        let outcome = worker::run(py, case, &self.stop, |monitor| (command.execute)(case, monitor));
+        let outcome = worker::run(py, case, &self.stop, |monitor| command.execute(case, monitor));
         let (solution, failure) = match outcome? {
             Ok(solution) => (solution, None),
             Err(mut failure) => match failure.partial.take() {

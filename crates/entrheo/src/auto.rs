@@ -1,7 +1,9 @@
 //! Picks the cheapest method that meets a tolerance.
 
-use crate::error::{Error, ErrorKind, Result, between};
-use crate::estimate::{Yardstick, by_rows, nearly_hookean, peak_stress, with_estimate};
+use crate::error::{Error, ErrorKind, Result, between, percent};
+use crate::estimate::{
+    EXACT_STEPS, Yardstick, by_rows, nearly_hookean, peak_stress, smoothed, with_estimate,
+};
 use crate::method::Solve;
 use crate::{
     Averaging, Brownian, FokkerPlanck, Gaussian, Hydrodynamics, MaxEnt, Method, Output, Problem,
@@ -56,10 +58,6 @@ struct Search<'a> {
     rejected: Vec<String>,
     /// The name, the estimated share of the peak, and the solution.
     best: Option<(String, f64, Solution)>,
-}
-
-fn percent(share: f64) -> String {
-    format!("{}%", format!("{:.1e}", 100.0 * share).parse().unwrap_or(f64::NAN))
 }
 
 impl Search<'_> {
@@ -170,6 +168,7 @@ impl Search<'_> {
         let errors = by_rows(&solution, |name, row| {
             others.iter().map(|other| (other[name][row] - solution[name][row]).abs()).sum()
         });
+        let errors = smoothed(&errors, EXACT_STEPS * peak_stress(&solution));
         Ok(self.weigh("gaussian", with_estimate(solution, errors)))
     }
 
@@ -200,13 +199,7 @@ impl Search<'_> {
             }
         }
         let springs = (polymer.beads() - 1) as f64;
-        let cost = pilot.0.steps.max(1) as f64
-            * springs
-            * if polymer.is_free_draining() {
-                1.0
-            } else {
-                2.0 + springs * springs / 100.0 + springs / 4.0
-            };
+        let cost = pilot.0.steps.max(1) as f64 * Brownian::step_cost(polymer);
         let (allowed, most) = (
             (MARGIN * self.tolerance - BROWNIAN_BIAS).max(0.2 * BROWNIAN_BIAS),
             (MAX_BROWNIAN_WORK / cost).min(2e7 / springs),

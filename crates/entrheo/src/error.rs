@@ -153,6 +153,11 @@ impl fmt::Display for Short {
     }
 }
 
+/// A share in a message, to two digits.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", format!("{:.1e}", 100.0 * share).parse().unwrap_or(f64::NAN))
+}
+
 /// Passes a finite, positive `value`.
 pub(crate) fn positive(parameter: &'static str, value: f64) -> Result<f64> {
     if value.is_finite() && value > 0.0 {

@@ -11,8 +11,13 @@ use crate::{Output, Problem, Shells, Solution, Spring};
 /// half of the change that it makes.
 const RADIAL_REMAINDER: f64 = 0.5;
 /// The share of the change from the fourth moments that still higher ones would add, from
-/// the random cases of the example `calibrate`.
+/// random cases against Fokker–Planck.
 const ANGULAR_REMAINDER: f64 = 0.45;
+/// What the shells' time steps leave, as a share of the peak stress.
+const SHELL_STEPS: f64 = 1e-3;
+/// The same for the Gaussian closure and for order 1 of a Hookean spring.
+pub const EXACT_STEPS: f64 = 1e-5;
+const OF_LARGEST: f64 = 0.2;
 
 pub struct Yardstick {
     /// Rank 2 on some shells and on twice as many, and rank 4 on those.
@@ -58,14 +63,29 @@ impl Yardstick {
     }
 
     pub fn errors(&self, solution: &Solution) -> Vec<f64> {
-        by_rows(solution, |name, row| {
+        let errors = by_rows(solution, |name, row| {
             let [coarse, fine, rich] = self.runs.each_ref().map(|run| run[name][row]);
             let radial = RADIAL_REMAINDER * (fine - coarse);
             (rich + radial - solution[name][row]).abs()
                 + radial.abs()
                 + ANGULAR_REMAINDER * (rich - fine).abs()
-        })
+        });
+        smoothed(&errors, SHELL_STEPS * peak_stress(solution))
     }
+}
+
+/// Differences between runs pass through zero where the errors do not. So a row gets at least half
+/// the error of its neighbours and a share of the largest, and then the `floor` of the time steps.
+pub fn smoothed(errors: &[f64], floor: f64) -> Vec<f64> {
+    let largest = |errors: &[f64]| errors.iter().copied().fold(0.0, f64::max);
+    let least = OF_LARGEST * largest(errors);
+    let reach = 1 + errors.len() / 50;
+    // The largest of each run of rows, so that a long table costs no more than one pass.
+    let runs: Vec<f64> = errors.chunks(reach).map(largest).collect();
+    let around = |run: usize| largest(&runs[run.saturating_sub(1)..runs.len().min(run + 2)]);
+    let smooth =
+        |(row, error): (usize, &f64)| error.max(0.5 * around(row / reach)).max(least) + floor;
+    errors.iter().enumerate().map(smooth).collect()
 }
 
 /// A finite spring so long that it acts as the Hookean one did in `solution`.
@@ -86,7 +106,7 @@ pub fn attach(problem: &Problem, shells: &Shells, solution: Solution) -> Result<
         return Ok(solution);
     }
     let errors = match (problem.polymer.is_hookean(), problem.polymer.is_free_draining()) {
-        (true, true) => Ok(vec![0.0; solution.table.rows()]),
+        (true, true) => Ok(vec![EXACT_STEPS * peak_stress(&solution); solution.table.rows()]),
         (true, false) => {
             Yardstick::new(&nearly_hookean(&problem.plain(), &solution)?, shells, false)
                 .map(|yardstick| yardstick.errors(&solution))

@@ -7,6 +7,8 @@ use crate::recorder::{Due, schedule};
 
 /// Tries within one segment after which a run counts as stalled, if they gained it nothing.
 const PATIENCE: usize = 20_000;
+/// After so many of the longest steps from a jump, a tail has fallen below rounding.
+const CAPPED_STEPS: f64 = 600.0;
 
 /// Calls `observe` with the state at each time of the schedule. Returns the number of steps.
 pub(crate) fn march<D: Dynamics>(
@@ -35,8 +37,12 @@ pub(crate) fn march<D: Dynamics>(
             let now = origin + bdf.time();
             let stopped = |trouble: Trouble| Error::failed_at(now, trouble);
             problem.report(now / problem.until())?;
+            let longest = problem.stepping.longest;
+            let is_capped =
+                bdf.time() < CAPPED_STEPS * longest && limit - bdf.time() > 2.0 * longest;
+            let reach = if is_capped { bdf.time() + longest } else { limit };
             tries += 1 + bdf
-                .step(model, |time| problem.flow.kappa_within(segment, origin + time), limit)
+                .step(model, |time| problem.flow.kappa_within(segment, origin + time), reach)
                 .map_err(stopped)?;
             steps += 1;
             if tries > PATIENCE {

@@ -83,7 +83,8 @@ impl Method {
         self.inner().averaging()
     }
 
-    pub(crate) fn solve(&self, problem: &Problem) -> Result<Solution> {
+    /// Refuses what the problem asks for and the method does not have.
+    pub(crate) fn check(&self, problem: &Problem) -> Result<()> {
         let (method, name) = (self.inner(), self.name());
         if let Some(output) =
             problem.outputs.iter().find(|output| !method.outputs().contains(output))
@@ -111,6 +112,12 @@ impl Method {
                 format!("the {name} method has no excluded volume; drop it, or use brownian");
             return Err(Error::invalid("excluded_volume", message));
         }
+        Ok(())
+    }
+
+    pub(crate) fn solve(&self, problem: &Problem) -> Result<Solution> {
+        self.check(problem)?;
+        let method = self.inner();
         let mut solution = method.solve(problem)?;
         let last =
             problem.segments.last().filter(|segment| problem.flow.is_constant_within(segment));

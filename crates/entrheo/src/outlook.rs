@@ -8,6 +8,10 @@ use crate::{Polymer, Problem, gaussian, maxent};
 
 /// No dumbbell gets longer than this many mean-field root-mean-square lengths.
 const TAIL: f64 = 7.0;
+/// A length in the coil, whose mobility is below the mean.
+const COIL: f64 = 1.5;
+/// From this b on, a grid up to the wall would be nearly empty.
+const REMOTE_WALL: f64 = 1e8;
 
 pub struct Outlook {
     /// The mean-field conformation with the largest trace.
@@ -16,6 +20,8 @@ pub struct Outlook {
     pub start: Sym,
     /// The largest principal strain rate, or the one that would hold the start.
     stretching: f64,
+    /// A length that no dumbbell reaches.
+    longest: f64,
 }
 
 impl Outlook {
@@ -28,16 +34,20 @@ impl Outlook {
             .extreme_gradients()
             .map(|kappa| principal(Sym::of(&kappa)))
             .fold(principal(start).max(0.0), f64::max);
-        Ok(Self { most_stretched: gaussian::most_stretched(problem)?, start, stretching })
-    }
-
-    pub fn span(&self, polymer: &Polymer) -> Span {
+        let (polymer, most_stretched) = (&problem.polymer, gaussian::most_stretched(problem, 1.0)?);
+        let reach = |conformation: Sym| TAIL * eigen(conformation).values[0].max(1.0).sqrt();
         // Hydrodynamic interaction slows the relaxation, so the free-draining bound does not hold.
         let longest = if polymer.is_free_draining() {
-            TAIL * eigen(self.most_stretched).values[0].max(1.0).sqrt()
+            reach(most_stretched)
+        } else if polymer.b() > REMOTE_WALL {
+            reach(gaussian::most_stretched(problem, polymer.diffusion(COIL)[0])?)
         } else {
             f64::INFINITY
         };
-        Span::new(polymer, self.stretching, longest)
+        Ok(Self { most_stretched, start, stretching, longest })
+    }
+
+    pub fn span(&self, polymer: &Polymer) -> Span {
+        Span::new(polymer, self.stretching, self.longest)
     }
 }

@@ -9,6 +9,9 @@ use std::sync::Arc;
 
 const MAX_SAMPLES: usize = 1_000_000;
 const MAX_SNAPSHOTS: usize = 100;
+/// Each so many kinks take a tolerance of their own, down to a step error that cannot matter.
+const KINKS: usize = 10;
+const FINE_ENOUGH: f64 = 3e-6;
 const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
 
 /// Watches a run, and may stop it.
@@ -37,6 +40,32 @@ pub enum Output {
     ErrorEstimate,
 }
 
+/// What an experiment asks of the time steps, beyond each method's own rule.
+#[derive(Clone, Copy)]
+pub(crate) struct StepControl {
+    /// The largest error of a step, relative to the response.
+    pub precision: f64,
+    /// Multiplies that error, for a rough run that shows the error of a fine one.
+    pub looseness: f64,
+    /// The longest step. It keeps a decaying tail accurate to its own size.
+    pub longest: f64,
+    /// Whether the strain is too small to draw any spring taut.
+    pub stays_slack: bool,
+}
+
+impl Default for StepControl {
+    fn default() -> Self {
+        Self { precision: 1.0, looseness: 1.0, longest: f64::INFINITY, stays_slack: false }
+    }
+}
+
+impl StepControl {
+    /// The tolerance of a method whose own is `usual`.
+    pub fn tolerance(&self, usual: f64) -> f64 {
+        usual.min(self.precision) * self.looseness
+    }
+}
+
 /// Everything that a [`Method`] needs.
 #[derive(Clone)]
 pub struct Problem {
@@ -47,6 +76,7 @@ pub struct Problem {
     pub(crate) snapshots: Vec<f64>,
     pub(crate) start: Option<Sym>,
     pub(crate) outputs: Vec<Output>,
+    pub(crate) stepping: StepControl,
     monitor: Option<Arc<dyn Monitor>>,
 }
 
@@ -77,6 +107,7 @@ impl Problem {
             snapshots: vec![],
             start: None,
             outputs: vec![],
+            stepping: StepControl::default(),
             monitor: None,
         }
         .with_samples(100)
@@ -183,6 +214,10 @@ impl Problem {
         Self { outputs: vec![], snapshots: vec![], ..self.clone() }
     }
 
+    pub(crate) fn with_polymer(&self, polymer: Polymer) -> Self {
+        Self { polymer, ..self.clone() }
+    }
+
     pub(crate) fn wants(&self, output: Output) -> bool {
         self.outputs.contains(&output)
     }
@@ -221,8 +256,36 @@ impl Problem {
         let strength =
             |segment: &Segment| self.peak_rate(segment) * (segment.end - segment.start).min(1.0);
         let peak = self.segments.iter().map(|segment| self.peak_rate(segment)).fold(0.0, f64::max);
+        if self.start.is_some() || peak == 0.0 {
+            return 1.0;
+        }
         let strain: f64 = self.segments.iter().map(strength).sum();
-        if self.start.is_some() || peak == 0.0 { 1.0 } else { peak.min(strain).clamp(1e-5, 1.0) }
+        peak.min(strain).min(2.0 * self.remembered_strain()).clamp(1e-5, 1.0)
+    }
+
+    /// The largest strain with a memory of λ_H, up to one. It stays small in a flow that reverses.
+    fn remembered_strain(&self) -> f64 {
+        let (mut strain, mut largest) = (tensor::ZERO, 0.0_f64);
+        for segment in self.segments.iter() {
+            let width = 0.25 * (segment.end - segment.start);
+            let gain = -(-width).exp_m1();
+            for quarter in [0.5, 1.5, 2.5, 3.5] {
+                let kappa = self.flow.kappa_within(segment, segment.start + quarter * width);
+                strain = tensor::build(|i, j| strain[i][j] + gain * (kappa[i][j] - strain[i][j]));
+                largest = largest.max(tensor::largest(&strain));
+                if largest >= 1.0 {
+                    return 1.0;
+                }
+            }
+        }
+        largest
+    }
+
+    /// The error allowed in a step of a method whose own relative tolerance is `usual`.
+    pub(crate) fn step_tolerance(&self, usual: f64) -> f64 {
+        // The errors at the kinks of a rough flow add up.
+        let shared = usual / (1.0 + (self.segments.len() / KINKS) as f64);
+        self.stepping.tolerance(shared.max(usual.min(FINE_ENOUGH))) * self.disturbance()
     }
 
     /// Which pairs of axes the flow or the start couples. Other components stay zero.

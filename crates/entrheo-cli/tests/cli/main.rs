@@ -3,6 +3,8 @@
 mod bad_input;
 mod brownian;
 mod common;
+mod error_columns;
+mod exports;
 mod extremes;
 mod histories;
 mod instruction_sets;
@@ -11,5 +13,6 @@ mod pictures;
 mod properties;
 mod reference;
 mod run;
+mod settings;
 mod stored;
 mod units;

@@ -8,7 +8,8 @@ impl Case {
     /// The contents of the `history` file, if there is one.
     pub(crate) fn history(&self) -> Outcome<Option<History>> {
         let Some(path) = self.path("history") else { return Ok(None) };
-        let kappa = self.tensor("kappa", &self.polymer(&mut vec![])?, "nine numbers, by rows")?;
+        let polymer = self.with_model_name_expanded(&mut vec![])?.polymer(&mut vec![])?;
+        let kappa = self.tensor("kappa", &polymer, "nine numbers, by rows")?;
         let named = self.choice("flow", &NAMED_FLOWS)?.map(|flow| flow(1.0).kappa(0.0));
         if named.and(kappa).is_some() {
             return Err(self.refuse("kappa", "flow and kappa both give the flow; keep one"));

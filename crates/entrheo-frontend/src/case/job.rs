@@ -1,7 +1,8 @@
 //! From a case to its solution.
 
-use super::Case;
+use super::{Case, problem::NAMED_FLOWS};
 use crate::Outcome;
+use crate::columns::{derive, put_errors_last};
 use crate::fluid::Scales;
 use entrheo::{Method, Monitor, Problem, Solution};
 use std::sync::Arc;
@@ -21,6 +22,9 @@ impl Case {
     /// Checks the case and builds what it describes.
     pub fn job(&self) -> Outcome<Job> {
         let mut notes = Vec::new();
+        if self.has("gradient_order") && !self.has("history") {
+            notes.push("note: without a history file, gradient_order is not used".into());
+        }
         let case = self.with_model_name_expanded(&mut notes)?.with_plain_numbers(&mut notes)?;
         let polymer = case.polymer(&mut notes)?;
         let scales = case.scales(&polymer)?;
@@ -30,34 +34,54 @@ impl Case {
         Ok(Job { problem, method, notes, scales })
     }
 
-    /// Runs a job of this case.
+    /// Runs a job of this case. After a step of strain each row is held to its own size.
     pub fn run(&self, job: &Job, monitor: Arc<dyn Monitor>) -> Outcome<Solution> {
-        let strain = self.number("strain")?.filter(|strain| *strain != 0.0);
-        finished(
-            self.check(job.problem.clone().with_monitor(monitor).solve(job.method.clone())),
-            |solution| {
-                solution.notes.splice(0..0, job.notes.iter().cloned());
-                let first = solution["t"].get(1).map(|time| job.problem.flow().kappa(*time));
-                if strain.is_some() && first == Some([[0.0; 3]; 3]) {
-                    let note = "note: the ramp ends before the first row, so the peak is not among them; raise samples";
-                    solution.notes.push(note.into());
-                }
-                if let Some(strain) = strain.filter(|_| self.text("flow") == Some("shear")) {
-                    let modulus = solution["tau_xy"].iter().map(|stress| stress / strain).collect();
-                    solution.table = std::mem::take(&mut solution.table).with("modulus", modulus);
-                }
-                if let Some(scales) = &job.scales {
-                    scales.convert(solution);
-                    scales.add_total_stress(&mut solution.table, job.problem.flow());
-                }
-            },
-        )
+        let solve = if self.strain()?.is_some() { entrheo::step_strain } else { Problem::solve };
+        self.run_by(solve, job, monitor)
+    }
+
+    fn strain(&self) -> Outcome<Option<f64>> {
+        Ok(self.number("strain")?.filter(|strain| *strain != 0.0))
+    }
+
+    /// Runs a job of this case with `solve`.
+    pub(crate) fn run_by(
+        &self,
+        solve: fn(&Problem, Method) -> entrheo::Result<Solution>,
+        job: &Job,
+        monitor: Arc<dyn Monitor>,
+    ) -> Outcome<Solution> {
+        let strain = self.strain()?;
+        let outcome =
+            self.check(solve(&job.problem.clone().with_monitor(monitor), job.method.clone()));
+        finished(outcome, |solution| {
+            solution.notes.splice(0..0, job.notes.iter().cloned());
+            let first = solution["t"].get(1).map(|time| job.problem.flow().kappa(*time));
+            if strain.is_some() && first == Some([[0.0; 3]; 3]) {
+                let note = "note: the ramp ends before the first row, so the peak is not among them; raise samples";
+                solution.notes.push(note.into());
+            }
+            let shear = entrheo::Flow::shear(1.0).kappa(0.0);
+            let is_shear = self
+                .choice("flow", &NAMED_FLOWS)
+                .is_ok_and(|flow| flow.is_some_and(|flow| flow(1.0).kappa(0.0) == shear));
+            if let Some(strain) = strain.filter(|_| is_shear) {
+                derive(&mut solution.table, "modulus", "tau_xy", strain.recip(), 0.0);
+            }
+            if let Some(scales) = &job.scales {
+                scales.convert(solution);
+                scales.add_total_stress(&mut solution.table, job.problem.flow());
+            }
+            if strain.is_some() {
+                put_errors_last(&mut solution.table);
+            }
+        })
     }
 
     /// The relaxation modes of the polymer at rest.
     pub fn spectrum(&self) -> Outcome<Solution> {
         let mut notes = Vec::new();
-        let polymer = self.polymer(&mut notes)?;
+        let polymer = self.with_model_name_expanded(&mut notes)?.polymer(&mut notes)?;
         let mut solution =
             self.check(entrheo::spectrum(&polymer, self.count("modes")?.unwrap_or(8)))?;
         self.scales(&polymer)?.inspect(|scales| scales.convert(&mut solution));
@@ -67,7 +91,7 @@ impl Case {
 }
 
 /// Applies `finish` to the solution, or to the rows that a failure kept.
-pub(super) fn finished(
+pub(crate) fn finished(
     mut outcome: Outcome<Solution>,
     finish: impl FnOnce(&mut Solution),
 ) -> Outcome<Solution> {

@@ -134,7 +134,7 @@ impl Case {
 
     pub(super) fn options(&self) -> impl Iterator<Item = &'static str> {
         KEYS.iter()
-            .filter(|key| key.table == "method" && key.name != "method" && self.has(key.name))
+            .filter(|key| key.table == "method" && key.name != "method" && self.asks(key))
             .map(|key| key.name)
     }
 
@@ -142,7 +142,7 @@ impl Case {
         // Only a closure has multipliers and a defect, so asking for them passes over auto.
         let mut fitting = RECIPES
             .iter()
-            .skip(usize::from(self.has("multipliers") || self.has("defect_norm")))
+            .skip(usize::from(self.switch("multipliers")? || self.switch("defect_norm")?))
             .filter(|(_, recipe)| self.options().all(|option| recipe.options.contains(&option)));
         // A seed implies brownian, unless another option rules that out.
         let implied = if self.has("seed") { fitting.next_back() } else { fitting.next() };
@@ -203,9 +203,18 @@ impl Case {
         if let Some(general) = &self.general {
             return self.general_method(general.clone(), notes);
         }
+        if self.lacks_variables && !self.has("method") {
+            return Err(crate::Failure::invalid(
+                "this result is of a closure in your own variables, which a file cannot hold; rerun it from Python with variables=, or set --method",
+            ));
+        }
         let recipe = self.recipe()?;
         let method = (recipe.build)(self, polymer)?;
-        let unused = self.options().filter(|option| !recipe.options.contains(option));
+        // A dumbbell's closure samples nothing.
+        let is_exact = matches!(method, Method::MaxEnt(_)) && polymer.beads() == 2;
+        let unused = self.options().filter(|option| {
+            !recipe.options.contains(option) || (is_exact && ["points", "seed"].contains(option))
+        });
         notes.extend(unused.map(|option| {
             format!("note: the {} method has no {option}, so it is not used", method.name())
         }));

@@ -16,6 +16,7 @@ mod threads;
 mod values;
 
 pub use job::Job;
+pub(crate) use job::finished;
 pub use keys::{ALIASES, KEYS, Key};
 
 use crate::failure::{Place, suggest};
@@ -35,6 +36,8 @@ pub struct Case {
     rows: Option<Arc<[(f64, entrheo::Tensor)]>>,
     /// A closure in the user's own variables. It takes the place of `method`.
     general: Option<entrheo::General>,
+    /// Whether it is that of a result of such a closure, which no file can hold.
+    lacks_variables: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -82,6 +85,9 @@ impl Case {
     pub fn with_history(&self, rows: Arc<[(f64, entrheo::Tensor)]>) -> Self {
         let mut case = Self { rows: Some(rows), ..self.clone() };
         case.entries.retain(|key, _| !FLOW_SOURCES.contains(key));
+        if self.has("history") {
+            case.entries.remove("gradient_order");
+        }
         case
     }
 
@@ -101,6 +107,18 @@ impl Case {
     /// Whether the key is set.
     pub fn has(&self, key: &str) -> bool {
         self.entries.contains_key(key)
+    }
+
+    /// Whether the key asks for something: it is set, and is not a switch that is off.
+    pub(crate) fn asks(&self, key: &Key) -> bool {
+        self.has(key.name) && !(key.value.is_empty() && matches!(self.switch(key.name), Ok(false)))
+    }
+
+    /// The case with only the keys that pass `test`.
+    pub(crate) fn keeping(&self, test: impl Fn(&Key) -> bool) -> Self {
+        let mut case = self.clone();
+        KEYS.iter().filter(|key| !test(key)).for_each(|key| _ = case.entries.remove(key.name));
+        case
     }
 
     /// The value as written.

@@ -1,6 +1,6 @@
 //! Turns units, Weissenberg numbers and step strains into plain times and rates.
 
-use super::{Case, missing};
+use super::{Case, missing, values::finite};
 use crate::fluid::{Scales, units};
 use crate::{Outcome, write};
 use entrheo::{Polymer, Rate};
@@ -14,7 +14,7 @@ impl Case {
     /// A time or rate. It may have a unit if the case has a `[fluid]`.
     pub(super) fn seconds(&self, text: &str, units: units::Units) -> Result<f64, String> {
         let value = units::parse(text, units);
-        match super::values::finite(text) {
+        match finite(text) {
             Some(plain) => Ok(plain),
             None if self.has_fluid() => value,
             None if value.is_ok() => {
@@ -24,22 +24,53 @@ impl Case {
         }
     }
 
+    /// The values of a list. A unit after its last item is that of all.
+    fn listed(&self, items: &[&str], units: units::Units) -> Result<Vec<f64>, String> {
+        let Some((last, others)) = items.split_last() else { return Ok(vec![]) };
+        let is_bare = |item: &&str| finite(item).is_some();
+        let shared = units::unit_of(last).filter(|_| others.iter().all(is_bare));
+        // Zero is the same in any unit.
+        let is_mixed = items.iter().any(|item| finite(item).is_some_and(|value| value != 0.0));
+        let values = items.iter().map(|item| match shared {
+            Some(unit) if is_bare(item) => self.seconds(&format!("{item} {unit}"), units),
+            _ => self.seconds(item, units),
+        });
+        let values = values.collect::<Result<Vec<f64>, _>>()?;
+        if shared.is_none() && is_mixed && !items.iter().all(is_bare) {
+            return Err("only some of these have a unit; give each its own, or put one after the last for all".into());
+        }
+        Ok(values)
+    }
+
     /// A list, or `low:high:count` in equal ratios.
     pub(crate) fn range(&self, key: &str, units: units::Units) -> Outcome<Vec<f64>> {
         let text = self.text(key).ok_or_else(|| {
             missing(key, "a list such as 0.1,1,10, or a logarithmic range such as 0.1:100:13")
         })?;
-        let values = text
-            .split([',', ':'])
-            .map(|item| self.seconds(item, units))
-            .collect::<Result<Vec<f64>, _>>()
-            .map_err(|message| self.refuse(key, message))?;
-        match values[..] {
-            _ if !text.contains(':') => Ok(values),
-            [low, high, count] if low * high > 0.0 && count.fract() == 0.0 && (2.0..=MAX_RANGE).contains(&count) => {
-                Ok((0..count as usize).map(|index| low * (high / low).powf(index as f64 / (count - 1.0))).collect())
+        let listed =
+            |items: &[&str]| self.listed(items, units).map_err(|message| self.refuse(key, message));
+        let malformed = || {
+            self.refuse(key, format!("write a range as low:high:count, with ends of one sign and 2 to {MAX_RANGE} points"))
+        };
+        let (low, high, count) = match text.split(':').collect::<Vec<_>>()[..] {
+            [list] => return listed(&list.split(',').collect::<Vec<_>>()),
+            [low, high, count] => (low, high, count.trim()),
+            _ => return Err(malformed()),
+        };
+        // A unit after the count is that of the ends.
+        let unit = units::unit_of(count).unwrap_or_default();
+        let count = finite(&count[..count.len() - unit.len()]).ok_or_else(malformed)?;
+        match listed(&[low, format!("{high} {unit}").trim()])?[..] {
+            [low, high]
+                if low * high > 0.0
+                    && count.fract() == 0.0
+                    && (2.0..=MAX_RANGE).contains(&count) =>
+            {
+                Ok((0..count as usize)
+                    .map(|index| low * (high / low).powf(index as f64 / (count - 1.0)))
+                    .collect())
             }
-            _ => Err(self.refuse(key, format!("write a range as low:high:count, with ends of one sign and 2 to {MAX_RANGE} points"))),
+            _ => Err(malformed()),
         }
     }
 
@@ -59,18 +90,10 @@ impl Case {
     pub(crate) fn with_plain_numbers(&self, notes: &mut Vec<String>) -> Outcome<Self> {
         let mut case = self.clone();
         for key in TIMES.into_iter().filter(|key| self.has(key)) {
-            let items = self.entries[key]
-                .text
-                .split(',')
-                .map(|item| self.seconds(item, units::TIME).map(|time| time.to_string()));
-            case.rewrite(
-                key,
-                key,
-                items
-                    .collect::<Result<Vec<_>, _>>()
-                    .map_err(|message| self.refuse(key, message))?
-                    .join(","),
-            );
+            let items: Vec<&str> = self.entries[key].text.split(',').collect();
+            let times =
+                self.listed(&items, units::TIME).map_err(|message| self.refuse(key, message))?;
+            case.rewrite(key, key, times.iter().map(f64::to_string).collect::<Vec<_>>().join(","));
         }
         if let Some(text) = self.text("rate").filter(|text| units::parse(text, units::RATE).is_ok())
         {
@@ -104,7 +127,7 @@ impl Case {
             case.rewrite(
                 "rate",
                 "weissenberg",
-                super::values::finite(text).map_or_else(
+                finite(text).map_or_else(
                     || format!("({text})/{longest}"),
                     |value| (value / longest).to_string(),
                 ),

@@ -15,6 +15,7 @@ pub(super) const NAMED_FLOWS: [NamedFlow; 4] = [
 
 impl Case {
     pub(crate) fn polymer(&self, notes: &mut Vec<String>) -> Outcome<Polymer> {
+        self.review_fluid(notes)?;
         let springs: Vec<_> = Spring::ALL.iter().map(|spring| (spring.name(), *spring)).collect();
         let polymer =
             match (self.choice("spring", &springs)?.unwrap_or(Spring::Fene), self.extensibility()?)

@@ -27,9 +27,12 @@ impl Case {
 
     /// The case of a result file, which serves as its history too.
     pub(super) fn read_recorded(path: &Path) -> Outcome<Self> {
-        let (mut entries, has_history) = record::entries(path)?;
+        let record::Recorded { mut entries, has_history, has_variables } = record::recorded(path)?;
         entries.retain(|key, _| !LOCAL.contains(&key.replace('-', "_").as_str()));
-        let (mut case, source) = (Self::default(), path.display().to_string());
+        let (mut case, source) = (
+            Self { lacks_variables: has_variables, ..Self::default() },
+            path.display().to_string(),
+        );
         entries.extend(has_history.then(|| ("history".into(), source.clone())));
         for (key, text) in &entries {
             case.set(key, text, &source, &format!("{key} = "))?;

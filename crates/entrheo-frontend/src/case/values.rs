@@ -41,7 +41,9 @@ impl Case {
     }
 
     pub(crate) fn switch(&self, key: &str) -> Outcome<bool> {
-        Ok(self.parsed(key, "true or false", |text| text.parse().ok())?.unwrap_or(false))
+        Ok(self
+            .parsed(key, "true or false", |text| text.to_lowercase().parse().ok())?
+            .unwrap_or(false))
     }
 
     pub(crate) fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Outcome<Option<T>> {

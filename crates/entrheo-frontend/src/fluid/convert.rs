@@ -1,6 +1,7 @@
 //! Results in SI units.
 
 use super::Scales;
+use crate::columns::{derive, put_errors_last};
 use crate::plot::Figure;
 use crate::write::number;
 use entrheo::{Flow, Solution, Table};
@@ -13,13 +14,16 @@ impl Scales {
 
     /// The SI value of a column's reduced unit. Conformations stay reduced.
     fn unit(&self, column: &str) -> f64 {
-        match column.trim_end_matches("_se") {
-            "t" => self.time,
-            name if name.ends_with("time") || name.starts_with("longest_") => self.time,
-            "rate" | "omega" | "entropy_production" => self.time.recip(),
-            name if name.starts_with("defect") => self.time.recip(),
-            "error_estimate" | "modulus" | "g_prime" | "g_double_prime" => self.stress,
-            name if name.starts_with("tau_") => self.stress,
+        // The name of a user's variable follows one of these prefixes, and says nothing itself.
+        let quantity = match column.split_once('_') {
+            Some((kind @ ("mean" | "lambda" | "defect" | "tau" | "longest"), _)) => kind,
+            _ if column == "quadrature_error" || column == "quadrature_error_se" => "tau",
+            _ => column.trim_end_matches("_se").trim_end_matches("_error"),
+        };
+        match quantity {
+            "t" | "time" | "exact_time" | "rouse_time" | "zimm_time" | "longest" => self.time,
+            "rate" | "omega" | "entropy_production" | "defect" => self.time.recip(),
+            "tau" | "error_estimate" | "modulus" | "g_prime" | "g_double_prime" => self.stress,
             "eta" | "eta_e" => self.stress * self.time,
             "psi1" | "psi2" => self.stress * self.time * self.time,
             _ => 1.0,
@@ -62,11 +66,10 @@ impl Scales {
     /// Adds `eta_total` or `eta_e_total` to a converted sweep of the unit tensor `kappa`.
     pub(crate) fn add_total_viscosity(&self, table: &mut Table, kappa: &entrheo::Tensor) {
         let trouton = 2.0 * (kappa[0][0] - kappa[1][1].min(kappa[2][2]));
-        for (name, ratio) in [("eta", 1.0), ("eta_e", trouton)] {
-            if let (Some(polymer), Some(solvent)) = (table.column(name), self.solvent_viscosity) {
-                let total = polymer.iter().map(|polymer| polymer + ratio * solvent).collect();
-                *table = std::mem::take(table).with(format!("{name}_total"), total);
-            }
+        if let Some(solvent) = self.solvent_viscosity {
+            derive(table, "eta_total", "eta", 1.0, solvent);
+            derive(table, "eta_e_total", "eta_e", 1.0, trouton * solvent);
+            put_errors_last(table);
         }
     }
 }

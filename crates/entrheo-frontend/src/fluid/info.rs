@@ -20,8 +20,10 @@ pub fn info(case: &Case) -> Outcome<Solution> {
         .with_plain_numbers(&mut vec![])?
         .text("rate")
         .and_then(|rate| rate.parse::<f64>().ok());
-    let fene =
-        |value: f64| (polymer.spring() == Spring::Fene && polymer.beads() == 2).then_some(value);
+    // The other codes have FENE dumbbells in three dimensions.
+    let is_theirs =
+        (polymer.spring(), polymer.beads(), polymer.dimensions()) == (Spring::Fene, 2, 3);
+    let fene = |value: f64| is_theirs.then_some(value);
     let size = case.reduced_size(&polymer)?;
     let rows = [
         ("b", b.is_finite().then_some(b)),

@@ -2,6 +2,7 @@
 
 mod convert;
 mod info;
+mod plausible;
 pub(crate) mod units;
 
 pub use info::info;
@@ -111,6 +112,9 @@ impl Case {
 
     /// η₀/(nkT λ_H) of the case's model: exact without hydrodynamics, else that of the Gaussian closure.
     fn reduced_viscosity(&self, polymer: &Polymer) -> Outcome<f64> {
+        if polymer.dimensions() == 1 {
+            return Ok(rest_variances(polymer)?[1] * self.spring_correction(polymer)?);
+        }
         let chain = Polymer::new(polymer.spring(), polymer.b())?
             .with_beads(polymer.beads())?
             .with_hydrodynamics(polymer.hydrodynamics())?;
@@ -127,7 +131,7 @@ impl Case {
             polymer.beads() as f64,
             rest_variances(polymer)?[1] * self.spring_correction(polymer)?,
         );
-        Ok((variance * (beads * beads - 1.0) / (2.0 * beads)).sqrt())
+        Ok((polymer.dimensions() as f64 * variance * (beads * beads - 1.0) / (6.0 * beads)).sqrt())
     }
 
     /// The scales, if the case has a `[fluid]`.

@@ -32,16 +32,44 @@ pub const CONCENTRATION: Units = &[
 ];
 pub const TEMPERATURE: Units = &[("K", 1.0), ("C", 1.0)];
 
+/// Other spellings, in small letters.
+const SYNONYMS: [(&str, &str); 17] = [
+    ("sec", "s"),
+    ("msec", "ms"),
+    ("hr", "h"),
+    ("1/sec", "1/s"),
+    ("rads-1", "rad/s"),
+    ("pa-s", "Pas"),
+    ("mpa-s", "mPas"),
+    ("poise", "P"),
+    ("centipoise", "cP"),
+    ("cps", "cP"),
+    ("micron", "um"),
+    ("gmol-1", "g/mol"),
+    ("kgm-3", "kg/m3"),
+    ("kelvin", "K"),
+    ("degc", "C"),
+    ("celsius", "C"),
+    ("℃", "C"),
+];
+
+/// The number that a text starts with, and the rest.
+fn split(text: &str) -> Option<(f64, &str)> {
+    let text = text.trim();
+    let mut ends = (1..=text.len().min(40)).rev().filter(|end| text.is_char_boundary(*end));
+    ends.find_map(|end| {
+        Some((text[..end].parse::<f64>().ok().filter(|value| value.is_finite())?, &text[end..]))
+    })
+}
+
+/// What follows the number, if anything does.
+pub fn unit_of(text: &str) -> Option<&str> {
+    split(text).map(|(_, unit)| unit).filter(|unit| !unit.is_empty())
+}
+
 /// The value in SI, or what is wrong with the text.
 pub fn parse(text: &str, units: Units) -> Result<f64, String> {
-    let text = text.trim();
-    let ends = (1..=text.len().min(40)).rev().filter(|end| text.is_char_boundary(*end));
-    let number = ends
-        .filter_map(|end| {
-            Some((text[..end].parse::<f64>().ok().filter(|value| value.is_finite())?, &text[end..]))
-        })
-        .next();
-    let (value, unit) = number.ok_or_else(|| {
+    let (value, unit) = split(text).ok_or_else(|| {
         format!("write a finite number and a unit, such as \"12 {}\"", units[0].0)
     })?;
     let plain = |letter: char| match letter {
@@ -49,16 +77,18 @@ pub fn parse(text: &str, units: Units) -> Result<f64, String> {
         '³' => Some('3'),
         '¹' => Some('1'),
         '⁻' | '−' => Some('-'),
-        'l' if !unit.contains("mol") => Some('L'),
-        _ if letter.is_whitespace() || "·⋅*.^°".contains(letter) => None,
+        _ if letter.is_whitespace() || "·⋅*.^°º˚".contains(letter) => None,
         _ => Some(letter),
     };
     let spelt: String = unit.chars().filter_map(plain).collect();
-    let factor = units
-        .iter()
-        .find(|known| known.0 == spelt)
-        .map(|known| known.1)
-        .or(unit.is_empty().then_some(1.0));
+    // Capitals matter only where they tell milli from mega.
+    let is = |name: &str| {
+        name.to_lowercase() == spelt.to_lowercase()
+            && name.starts_with('M') == spelt.starts_with('M')
+    };
+    let synonym = SYNONYMS.iter().find(|synonym| is(synonym.0)).map(|synonym| synonym.1);
+    let known = units.iter().find(|known| is(known.0) || synonym == Some(known.0));
+    let factor = known.map(|known| known.1).or(unit.is_empty().then_some(1.0));
     let factor = factor.ok_or_else(|| {
         format!(
             "unknown unit `{:.20}`; {}",
@@ -66,7 +96,7 @@ pub fn parse(text: &str, units: Units) -> Result<f64, String> {
             suggest("", units.iter().map(|known| known.0))
         )
     })?;
-    Some(value * factor + if spelt == "C" { 273.15 } else { 0.0 })
+    Some(value * factor + if known.is_some_and(|known| known.0 == "C") { 273.15 } else { 0.0 })
         .filter(|value| value.is_finite())
         .ok_or_else(|| "this is too large; check the unit".into())
 }
@@ -85,6 +115,12 @@ mod tests {
             ("5 µg/ml", CONCENTRATION, 5e-3),
             ("4 MDa", MOLAR_MASS, 4e3),
             ("25 °C", TEMPERATURE, 298.15),
+            ("25 ºC", TEMPERATURE, 298.15),
+            ("25 degC", TEMPERATURE, 298.15),
+            ("25℃", TEMPERATURE, 298.15),
+            ("20 cp", VISCOSITY, 0.02),
+            ("20 mpa.s", VISCOSITY, 0.02),
+            ("2 hz", FREQUENCY, 2.0 * std::f64::consts::TAU),
             ("10 s^-1", RATE, 10.0),
             ("2", LENGTH, 2.0),
         ];

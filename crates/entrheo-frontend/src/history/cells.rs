@@ -37,7 +37,7 @@ pub fn split(line: &str, delimiter: char) -> Vec<&str> {
 
 /// Reads decimal commas, a typeset minus, and Fortran's `1D-3` and `1.0-100` too.
 pub fn number(cell: &str) -> Option<f64> {
-    cell.parse().ok().or_else(|| {
+    cell.parse().ok().or_else(|| clock(cell)).or_else(|| {
         let mut text = cell.replace(',', ".").replace('−', "-").replace(['d', 'D'], "e");
         if let Some(sign) = text.rfind(['+', '-'])
             && sign > 0
@@ -51,9 +51,21 @@ pub fn number(cell: &str) -> Option<f64> {
     })
 }
 
-/// A line that starts with `#`, unless that is a spreadsheet's mark of a missing value.
+/// The seconds of a time that is written as h:mm:ss.
+pub fn clock(cell: &str) -> Option<f64> {
+    let (hours, rest) = cell.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':')?;
+    let whole = |text: &str| text.parse::<u32>().ok().map(f64::from);
+    Some(
+        3600.0 * whole(hours)?
+            + 60.0 * whole(minutes)?
+            + seconds.replace(',', ".").parse::<f64>().ok()?,
+    )
+}
+
+/// A line that starts with `#` or `%`, unless that is a spreadsheet's mark of a missing value.
 pub fn comment(line: &str) -> Option<&str> {
-    let rest = line.trim_start().strip_prefix('#')?;
+    let rest = line.trim_start().strip_prefix(['#', '%'])?;
     let marks = ["N/A", "DIV/", "VALUE!", "REF!", "NUM!", "NAME?"];
     (!marks.iter().any(|mark| rest.starts_with(mark))).then_some(rest)
 }

@@ -40,8 +40,10 @@ pub(crate) struct History {
     pub notes: Vec<String>,
 }
 
-pub(crate) fn read(path: &Path, hints: Hints) -> Outcome<History> {
+pub(crate) fn read(path: &Path, mut hints: Hints) -> Outcome<History> {
     let text = if record::is_record(path) {
+        // A result holds κ itself, whatever order its history was read in.
+        hints.transposed = None;
         record::history_text(path)?
     } else {
         let bytes = files::read(path, MEGABYTES)?;

@@ -1,7 +1,7 @@
 //! Excel workbooks.
 
 use super::{MEGABYTES, Unpacked};
-use calamine::{Data, Reader, Xlsx};
+use calamine::{Data, Reader, SheetType, Xlsx};
 use std::{io::Cursor, iter::repeat_n};
 
 /// The one sheet that has cells, with a line for each row, so that errors name the right row.
@@ -11,11 +11,18 @@ pub fn text(bytes: &[u8]) -> Unpacked<String> {
         return Err(too_large().into());
     }
     let (mut book, mut text) = (Xlsx::new(Cursor::new(bytes))?, String::new());
-    for sheet in book.sheet_names() {
+    let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    for sheet in sheets.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
         let (mut cells, taken) = (book.worksheet_cells_reader(&sheet)?, !text.is_empty());
         let (mut row, mut column) = (0, 0);
         while let Some(cell) = cells.next_cell()? {
-            let value = Data::from(cell.get_value().clone()).to_string();
+            let value = match Data::from(cell.get_value().clone()) {
+                // Times and dates are stored as days, with the rounding of that.
+                Data::DateTime(days) => {
+                    format!("0:00:{}", (days.as_f64() * 86_400e6).round() / 1e6)
+                }
+                value => value.to_string(),
+            };
             if value.is_empty() {
                 continue;
             }

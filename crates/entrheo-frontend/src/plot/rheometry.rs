@@ -69,6 +69,7 @@ pub fn laos_figure(solution: &Solution, title: String) -> Figure {
         logarithmic: [false, true],
         ..Panel::new("harmonic n", "intensity I_{n}/I₁")
     });
-    harmonics.add("", &solution["harmonic"], &solution["intensity"]).style = Style::Points;
+    let series = harmonics.add("", &solution["harmonic"], &solution["intensity"]);
+    (series.style, series.errors) = (Style::Points, band(&solution.table, "intensity"));
     Figure { title, panels }
 }

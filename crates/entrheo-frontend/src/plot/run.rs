@@ -4,8 +4,11 @@ use super::{Figure, LENGTH, Panel, STRESS, TIME};
 use crate::write::number;
 use entrheo::{Solution, Table};
 
-/// The half-width of the band around a column: the error estimate, the spread, or two standard errors.
+/// The half-width of the band around a column: its error, the spread, or two standard errors.
 pub(crate) fn band(table: &Table, column: &str) -> Vec<f64> {
+    if let Some(errors) = table.column(&format!("{column}_error")) {
+        return errors.iter().map(|error| if error.is_finite() { *error } else { 0.0 }).collect();
+    }
     if let Some(estimate) = table.column("error_estimate").filter(|_| column.starts_with("tau_")) {
         return estimate.to_vec();
     }
@@ -64,7 +67,8 @@ pub fn run_figure(solution: &Solution, title: String) -> Figure {
                 logarithmic: [false, true],
                 ..Panel::new(TIME, "relaxation modulus (nkT)")
             })
-            .add("", &table["t"], modulus);
+            .add("", &table["t"], modulus)
+            .errors = band(table, "modulus");
     }
     if let Some(field) = solution.field("stretch") {
         let last = field["t"].partition_point(|time| Some(time) < field["t"].last());

@@ -1,6 +1,7 @@
 //! A fixed run of trajectories: the unit of work, whose results depend on no other.
 
 use super::Settings;
+use super::balance;
 use super::clock::Leg;
 use super::equilibration::equilibrate;
 use super::forces::spring_forces;
@@ -28,6 +29,8 @@ pub struct TrajectoryBlock {
     pub copies: Vec<Molecules>,
     /// The time average of each group so far, if one is wanted.
     pub averages: Vec<Sample>,
+    /// Both stresses over the last step, if its leg was to be checked.
+    pub balance: Option<Box<Statistics>>,
 }
 
 /// The weight of each observable of a copy. Twins are subtracted where their mean is known.
@@ -41,7 +44,7 @@ fn weights(polymer: &Polymer, copy: usize, scale: f64) -> [f64; COUNT] {
 
 impl TrajectoryBlock {
     pub fn new(trajectories: Range<usize>) -> Self {
-        Self { trajectories, steps: None, copies: vec![], averages: vec![] }
+        Self { trajectories, steps: None, copies: vec![], averages: vec![], balance: None }
     }
 
     /// An even number, as RPY factors take two.
@@ -106,6 +109,7 @@ impl TrajectoryBlock {
         }
         let window = settings.average_from.filter(|&from| leg.start.time >= from);
         let count = leg.gradients.len();
+        let is_checked = leg.is_checked && self.trajectories.start < balance::CHECKED;
         for (copy, molecules) in self.copies.iter_mut().enumerate() {
             let mut stepper =
                 Stepper::new(polymer, molecules, settings.seed, self.trajectories.start);
@@ -118,7 +122,16 @@ impl TrajectoryBlock {
                 }
                 if let Some(kappa) = leg.gradients.get(index) {
                     let kappa = if copy == 0 { kappa } else { &ZERO };
-                    stepper.step(leg.start.steps + index as u64, leg.step, kappa);
+                    let before = (is_checked && copy == 0 && index + 1 == count)
+                        .then(|| stepper.springs().to_vec());
+                    let share = leg.carried_share(index);
+                    stepper.step(leg.start.steps + index as u64, leg.step, kappa, share);
+                    if let Some(before) = before {
+                        let arrays = [&before, stepper.springs(), stepper.forces()];
+                        let size = self.trajectories.len();
+                        let both = balance::measure(polymer, arrays, leg.step, kappa, size);
+                        self.balance = Some(Box::new(both));
+                    }
                 }
             }
         }
@@ -135,6 +148,11 @@ impl TrajectoryBlock {
     }
 
     fn measure(&self, polymer: &Polymer, copies: &[Molecules]) -> Statistics {
+        Statistics::of(&self.samples(polymer, copies), self.trajectories.len())
+    }
+
+    /// The observables of each group: those of the first copy, less those of its twin.
+    pub fn samples(&self, polymer: &Polymer, copies: &[Molecules]) -> Vec<Sample> {
         let mut samples = vec![Sample::default(); self.groups()];
         let mut forces = zeros(copies[0].springs.len());
         for (copy, Molecules { springs, .. }) in copies.iter().enumerate() {
@@ -142,7 +160,7 @@ impl TrajectoryBlock {
             let weights = weights(polymer, copy, 1.0);
             observables::accumulate(polymer, springs, &forces, &weights, &mut samples);
         }
-        Statistics::of(&samples, self.trajectories.len())
+        samples
     }
 
     /// The end-to-end vector of each trajectory.

@@ -28,7 +28,8 @@ pub trait CheckpointStore: Send + Sync {
 /// A digest of all that decides the results. It is part of the format: a new setting may enter it
 /// only where it departs from its default.
 fn fingerprint(problem: &Problem, settings: &Settings) -> u64 {
-    let Settings { ensemble, dt, seed, variance_reduction, trajectories, average_from } = *settings;
+    let Settings { ensemble, dt, seed, variance_reduction, trajectories, average_from, .. } =
+        *settings;
     let (polymer, mut out) = (&problem.polymer, Writer(problem.flow.identity()));
     out.text(polymer.spring().name());
     for count in
@@ -167,7 +168,8 @@ impl Reader<'_> {
         let (steps, recorded, mut clock) = (self.word()?, self.word()? as usize, [0.0; 2]);
         self.numbers(&mut clock)?;
         let [time, lingering_pace] = clock;
-        (state.clock, state.recorded) = (Clock { time, steps, lingering_pace }, recorded);
+        (state.clock, state.recorded) =
+            (Clock { time, steps, lingering_pace, carry_time: 0.0 }, recorded);
         let solution = &mut state.recorder.solution;
         let fresh = std::mem::replace(&mut solution.table, self.table()?);
         solution.fields = (0..self.word()?)

@@ -4,10 +4,13 @@ use super::Settings;
 use crate::error::{Error, Result, Short};
 use crate::flow::Segment;
 use crate::numerics::eigen::eigen;
+use crate::recorder::schedule;
 use crate::tensor::{self, Sym, Tensor};
 use crate::{Polymer, Problem};
 
 const MAX_STEPS: f64 = 1e9;
+/// A change of κ within one step is abrupt from this share of the κ that would set that step.
+const ABRUPT: f64 = 0.25;
 
 /// How far a run has come.
 #[derive(Clone, Copy)]
@@ -16,6 +19,17 @@ pub struct Clock {
     pub steps: u64,
     /// The [`flow_pace`] that earlier flow still calls for, because it left the springs taut.
     pub lingering_pace: f64,
+    /// The time over which the scheme's carried term is to be spent: half of the step that made it.
+    pub carry_time: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Steps {
+    /// What the rule allows.
+    longest: f64,
+    length: f64,
+    count: usize,
+    reaches_stop: bool,
 }
 
 /// Steps that a block takes without a pause.
@@ -25,6 +39,20 @@ pub struct Leg {
     pub step: f64,
     /// The mean of κ over each step.
     pub gradients: Vec<Tensor>,
+    /// Whether the last step is to check the stress.
+    pub is_checked: bool,
+}
+
+impl Leg {
+    /// The share of the carried term that step `index` spends.
+    pub fn carried_share(&self, index: usize) -> f64 {
+        self.step / (self.start.carry_time - index as f64 * self.step).max(self.step)
+    }
+}
+
+/// The pace that follows a size of κ.
+fn strain_pace(kappa: &Tensor) -> f64 {
+    16.0 * tensor::contract(kappa, kappa).sqrt()
 }
 
 /// The steps per unit time that a polymer needs at rest.
@@ -39,13 +67,12 @@ fn rest_pace(polymer: &Polymer) -> f64 {
 
 /// The further steps per unit time that a gradient calls for.
 fn flow_pace(polymer: &Polymer, kappa: &Tensor) -> f64 {
-    let norm = kappa.as_flattened().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
     // The middle of a stretched chain has the stiffness f = N²/2 times the rate of stretching.
     let stiffness = match polymer.beads() {
         beads if beads == 2 || polymer.is_hookean() => 0.0,
         beads => eigen(Sym::of(kappa)).values[0].max(0.0) * 0.5 * (beads * beads) as f64,
     };
-    (16.0 * norm * first_order_penalty(polymer)).max(4.0 * stiffness)
+    (strain_pace(kappa) * first_order_penalty(polymer)).max(4.0 * stiffness)
 }
 
 /// A mobility that is frozen over a step leaves a bias of order h · h*.
@@ -61,21 +88,47 @@ fn most_steps(polymer: &Polymer) -> f64 {
     (5e7 / (300.0 * beads + hydrodynamics + repulsion)).clamp(1.0, 256.0).floor()
 }
 
-/// Refuses a run of too many steps, and warns of a `dt` far above the default.
-pub fn review(problem: &Problem, dt: Option<f64>) -> Result<Option<String>> {
+/// The power of the step that the bias goes as.
+pub fn weak_order(polymer: &Polymer) -> f64 {
+    if polymer.is_free_draining() { 2.0 } else { 1.0 }
+}
+
+/// A bound on the relative bias of the default step, from runs against Fokker–Planck and finer steps.
+pub fn usual_bias(polymer: &Polymer) -> f64 {
+    if polymer.is_free_draining() { 0.005 } else { 0.008 }
+}
+
+/// The same for the steps that a run takes.
+pub fn bias(problem: &Problem, settings: &Settings) -> f64 {
+    let coarseness = usual_steps(problem) / steps_taken(problem, settings);
+    usual_bias(&problem.polymer) * coarseness.powf(weak_order(&problem.polymer))
+}
+
+fn steps_taken(problem: &Problem, settings: &Settings) -> f64 {
+    settings
+        .dt
+        .map_or_else(|| settings.refinement * usual_steps(problem), |dt| problem.until() / dt)
+}
+
+/// About how many steps the default rule takes.
+fn usual_steps(problem: &Problem) -> f64 {
     let steps = |segment: &Segment| {
         let kappa = problem.flow.kappa_within(segment, 0.5 * (segment.start + segment.end));
         (segment.end - segment.start)
             * (rest_pace(&problem.polymer) + flow_pace(&problem.polymer, &kappa))
     };
-    let usual: f64 = problem.segments.iter().map(steps).sum();
-    let taken = dt.map_or(usual, |dt| problem.until() / dt);
+    problem.segments.iter().map(steps).sum()
+}
+
+/// Refuses a run of too many steps, and warns of a `dt` far above the default.
+pub fn review(problem: &Problem, settings: &Settings) -> Result<Option<String>> {
+    let (usual, taken) = (usual_steps(problem), steps_taken(problem, settings));
     if taken > MAX_STEPS {
         let message = format!(
             "the run needs {} steps, and {MAX_STEPS:e} is the limit; shorten it, or set a larger dt",
             Short(taken)
         );
-        return Err(Error::invalid(if dt.is_some() { "dt" } else { "until" }, message));
+        return Err(Error::invalid(if settings.dt.is_some() { "dt" } else { "until" }, message));
     }
     Ok((taken.max(problem.times.len() as f64) < 0.25 * usual).then(|| {
         let usual = Short(problem.until() / usual);
@@ -88,7 +141,18 @@ impl Clock {
         // A start with stiffness f is as taut as steady extension at the rate f/2.
         let stiffness =
             problem.start.map_or(0.0, |start| problem.polymer.stiffness(start.trace()).0);
-        Self { time: 0.0, steps: 0, lingering_pace: 8.0 * stiffness }
+        Self { time: 0.0, steps: 0, lingering_pace: 8.0 * stiffness, carry_time: 0.0 }
+    }
+
+    /// A checkpoint does not hold `carry_time`. The legs up to it give that again.
+    pub fn with_carry_restored(self, problem: &Problem, settings: &Settings) -> Result<Self> {
+        let mut replay = Self::new(problem);
+        for due in schedule(problem) {
+            while replay.time < due.time.min(self.time) {
+                replay = replay.leg(problem, settings, due.time)?.end;
+            }
+        }
+        Ok(Self { carry_time: replay.carry_time, ..self })
     }
 
     /// The next leg, which goes no further than `limit`.
@@ -97,15 +161,69 @@ impl Clock {
         let segment = &segments[segments.partition_point(|segment| segment.end <= self.time)];
         let kappa = |time| problem.flow.kappa_within(segment, time);
         let window = settings.average_from.filter(|&from| from > self.time);
-        let (stop, most) =
-            (limit.min(segment.end).min(window.unwrap_or(limit)), most_steps(polymer));
+        let stop = limit.min(segment.end).min(window.unwrap_or(limit));
+        let can_be_taut = !polymer.is_hookean() && !problem.stepping.stays_slack;
 
-        let mut lingering = self.lingering_pace;
-        if segment.after_jump && segment.start == self.time && !polymer.is_hookean() {
-            // When the load jumps, a taut spring responds in a time 1/f², not 1/f.
-            lingering = (lingering * (1.0 + lingering / 16.0)).min(1e12 / self.time.max(1.0));
+        // When the load jumps, a taut spring responds in a time 1/f², not 1/f.
+        let after_jump = |pace: f64| (pace * (1.0 + pace / 16.0)).min(1e12 / self.time.max(1.0));
+        let is_jump = segment.after_jump && segment.start == self.time;
+        let mut lingering = if problem.stepping.stays_slack { 0.0 } else { self.lingering_pace };
+        if is_jump && can_be_taut {
+            lingering = after_jump(lingering);
         }
-        let pace_at = |time| rest_pace(polymer) + flow_pace(polymer, &kappa(time)).max(lingering);
+        let mut steps = self.plan(problem, settings, &kappa, stop, lingering);
+        if can_be_taut && !is_jump && settings.dt.is_none() {
+            // A change of κ within one step is a jump too, however it is written.
+            let is_abrupt = |index: &usize| {
+                let time = self.time + (index + 1) as f64 * steps.length;
+                let (now, before) =
+                    (kappa(time), problem.flow.kappa((time - steps.longest).max(0.0)));
+                let change = tensor::build(|i, j| now[i][j] - before[i][j]);
+                strain_pace(&change).min(strain_pace(&before)) * steps.longest > ABRUPT
+            };
+            match (0..steps.count).find(is_abrupt) {
+                Some(0) => {
+                    lingering = after_jump(lingering);
+                    steps = self.plan(problem, settings, &kappa, stop, lingering);
+                }
+                Some(index) => steps = Steps { count: index, reaches_stop: false, ..steps },
+                None => {}
+            }
+        }
+
+        let Steps { length: step, count, reaches_stop, .. } = steps;
+        let edge = |index: usize| self.time + index as f64 * step;
+        let time = if reaches_stop { stop } else { edge(count).min(stop) };
+        if time <= self.time {
+            let reason = "the step is below the resolution of time; weaken the flow, or set dt";
+            return Err(Error::failed_at(self.time, reason));
+        }
+        let gradients = (0..count).map(|n| mean(&kappa, edge(n), edge(n + 1), 30)).collect();
+        let faded = lingering / (1.0 + lingering * (time - self.time) / 64.0);
+        let end = Self {
+            time,
+            steps: self.steps + count as u64,
+            lingering_pace: faded.max(flow_pace(polymer, &kappa(time))),
+            carry_time: (self.carry_time - (time - self.time)).max(0.5 * step),
+        };
+        Ok(Leg { start: self, end, step, gradients, is_checked: false })
+    }
+
+    /// Equal steps toward `stop`.
+    fn plan(
+        &self,
+        problem: &Problem,
+        settings: &Settings,
+        kappa: &impl Fn(f64) -> Tensor,
+        stop: f64,
+        lingering: f64,
+    ) -> Steps {
+        let polymer = &problem.polymer;
+        let most = most_steps(polymer);
+        let pace_at = |time| {
+            let usual = rest_pace(polymer) + flow_pace(polymer, &kappa(time)).max(lingering);
+            (settings.refinement * usual).max(problem.stepping.longest.recip())
+        };
         let longest = settings.dt.unwrap_or_else(|| {
             // κ is monotone in a segment: look ahead as far as the pace stays within a factor of 2.
             let now = pace_at(self.time);
@@ -120,21 +238,13 @@ impl Clock {
                 pace.recip()
             }
         });
-
         let needed = ((stop - self.time) / longest * (1.0 - 1e-9)).ceil().max(1.0);
-        let (step, count) = ((stop - self.time) / needed, needed.min(most));
-        let time = if count == needed { stop } else { (self.time + count * step).min(stop) };
-        if time <= self.time {
-            let reason = "the step is below the resolution of time; weaken the flow, or set dt";
-            return Err(Error::failed_at(self.time, reason));
+        Steps {
+            longest,
+            length: (stop - self.time) / needed,
+            count: needed.min(most) as usize,
+            reaches_stop: needed <= most,
         }
-        let edge = |index: usize| self.time + index as f64 * step;
-        let gradients =
-            (0..count as usize).map(|n| mean(&kappa, edge(n), edge(n + 1), 30)).collect();
-        let faded = lingering / (1.0 + lingering * (time - self.time) / 64.0);
-        let lingering_pace = faded.max(flow_pace(polymer, &kappa(time)));
-        let end = Self { time, steps: self.steps + count as u64, lingering_pace };
-        Ok(Leg { start: self, end, step, gradients })
     }
 }
 

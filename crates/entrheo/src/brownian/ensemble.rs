@@ -25,6 +25,17 @@ pub struct Ensemble {
 impl Ensemble {
     /// The cut depends on the case alone. A block's working set fits the first-level cache.
     pub fn new(polymer: &Polymer, settings: &Settings) -> Result<Self> {
+        let width = if polymer.beads() == 2 { 16 * LANES } else { 2 * LANES };
+        Self::in_blocks(polymer, settings, 0, width)
+    }
+
+    /// With trajectories that are numbered from `first`, `width` to a block.
+    pub fn in_blocks(
+        polymer: &Polymer,
+        settings: &Settings,
+        first: usize,
+        width: usize,
+    ) -> Result<Self> {
         let mut smallest = TrajectoryBlock::new(0..2 * LANES);
         smallest.allocate(polymer, settings);
         let (size, bytes) =
@@ -38,8 +49,8 @@ impl Ensemble {
             );
             return Err(Error::invalid("ensemble", message));
         }
-        let width = if polymer.beads() == 2 { 16 * LANES } else { 2 * LANES };
-        let block = |n: usize| TrajectoryBlock::new(n * width..size.min((n + 1) * width));
+        let block =
+            |n: usize| TrajectoryBlock::new(first + n * width..first + size.min((n + 1) * width));
         let (total, team) = (size.div_ceil(width), Team::claim());
         Ok(Self { blocks: team.own(total).map(block).collect(), total, team })
     }
@@ -66,18 +77,44 @@ impl Ensemble {
         self.team.collect(vec![outcome.err()]).into_iter().flatten().next().map_or(Ok(()), Err)
     }
 
-    /// Measures every block and merges the parts in block order. All results leave the blocks
+    /// Measures every block, and hands over the parts in block order. All results leave the blocks
     /// through here, so they do not depend on where or when a block was computed.
+    pub fn for_each<T: Send + Wire>(
+        &self,
+        measure: impl Fn(&TrajectoryBlock) -> T + Sync,
+        take: impl FnMut(T),
+    ) {
+        let mut batches = self.blocks.chunks(BATCH);
+        let rounds = self.total.div_ceil(BATCH * self.team.size());
+        let parts = |_| {
+            self.team.collect(batches.next().unwrap_or_default().par_iter().map(&measure).collect())
+        };
+        (0..rounds).flat_map(parts).for_each(take);
+    }
+
+    /// The parts of all blocks, merged.
     pub fn combine<T: Send + Default + Wire>(
         &self,
         measure: impl Fn(&TrajectoryBlock) -> T + Sync,
         merge: impl Fn(T, T) -> T,
     ) -> T {
-        let (mut batches, rounds) =
-            (self.blocks.chunks(BATCH), self.total.div_ceil(BATCH * self.team.size()));
-        let parts = |_| {
-            self.team.collect(batches.next().unwrap_or_default().par_iter().map(&measure).collect())
-        };
-        (0..rounds).flat_map(parts).reduce(merge).unwrap_or_default()
+        let mut whole = None;
+        self.for_each(measure, |part| {
+            whole = Some(match whole.take() {
+                Some(before) => merge(before, part),
+                None => part,
+            });
+        });
+        whole.unwrap_or_default()
+    }
+
+    /// The items of every block, in block order.
+    pub fn gather<T: Send + Wire>(
+        &self,
+        items: impl Fn(&TrajectoryBlock) -> Vec<T> + Sync,
+    ) -> Vec<T> {
+        let mut all = Vec::new();
+        self.for_each(items, |more| all.extend(more));
+        all
     }
 }

@@ -1,5 +1,7 @@
 //! Brownian dynamics: the kinetic equation solved by an ensemble of trajectories.
 
+mod balance;
+pub(crate) mod batches;
 mod block;
 mod checkpoint;
 mod clock;
@@ -22,7 +24,7 @@ pub use checkpoint::CheckpointStore;
 
 use crate::error::{Error, Result, Short, positive, within};
 use crate::method::Solve;
-use crate::{Problem, Solution};
+use crate::{Polymer, Problem, Solution, Spring};
 use std::{fmt, sync::Arc};
 
 const MAX_ENSEMBLE: usize = 300_000_000;
@@ -58,6 +60,8 @@ struct Settings {
     variance_reduction: bool,
     trajectories: usize,
     average_from: Option<f64>,
+    /// Divides the default step. Only experiments raise it, and they keep no checkpoints.
+    refinement: f64,
 }
 
 impl Settings {
@@ -76,6 +80,7 @@ impl Brownian {
             variance_reduction: false,
             trajectories: 0,
             average_from: None,
+            refinement: 1.0,
         };
         Self { settings, store: None }
     }
@@ -127,6 +132,34 @@ impl Brownian {
     /// those of an unbroken run.
     pub fn with_checkpoints(self, store: Arc<dyn CheckpointStore>) -> Self {
         Self { store: Some(store), ..self }
+    }
+
+    pub(crate) fn ensemble(&self) -> usize {
+        self.settings.ensemble
+    }
+
+    /// The same with steps short enough for this relative bias, if the default ones are not.
+    pub(crate) fn with_bias_below(mut self, polymer: &Polymer, bias: f64) -> Self {
+        let ratio = clock::usual_bias(polymer) / bias;
+        self.settings.refinement = ratio.powf(clock::weak_order(polymer).recip()).clamp(1.0, 16.0);
+        self
+    }
+
+    /// The share of a stress that the time step may put it off by.
+    pub(crate) fn bias(&self, problem: &Problem) -> f64 {
+        clock::bias(problem, &self.settings)
+    }
+
+    /// The time of one step of one molecule, in about 10 ns.
+    pub(crate) fn step_cost(polymer: &Polymer) -> f64 {
+        let springs = (polymer.beads() - 1) as f64;
+        let hydrodynamics = 1.0 + springs / 4.0 + springs * springs / 100.0;
+        let repulsion = polymer.excluded_volume().map_or(0.0, |_| springs / 2.0);
+        // Only these two have a closed form for the implicit step.
+        let spring =
+            if matches!(polymer.spring(), Spring::Hookean | Spring::Fene) { 1.0 } else { 3.0 };
+        springs
+            * (spring + repulsion + if polymer.is_free_draining() { 0.0 } else { hydrodynamics })
     }
 
     fn check(&self, problem: &Problem) -> Result<()> {

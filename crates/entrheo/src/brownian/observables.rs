@@ -67,6 +67,33 @@ fn kernel<S: Simd>(
     }
 }
 
+/// K = 2 Σ R_μ R_μ of each group, with the beads' places R_μ about their centre.
+pub fn giesekus(springs: &[Stored], groups: usize) -> Vec<[Block; 6]> {
+    let mut tensors = vec![[Block::default(); 6]; groups];
+    dispatch!(level(), simd => giesekus_kernel(simd, springs, &mut tensors));
+    tensors
+}
+
+#[inline(always)]
+fn giesekus_kernel<S: Simd>(simd: S, springs: &[Stored], tensors: &mut [[Block; 6]]) {
+    let groups = tensors.len();
+    let zero = Lanes::splat(simd, 0.0);
+    let beads = (springs.len() / groups + 1) as f64;
+    for (group, tensor) in tensors.iter_mut().enumerate() {
+        let (mut place, mut places) = (Vector::zero(simd), Vector::zero(simd));
+        let mut sum = Sym::isotropic(zero);
+        for spring in springs[group..].iter().step_by(groups) {
+            place = place + Vector::load(simd, spring);
+            places = places + place;
+            sum = sum.plus(zero + 2.0, &Sym::dyad(&place.0, &place.0));
+        }
+        let centred = sum.plus(zero - 2.0 / beads, &Sym::dyad(&places.0, &places.0)).components();
+        for index in 0..6 {
+            tensor[index] = centred[index].block();
+        }
+    }
+}
+
 /// The means at rest without excluded volume, where springs are independent and have this ⟨Q²⟩.
 pub fn at_rest(polymer: &Polymer, mean_square: f64) -> [f64; COUNT] {
     let (beads, mut means) = (polymer.beads() as f64, [0.0; COUNT]);

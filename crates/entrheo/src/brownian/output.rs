@@ -1,6 +1,7 @@
 //! From the ensemble to rows and fields.
 
 use super::Settings;
+use super::balance;
 use super::block::TrajectoryBlock;
 use super::ensemble::Ensemble;
 use super::observables::{CONFORMATION, COUNT, GYRATION, STRESS};
@@ -63,6 +64,10 @@ impl Reporter<'_> {
     }
 
     pub fn record(&self, recorder: &mut Recorder, ensemble: &Ensemble, due: &Due) -> Result<()> {
+        let last_step =
+            |block: &TrajectoryBlock| block.balance.as_deref().cloned().unwrap_or_default();
+        let both = ensemble.combine(last_step, Statistics::merged);
+        balance::check(&self.problem.polymer, &both, due.time)?;
         if due.row {
             self.row(recorder, ensemble, due.time)?;
             self.trajectories(recorder, ensemble, due.time)?;
@@ -88,13 +93,9 @@ impl Reporter<'_> {
         if wanted == 0 {
             return Ok(());
         }
-        let ends: Vec<[f64; 3]> = ensemble.combine(
-            |block| block.ends().take(wanted.saturating_sub(block.trajectories.start)).collect(),
-            |mut all: Vec<_>, more| {
-                all.extend(more);
-                all
-            },
-        );
+        let ends: Vec<[f64; 3]> = ensemble.gather(|block| {
+            block.ends().take(wanted.saturating_sub(block.trajectories.start)).collect()
+        });
         let width = 2 + self.problem.polymer.dimensions();
         let columns = &["t", "trajectory", "x", "y", "z"][..width];
         ends.into_iter().enumerate().try_for_each(|(index, [x, y, z])| {

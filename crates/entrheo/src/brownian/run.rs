@@ -25,7 +25,7 @@ pub fn solve(
     settings: &Settings,
     store: Option<&dyn CheckpointStore>,
 ) -> Result<Solution> {
-    let (polymer, warning) = (&problem.polymer, clock::review(problem, settings.dt)?);
+    let (polymer, warning) = (&problem.polymer, clock::review(problem, settings)?);
     let (ensemble, sampler) = (Ensemble::new(polymer, settings)?, SpringSampler::new(problem)?);
     if store.is_some() && ensemble.is_spread() {
         let message = "a checkpoint holds the ensemble of one process; drop it, or use one rank";
@@ -44,6 +44,7 @@ pub fn solve(
     };
     if let Some(store) = store {
         checkpoint::restore(store, problem, settings, &mut state)?;
+        state.clock = state.clock.with_carry_restored(problem, settings)?;
     }
 
     let save_if_due = |state: &State| match store {
@@ -80,7 +81,8 @@ fn march(
     };
     for due in schedule(problem).iter().skip(state.recorded) {
         while state.clock.time < due.time {
-            let leg = state.clock.leg(problem, settings, due.time)?;
+            let mut leg = state.clock.leg(problem, settings, due.time)?;
+            leg.is_checked = leg.end.time == due.time;
             state.ensemble.update(problem, leg.start.time..leg.end.time, |block, _| {
                 block.advance(polymer, settings, &leg, problem.until());
                 Ok(())

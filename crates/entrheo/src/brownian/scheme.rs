@@ -12,7 +12,8 @@
 //!
 //! Otherwise the corrector falls short of the trapezoidal rule by (I − D) m, with
 //! m = a (F(Q') − F(Q̄)). That is of higher order, but for taut springs it has a mean, which a chain
-//! amplifies by N². So the next step adds it to both right-hand sides.
+//! amplifies by N². So the next step adds it to both right-hand sides. A much shorter step could not
+//! relax it, and takes only its share.
 
 use super::forces::{add_repulsion, spring_forces};
 use super::implicit;
@@ -95,8 +96,20 @@ impl<'a> Stepper<'a> {
         &self.forces
     }
 
-    /// Takes step number `index`, of length `h`, in the mean gradient `kappa`.
-    pub fn step(&mut self, index: u64, h: f64, kappa: &Tensor) {
+    /// Takes step number `index`, of length `h`, in the mean gradient `kappa`. It spends `share` of
+    /// the shortfall, and carries the rest on.
+    pub fn step(&mut self, index: u64, h: f64, kappa: &Tensor, share: f64) {
+        if share == 1.0 {
+            return self.whole_step(index, h, kappa);
+        }
+        let owed = self.shortfalls.to_vec();
+        dispatch!(level(), simd => mix(simd, (share, &owed), (0.0, &owed), self.shortfalls));
+        self.whole_step(index, h, kappa);
+        let new = self.shortfalls.to_vec();
+        dispatch!(level(), simd => mix(simd, (1.0, &new), (1.0 - share, &owed), self.shortfalls));
+    }
+
+    fn whole_step(&mut self, index: u64, h: f64, kappa: &Tensor) {
         let Self { polymer, springs, shortfalls, forces, targets, noise, coupled } = self;
         let (a, half_strain) = (0.25 * h, tensor::scaled(kappa, 0.5 * h));
         let Some(Coupled { mobility, tensions, predicted, predicted_forces, loads }) = coupled

@@ -6,7 +6,7 @@ use crate::numerics::simd::LANES;
 
 #[derive(Clone, Default)]
 pub struct Statistics {
-    count: f64,
+    pub count: f64,
     pub means: [f64; COUNT],
     /// Σ (x − mean)².
     scatter: [f64; COUNT],
@@ -26,6 +26,9 @@ impl Statistics {
 
     /// Chan's update, which does not cancel when the scatter is small beside the mean.
     pub fn merged(mut self, other: Self) -> Self {
+        if other.count == 0.0 {
+            return self;
+        }
         let share = other.count / (self.count + other.count);
         for index in 0..COUNT {
             let shift = other.means[index] - self.means[index];

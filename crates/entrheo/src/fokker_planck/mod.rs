@@ -4,25 +4,29 @@ mod angular;
 mod exponential;
 mod factors;
 mod implicit;
+mod measure;
 mod modes;
 mod operator;
 mod picture;
 mod plan;
 mod refine;
+mod relaxation;
 mod resting;
 mod trial;
 
+pub(crate) use relaxation::Relaxation;
+
 use crate::error::{Result, between};
 use crate::method::Solve;
-use crate::recorder::Recorder;
 use crate::{Output, Problem, Solution};
+use refine::Search;
 
 /// The Fokker–Planck equation of a finitely extensible dumbbell.
 ///
 /// It refines its grid until stress and conformation hold to a tolerance, or fails.
 #[derive(Clone, Debug)]
 pub struct FokkerPlanck {
-    tolerance: f64,
+    pub(crate) tolerance: f64,
     patience: Option<f64>,
 }
 
@@ -64,15 +68,11 @@ impl Solve for FokkerPlanck {
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         problem.polymer.require_finite_dumbbell(self.name())?;
-        let mut recorder = Recorder::new(
-            problem,
-            problem
-                .wants(Output::ErrorEstimate)
-                .then(|| "error_estimate".into())
-                .into_iter()
-                .collect(),
-        );
-        let steps = refine::solve(problem, self, &mut recorder);
+        let mut recorder = Self::recorder(problem);
+        let steps = Search::new(problem, self, None).and_then(|mut search| {
+            let estimate = search.refined()?;
+            search.record(&estimate, self.tolerance, &mut recorder)
+        });
         recorder.finish(steps)
     }
 }

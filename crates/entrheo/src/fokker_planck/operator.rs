@@ -30,16 +30,21 @@ pub struct Operator<'a> {
     pub strain_rate: f64,
 }
 
+/// The rates of hopping inward and outward at rest.
+pub fn resting_rates(nodes: &[Node]) -> Vec<[f64; 2]> {
+    let rates = |(index, node): (usize, &Node)| {
+        // At the wall the force is too steep for any grid. There the variance rises, at high
+        // order in the spacing, until no rate at rest is negative.
+        let below = node.square - nodes[index.saturating_sub(1)].square;
+        let upwind = -node.drift.min(0.0) * below * (1.0 - node.stiffness.recip()).powi(12);
+        hops(nodes, index, node.drift, (node.variance().powi(4) + upwind.powi(4)).powf(0.25))
+    };
+    nodes.iter().enumerate().map(rates).collect()
+}
+
 impl<'a> Operator<'a> {
     pub fn new(angular: &'a Angular, span: &Span, count: usize) -> Self {
         let nodes = span.nodes(count);
-        let resting = |(index, node): (usize, &Node)| {
-            // At the wall the force is too steep for any grid. There the variance rises, at high
-            // order in the spacing, until no rate at rest is negative.
-            let below = node.square - nodes[index.saturating_sub(1)].square;
-            let upwind = -node.drift.min(0.0) * below * (1.0 - node.stiffness.recip()).powi(12);
-            hops(&nodes, index, node.drift, (node.variance().powi(4) + upwind.powi(4)).powf(0.25))
-        };
         let flowing = |(index, node): (usize, &Node)| {
             hops(
                 &nodes,
@@ -48,7 +53,7 @@ impl<'a> Operator<'a> {
                 0.0,
             )
         };
-        let resting: Vec<_> = nodes.iter().enumerate().map(resting).collect();
+        let resting = resting_rates(&nodes);
         let flowing: Vec<_> = nodes.iter().enumerate().map(flowing).collect();
         let rotary: Vec<_> = nodes.iter().map(|node| 0.5 * node.across / node.square).collect();
         let pair =

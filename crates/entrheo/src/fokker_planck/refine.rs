@@ -8,7 +8,9 @@ use super::angular::Angular;
 use super::plan::{Plan, Resolution};
 use super::trial::{Setting, Trial};
 use crate::error::{Error, ErrorKind, Result, Short};
+use crate::goal::{Gauge, Priority};
 use crate::recorder::Recorder;
+use crate::solution::State;
 use crate::tensor::Sym;
 use crate::{FokkerPlanck, Problem};
 use std::collections::BTreeMap;
@@ -24,18 +26,39 @@ const MAX_NODES: usize = 3000;
 /// The error allowed in a distribution, as a multiple of that allowed in the stress.
 const PICTURE_ALLOWANCE: f64 = 30.0;
 
-type Rows = Vec<[Sym; 2]>;
+/// The share of the tolerance that one direction's error may take: of the peak, and of a quantity,
+/// whose four errors are added and doubled.
+const PEAK_SHARE: f64 = 0.7;
+const QUANTITY_SHARE: f64 = 0.15;
+/// The refinements made for a leading quantity alone, and for any other.
+const LEADING_ROUNDS: usize = 4;
+const WANTED_ROUNDS: usize = 1;
+
+pub type Rows = Vec<[Sym; 2]>;
+
+/// Quantities that are to be within a share of their own size.
+pub struct Target<'a> {
+    pub gauge: &'a dyn Gauge,
+    pub tolerance: f64,
+}
 
 /// The rows, their estimated errors in each direction, and the finest trial.
-struct Estimate {
-    rows: Rows,
+pub struct Estimate {
+    pub rows: Rows,
+    /// The errors with their signs.
+    pub changes: [Rows; 4],
+    /// What the extrapolation added to the finest grid.
+    pub correction: Rows,
     errors: [Vec<f64>; 4],
     finest: Rc<Trial>,
     plan: Plan,
 }
 
-struct Search<'a> {
+pub struct Search<'a> {
     setting: Setting<'a>,
+    target: Option<Target<'a>>,
+    /// The refinements so far that only the target asked for.
+    rounds: usize,
     allowed: f64,
     max_factors: usize,
     max_stepped: usize,
@@ -57,6 +80,22 @@ fn shifted(a: &Rows, factor: f64, b: &Rows, c: &Rows) -> Rows {
         .collect()
 }
 
+/// factor (a − b).
+fn difference(factor: f64, a: &Rows, b: &Rows) -> Rows {
+    shifted(&vec![Default::default(); a.len()], factor, a, b)
+}
+
+pub fn states(rows: &Rows) -> Vec<State> {
+    rows.iter()
+        .map(|&[stress, conformation]| State { stress, conformation, ..State::default() })
+        .collect()
+}
+
+fn unresolved(time: f64, detail: &str) -> Error {
+    let reason = format!("the finest grid that fits does not resolve the distribution{detail}");
+    Error::failed_at(time, reason).with_advice("raise the tolerance, or use the brownian method")
+}
+
 /// The gap in each row, relative to the peak.
 fn gaps(a: &Rows, b: &Rows) -> Vec<f64> {
     let peaks = [0, 1].map(|k| b.iter().map(|row| row[k].largest()).fold(1e-9, f64::max));
@@ -68,7 +107,73 @@ fn gaps(a: &Rows, b: &Rows) -> Vec<f64> {
         .collect()
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        method: &FokkerPlanck,
+        target: Option<Target<'a>>,
+    ) -> Result<Self> {
+        // Time steps follow the strain, and each kink or turning point of the flow.
+        let length = 5.0 + problem.strain() + problem.segments.len() as f64;
+        let (max_factors, max_stepped) =
+            method.patience.map_or((MAX_FACTORS, MAX_STEPPED), |patience| {
+                ((patience * QUICK_FACTORS) as usize, (patience * QUICK_STEPPED / length) as usize)
+            });
+        Ok(Self {
+            setting: Setting::new(problem, method.tolerance)?,
+            target,
+            rounds: 0,
+            allowed: PEAK_SHARE * method.tolerance,
+            max_factors,
+            max_stepped,
+            max_degree: 0,
+            angulars: BTreeMap::new(),
+            trials: BTreeMap::new(),
+            last_check: (0, 0.0),
+            best: None,
+        })
+    }
+
+    /// The best estimate that fits the limits.
+    pub fn refined(&mut self) -> Result<Estimate> {
+        let (first, max_degree) = Plan::first(self.setting.problem, &self.setting);
+        self.max_degree = max_degree;
+        let mut next = Some(first);
+        while let Some(plan) = next.filter(|plan| self.is_affordable(*plan)) {
+            next = self.improve(plan)?;
+        }
+        self.best.take().ok_or_else(|| unresolved(0.0, ""))
+    }
+
+    /// How the rows on the coarsest grid of `estimate` change with a `rough` problem's time steps.
+    pub fn change_with(&mut self, rough: &'a Problem, estimate: &Estimate) -> Result<Rows> {
+        let base = estimate.plan.base;
+        let fine = self.run(&[base])?.ok_or_else(|| unresolved(0.0, ""))?;
+        let rough = self.setting.with_problem(rough).run(&self.angular(base), base[0] as usize)?;
+        Ok(difference(1.0, &rough.rows, &fine[0].rows))
+    }
+
+    /// The directions in which the target still asks for a finer grid.
+    fn too_coarse_for_target(&mut self, rows: &Rows, changes: &[Rows; 4]) -> [bool; 4] {
+        let Some(Target { gauge, tolerance }) =
+            self.target.as_ref().filter(|_| self.rounds < LEADING_ROUNDS)
+        else {
+            return [false; 4];
+        };
+        let least = if self.rounds < WANTED_ROUNDS { Priority::Wanted } else { Priority::Leading };
+        let values = gauge.read(&states(rows));
+        let goals = gauge.goals(&values);
+        self.rounds += 1;
+        changes.each_ref().map(|change| {
+            gauge.read(&states(change)).iter().zip(&values).zip(&goals).any(
+                |((change, value), goal)| {
+                    let allowed = QUANTITY_SHARE * goal.allowed(*value, *tolerance);
+                    goal.priority >= least && change.abs() > allowed.max(goal.floor)
+                },
+            )
+        })
+    }
+
     fn angular(&mut self, [_, angular @ ..]: Resolution) -> Rc<Angular> {
         Rc::clone(
             self.angulars.entry(angular).or_insert_with(|| Rc::new(self.setting.angular(angular))),
@@ -157,76 +262,67 @@ impl Search<'_> {
                 .zip(&radial[2].pictures)
                 .map(|(a, b)| 10.0 * a.radial_gap(b) / PICTURE_ALLOWANCE),
         );
+        let correction = difference(1.0, &rows, &radial[2].rows);
+        let changes = std::array::from_fn(|direction| match direction {
+            0 => difference(0.5, &rough, &rows),
+            _ => difference(1.0, &angular[direction].rows, &angular[0].rows),
+        });
         let rows = angular[1..]
             .iter()
             .fold(rows, |rows, finer| shifted(&rows, 1.0, &finer.rows, &angular[0].rows));
-        let coarse = above(&errors, self.allowed);
-        self.best = Some(Estimate { rows, errors, finest: Rc::clone(&radial[2]), plan });
+        let mut coarse = above(&errors, self.allowed);
+        if !coarse.contains(&true) {
+            coarse = self.too_coarse_for_target(&rows, &changes);
+        }
+        self.best = Some(Estimate {
+            rows,
+            changes,
+            correction,
+            errors,
+            finest: Rc::clone(&radial[2]),
+            plan,
+        });
         Ok(coarse.contains(&true).then(|| plan.refined(coarse, false)))
     }
-}
 
-/// Records the rows that are within `tolerance`, and fails at the first that is not.
-pub fn solve(problem: &Problem, method: &FokkerPlanck, recorder: &mut Recorder) -> Result<usize> {
-    let tolerance = method.tolerance;
-    let setting = Setting::new(problem, tolerance)?;
-    let (first, max_degree) = Plan::first(problem, &setting);
-    let mut next = Some(first);
-    let allowed = 0.7 * tolerance;
-    let (max_factors, max_stepped) =
-        method.patience.map_or((MAX_FACTORS, MAX_STEPPED), |patience| {
-            (
-                (patience * QUICK_FACTORS) as usize,
-                (patience * QUICK_STEPPED / (5.0 + problem.strain())) as usize,
-            )
-        });
-    let mut search = Search {
-        setting,
-        allowed,
-        max_factors,
-        max_stepped,
-        max_degree,
-        angulars: BTreeMap::new(),
-        trials: BTreeMap::new(),
-        last_check: (0, 0.0),
-        best: None,
-    };
-    while let Some(plan) = next.filter(|plan| search.is_affordable(*plan)) {
-        next = search.improve(plan)?;
-    }
-
-    let unresolved = |time: f64, detail: &str| {
-        let reason = format!("the finest grid that fits does not resolve the distribution{detail}");
-        Error::failed_at(time, reason)
-            .with_advice("raise the tolerance, or use the brownian method")
-    };
-    let estimate = search.best.take().ok_or_else(|| unresolved(0.0, ""))?;
-    let worst = estimate.errors.iter().flatten().copied().fold(0.0, f64::max);
-    let detail = format!(" (its error is about {worst:.0e}, and {} is allowed)", Short(tolerance));
-    let peak = estimate.rows.iter().map(|row| row[0].largest()).fold(0.0, f64::max);
-    for (row, (time, [stress, conformation])) in
-        problem.times.iter().zip(&estimate.rows).enumerate()
-    {
-        if estimate.errors.iter().any(|errors| errors[row] > allowed) {
-            return Err(unresolved(*time, &detail));
+    /// Records the rows that are within `tolerance` of the peak, and fails at the first that is not.
+    pub fn record(
+        &mut self,
+        estimate: &Estimate,
+        tolerance: f64,
+        recorder: &mut Recorder,
+    ) -> Result<usize> {
+        let (problem, allowed) = (self.setting.problem, PEAK_SHARE * tolerance);
+        let worst = estimate.errors.iter().flatten().copied().fold(0.0, f64::max);
+        let detail =
+            format!(" (its error is about {worst:.0e}, and {} is allowed)", Short(tolerance));
+        let peak = estimate.rows.iter().map(|row| row[0].largest()).fold(0.0, f64::max);
+        for (row, (time, [stress, conformation])) in
+            problem.times.iter().zip(&estimate.rows).enumerate()
+        {
+            if estimate.errors.iter().any(|errors| errors[row] > allowed) {
+                return Err(unresolved(*time, &detail));
+            }
+            recorder.begin(*time, stress, conformation);
+            if problem.wants(crate::Output::ErrorEstimate) {
+                recorder.values(&[
+                    peak * estimate.errors.iter().map(|errors| errors[row]).sum::<f64>()
+                ]);
+            }
+            recorder.end()?;
         }
-        recorder.begin(*time, stress, conformation);
-        if problem.wants(crate::Output::ErrorEstimate) {
-            recorder
-                .values(&[peak * estimate.errors.iter().map(|errors| errors[row]).sum::<f64>()]);
+        if worst > allowed {
+            return Err(unresolved(problem.snapshots[0], &format!(" for a snapshot{detail}")));
         }
-        recorder.end()?;
+        for picture in &estimate.finest.pictures {
+            picture.record(recorder, &problem.polymer, &self.setting.frame)?;
+        }
+        let (nodes, modes) =
+            (estimate.plan.radial()[2][0], self.angular(estimate.plan.base).size());
+        let note = format!(
+            "fokker-planck: {nodes} radial nodes × {modes} angular modes; the error is about {worst:.0e} of the peak"
+        );
+        recorder.solution.notes.push(note);
+        Ok(estimate.finest.steps)
     }
-    if worst > allowed {
-        return Err(unresolved(problem.snapshots[0], &format!(" for a snapshot{detail}")));
-    }
-    for picture in &estimate.finest.pictures {
-        picture.record(recorder, &problem.polymer, &search.setting.frame)?;
-    }
-    let (nodes, modes) = (estimate.plan.radial()[2][0], search.angular(estimate.plan.base).size());
-    let note = format!(
-        "fokker-planck: {nodes} radial nodes × {modes} angular modes; the error is about {worst:.0e} of the peak"
-    );
-    recorder.solution.notes.push(note);
-    Ok(estimate.finest.steps)
 }

@@ -16,8 +16,9 @@ use crate::{Problem, march::march, outlook::Outlook};
 const MAX_STRETCHES: usize = 12;
 
 /// What all resolutions of a problem share.
+#[derive(Clone)]
 pub struct Setting<'a> {
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     pub span: Span,
     /// The axes of the harmonics, as rows.
     pub frame: Tensor,
@@ -68,6 +69,11 @@ impl<'a> Setting<'a> {
             start,
             tolerance,
         })
+    }
+
+    /// The same grids for another problem.
+    pub fn with_problem(&self, problem: &'a Problem) -> Self {
+        Self { problem, ..self.clone() }
     }
 
     pub fn angular(&self, resolution: [i32; 3]) -> Angular {
@@ -150,7 +156,7 @@ impl<'a> Setting<'a> {
         let mut model = Implicit::new(
             operator,
             self.frame,
-            0.02 * self.tolerance * problem.disturbance(),
+            problem.step_tolerance(0.02 * self.tolerance),
             &proceed,
         );
         let mut trial = Trial::default();
@@ -195,7 +201,7 @@ impl<'a> Setting<'a> {
                 // The slowest process, diffusion around a stretched dumbbell's circle, takes b/2.
                 settled: 100.0 * problem.polymer.b(),
                 length: self.length,
-                tolerance: 0.1 * self.tolerance,
+                tolerance: problem.stepping.tolerance(0.1 * self.tolerance),
                 whole_state: segment.end < problem.until() || !problem.snapshots.is_empty(),
                 proceed,
             };

@@ -72,7 +72,8 @@ pub fn solve(problem: &Problem, chain: Chain) -> Result<Solution> {
         Some(start) => start.plus(-chain.rest, &Sym::isotropic(1.0)).tensor().concat(),
         None => vec![0.0; 9 * chain.springs * chain.springs],
     };
-    let mut stepper = Stepper { chain, tolerance: (TOLERANCE * problem.disturbance()).max(1e-10) };
+    let tolerance = problem.step_tolerance(TOLERANCE).max(1e-10 * problem.stepping.looseness);
+    let mut stepper = Stepper { chain, tolerance };
     let mut recorder = output::recorder(problem);
     let steps = march(problem, &mut stepper, start, |stepper, due, state| {
         let (chain, stopped) = (&stepper.chain, |reason| Error::failed_at(due.time, reason));

@@ -37,9 +37,10 @@ pub fn rest_variance(polymer: &Polymer) -> f64 {
     variance
 }
 
-/// Roughly, the conformation with the largest trace in the run of a free-draining dumbbell.
-pub fn most_stretched(problem: &Problem) -> Result<Sym> {
-    let (mut model, state) = Dumbbells::new(problem, vec![1.0], 1e-4);
+/// Roughly, the conformation with the largest trace in the run of a dumbbell with this `mobility`,
+/// which is 1 if it drains freely.
+pub fn most_stretched(problem: &Problem, mobility: f64) -> Result<Sym> {
+    let (mut model, state) = Dumbbells::new(problem, vec![mobility], 1e-4 * problem.disturbance());
     march(problem, &mut model, state, |_, _, _| Ok(()))?;
     Ok(model.most_stretched)
 }
@@ -56,7 +57,7 @@ impl<'a> Dumbbells<'a> {
         let (polymer, size) = (&problem.polymer, problem.polymer.components());
         let identity = Sym::from_components(&Sym::isotropic(1.0).components()[..size]);
         let (rest, tolerance) =
-            (rest_variance(polymer), (tolerance * problem.disturbance()).max(1e-12));
+            (rest_variance(polymer), tolerance.max(1e-12 * problem.stepping.looseness));
         let most_stretched = problem.start.unwrap_or(identity.times(rest));
         let state =
             most_stretched.plus(-rest, &identity).components()[..size].repeat(mobilities.len());

@@ -8,12 +8,14 @@ mod modal;
 mod output;
 mod pair;
 mod preconditioner;
+mod response;
 mod taylor;
 mod times;
 mod variance;
 
 pub(crate) use coupled::MAX_BEADS;
-pub(crate) use dumbbell::most_stretched;
+pub(crate) use dumbbell::{convected, most_stretched};
+pub(crate) use response::relaxation_modes;
 pub(crate) use times::spectrum;
 
 use crate::error::{Error, Result};

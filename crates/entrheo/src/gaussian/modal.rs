@@ -133,7 +133,8 @@ pub fn solve(problem: &Problem, chain: &Chain) -> Result<Solution> {
         .zip(spread.column_iter())
         .map(|(shape, spread)| [shape.sum().powi(2), shape.dot(&spread) / beads])
         .collect();
-    let (mut model, state) = Dumbbells::new(problem, solved.eigenvalues.data.into(), TOLERANCE);
+    let (mut model, state) =
+        Dumbbells::new(problem, solved.eigenvalues.data.into(), problem.step_tolerance(TOLERANCE));
     let (polymer, dimensions) = (&problem.polymer, model.identity.trace());
     let rest_entropy = 0.5 * dimensions * model.rest.ln() - polymer.energy(dimensions * model.rest);
     let modes = Modes { shapes, weights, rest_entropy };

@@ -8,36 +8,38 @@ use crate::{Hydrodynamics, Polymer, Solution, Table};
 use nalgebra::{DMatrix, DVector};
 
 /// The times of the normal modes with ⟨D⟩ at rest, slowest first.
-fn mode_times(chain: &Chain) -> Vec<f64> {
+pub fn mode_times(chain: &Chain) -> Vec<f64> {
     let mut times: Vec<f64> =
         chain.rest_diffusion.symmetric_eigenvalues().iter().map(|rate| chain.rest / rate).collect();
     times.sort_by(|a, b| b.total_cmp(a));
     times
 }
 
+/// The rate at which the xy entries of σ decay near rest, if they have this `pattern`.
+pub fn shear_decay(chain: &Chain, pattern: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+    const PROBE: f64 = 1e-4;
+    let shear = DMatrix::from_fn(3, 3, |i, j| f64::from(i + j == 1));
+    let rates = |step: f64| {
+        let sigma = chain.sigma((pattern.kronecker(&shear) * step).as_slice());
+        chain.terms(&sigma).map(|terms| terms.rates(&ZERO, &sigma)).map_err(Error::failed)
+    };
+    let change = (rates(-PROBE)? - rates(PROBE)?) / (4.0 * PROBE);
+    Ok(DMatrix::from_fn(chain.springs, chain.springs, |i, j| {
+        block(&change, i, j)[(0, 1)] + block(&change, i, j)[(1, 0)]
+    }))
+}
+
 /// The slowest decay of the xy components of σ, by Davidson's method. Near rest the equation is
 /// linear and symmetric, and the normal modes nearly diagonalise it.
 fn slowest_shear_time(chain: &Chain) -> Result<f64> {
-    const PROBE: f64 = 1e-4;
     let (size, modes) = (chain.springs, chain.rest_diffusion.clone().symmetric_eigen());
-    let shear = DMatrix::from_fn(3, 3, |i, j| f64::from(i + j == 1));
-    let decay = |pattern: &DMatrix<f64>| -> Result<DMatrix<f64>> {
-        let rates = |step: f64| {
-            let sigma = chain.sigma((pattern.kronecker(&shear) * step).as_slice());
-            chain.terms(&sigma).map(|terms| terms.rates(&ZERO, &sigma)).map_err(Error::failed)
-        };
-        let change = (rates(-PROBE)? - rates(PROBE)?) / (4.0 * PROBE);
-        Ok(DMatrix::from_fn(size, size, |i, j| {
-            block(&change, i, j)[(0, 1)] + block(&change, i, j)[(1, 0)]
-        }))
-    };
     let (vectors, slowest) =
         (&modes.eigenvectors, modes.eigenvectors.column(modes.eigenvalues.imin()));
     let mut next = slowest * slowest.transpose();
     let (mut basis, mut images): (Vec<DMatrix<f64>>, Vec<DMatrix<f64>>) = (vec![], vec![]);
     for count in 1..=60 {
         basis.iter().for_each(|known| next -= known * known.dot(&next));
-        images.push(decay(basis.push_mut(next.normalize()))?);
+        images.push(shear_decay(chain, basis.push_mut(next.normalize()))?);
         let small = DMatrix::from_fn(count, count, |a, b| {
             0.5 * (basis[a].dot(&images[b]) + basis[b].dot(&images[a]))
         })

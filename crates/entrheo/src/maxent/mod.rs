@@ -32,7 +32,7 @@ const SLACK: f64 = 1e-4;
 /// Its averages are sampled, and `NAME_se` is the standard error of each column.
 #[derive(Clone, Debug)]
 pub struct MaxEnt {
-    order: usize,
+    pub(crate) order: usize,
     sampling: Sampling,
     stepping: Option<Stepping>,
 }
@@ -96,7 +96,7 @@ impl MaxEnt {
             && polymer.is_free_draining()
             && error.kind() == ErrorKind::Failed
             && matches!(stepping, Stepping::Adaptive(_))
-            && most_stretched(problem).is_ok_and(|c| c.trace() < SLACK * polymer.b());
+            && most_stretched(problem, 1.0).is_ok_and(|c| c.trace() < SLACK * polymer.b());
         if !may_serve {
             return Err(error);
         }
@@ -117,7 +117,7 @@ impl MaxEnt {
         check_count(name, values, self.order * polymer.components())
     }
 
-    fn check(&self, polymer: &Polymer) -> Result<()> {
+    pub(crate) fn check(&self, polymer: &Polymer) -> Result<()> {
         chain::check_length(polymer)?;
         if polymer.beads() > 2 && self.order > 1 {
             let message = "a chain has order 1 only; use that, or the gaussian or brownian method";
@@ -174,7 +174,7 @@ impl Solve for MaxEnt {
         if !problem.snapshots.is_empty() {
             require_dumbbell(&problem.polymer, "snapshots", "snapshots")?;
         }
-        let stepping = self.stepping.unwrap_or_default();
+        let stepping = self.stepping.unwrap_or_else(|| Stepping::usual(problem));
         let solved = if problem.polymer.beads() > 2 {
             chain::solve(problem, self.sampling, self.stepping)
         } else {

@@ -9,6 +9,8 @@ use crate::numerics::dense::add_scaled;
 use crate::recorder::{Due, schedule};
 use crate::{Problem, Tensor};
 
+const USUAL_TOLERANCE: f64 = 5e-7;
+const LEAST_TOLERANCE: f64 = 1e-9;
 const MAX_FIXED_STEPS: f64 = 1e7;
 /// A fixed step whose error passes this many standard deviations has gone unstable.
 const UNSTABLE: f64 = 0.05;
@@ -23,13 +25,18 @@ pub enum Stepping {
 
 impl Default for Stepping {
     fn default() -> Self {
-        Self::Adaptive(5e-7)
+        Self::Adaptive(USUAL_TOLERANCE)
     }
 }
 
 impl Stepping {
+    /// The default, or what an experiment asks for.
+    pub fn usual(problem: &Problem) -> Self {
+        Self::Adaptive(problem.stepping.tolerance(USUAL_TOLERANCE).max(LEAST_TOLERANCE))
+    }
+
     pub fn adaptive(tolerance: f64) -> Result<Self> {
-        between("step_tolerance", tolerance, 1e-9, 1e-3).map(Self::Adaptive)
+        between("step_tolerance", tolerance, LEAST_TOLERANCE, 1e-3).map(Self::Adaptive)
     }
 
     pub fn fixed(step: f64) -> Result<Self> {

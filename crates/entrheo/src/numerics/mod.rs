@@ -2,9 +2,11 @@
 
 pub mod bdf;
 pub mod bingham;
+pub mod control_variates;
 pub mod dense;
 pub mod dual;
 pub mod eigen;
+pub mod fourier;
 pub mod gauss;
 pub mod harmonics;
 pub mod krylov;

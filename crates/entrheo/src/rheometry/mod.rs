@@ -1,16 +1,33 @@
-//! Material functions, from any method.
+//! Material functions from any method, each with its error.
 
+mod choice;
+mod experiment;
+mod linear;
+mod measurement;
 mod oscillation;
+mod pool;
+mod sampled;
+mod smooth;
 mod steady;
+mod step;
+mod sweep;
 
-use crate::error::Result;
-use crate::{
-    Brownian, Flow, FokkerPlanck, Gaussian, Hydrodynamics, MaxEnt, Method, Monitor, Polymer,
-    Problem,
-};
+pub use step::step_strain;
+
+use crate::error::{Error, Result};
+use crate::tensor::{COMPONENTS, Tensor};
+use crate::{Averaging, Flow, Gaussian, Method, Monitor, Polymer, Problem};
 use std::sync::Arc;
 
+/// A component below this share of its tensor's largest is negligible.
+const NEGLIGIBLE_COMPONENT: f64 = 0.03;
+
 /// A polymer and a method, to measure material functions with.
+///
+/// Each quantity `NAME` comes with `NAME_error`, and each row with the number of its `method`:
+/// 1 Gaussian, 2 maximum entropy, 3 shells, 4 Fokker–Planck, 5 Brownian dynamics. A note warns of
+/// quantities that are not within the tolerance of their own size. The error of a closure other than
+/// the Gaussian one is its distance from the kinetic equation.
 ///
 /// ```
 /// use entrheo::{Flow, MaxEnt, Polymer, Rheometer, Spring};
@@ -29,12 +46,27 @@ pub struct Rheometer {
     monitor: Option<Arc<dyn Monitor>>,
 }
 
+fn longest_time(polymer: &Polymer) -> Result<f64> {
+    Gaussian::new().with_averaging(Averaging::Equilibrium).longest_time(polymer)
+}
+
+/// Whether κ_xy is the only entry that the flow ever has.
+fn is_shear(problem: &Problem) -> bool {
+    let has_only_xy = |kappa: &Tensor| *kappa == Flow::shear(kappa[0][1]).kappa(0.0);
+    problem.flow.generators().all(has_only_xy)
+}
+
+/// `tau_xx` … `c_zz`, for as many components as the polymer has.
+fn tensor_names(polymer: &Polymer) -> Vec<String> {
+    let components = &COMPONENTS[..polymer.components()];
+    let names = |prefix| components.iter().map(move |(name, ..)| format!("{prefix}_{name}"));
+    names("tau").chain(names("c")).collect()
+}
+
 impl Rheometer {
-    /// [`Auto`](crate::Auto) means the most exact method that applies, as its tolerance on the peak
-    /// stress would say little of a viscosity or a modulus.
+    /// With [`Auto`](crate::Auto), each quantity is brought within the tolerance of its own size.
     pub fn new(polymer: Polymer, method: impl Into<Method>) -> Result<Self> {
-        let longest =
-            Gaussian::new().with_averaging(crate::Averaging::Equilibrium).longest_time(&polymer)?;
+        let longest = longest_time(&polymer)?;
         Ok(Self { polymer, method: method.into(), longest, monitor: None })
     }
 
@@ -43,35 +75,33 @@ impl Rheometer {
         Self { monitor: Some(monitor), ..self }
     }
 
-    fn problem(&self, flow: Flow, until: f64) -> Result<Problem> {
-        let problem = Problem::new(self.polymer.clone(), flow, until)?;
-        Ok(self.monitor.clone().map_or(problem.clone(), |monitor| problem.with_monitor(monitor)))
+    /// A run with rows at zero and at these ascending `times`.
+    fn problem(&self, flow: Flow, times: impl IntoIterator<Item = f64>) -> Result<Problem> {
+        let times: Vec<f64> = [0.0].into_iter().chain(times).collect();
+        let mut problem = Problem::new(self.polymer.clone(), flow, times[times.len() - 1])?;
+        problem.times = times;
+        Ok(self.monitor.iter().cloned().fold(problem, Problem::with_monitor))
     }
 
-    /// The method, with `auto` made definite. Near rest a closure of order 4 is all but exact.
-    fn definite(&self, is_linear: bool) -> Result<Method> {
-        let (Method::Auto(auto), polymer) = (&self.method, &self.polymer) else {
-            return Ok(self.method.clone());
-        };
-        let is_gaussian = matches!(polymer.hydrodynamics(), Hydrodynamics::Oseen(_))
-            || (polymer.is_hookean() && polymer.is_free_draining());
-        Ok(
-            match (
-                polymer.excluded_volume(),
-                is_gaussian,
-                polymer.beads() == 2 && !polymer.is_hookean(),
-            ) {
-                (None, true, _) => Gaussian::new().into(),
-                (None, _, true) if is_linear => {
-                    MaxEnt::new(if polymer.b() < 1e3 { 4 } else { 2 })?.into()
-                }
-                (None, _, true) => {
-                    let method =
-                        FokkerPlanck::new().with_tolerance((0.01 * auto.tolerance).max(1e-7))?;
-                    method.with_patience(auto.is_loose().then_some(5.0)).into()
-                }
-                _ => Brownian::new().into(),
-            },
-        )
+    /// Whether the results have standard errors too.
+    fn has_noise(&self) -> bool {
+        match self.method {
+            Method::Brownian(_) => true,
+            Method::MaxEnt(_) | Method::General(_) => self.polymer.beads() > 2,
+            Method::Auto(_) => {
+                let has_grid =
+                    choice::is_plain_dumbbell(&self.polymer) && !self.polymer.is_hookean();
+                !(has_grid || choice::is_gaussian(&self.polymer))
+            }
+            _ => false,
+        }
+    }
+
+    fn require_shear(&self) -> Result<()> {
+        if self.polymer.dimensions() == 1 {
+            let message = "oscillatory shear needs 3 dimensions; drop dimensions";
+            return Err(Error::invalid("dimensions", message));
+        }
+        self.method.check(&self.problem(Flow::shear(0.0), [1.0])?)
     }
 }

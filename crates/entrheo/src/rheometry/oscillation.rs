@@ -1,184 +1,285 @@
 //! Oscillatory shear with the strain γ₀ sin ωt: τ_xy = γ₀ Σ (G′_n sin nωt + G″_n cos nωt).
 
-use super::Rheometer;
-use crate::cluster::{self, Wire};
-use crate::error::{Error, Result, positive, within};
-use crate::{Flow, Method, Rate, Solution, Table};
-use nalgebra::{DMatrix, DVector};
+use super::choice::{self, Limits};
+use super::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
+use super::measurement::{Measurement, remarks};
+use super::sampled::BUDGET;
+use super::{NEGLIGIBLE_COMPONENT, Rheometer, tensor_names};
+use crate::error::{Error, Result, positive};
+use crate::goal::{Goal, Priority};
+use crate::solution::State;
+use crate::{Flow, Method, Polymer, Problem, Rate, Solution, Table};
 use std::f64::consts::TAU;
 
-const POINTS_PER_CYCLE: usize = 128;
+const PHASES: usize = 128;
 const HARMONICS: [u32; 5] = [1, 3, 5, 7, 9];
+/// The quantities are G′ and G″ of each harmonic, then stress and conformation at each phase.
+const MODULI: usize = 2 * HARMONICS.len();
+const LIMITS: Limits = Limits { aim: 0.1, patience: 3.0, budget: BUDGET / 3.0 };
+/// The most cycles for the transient, and for the window of a sampled run.
 const MAX_CYCLES: f64 = 2000.0;
-/// A linear response needs no more: what is left of the transient is then a slow drift.
-const LINEAR_CYCLES: f64 = 14.0;
+const MAX_AVERAGED: f64 = 32.0;
+/// The shares of the first harmonic below which the fifth, and the higher ones, are negligible.
+const NEGLIGIBLE_FIFTH: f64 = 1e-3;
+const NEGLIGIBLE_HIGHER: f64 = 1e-2;
+/// Sampling spends little on a part of the first harmonic that is below this share of it.
+const FAINT: f64 = 0.02;
 
-/// G′_n and G″_n of each harmonic, and a bound on their standard error.
-struct Fit {
-    moduli: Vec<[f64; 2]>,
-    error: Option<f64>,
+struct Oscillation<'a> {
+    rheometer: &'a Rheometer,
+    amplitude: f64,
+    frequency: f64,
 }
 
-impl Wire for Fit {
-    fn put(&self, bytes: &mut Vec<u8>) {
-        self.moduli.put(bytes);
-        self.error.put(bytes);
+/// Its bins are the phases of the last cycles, then those of earlier ones.
+struct Run<'a> {
+    oscillation: &'a Oscillation<'a>,
+    problem: Problem,
+    bins: Vec<(usize, usize)>,
+    is_sampled: bool,
+    remainder: f64,
+}
+
+impl Oscillation<'_> {
+    /// The strain that a molecule feels.
+    fn elastic_strain(&self) -> f64 {
+        let deborah = self.frequency * self.rheometer.longest;
+        self.amplitude * deborah / deborah.hypot(1.0)
     }
 
-    fn take(bytes: &mut &[u8]) -> Self {
-        Self { moduli: Wire::take(bytes), error: Wire::take(bytes) }
+    /// Roughly the third harmonic over the first, from finite springs and from fluctuating
+    /// hydrodynamics. It sets the precision to start from; the errors are measured.
+    fn expected_third(&self) -> f64 {
+        let polymer = self.polymer();
+        let contour = polymer.b() * (polymer.beads() - 1) as f64;
+        match contour.recip() + 0.02 * polymer.hydrodynamics().h_star() {
+            0.0 => 1e-3,
+            nonlinearity => (0.2 * nonlinearity * self.elastic_strain().powi(2)).clamp(1e-7, 1e-2),
+        }
+    }
+
+    fn harmonics(&self, cycle: &[State]) -> impl Iterator<Item = f64> {
+        HARMONICS.into_iter().flat_map(move |n| {
+            let sums =
+                cycle.iter().enumerate().fold([0.0; 2], |[storage, loss], (phase, state)| {
+                    let (sin, cos) =
+                        (TAU * (n as usize * phase % PHASES) as f64 / PHASES as f64).sin_cos();
+                    let stress = state.stress.at(0, 1);
+                    [storage + stress * sin, loss + stress * cos]
+                });
+            sums.map(|sum| 2.0 * sum / (PHASES as f64 * self.amplitude))
+        })
+    }
+
+    fn quantities(&self, cycle: &[State]) -> Vec<f64> {
+        let tensors = |state: &State| [state.stress.components(), state.conformation.components()];
+        self.harmonics(cycle).chain(cycle.iter().flat_map(tensors).flatten()).collect()
+    }
+
+    /// One cycle from zero strain, with `strain` and `rate`.
+    fn cycle(&self, found: &Measurement) -> Table {
+        let period = TAU / self.frequency;
+        let run = &found.run.table;
+        let mut cycle = Table::default();
+        if run.rows() > 0 {
+            // The last cycle of the run, rolled to start at the phase zero.
+            let first = run.rows() - PHASES;
+            let offset = (run["t"][first] / period * PHASES as f64).round() as usize;
+            let start = (offset / PHASES) as f64 * period;
+            for (name, values) in run.columns() {
+                let at = |phase: usize| match name {
+                    "t" => start + period * phase as f64 / PHASES as f64,
+                    _ => values[first + (phase + PHASES - offset % PHASES) % PHASES],
+                };
+                cycle = cycle.with(name, (0..=PHASES).map(at).collect());
+            }
+        } else {
+            cycle = cycle.with(
+                "t",
+                (0..=PHASES).map(|phase| period * phase as f64 / PHASES as f64).collect(),
+            );
+            for (suffix, values) in [("", &found.values), ("_se", &found.standard_errors)] {
+                for (index, name) in tensor_names(self.polymer()).into_iter().enumerate() {
+                    let at = |phase: usize| values[MODULI + 12 * (phase % PHASES) + index];
+                    cycle = cycle.with(name + suffix, (0..=PHASES).map(at).collect());
+                }
+            }
+        }
+        if matches!(self.rheometer.method, Method::Auto(_)) {
+            let stress_error = |phase: usize| {
+                found.errors[MODULI + 12 * (phase % PHASES)..][..6]
+                    .iter()
+                    .copied()
+                    .fold(0.0, f64::max)
+            };
+            cycle = cycle.with("error_estimate", (0..=PHASES).map(stress_error).collect());
+        }
+        let (strain, rate) = (0..=PHASES)
+            .map(|phase| (TAU * phase as f64 / PHASES as f64).sin_cos())
+            .map(|(sin, cos)| (self.amplitude * sin, self.amplitude * self.frequency * cos))
+            .unzip();
+        cycle.with("strain", strain).with("rate", rate)
+    }
+}
+
+impl Experiment for Oscillation<'_> {
+    fn polymer(&self) -> &Polymer {
+        &self.rheometer.polymer
+    }
+
+    fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
+        let (period, longest) = (TAU / self.frequency, self.rheometer.longest);
+        let spacing = period / PHASES as f64;
+        // A slow transient leaks into a harmonic the less, the faster the cycles are.
+        let leak = 30.0 / (self.expected_third() * (1.0 + (self.frequency * longest).powi(2)));
+        let times = if effort.is_sampled { 3.0 } else { leak.ln().clamp(4.0, 20.0) };
+        let transient = (effort.settling * times * longest).min(MAX_CYCLES * period);
+        let lag = (if effort.is_sampled { transient } else { 2.0 * longest }).min(transient);
+        let cycles =
+            if effort.is_sampled { (3.0 * lag / period).ceil().min(MAX_AVERAGED) } else { 1.0 };
+        let points = |time: f64| (time / spacing).ceil() as usize;
+        let earlier = points(transient)..points(transient) + PHASES;
+        let last =
+            earlier.start + points(lag)..earlier.start + points(lag) + cycles as usize * PHASES;
+
+        let taken: Vec<usize> =
+            earlier.clone().chain(last.start.max(earlier.end)..last.end).collect();
+        let mut bins = Vec::new();
+        for (row, point) in (1..).zip(&taken) {
+            bins.extend(last.contains(point).then_some((row, point % PHASES)));
+            bins.extend(earlier.contains(point).then_some((row, PHASES + point % PHASES)));
+        }
+        let rate: Rate =
+            format!("{:e}*cos({:e}*t)", self.amplitude * self.frequency, self.frequency).parse()?;
+        let mut problem = self
+            .rheometer
+            .problem(Flow::shear(rate), taken.iter().map(|point| *point as f64 * spacing))?;
+        problem.stepping.precision = 1e-4 * self.expected_third();
+        if effort.is_sampled {
+            problem.stepping.longest = period / 32.0;
+        }
+        // The slowest transient may be half as fast again as the Gaussian closure's.
+        let remainder = (points(lag) as f64 * spacing / (1.5 * longest)).exp_m1().recip().max(0.2);
+        Ok(Box::new(Run {
+            oscillation: self,
+            problem,
+            bins,
+            is_sampled: effort.is_sampled,
+            remainder,
+        }))
+    }
+
+    fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
+        choice::hookean_values(self)
+    }
+}
+
+impl Protocol for Run<'_> {
+    fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    fn bins(&self) -> Vec<(usize, usize)> {
+        self.bins.clone()
+    }
+
+    fn read(&self, bins: &[State]) -> Vec<f64> {
+        self.oscillation.quantities(&bins[..PHASES])
+    }
+
+    fn goals(&self, values: &[f64]) -> Vec<Goal> {
+        let size = |harmonic: usize| values[2 * harmonic].hypot(values[2 * harmonic + 1]);
+        let expected = self.oscillation.expected_third() * size(0);
+        let goal = |index: usize| {
+            let harmonic = index / 2;
+            let (priority, negligible) = match harmonic {
+                0 if self.is_sampled && values[index].abs() < FAINT * size(0) => {
+                    (Priority::Wanted, 0.0)
+                }
+                0 => (Priority::Leading, 0.0),
+                1 => (Priority::Leading, 3e-3 * expected),
+                2 => (Priority::Wanted, NEGLIGIBLE_FIFTH * size(0)),
+                _ => (Priority::Wanted, NEGLIGIBLE_HIGHER * size(0)),
+            };
+            // The smaller part of the first harmonic is a modulus in its own right.
+            let is_first = harmonic == 0;
+            Goal {
+                priority,
+                negligible: if is_first {
+                    1e-6 * size(0)
+                } else {
+                    negligible.max(NEGLIGIBLE_COMPONENT * size(harmonic))
+                },
+                scale: if is_first { values[index].abs() } else { size(harmonic) },
+                floor: 2e-4 * expected + 1e-14 / self.oscillation.amplitude,
+                peers: 2 * harmonic..2 * harmonic + 2,
+            }
+        };
+        let unchecked =
+            values[MODULI..].iter().map(|value| Goal { scale: value.abs(), ..Goal::UNCHECKED });
+        (0..MODULI).map(goal).chain(unchecked).collect()
+    }
+
+    fn earlier(&self, bins: &[State]) -> Option<Earlier> {
+        Some(Earlier {
+            values: self.oscillation.quantities(&bins[PHASES..]),
+            remainder: self.remainder,
+        })
+    }
+
+    fn twins(&self) -> Twins {
+        Twins { resting: self.oscillation.elastic_strain() < 2.0, ..Twins::default() }
     }
 }
 
 impl Rheometer {
-    /// A run whose rows after the first cover its last two cycles.
-    fn oscillate(
-        &self,
-        method: &Method,
-        amplitude: f64,
-        frequency: f64,
-        cycles: f64,
-    ) -> Result<Solution> {
-        if self.polymer.dimensions() == 1 {
-            return Err(Error::invalid(
-                "dimensions",
-                "oscillatory shear needs 3 dimensions; drop dimensions",
-            ));
-        }
-        let (rate, period) =
-            (format!("{:e}*cos({frequency:e}*t)", amplitude * frequency), TAU / frequency);
-        let mut problem = self.problem(Flow::shear(rate.parse::<Rate>()?), cycles * period)?;
-        let time = |point: usize| {
-            ((cycles - 2.0 + point as f64 / POINTS_PER_CYCLE as f64) * period).min(cycles * period)
-        };
-        problem.times = [0.0].into_iter().chain((0..=2 * POINTS_PER_CYCLE).map(time)).collect();
-        problem.solve(method.clone())
-    }
-
-    /// The cycles that a transient takes, and two more.
-    fn cycles(&self, frequency: f64) -> f64 {
-        2.0 + (12.0 * self.longest * frequency / TAU).ceil()
-    }
-
-    /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`.
-    /// Sampling methods add `NAME_se`, which is an upper bound.
-    pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
-        within("frequencies", frequencies.len(), 1, 10_000)?;
-        let (method, response) = match self.definite(true)? {
-            Method::Brownian(brownian) => (brownian.with_variance_reduction(true).into(), 0.1),
-            method => (method, 1e-3),
-        };
-        let measure = |index: usize| {
-            let frequency = frequencies[index];
-            let amplitude =
-                response / (positive("frequencies", frequency)? * self.longest).min(1.0);
-            fit(
-                &self.oscillate(
-                    &method,
-                    amplitude,
-                    frequency,
-                    self.cycles(frequency).min(LINEAR_CYCLES),
-                )?,
-                amplitude,
-                frequency,
-            )
-        };
-        let fits: Vec<Fit> = cluster::map(frequencies.len(), measure)
-            .into_iter()
-            .collect::<Result<_>>()
-            .map_err(Error::without_partial)?;
-        let mut table = Table::default().with("omega", frequencies.to_vec());
-        for (part, name) in ["g_prime", "g_double_prime"].into_iter().enumerate() {
-            table = table.with(name, fits.iter().map(|fit| fit.moduli[0][part]).collect());
-            if let Some(errors) = fits.iter().map(|fit| fit.error).collect() {
-                table = table.with(format!("{name}_se"), errors);
-            }
-        }
-        let notes = matches!(self.method, Method::Auto(_))
-            .then(|| format!("auto: chose {}", method.name()));
-        Ok(Solution { table, notes: notes.into_iter().collect(), ..Solution::default() })
-    }
-
     /// Large-amplitude oscillation, run until it repeats. The table has `harmonic`, `g_prime`,
-    /// `g_double_prime` and `intensity` relative to the first. The field `cycle` is the last cycle,
-    /// with `strain` and `rate`.
+    /// `g_double_prime` and `intensity` relative to the first; `NAME_se` from sampling methods;
+    /// `NAME_error`; and `method`. The field `cycle` is the last cycle, with `strain` and `rate`.
     pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
-        let (amplitude, frequency) =
-            (positive("amplitude", amplitude)?, positive("frequency", frequency)?);
-        let mut cycles = self.cycles(frequency).min(MAX_CYCLES);
-        let run = loop {
-            let run = self
-                .oscillate(&self.method, amplitude, frequency, cycles)
-                .map_err(Error::without_partial)?;
-            let largest = |values: &mut dyn Iterator<Item = f64>| {
-                values.fold(0.0, |most, value| value.abs().max(most))
-            };
-            let (stress, noise) = (
-                &run["tau_xy"][1..],
-                largest(&mut run.table.column("tau_xy_se").unwrap_or_default().iter().copied()),
-            );
-            let change =
-                largest(&mut stress.iter().zip(&stress[POINTS_PER_CYCLE..]).map(|(a, b)| a - b));
-            if change <= 3e-3 * largest(&mut stress.iter().copied()) + 6.0 * noise {
-                break run;
-            }
-            cycles *= 3.0;
-            if cycles > MAX_CYCLES {
-                return Err(Error::failed(
-                    "the response does not become periodic; lower the amplitude or the frequency",
-                ));
-            }
+        self.require_shear()?;
+        let oscillation = Oscillation {
+            rheometer: self,
+            amplitude: positive("amplitude", amplitude)?,
+            frequency: positive("frequency", frequency)?,
         };
-        let Fit { moduli, error } = fit(&run, amplitude, frequency)?;
-        let mut table = Table::new(["harmonic", "g_prime", "g_double_prime", "intensity"]);
-        for (n, [storage, loss]) in HARMONICS.into_iter().zip(&moduli) {
-            table.push(&[
-                f64::from(n),
-                *storage,
-                *loss,
-                storage.hypot(*loss) / moduli[0][0].hypot(moduli[0][1]),
-            ]);
-        }
-        if let Some(error) = error {
-            table = table
-                .with("g_prime_se", vec![error; moduli.len()])
-                .with("g_double_prime_se", vec![error; moduli.len()]);
-        }
-        let cycle = run.table.columns().fold(Table::default(), |cycle, (name, values)| {
-            cycle.with(name, values[1 + POINTS_PER_CYCLE..].to_vec())
-        });
-        let (strain, rate) = cycle["t"]
-            .iter()
-            .map(|time| (frequency * time).sin_cos())
-            .map(|(sin, cos)| (amplitude * sin, amplitude * frequency * cos))
-            .unzip();
-        Ok(Solution {
-            table,
-            fields: vec![("cycle".into(), cycle.with("strain", strain).with("rate", rate))],
-            ..run
+        let found = choice::measure(&oscillation, &self.method, LIMITS, || {
+            choice::reference(&oscillation, LIMITS)
         })
-    }
-}
+        .map_err(Error::without_partial)?;
 
-/// Least squares on the harmonics and a slow drift.
-fn fit(run: &Solution, amplitude: f64, frequency: f64) -> Result<Fit> {
-    let (times, count) = (&run["t"][1..], 2 * HARMONICS.len());
-    let design =
-        DMatrix::from_fn(times.len(), count + 3, |row, column| match HARMONICS.get(column / 2) {
-            Some(n) => {
-                (f64::from(*n) * frequency * times[row] + (column % 2) as f64 * 0.25 * TAU).sin()
-            }
-            None => (row as f64 / POINTS_PER_CYCLE as f64 - 1.0).powi((column - count) as i32),
-        });
-    let right = design.tr_mul(&DVector::from_column_slice(&run["tau_xy"][1..])) / amplitude;
-    let solved = design
-        .tr_mul(&design)
-        .lu()
-        .solve(&right)
-        .ok_or_else(|| Error::failed("the harmonics cannot be fitted"))?;
-    // Rows share their trajectories, so their errors may add up in full.
-    let error = run.table.column("tau_xy_se").map(|errors| {
-        8.0 / TAU * errors[1..].iter().sum::<f64>() / (times.len() as f64 * amplitude)
-    });
-    Ok(Fit { moduli: solved.as_slice()[..count].as_chunks().0.to_vec(), error })
+        let part =
+            |values: &[f64], part: usize| values[part..MODULI].iter().step_by(2).copied().collect();
+        let sizes = |values: &[f64]| -> Vec<f64> {
+            values[..MODULI].chunks(2).map(|pair| pair[0].hypot(pair[1])).collect()
+        };
+        let (sizes, size_errors) = (sizes(&found.values), sizes(&found.errors));
+        let intensities: Vec<f64> = sizes.iter().map(|size| size / sizes[0]).collect();
+        let intensity_error = |n: usize| match n {
+            0 => 0.0,
+            _ => (size_errors[n] + intensities[n] * size_errors[0]) / sizes[0],
+        };
+        let mut table = Table::default()
+            .with("harmonic", HARMONICS.map(f64::from).into())
+            .with("g_prime", part(&found.values, 0))
+            .with("g_double_prime", part(&found.values, 1))
+            .with("intensity", intensities.clone());
+        if !found.standard_errors.is_empty() {
+            table = table
+                .with("g_prime_se", part(&found.standard_errors, 0))
+                .with("g_double_prime_se", part(&found.standard_errors, 1));
+        }
+        let table = table
+            .with("g_prime_error", part(&found.errors, 0))
+            .with("g_double_prime_error", part(&found.errors, 1))
+            .with("intensity_error", (0..HARMONICS.len()).map(intensity_error).collect())
+            .with("method", vec![found.method as f64; HARMONICS.len()]);
+        let tolerance = choice::tolerance(&self.method);
+        let unresolved =
+            found.unresolved(tolerance).map(|index| ["g_prime", "g_double_prime"][index % 2]);
+        let mut notes = found.run.notes.clone();
+        notes.extend(remarks(&self.method, tolerance, unresolved, &table["method"]));
+        let fields = vec![("cycle".into(), oscillation.cycle(&found))];
+        Ok(Solution { table, fields, notes, steps: found.run.steps })
+    }
 }

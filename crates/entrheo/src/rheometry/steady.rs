@@ -1,261 +1,211 @@
-//! Steady states over a range of rates.
+//! The steady state in one gradient.
+//!
+//! Methods without noise solve for it directly. Brownian dynamics averages over a window, and shows
+//! that an earlier one gave the same. Without hydrodynamics it takes the stress from Giesekus'
+//! τ = κ·K + K·κᵀ, whose relative noise does not grow as the rate falls.
 
-use super::Rheometer;
-use crate::cluster::{self, Wire};
-use crate::error::{Error, ErrorKind, Result, Short, within};
-use crate::tensor::{self, COMPONENTS, Sym, Tensor};
-use crate::{Brownian, Flow, MaxEnt, Method, Solution, Table, gaussian};
+use super::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
+use super::{NEGLIGIBLE_COMPONENT, Rheometer};
+use crate::error::Result;
+use crate::gaussian::convected;
+use crate::goal::{Goal, Priority};
+use crate::numerics::dense::dot;
+use crate::numerics::eigen::eigen;
+use crate::solution::State;
+use crate::tensor::{self, Sym, Tensor};
+use crate::{Flow, Polymer, Problem};
 
-const MAX_RATES: usize = 10_000;
 /// Implicit steps grow without limit near a steady state, so so long a run is a direct solve.
 const FOREVER: f64 = 1e6;
-/// The Weissenberg number that stands for zero; for Brownian dynamics, with variance reduction.
-const LINEAR: f64 = 1e-3;
-const LINEAR_SAMPLED: f64 = 0.1;
+/// The rows of a sampled run in the second half of its transient, and in the window after it.
+const EARLY_ROWS: usize = 32;
+const WINDOW_ROWS: usize = 192;
+/// Ψ₂ is negligible below this share of Ψ₁.
+const NEGLIGIBLE_PSI2: f64 = 1e-3;
 
-/// Stress and conformation, then their standard errors.
-#[derive(Clone, Copy, Default)]
-struct State([Sym; 4]);
+/// A material function: a combination of the stress components over a power of the rate.
+#[derive(Clone, Copy)]
+pub struct Function {
+    pub name: &'static str,
+    pub weights: [f64; 6],
+    pub power: i32,
+}
 
-impl State {
-    fn of(table: &Table, row: usize) -> Self {
-        let tensor = |(prefix, suffix): (&str, &str)| {
-            Sym::from_array(COMPONENTS.map(|(name, ..)| {
-                table.column(&format!("{prefix}_{name}{suffix}")).map_or(0.0, |column| column[row])
-            }))
+impl Function {
+    /// Those of the flow with this unit tensor.
+    pub fn of(shape: &Tensor, dimensions: usize) -> Vec<Self> {
+        let is = |flow: Flow| flow.kappa(0.0) == *shape;
+        let function = |name, weights, power| Self { name, weights, power };
+        let first = [1.0, 0.0, 0.0, -1.0, 0.0, 0.0];
+        if is(Flow::shear(1.0)) {
+            vec![
+                function("eta", [0.0, 1.0, 0.0, 0.0, 0.0, 0.0], 1),
+                function("psi1", first, 2),
+                function("psi2", [0.0, 0.0, 0.0, 1.0, 0.0, -1.0], 2),
+            ]
+        } else if is(Flow::biaxial(1.0)) {
+            vec![function("eta_e", [1.0, 0.0, 0.0, 0.0, 0.0, -1.0], 1)]
+        } else if is(Flow::uniaxial(1.0)) || is(Flow::planar(1.0)) || dimensions == 1 {
+            vec![function("eta_e", first, 1)]
+        } else {
+            vec![]
+        }
+    }
+}
+
+/// Its quantities are the functions, the stress and the conformation.
+pub struct Steady<'a> {
+    pub rheometer: &'a Rheometer,
+    pub functions: &'a [Function],
+    pub kappa: Tensor,
+    pub rate: f64,
+}
+
+struct Run<'a> {
+    steady: &'a Steady<'a>,
+    problem: Problem,
+    is_sampled: bool,
+}
+
+impl Steady<'_> {
+    fn weissenberg(&self) -> f64 {
+        tensor::largest(&self.kappa) * self.rheometer.longest
+    }
+
+    /// A first guess at the time that start-up takes.
+    fn transient(&self) -> f64 {
+        let Rheometer { polymer, longest, .. } = self.rheometer;
+        let extensibility = polymer.b() * (polymer.beads() - 1) as f64;
+        // Molecules tumble faster than they relax once the flow can stretch them fully.
+        let tumbling = 8.0 * (self.weissenberg() / extensibility.sqrt()).powf(-2.0 / 3.0);
+        let is_potential = self.kappa == tensor::transposed(&self.kappa);
+        let stretching =
+            if is_potential { eigen(Sym::of(&self.kappa)).values[0] * longest } else { 0.0 };
+        // Above the coil–stretch transition the length grows exponentially; below it, it lingers.
+        let unravelling = (extensibility.ln() + 16.0) / (2.0 * stretching - 1.0).abs();
+        longest * if stretching > 0.5 { unravelling.min(24.0) } else { tumbling.min(6.0) }
+    }
+
+    /// The standard of each of the `values`.
+    pub fn goals(&self, values: &[f64]) -> Vec<Goal> {
+        let count = self.rheometer.polymer.components();
+        let (functions, tensors) = values.split_at(self.functions.len());
+        // Rounding leaves this much of any stress, and the solvers' tolerances this share of it.
+        let (rounding, share) = (2e-13 * self.rheometer.polymer.beads() as f64, 1e-6);
+        let goal = |value: f64, priority, negligible: f64, unit: f64| {
+            let scale = value.abs().max(negligible);
+            Goal {
+                priority,
+                negligible,
+                scale,
+                floor: share * scale + rounding * unit,
+                peers: 0..0,
+            }
         };
-        Self([("tau", ""), ("c", ""), ("tau", "_se"), ("c", "_se")].map(tensor))
-    }
-
-    fn agrees(&self, other: &Self, relative: f64) -> bool {
-        let noise = 4.0 * (self.0[2].largest() + other.0[2].largest());
-        self.0[0].plus(-1.0, &other.0[0]).largest() <= relative * self.0[0].largest() + noise + 1e-9
-    }
-}
-
-/// A name, the stress components that it combines, and the power of the rate that divides it.
-type Function = (&'static str, [f64; 6], i32);
-
-fn material_functions(shape: &Tensor, dimensions: usize) -> Vec<Function> {
-    let is = |flow: Flow| flow.kappa(0.0) == *shape;
-    let (first, second) = ([1.0, 0.0, 0.0, -1.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0, 0.0, -1.0]);
-    if is(Flow::shear(1.0)) {
-        vec![("eta", [0.0, 1.0, 0.0, 0.0, 0.0, 0.0], 1), ("psi1", first, 2), ("psi2", second, 2)]
-    } else if is(Flow::biaxial(1.0)) {
-        vec![("eta_e", [1.0, 0.0, 0.0, 0.0, 0.0, -1.0], 1)]
-    } else if is(Flow::uniaxial(1.0)) || is(Flow::planar(1.0)) || dimensions == 1 {
-        vec![("eta_e", first, 1)]
-    } else {
-        vec![]
-    }
-}
-
-/// The state at one rate, and each material function with its standard error.
-struct Point {
-    state: State,
-    functions: Vec<[f64; 2]>,
-}
-
-impl Wire for Point {
-    fn put(&self, bytes: &mut Vec<u8>) {
-        self.state.0.map(|tensor| tensor.components()).put(bytes);
-        self.functions.put(bytes);
-    }
-
-    fn take(bytes: &mut &[u8]) -> Self {
-        let (tensors, functions): ([[f64; 6]; 4], _) = Wire::take(bytes);
-        Self { state: State(tensors.map(Sym::from_array)), functions }
-    }
-}
-
-impl Rheometer {
-    /// Nothing, if the stress grows without bound.
-    fn steady(&self, method: &Method, kappa: Tensor) -> Result<Option<State>> {
-        let (polymer, flow) = (&self.polymer, Flow::new(kappa, 1.0));
-        if gaussian::is_unbounded(polymer, method.averaging(), &kappa) {
-            return Ok(None);
-        }
-        let unsettled = Error::failed("the stress does not settle");
-        if let Method::Brownian(brownian) = method {
-            let weissenberg = tensor::largest(&kappa) * self.longest;
-            let mut transient = 8.0 * self.longest * (2.0 / weissenberg.powf(0.6)).min(1.0);
-            for _ in 0..3 {
-                let brownian = brownian
-                    .clone()
-                    .with_variance_reduction(weissenberg < 0.3)
-                    .with_average_from(transient)?;
-                let solution = self
-                    .problem(flow.clone(), 3.0 * transient)?
-                    .with_samples(3)?
-                    .solve(brownian)?;
-                let average = solution.field("average").map(|average| State::of(average, 0));
-                if let Some(average) =
-                    average.filter(|average| average.agrees(&State::of(&solution.table, 1), 0.01))
-                {
-                    return Ok(Some(average));
+        let of_function = |(function, value): (&Function, &f64)| {
+            let unit = self.rate.abs().powi(-function.power);
+            match function.name {
+                "psi2" => {
+                    goal(*value, Priority::Wanted, NEGLIGIBLE_PSI2 * functions[1].abs(), unit)
                 }
-                transient *= 3.0;
+                _ => goal(*value, Priority::Leading, 0.0, unit),
             }
-            return Err(unsettled);
-        }
-        // Every order has the exact state of a potential flow, but only order 1 is sure to get there.
-        let is_potential = kappa == tensor::transposed(&kappa)
-            && polymer.is_free_draining()
-            && polymer.beads() == 2;
-        let is_exact = is_potential
-            && !polymer.is_hookean()
-            && polymer.excluded_volume().is_none()
-            && matches!(self.method, Method::MaxEnt(_) | Method::Auto(_));
-        let method = if is_exact { MaxEnt::new(1)?.into() } else { method.clone() };
-        let slowest = if polymer.is_hookean() { 0.0 } else { 400.0 * polymer.b() };
-        let until = (FOREVER * self.longest)
-            .max(if matches!(method, Method::FokkerPlanck(_)) { slowest } else { 0.0 })
-            .min(1e12);
-        let table = self.problem(flow, until)?.with_samples(2)?.solve(method)?.table;
-        let (earlier, last) = (State::of(&table, 1), State::of(&table, 2));
-        if last.agrees(&earlier, 1e-3) { Ok(Some(last)) } else { Err(unsettled) }
-    }
-
-    fn point(&self, shape: &Tensor, rate: f64, functions: &[Function]) -> Result<Option<Point>> {
-        let is_linear = rate.abs() * self.longest * tensor::largest(shape) < 0.1 * LINEAR;
-        let method = self.definite(is_linear)?;
-        let may_sample = matches!((&self.method, &method), (Method::Auto(auto), Method::FokkerPlanck(_)) if auto.is_loose());
-        match self.point_by(&method, shape, rate, is_linear, functions) {
-            Err(error) if may_sample && error.kind() == ErrorKind::Failed => {
-                self.point_by(&Brownian::new().into(), shape, rate, is_linear, functions)
-            }
-            outcome => outcome,
-        }
-    }
-
-    fn point_by(
-        &self,
-        method: &Method,
-        shape: &Tensor,
-        rate: f64,
-        is_linear: bool,
-        functions: &[Function],
-    ) -> Result<Option<Point>> {
-        // The limit is the mean over two small opposite rates, in which the first order cancels.
-        let small = if matches!(method, Method::Brownian(_)) { LINEAR_SAMPLED } else { LINEAR }
-            / self.longest;
-        let probes = if is_linear { vec![small, -small] } else { vec![rate] };
-        let mut point =
-            Point { state: State::default(), functions: vec![[0.0; 2]; functions.len()] };
-        for &probe in &probes {
-            let (Some(state), share) =
-                (self.steady(method, tensor::scaled(shape, probe))?, (probes.len() as f64).recip())
-            else {
-                return Ok(None);
-            };
-            for (sums, (_, weights, power)) in point.functions.iter_mut().zip(functions) {
-                let terms = |tensor: Sym| {
-                    tensor
-                        .components()
-                        .into_iter()
-                        .zip(weights)
-                        .map(|(entry, weight)| entry * weight / probe.powi(*power))
-                };
-                sums[0] += share * terms(state.0[0]).sum::<f64>();
-                sums[1] += share * terms(state.0[2]).map(f64::abs).sum::<f64>();
-            }
-            let scales = [rate / probe, 1.0, (rate / probe).abs(), 1.0];
-            point.state = State(std::array::from_fn(|k| {
-                point.state.0[k].plus(share * scales[k], &state.0[k])
+        };
+        let mut goals: Vec<Goal> = self.functions.iter().zip(functions).map(of_function).collect();
+        for tensor in tensors.chunks(count) {
+            let largest = Sym::from_components(tensor).largest();
+            goals.extend(tensor.iter().map(|value| {
+                let priority =
+                    if value.abs() == largest { Priority::Leading } else { Priority::Wanted };
+                goal(*value, priority, (NEGLIGIBLE_COMPONENT * largest).max(10.0 * rounding), 1.0)
             }));
         }
-        Ok(Some(point))
+        goals
+    }
+}
+
+impl Experiment for Steady<'_> {
+    fn polymer(&self) -> &Polymer {
+        &self.rheometer.polymer
     }
 
-    /// The steady state of κ = rate · `flow`'s tensor at each rate, in parallel.
-    ///
-    /// The columns are `rate`; `eta`, `psi1` and `psi2` in shear or `eta_e` in extension; `steady`;
-    /// and the stress and conformation. Sampling methods add `NAME_se`. A rate of zero gives the
-    /// limits, which the field `zero_rate` holds too. Where the stress grows without bound `steady`
-    /// is 0 and the other values are NaN. If a rate fails, so does the sweep, with all rows kept;
-    /// an interruption keeps those that are done.
-    pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
-        within("rates", rates.len(), 1, MAX_RATES)?;
-        let (shape, components) = (flow.kappa(0.0), self.polymer.components());
-        let (functions, method) =
-            (material_functions(&shape, self.polymer.dimensions()), self.definite(false)?);
-        let has_errors = matches!(method, Method::Brownian(_))
-            || (matches!(method, Method::MaxEnt(_)) && self.polymer.beads() > 2);
-        let tensors = ["tau", "c"].into_iter().flat_map(|prefix| {
-            COMPONENTS[..components].iter().map(move |(name, ..)| format!("{prefix}_{name}"))
-        });
-        let measured: Vec<String> =
-            functions.iter().map(|function| function.0.into()).chain(tensors).collect();
-        let errors = measured.iter().filter(|_| has_errors).map(|name| format!("{name}_se"));
-        let names: Vec<String> = ["rate".into()]
-            .into_iter()
-            .chain(measured.clone())
-            .chain(["steady".into()])
-            .chain(errors)
-            .collect();
-
-        let all: Vec<f64> = rates.iter().copied().chain([0.0]).collect();
-        let points = cluster::map(all.len(), |index| self.point(&shape, all[index], &functions));
-        let (mut solution, mut limits, mut failures) = (
-            Solution { table: Table::new(names.clone()), ..Solution::default() },
-            Table::new(names.clone()),
-            vec![],
-        );
-        let mut is_interrupted = false;
-        for (index, (point, rate)) in points.into_iter().zip(all).enumerate() {
-            let mut row = vec![rate];
-            match point {
-                Ok(Some(Point { state, functions })) => {
-                    if !has_errors && state.0[2].largest() > 0.0 {
-                        let error = state.0[2].largest() / state.0[0].largest();
-                        let note = format!(
-                            "note: at Wi = {} auto took brownian, as the grid would be too large; the standard error is {error:.0e} of the largest stress",
-                            Short(rate)
-                        );
-                        solution.notes.push(note);
-                    }
-                    for part in 0..1 + usize::from(has_errors) {
-                        row.extend(functions.iter().map(|function| function[part]));
-                        row.extend(
-                            state.0[2 * part..][..2].iter().flat_map(|tensor| {
-                                tensor.components().into_iter().take(components)
-                            }),
-                        );
-                        row.extend((part == 0).then_some(1.0));
-                    }
-                }
-                Ok(None) => solution.notes.push(format!(
-                    "note: at Wi = {} there is no steady state: the stress grows without bound",
-                    Short(rate)
-                )),
-                Err(error) if error.kind() == ErrorKind::Failed => {
-                    failures.push(format!("at Wi = {}: {error}", Short(rate)))
-                }
-                Err(error) if error.kind() == ErrorKind::Interrupted => {
-                    is_interrupted = true;
-                    continue;
-                }
-                Err(error) => return Err(error),
-            }
-            if row.len() == 1 {
-                row.resize(names.len(), f64::NAN);
-                row[1 + measured.len()] = 0.0;
-            }
-            (if index < rates.len() { &mut solution.table } else { &mut limits }).push(&row);
-        }
-        solution.fields.push(("zero_rate".into(), limits));
-        if matches!(self.method, Method::Auto(_)) {
-            solution
-                .notes
-                .push(format!("auto: chose {}, or a closure where that is exact", method.name()));
-        }
-        if is_interrupted {
-            Err(Error::interrupted().with_partial(solution))
-        } else if failures.is_empty() {
-            Ok(solution)
+    fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
+        let times: Vec<f64> = if effort.is_sampled {
+            // From half the transient to four times it.
+            let spacing = effort.settling * self.transient() / (2 * EARLY_ROWS) as f64;
+            (1..=EARLY_ROWS + WINDOW_ROWS).map(|row| (EARLY_ROWS + row) as f64 * spacing).collect()
         } else {
-            Err(Error::failed(format!("the method failed {}", failures.join("; and ")))
-                .with_partial(solution))
+            // A stretched dumbbell takes b/2 to diffuse around its circle.
+            let polymer = self.polymer();
+            let slowest = if polymer.beads() == 2 { 400.0 * polymer.b().min(1e10) } else { 0.0 };
+            let until = (FOREVER * self.rheometer.longest).max(slowest).min(1e12);
+            vec![0.5 * until, until]
+        };
+        let problem = self.rheometer.problem(Flow::new(self.kappa, 1.0), times)?;
+        Ok(Box::new(Run { steady: self, problem, is_sampled: effort.is_sampled }))
+    }
+}
+
+impl Run<'_> {
+    fn takes_giesekus(&self) -> bool {
+        self.is_sampled && self.problem.polymer.is_free_draining()
+    }
+
+    fn quantities(&self, state: &State, by_giesekus: bool) -> Vec<f64> {
+        let Steady { functions, kappa, rate, .. } = self.steady;
+        let stress = if by_giesekus { convected(kappa, &state.giesekus) } else { state.stress };
+        let count = self.problem.polymer.components();
+        let mut stress = stress.components();
+        stress[count..].fill(0.0);
+        let function =
+            |function: &Function| dot(&function.weights, &stress) / rate.powi(function.power);
+        let mut values: Vec<f64> = functions.iter().map(function).collect();
+        values.extend(stress[..count].iter().chain(&state.conformation.components()[..count]));
+        values
+    }
+}
+
+impl Protocol for Run<'_> {
+    fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    fn bins(&self) -> Vec<(usize, usize)> {
+        let early = if self.is_sampled { EARLY_ROWS } else { 1 };
+        (1..self.problem.times.len()).map(|row| (row, usize::from(row > early))).collect()
+    }
+
+    fn read(&self, bins: &[State]) -> Vec<f64> {
+        self.quantities(&bins[1], self.takes_giesekus())
+    }
+
+    fn goals(&self, values: &[f64]) -> Vec<Goal> {
+        self.steady.goals(values)
+    }
+
+    fn earlier(&self, bins: &[State]) -> Option<Earlier> {
+        // A transient that decays at least as 1/t leaves less than this in the window.
+        let remainder = if self.is_sampled { 0.5 } else { 1.0 };
+        Some(Earlier { values: self.quantities(&bins[0], self.takes_giesekus()), remainder })
+    }
+
+    fn second_opinion(&self, bins: &[State]) -> Option<Vec<f64>> {
+        self.takes_giesekus().then(|| self.quantities(&bins[1], false))
+    }
+
+    fn has_step_error(&self) -> bool {
+        false
+    }
+
+    fn twins(&self) -> Twins {
+        let (weissenberg, is_free) = (self.steady.weissenberg(), self.takes_giesekus());
+        let is_shear = super::is_shear(&self.problem);
+        // Ψ₁ is of second order in the rate. Giesekus' formula gains one order, and each twin one.
+        let weak = if is_shear { 1.0 } else { 0.4 };
+        Twins {
+            resting: weissenberg < weak && (is_shear || !is_free),
+            mirrored: is_shear && !is_free && weissenberg < 0.5,
+            inverted: false,
         }
     }
 }

@@ -100,7 +100,7 @@ impl Shells {
         let equations = Equations::new(Grid::new(polymer, &span, count), moments, polymer.b());
         let state = equations.start(outlook.start, problem.start.map(|start| start.trace()));
         let mut stepper =
-            Stepper::new(equations, &problem.coupling(), STEP_TOLERANCE * problem.disturbance());
+            Stepper::new(equations, &problem.coupling(), problem.step_tolerance(STEP_TOLERANCE));
         stepper.steps_left = most_steps;
         if first_order {
             stepper.max_order = 1;

@@ -167,3 +167,12 @@ fn an_openfoam_gradient_in_si_stretches_xx() {
         assert!(got[0] > 10.0 * got[3].abs());
     }
 }
+
+#[test]
+fn order_one_has_a_map_for_middling_springs() {
+    for b in [70.0, 100.0, 366.0] {
+        let state = advanced(&cells(CellModel::MaxEnt, &fene(b)), &SKEW, 0.01, 200);
+        let run = problem(fene(b), Flow::new(SKEW, 1.0), 2.0).solve(order(1)).unwrap();
+        assert_close(state[0], last(&run, "c_xx"), 1e-3);
+    }
+}

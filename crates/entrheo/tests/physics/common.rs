@@ -94,3 +94,25 @@ pub fn assert_tensors_close(got: &Tensor, want: &Tensor, relative: f64) {
         assert_below(a - b, relative * peak(want.as_flattened()));
     }
 }
+
+pub fn is_warned(solution: &Solution) -> bool {
+    solution.notes.iter().any(|note| note.starts_with("warning"))
+}
+
+/// Row `row` of a column is within its stated error of `truth`, which is known to `known` of its
+/// size, and that error is within the share `tolerance`.
+#[track_caller]
+pub fn assert_resolved(
+    solution: &Solution,
+    (name, row): (&str, usize),
+    truth: f64,
+    known: f64,
+    tolerance: f64,
+) {
+    let (value, error) = (solution[name][row], solution[&format!("{name}_error")][row]);
+    assert!(
+        (value - truth).abs() <= error + known * truth.abs(),
+        "{name}[{row}] = {value} ± {error:e}, not {truth}"
+    );
+    assert!(error <= tolerance * truth.abs(), "{name}[{row}] = {value} ± {error:e}");
+}

@@ -1,26 +1,40 @@
 //! Finds a table's header, and the role and unit of each column.
 
-use super::{Column, Parser};
+use super::{Column, Parser, roles};
 use crate::Outcome;
 use crate::history::cells::{self, DELIMITERS};
-use crate::history::columns::{KAPPA, Role};
+use crate::history::columns::{Heading, Role};
 
 const MOST_TITLE_ROWS: usize = 1000;
 const NAMES: &str =
     "name the columns t and kappa_xy, du/dy, L12, grad(U):3 or the like, or t and rate";
 
-/// The cells of a line that names a time and something more, and their delimiter.
-fn headings(line: &str) -> Option<(Vec<&str>, char)> {
-    let line = cells::comment(line).unwrap_or(line);
+/// The headings of a line that names a time and a flow, and their delimiter.
+fn headings(line: &str) -> Option<(Vec<Heading<'_>>, char)> {
+    let line = cells::comment(line).unwrap_or(line).trim_end();
+    // Fluent's reports put all names in one pair of parentheses.
+    let line = line
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix("\")").map(|_| &rest[..rest.len() - 1]))
+        .unwrap_or(line);
     let candidates = DELIMITERS.into_iter().rev().filter_map(|delimiter| {
-        let names = cells::split(line, delimiter);
-        let roles = || names.iter().map(|name| Role::of(name).0);
-        let known = roles().filter(|role| *role != Role::Unused).count();
-        let flows = roles().any(|role| matches!(role, Role::Rate | Role::Gradient(_)));
-        let timed = roles().any(|role| role == Role::Time);
-        (timed && (flows || names.len() == known + 9)).then_some((known, (names, delimiter)))
+        let headings: Vec<Heading> =
+            cells::split(line, delimiter).into_iter().map(Heading::new).collect();
+        Some((roles::understood(&headings)?, (headings, delimiter)))
     });
     candidates.max_by_key(|candidate| candidate.0).map(|candidate| candidate.1)
+}
+
+/// A unit in brackets that is a time or a rate, but not in seconds.
+fn scaling_unit(line: &str) -> Option<&str> {
+    let units =
+        line.split(['(', '[']).skip(1).filter_map(|rest| Some(rest.split_once([')', ']'])?.0));
+    let scales = |unit: &&str| {
+        [Role::Time, Role::Rate]
+            .iter()
+            .any(|role| role.in_seconds(unit).is_some_and(|scale| scale != 1.0))
+    };
+    units.into_iter().find(scales)
 }
 
 /// The delimiter that makes a line two numbers or more, and nothing else.
@@ -35,6 +49,7 @@ impl<'a> Parser<'a> {
     /// Finds the columns. Returns the count of lines before the data, and the delimiter.
     pub(super) fn head(&mut self, lines: impl Iterator<Item = &'a str>) -> Outcome<(usize, char)> {
         let (mut header, mut titles, mut first_numbers) = (None, Vec::new(), None);
+        let mut above = "";
         for (index, line) in lines.take(MOST_TITLE_ROWS).enumerate() {
             let comment = cells::comment(line);
             if comment.is_none()
@@ -43,6 +58,7 @@ impl<'a> Parser<'a> {
                 first_numbers = Some((index, line, delimiter));
                 break;
             }
+            above = line;
             // Of several comments that look like a header, the last is the one.
             if let Some((names, delimiter)) = headings(line) {
                 header = Some((index, line, names, delimiter, titles.len(), None));
@@ -57,6 +73,12 @@ impl<'a> Parser<'a> {
                 (Some((index, line, delimiter)), title)
                     if title.is_none() || self.hints.transposed.is_some() =>
                 {
+                    if let Some(unit) = scaling_unit(above) {
+                        return Err(self.refuse(
+                            unit,
+                            format!("this unit is in a header that is not understood; {NAMES}"),
+                        ));
+                    }
                     self.note_titles(titles.len());
                     self.unnamed(line, cells::split(line, delimiter).len(), self.hints.transposed)?;
                     Ok((index, delimiter))
@@ -68,7 +90,7 @@ impl<'a> Parser<'a> {
             };
         };
         self.note_titles(skipped);
-        self.named(line, &names)?;
+        self.named(line, names)?;
         if let Some(units) = below.map(|comment| cells::split(comment, delimiter))
             && units.iter().any(|unit| unit.len() > 1 && Role::Rate.in_seconds(unit).is_some())
         {
@@ -86,17 +108,6 @@ impl<'a> Parser<'a> {
             }));
     }
 
-    fn order(
-        &self,
-        line: &str,
-        transposed: Option<bool>,
-    ) -> Outcome<impl Iterator<Item = Role> + use<>> {
-        let transposed = transposed.ok_or_else(|| {
-            self.refuse(line, "these nine components could be κ or its transpose; set --gradient-order to kappa (du/dx, du/dy, …) or transposed (du/dx, dv/dx, …, as OpenFOAM's grad(U))")
-        })?;
-        Ok((0..9).map(move |index| Role::component(index, transposed)))
-    }
-
     pub(super) fn unnamed(
         &mut self,
         line: &str,
@@ -106,7 +117,12 @@ impl<'a> Parser<'a> {
         let mut roles = vec![("t", Role::Time)];
         match count {
             2 => roles.push(("rate", Role::Rate)),
-            10 => roles.extend(self.order(line, transposed)?.map(|role| ("the gradient", role))),
+            10 => {
+                let transposed = self.order(line, transposed)?;
+                roles.extend(
+                    (0..9).map(|index| ("the gradient", Role::component(index, transposed))),
+                );
+            }
             _ => {
                 return Err(self.refuse(line, format!("{count} unnamed columns are neither time and rate, nor time and nine components with --gradient-order; {NAMES}")));
             }
@@ -116,45 +132,15 @@ impl<'a> Parser<'a> {
         self.check_shape(line)
     }
 
-    fn named(&mut self, line: &str, names: &[&'a str]) -> Outcome<()> {
-        let spelt_out = |name: &str| name.to_lowercase().starts_with("time");
-        let has_time = names.iter().any(|name| spelt_out(name) && Role::of(name).0 == Role::Time);
-        let has_gradient = names.iter().any(|name| matches!(Role::of(name).0, Role::Gradient(_)));
-        for &name in names {
-            let (role, unit) = match Role::of(name) {
-                // Beside `Time`, `T` is a temperature.
-                (Role::Time, _) if has_time && !spelt_out(name) => (Role::Unused, ""),
-                (Role::Rate, _) if has_gradient => (Role::Unused, ""),
-                found => found,
-            };
-            if role != Role::Unused && self.has(role) {
-                return Err(self.refuse(name, "this column repeats an earlier one; remove one"));
-            }
-            self.columns.push(Column { name, role, scale: self.scale(role, unit)? });
-        }
-        if !has_gradient && !self.has(Role::Rate) {
-            let roles = self.order(line, self.hints.transposed)?;
-            let open = self.columns.iter_mut().filter(|column| column.role == Role::Unused);
-            open.zip(roles).for_each(|(column, role)| column.role = role);
-        }
-        let unused =
-            self.columns.iter().filter(|it| it.role == Role::Unused && !it.name.is_empty());
-        let unused: Vec<String> = unused.map(|column| format!("{:?}", column.name)).collect();
-        if !unused.is_empty() {
-            self.notes.push(format!(
-                "note: these columns of the history are not used: {}; a gradient has a name such as {}",
-                unused.join(", "),
-                KAPPA[1]
-            ));
-        }
-        self.check_shape(line)
-    }
-
     pub(super) fn has(&self, role: Role) -> bool {
         self.columns.iter().any(|column| column.role == role)
     }
 
-    fn check_shape(&self, line: &str) -> Outcome<()> {
+    pub(super) fn check_shape(&mut self, line: &str) -> Outcome<()> {
+        if self.has(Role::Rate) && self.hints.transposed.is_some() {
+            self.notes
+                .push("note: a history of rates has no gradient_order, so that is not used".into());
+        }
         match (self.has(Role::Rate), self.hints.shape.is_some()) {
             (true, false) => Err(self.refuse(line, "this table has a rate but no kind of flow; add --flow shear or the like, or --kappa")),
             (false, true) => Err(self.refuse(line, "this table and flow or kappa both give the flow; keep one")),
@@ -162,7 +148,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn scale(&self, role: Role, unit: &str) -> Outcome<f64> {
+    pub(super) fn scale(&self, role: Role, unit: &str) -> Outcome<f64> {
         let known =
             if matches!(role, Role::Id | Role::Unused) { Some(1.0) } else { role.in_seconds(unit) };
         known.ok_or_else(|| {

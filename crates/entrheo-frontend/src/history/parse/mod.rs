@@ -1,6 +1,7 @@
 //! From text to tracks.
 
 mod header;
+mod roles;
 
 use super::columns::Role;
 use super::{Hints, History, Track, cells, probes};
@@ -62,7 +63,11 @@ impl<'a> Parser<'a> {
     }
 
     fn probes(&mut self, lines: impl Iterator<Item = &'a str>) -> Outcome<()> {
-        let transposed = self.hints.transposed.or(probes::holds_grad_u(self.path).then_some(true));
+        let mut transposed = self.hints.transposed;
+        if transposed.is_none() && probes::holds_grad_u(self.path) {
+            self.notes.push(roles::suggested_order("a probe file of this name", true));
+            transposed = Some(true);
+        }
         let mut count = None;
         for line in lines {
             let whole = probes::split(line).filter(|(_, tensors)| {
@@ -74,10 +79,11 @@ impl<'a> Parser<'a> {
             })?;
             if self.columns.is_empty() {
                 self.unnamed(line, 10, transposed)?;
-                self.tracks.resize(tensors.len(), ("", Vec::new()));
+                let numbers = probes::numbers(self.text, tensors.len());
+                self.tracks = numbers.into_iter().map(|number| (number, Vec::new())).collect();
             }
             for (probe, tensor) in tensors.iter().enumerate() {
-                if let Some(cell) = tensor.iter().find(|cell| cell.ends_with("1e+300")) {
+                if let Some(cell) = tensor.iter().find(|cell| probes::is_lost(cell)) {
                     return Err(self.refuse(cell, "this probe lies outside the mesh; remove it"));
                 }
                 self.row(line, &[&[time], &tensor[..]].concat(), Some(probe))?;
@@ -109,7 +115,11 @@ impl<'a> Parser<'a> {
                 id = cell;
                 continue;
             }
-            let value = cells::number(cell).map(|value| value * column.scale);
+            let value = match cells::clock(cell) {
+                // A clock has its own unit.
+                Some(seconds) => (column.role == Role::Time).then_some(seconds),
+                None => cells::number(cell).map(|value| value * column.scale),
+            };
             let value = value.filter(|value| value.is_finite()).ok_or_else(|| {
                 self.refuse(
                     cell,

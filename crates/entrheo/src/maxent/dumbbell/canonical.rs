@@ -147,6 +147,7 @@ impl Family for Canonical {
         out: &mut Averages,
     ) -> Attempt {
         let integrand = self.integrand(multipliers, kappa, detail);
+        self.panels.is_fresh = false;
         let top = loop {
             let top = dispatch!(level(), simd => kernel::envelopes(simd, &integrand, &mut self.panels.list));
             if self.panels.survey(&self.polymer, top)? {

@@ -31,10 +31,10 @@ fn closure_at(
     order: usize,
     coupling: [[bool; 3]; 3],
     tensors: &[Sym],
-    origin_tolerance: f64,
+    origin_share: f64,
 ) -> Attempt<(Closure<Canonical>, Vec<f64>)> {
     let mut closure = Closure::new(Canonical::new(polymer, order, coupling)?, INVERSE_TOLERANCE);
-    closure.family.panels.origin_tolerance = origin_tolerance;
+    closure.family.panels.origin_share = origin_share;
     let state = closure.state(&closure.family.import(tensors))?;
     Ok((closure, state))
 }
@@ -58,7 +58,7 @@ pub fn state(polymer: &Polymer, order: usize, multipliers: &[f64]) -> Attempt<Ca
         order,
         ALL_COUPLED,
         &tensors_of(multipliers, polymer.components()),
-        panels::STATE_TOLERANCE,
+        panels::STATE_ORIGIN_SHARE,
     )?;
     let variables = plain_variables(&closure.family);
     CanonicalState::new(&mut closure.family, &state[multipliers.len()..], &variables, multipliers)
@@ -70,7 +70,7 @@ fn invert(polymer: &Polymer, order: usize, moments: &[f64]) -> Attempt<Vec<Sym>>
     let guess =
         if order > 1 { invert(polymer, 1, &moments[..polymer.components()])? } else { vec![] };
     let (mut closure, mut state) =
-        closure_at(polymer, order, ALL_COUPLED, &guess, panels::STATE_TOLERANCE)?;
+        closure_at(polymer, order, ALL_COUPLED, &guess, panels::STATE_ORIGIN_SHARE)?;
     let (size, mut system) = (moments.len(), Lu::new(moments.len()));
     for (k, (row, constant)) in plain_variables(&closure.family).into_iter().enumerate() {
         system.matrix[k * size..][..size].copy_from_slice(&row);
@@ -115,14 +115,9 @@ pub fn solve(problem: &Problem, order: usize, stepping: Stepping) -> Result<Solu
     );
     let mut recorder = Recorder::new(problem, columns);
 
-    let (mut closure, state) = closure_at(
-        &problem.polymer,
-        order,
-        problem.coupling(),
-        &[start_multiplier(problem)?],
-        panels::TOLERANCE,
-    )
-    .map_err(|trouble| Error::failed_at(0.0, trouble))?;
+    let (mut closure, state) =
+        closure_at(&problem.polymer, order, problem.coupling(), &[start_multiplier(problem)?], 1.0)
+            .map_err(|trouble| Error::failed_at(0.0, trouble))?;
     let steps = stepping.run(problem, &mut closure, state, |closure, due, kappa, multipliers| {
         let (averages, family) = (&closure.averages, &closure.family);
         let fields = || Fields::new(closure, kappa, multipliers);

@@ -15,10 +15,10 @@ pub const BLOCKS: usize = NODES / LANES;
 const MAX_PANELS: usize = 128;
 
 /// The relative error allowed in each panel.
-pub const TOLERANCE: f64 = 1e-8;
-/// That of the first panel in a single state. This may be a coil so thin that its density bends
-/// sharply near Q = 0, where the estimate of the error is too low.
-pub const STATE_TOLERANCE: f64 = 1e-13;
+const TOLERANCE: f64 = 1e-8;
+/// The share of the weight that the first panel may hold in a single state. This may be a coil so thin
+/// that its density bends sharply near Q = 0, where the estimate of the error does not see it.
+pub const STATE_ORIGIN_SHARE: f64 = 1e-5;
 /// A panel whose weight stays this many e-folds below the total is skipped.
 pub const NEGLIGIBLE: f64 = 24.0;
 
@@ -172,7 +172,9 @@ pub struct Panels {
     roots: Vec<Panel>,
     /// How many panels sufficed after the last reset.
     lean: usize,
-    pub origin_tolerance: f64,
+    /// Whether the present distribution has already had the panels to itself.
+    pub is_fresh: bool,
+    pub origin_share: f64,
 }
 
 impl Panels {
@@ -192,7 +194,7 @@ impl Panels {
             edges.windows(2).map(|edge| Panel::new(polymer, edge[0], edge[1])).collect();
         let mut list = Vec::with_capacity(MAX_PANELS);
         list.extend_from_slice(&roots);
-        Self { origin_tolerance: TOLERANCE, list, roots, lean: 0 }
+        Self { origin_share: 1.0, list, roots, lean: 0, is_fresh: false }
     }
 
     /// Marks the panels whose envelope matters beside the log-density `top`, and splits those that
@@ -224,9 +226,12 @@ impl Panels {
             (total, *error) = (total + weight, panel_error);
         }
         for (panel, error) in self.list.iter_mut().zip(errors) {
-            panel.rough =
-                error > total * if panel.low == 0.0 { self.origin_tolerance } else { TOLERANCE };
+            panel.rough = error > total * TOLERANCE;
         }
+        let origin = &mut self.list[0];
+        origin.rough |= self.origin_share < 1.0
+            && origin.live
+            && origin.weight_and_error().0 > self.origin_share * total;
         self.split(polymer)
     }
 
@@ -235,8 +240,14 @@ impl Panels {
         for index in (0..count).rev() {
             let Panel { low, high, rough, .. } = self.list[index];
             if rough && self.list.len() == MAX_PANELS {
+                // The panels of earlier trials may have taken the room, so it gets one fresh start.
+                let was_fresh = std::mem::replace(&mut self.is_fresh, true);
                 self.reset();
-                return Err("the distribution is too narrow to resolve");
+                return if was_fresh {
+                    Err("the distribution is too narrow to resolve")
+                } else {
+                    Ok(true)
+                };
             } else if rough {
                 self.list[index] = Panel::new(polymer, 0.5 * (low + high), high);
                 self.list.insert(index, Panel::new(polymer, low, 0.5 * (low + high)));

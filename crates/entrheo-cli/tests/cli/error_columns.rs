@@ -1,0 +1,68 @@
+//! The columns `NAME_error` and `method`, as the command line prints them.
+
+use crate::common::*;
+
+const FLUID: &str = "--lambda 20ms --etaP 3mPas --etaS 1mPas";
+
+fn run(line: &str) -> Done {
+    entrheo(&repository(), line)
+}
+
+#[test]
+fn they_follow_the_older_columns() {
+    for (line, before, last) in [
+        ("sweep --flow shear --rates 1", "steady,eta_total,eta_error", "eta_total_error,method"),
+        (
+            "moduli --frequencies 1",
+            "omega,g_prime,g_double_prime,g_prime_error",
+            "g_double_prime_error,method",
+        ),
+        ("laos --frequency 1 --amplitude 1", "intensity,g_prime_error", "intensity_error,method"),
+        (
+            "run --flow shear --strain 1 --rise-time 1ms --until 0.1",
+            "total_zz,tau_xx_error",
+            "modulus_error,method",
+        ),
+    ] {
+        let done = run(&format!("{line} --method oldroyd-b {FLUID}"));
+        let header = done.out.lines().next().unwrap();
+        assert!(header.contains(before) && header.ends_with(last), "{header}");
+    }
+}
+
+#[test]
+fn errors_have_the_units_of_their_quantities() {
+    for (reduced, si) in [
+        ("sweep --flow shear --rates 2", "sweep --flow shear --rates 100"),
+        ("moduli --frequencies 2", "moduli --frequencies 100"),
+        ("laos --amplitude 1 --frequency 2", "laos --amplitude 1 --frequency 100"),
+    ] {
+        let reduced = run(&format!("{reduced} --b 50")).table();
+        let si = run(&format!("{si} --b 50 {FLUID}")).table();
+        let names: Vec<&str> = ["eta", "psi1", "tau_xx", "c_xx", "g_prime"]
+            .into_iter()
+            .filter(|name| si.contains_key(*name))
+            .collect();
+        assert!(!names.is_empty());
+        for name in names {
+            let share = |table: &Columns| table[&format!("{name}_error")][0] / table[name][0];
+            assert!((share(&si) / share(&reduced) - 1.0).abs() < 0.2, "{name}");
+        }
+    }
+}
+
+#[test]
+fn the_flow_curve_of_a_real_fluid_is_within_its_errors() {
+    let done = run("sweep --b 10000 --longest-time 60ms --molar-mass 4MDa --concentration 200ppm \
+        --temperature 25C --solvent-viscosity 20mPas --flow shear --rates 0.1,100,1666.17");
+    let table = done.table();
+    assert!(!done.err.contains("warning"), "{}", done.err);
+    assert_eq!(table["method"], [4.0, 4.0, 5.0]);
+    // η₀ = b/(b + 5) exactly. At Wi = 100 a separate Brownian code gives 0.543 ± 0.002.
+    let unit = 0.123948 * 0.060018;
+    assert!((table["eta"][0] / unit - 1e4 / 10005.0).abs() < 1e-4);
+    assert!((table["eta"][2] / unit - 0.543).abs() < table["eta_error"][2] / unit + 0.002);
+    for name in ["eta", "psi1"] {
+        assert!((0..3).all(|row| table[&format!("{name}_error")][row] < 0.03 * table[name][row]));
+    }
+}

@@ -1,0 +1,59 @@
+//! The mean of samples, sharpened by controls whose true mean is zero.
+
+use super::dense::{add_scaled, dot};
+
+/// A control is left out if the others explain all but this share of it.
+const DEPENDENT: f64 = 1e-9;
+
+/// The intercept of the least-squares fit of `samples` to `controls`, and its standard error.
+pub fn mean_and_error(samples: &[f64], controls: &[Vec<f64>]) -> [f64; 2] {
+    let count = samples.len() as f64;
+    let centred = |values: &[f64]| {
+        let mean = values.iter().sum::<f64>() / count;
+        (mean, values.iter().map(|value| value - mean).collect::<Vec<f64>>())
+    };
+    let (mut mean, mut residuals) = centred(samples);
+    // Orthonormal combinations of the controls, each with its sample mean.
+    let mut basis: Vec<(f64, Vec<f64>)> = Vec::new();
+    for control in controls {
+        let (mut offset, mut direction) = centred(control);
+        let size = dot(control, control).sqrt();
+        for (known_offset, known) in &basis {
+            let overlap = dot(known, &direction);
+            add_scaled(&mut direction, -overlap, known);
+            offset -= overlap * known_offset;
+        }
+        let length = dot(&direction, &direction).sqrt();
+        if length > DEPENDENT * size {
+            direction.iter_mut().for_each(|entry| *entry /= length);
+            let slope = dot(&direction, &residuals);
+            add_scaled(&mut residuals, -slope, &direction);
+            mean -= slope * offset / length;
+            basis.push((offset / length, direction));
+        }
+    }
+    let variance = dot(&residuals, &residuals) / (count - 1.0 - basis.len() as f64);
+    let leverage = count.recip() + basis.iter().map(|known| known.0 * known.0).sum::<f64>();
+    [mean, (variance * leverage).sqrt()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_control_removes_its_share_of_the_noise_and_the_error_stays_true() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut noise = || (0..64).map(|_| random.f64() - 0.5).collect::<Vec<f64>>();
+        let mut squares = 0.0;
+        for _ in 0..2000 {
+            let (shared, own, useless) = (noise(), noise(), noise());
+            let samples: Vec<f64> =
+                shared.iter().zip(own).map(|(shared, own)| 3.0 + 100.0 * shared + own).collect();
+            let [mean, error] = mean_and_error(&samples, &[shared.clone(), useless, shared]);
+            assert!(error < 0.06);
+            squares += ((mean - 3.0) / error).powi(2);
+        }
+        assert!((squares / 2000.0 - 1.0).abs() < 0.12, "{squares}");
+    }
+}

@@ -1,0 +1,315 @@
+//! The linear moduli.
+//!
+//! Dumbbells and Gaussian chains have them from their equations at rest. Any other polymer gets all
+//! frequencies from one small step of strain, as the Fourier transform of its G(t). By the
+//! fluctuation–dissipation theorem that is the stress's autocorrelation at rest, but twins with the
+//! same noise give it with far less scatter.
+
+use super::Rheometer;
+use super::choice::{self, Limits};
+use super::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
+use super::measurement::{Measurement, code, remarks};
+use super::sampled::BUDGET;
+use super::smooth::closed;
+use crate::error::{Error, Result, between, positive, within};
+use crate::gaussian::relaxation_modes;
+use crate::goal::{Goal, Priority};
+use crate::numerics::fourier::moduli_matrix;
+use crate::response::{self, MaxwellMode};
+use crate::solution::State;
+use crate::{
+    Auto, Averaging, Flow, FokkerPlanck, Gaussian, Method, Polymer, Problem, Solution, Spring,
+    Table,
+};
+use nalgebra::{DMatrix, DVector};
+
+/// Small enough to be linear, and large enough for single precision and for quadratures.
+const STRAIN: f64 = 0.01;
+/// The run lasts so many longest times. Its first two thirds must give the same moduli.
+const HORIZON: f64 = 4.5;
+/// From this frequency on, only the start of G(t) counts, and noise is largest. Those frequencies get
+/// a short run of their own, whose G′(t) fades out over this many radians of the lowest.
+const FAST: f64 = 30.0;
+const FADE: f64 = 3.0;
+/// The ratio of one row's time to the last.
+const ROW_RATIO: f64 = 1.25;
+
+fn goals(values: &[f64]) -> Vec<Goal> {
+    let goal =
+        |value: &f64| Goal { priority: Priority::Leading, scale: value.abs(), ..Goal::UNCHECKED };
+    values.iter().map(goal).collect()
+}
+
+/// The quantities are G′ and G″ at each frequency.
+fn exact(method: Method, values: Vec<f64>, errors: Vec<f64>) -> Measurement {
+    Measurement {
+        goals: goals(&values),
+        values,
+        errors,
+        method: code(&method),
+        ..Measurement::default()
+    }
+}
+
+/// The matrix that gives G with its slope faded out, about the time 8 `fade`.
+fn fading(times: &[f64], fade: f64) -> DMatrix<f64> {
+    let mut matrix = DMatrix::identity(times.len(), times.len());
+    for row in 1..times.len() {
+        let weight = (1.0 + (0.5 * (times[row - 1] + times[row]) / fade - 8.0).exp()).recip();
+        let before = matrix.row(row - 1).into_owned();
+        matrix.set_row(row, &before);
+        matrix[(row, row)] += weight;
+        matrix[(row, row - 1)] -= weight;
+    }
+    matrix
+}
+
+struct SmallStep<'a> {
+    rheometer: &'a Rheometer,
+    frequencies: &'a [f64],
+}
+
+struct Run {
+    problem: Problem,
+    /// From τ_xy at each row to the moduli: with all rows, and in a long run with the earlier ones.
+    transform: DMatrix<f64>,
+    earlier: Option<DMatrix<f64>>,
+}
+
+impl SmallStep<'_> {
+    fn of_modes(&self, modes: &[MaxwellMode]) -> Vec<f64> {
+        self.frequencies
+            .iter()
+            .flat_map(|frequency| MaxwellMode::moduli(modes, *frequency))
+            .collect()
+    }
+
+    fn gaussian(&self, polymer: &Polymer, averaging: Averaging) -> Result<Measurement> {
+        let (modes, error) = relaxation_modes(polymer, averaging)?;
+        let values = self.of_modes(&modes);
+        let errors = values.iter().map(|value| error * value).collect();
+        Ok(exact(Gaussian::new().into(), values, errors))
+    }
+
+    fn radial(&self) -> Result<Measurement> {
+        self.polymer().refuse_oseen("the kinetic equation")?;
+        let found = response::moduli(self.polymer(), self.frequencies);
+        let [values, errors] =
+            [0, 1].map(|part| found.iter().flat_map(|pair| pair[part]).collect());
+        Ok(exact(FokkerPlanck::new().into(), values, errors))
+    }
+
+    /// The time of the tail of G(t): the best Gaussian one, with the real springs' variance at rest.
+    fn slowest_time(&self) -> Result<f64> {
+        const SLOW: f64 = 1e-6;
+        let polymer = self.polymer();
+        let spring = Polymer::new(polymer.spring(), polymer.b())?;
+        let variance = response::moduli(&spring, &[SLOW])[0][0][1] / SLOW;
+        let longest = Gaussian::new().longest_time(polymer).unwrap_or(self.rheometer.longest);
+        Ok(longest * variance / super::longest_time(&spring)?)
+    }
+
+    /// By Brownian dynamics or a sampled closure.
+    fn sampled(&self, method: &Method) -> Result<Measurement> {
+        let is_fast = |frequency: &f64| *frequency >= FAST;
+        let (fast, slow): (Vec<f64>, Vec<f64>) =
+            self.frequencies.iter().copied().partition(is_fast);
+        let mut bands = Vec::new();
+        for frequencies in [&slow, &fast] {
+            let band = SmallStep { frequencies, ..*self };
+            bands.push(if frequencies.is_empty() {
+                Measurement::default()
+            } else {
+                band.by_one_run(method)?
+            });
+        }
+        let merged = |part: fn(&Measurement) -> &Vec<f64>| -> Vec<f64> {
+            let mut pairs = [0, 1].map(|band| part(&bands[band]).chunks(2));
+            self.frequencies
+                .iter()
+                .filter_map(|it| pairs[usize::from(is_fast(it))].next())
+                .flatten()
+                .copied()
+                .collect()
+        };
+        let values = merged(|band| &band.values);
+        Ok(Measurement {
+            goals: goals(&values),
+            values,
+            errors: merged(|band| &band.errors),
+            standard_errors: merged(|band| &band.standard_errors),
+            method: bands[0].method.max(bands[1].method),
+            run: Solution {
+                notes: bands.into_iter().flat_map(|band| band.run.notes).collect(),
+                ..Solution::default()
+            },
+            ..Measurement::default()
+        })
+    }
+
+    /// With what no sample shows added to the errors.
+    fn by_one_run(&self, method: &Method) -> Result<Measurement> {
+        let limits = Limits { aim: 0.1, patience: 0.0, budget: BUDGET / 2.0 };
+        let mut found =
+            choice::measure(self, method, limits, || self.kinetic(&Auto::new().into()))?;
+        if found.trajectories > 0 && !self.polymer().is_hookean() {
+            let spring = Polymer::new(self.polymer().spring(), self.polymer().b())?;
+            let springs = (self.polymer().beads() - 1) as f64;
+            let shares = response::rare_share(
+                &spring,
+                springs * found.trajectories as f64,
+                self.frequencies,
+            );
+            for (index, share) in shares.into_iter().flatten().enumerate() {
+                found.errors[index] += found.values[index].abs() * share / (1.0 - share).max(1e-3);
+            }
+        }
+        Ok(found)
+    }
+
+    fn kinetic(&self, auto: &Method) -> Result<Measurement> {
+        match self.polymer() {
+            polymer if choice::is_gaussian(polymer) => self.gaussian(polymer, Averaging::default()),
+            polymer if polymer.beads() == 2 => self.radial(),
+            _ => self.sampled(auto),
+        }
+    }
+
+    fn measure(&self) -> Result<Measurement> {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        match method {
+            Method::Auto(_) => self.kinetic(method),
+            Method::Gaussian(_) => self.gaussian(polymer, method.averaging()),
+            // Near rest the shells close nothing.
+            Method::Shells(_) | Method::FokkerPlanck(_) => {
+                polymer.require_finite_dumbbell(method.name())?;
+                self.radial()
+            }
+            Method::MaxEnt(closure) if polymer.beads() == 2 => {
+                closure.check(polymer)?;
+                let values = self.of_modes(&response::closure_modes(polymer, closure.order));
+                Ok(exact(method.clone(), values, vec![]).judged_by(&self.radial()?))
+            }
+            Method::General(_) if polymer.beads() == 2 => {
+                Ok(closed(self, method)?.judged_by(&self.radial()?))
+            }
+            _ => self.sampled(method),
+        }
+    }
+}
+
+impl Experiment for SmallStep<'_> {
+    fn polymer(&self) -> &Polymer {
+        &self.rheometer.polymer
+    }
+
+    fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
+        let longest = self.slowest_time()?;
+        let highest = self.frequencies.iter().copied().fold(0.0, f64::max);
+        let first = (0.1 / highest).clamp(1e-6, 1e-3);
+        let lowest = self.frequencies.iter().copied().fold(f64::INFINITY, f64::min);
+        let fade = (lowest >= FAST).then(|| FADE / lowest.min(1e4));
+        let horizon = fade.map_or(HORIZON * effort.settling * longest, |fade| 16.0 * fade);
+        let later = |time: &f64| Some((ROW_RATIO * time).min(time + horizon / 30.0));
+        let rows = std::iter::successors(Some(first), later).take_while(|time| *time < horizon);
+        let times: Vec<f64> = [0.0].into_iter().chain(rows).collect();
+
+        let rise = 0.01 * first;
+        let flow = Flow::shear(STRAIN / rise).with_stop(rise)?;
+        let mut problem = self.rheometer.problem(flow, times.iter().map(|time| rise + time))?;
+        problem.stepping.stays_slack = true;
+        problem.stepping.precision = 1e-8;
+        let matrix =
+            |times: &[f64], decay: f64| moduli_matrix(times, decay, self.frequencies) / STRAIN;
+        Ok(Box::new(match fade {
+            Some(fade) => Run {
+                problem,
+                transform: matrix(&times, 0.0) * fading(&times, fade),
+                earlier: None,
+            },
+            None => {
+                let early = times.partition_point(|time| *time < 2.0 * horizon / 3.0);
+                let [transform, earlier] =
+                    [&times[..], &times[..early]].map(|times| matrix(times, HORIZON / horizon));
+                Run { problem, transform, earlier: Some(earlier) }
+            }
+        }))
+    }
+
+    fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
+        if !choice::has_hookean_twin(self.polymer()) {
+            return Ok(None);
+        }
+        let hookean = self.polymer().with_spring(Spring::Hookean, f64::INFINITY)?;
+        Ok(Some(self.gaussian(&hookean, Averaging::Equilibrium)?.values))
+    }
+}
+
+impl Run {
+    fn moduli(transform: &DMatrix<f64>, bins: &[State]) -> Vec<f64> {
+        let stresses = DVector::from_fn(transform.ncols(), |row, _| bins[1 + row].stress.at(0, 1));
+        (transform * stresses).data.into()
+    }
+}
+
+impl Protocol for Run {
+    fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    fn read(&self, bins: &[State]) -> Vec<f64> {
+        Self::moduli(&self.transform, bins)
+    }
+
+    fn goals(&self, values: &[f64]) -> Vec<Goal> {
+        goals(values)
+    }
+
+    fn earlier(&self, bins: &[State]) -> Option<Earlier> {
+        Some(Earlier { values: Self::moduli(self.earlier.as_ref()?, bins), remainder: 0.4 })
+    }
+
+    fn twins(&self) -> Twins {
+        Twins { resting: true, mirrored: false, inverted: true }
+    }
+}
+
+impl Rheometer {
+    /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
+    /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
+    pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
+        within("frequencies", frequencies.len(), 1, 10_000)?;
+        for &frequency in frequencies {
+            between("frequencies", positive("frequencies", frequency)?, 1e-30, 1e30)?;
+        }
+        self.require_shear()?;
+        let found =
+            SmallStep { rheometer: self, frequencies }.measure().map_err(Error::without_partial)?;
+
+        const NAMES: [&str; 2] = ["g_prime", "g_double_prime"];
+        let part = |values: &[f64], part: usize| -> Vec<f64> {
+            (0..frequencies.len())
+                .map(|row| values.get(2 * row + part).copied().unwrap_or(0.0))
+                .collect()
+        };
+        let mut table = Table::default().with("omega", frequencies.to_vec());
+        for (index, name) in NAMES.into_iter().enumerate() {
+            table = table.with(name, part(&found.values, index));
+            if self.has_noise() {
+                table = table.with(format!("{name}_se"), part(&found.standard_errors, index));
+            }
+        }
+        for (index, name) in NAMES.into_iter().enumerate() {
+            table = table.with(format!("{name}_error"), part(&found.errors, index));
+        }
+        table = table.with("method", vec![found.method as f64; frequencies.len()]);
+        let tolerance = choice::tolerance(&self.method);
+        let unresolved = found.unresolved(tolerance).map(|index| NAMES[index % 2]);
+        let mut notes = found.run.notes.clone();
+        notes.extend(remarks(&self.method, tolerance, unresolved, &table["method"]));
+        if matches!(self.method, Method::Shells(_)) {
+            notes.push("note: near rest the shell closure is the kinetic equation, so these are its moduli for any number of shells".into());
+        }
+        Ok(Solution { table, notes, ..Solution::default() })
+    }
+}

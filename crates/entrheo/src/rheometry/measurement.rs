@@ -1,0 +1,108 @@
+//! Quantities with their errors, and what is said of them.
+
+use crate::error::percent;
+use crate::goal::{Goal, Priority};
+use crate::{Brownian, Method, Solution};
+
+/// The methods by their number in the column `method`. Zero is a row without a result.
+const METHODS: [&str; 6] = ["none", "gaussian", "maxent", "shells", "fokker-planck", "brownian"];
+
+/// The number of a definite method.
+pub fn code(method: &Method) -> usize {
+    let name = if matches!(method, Method::General(_)) { "maxent" } else { method.name() };
+    METHODS.iter().position(|known| *known == name).unwrap_or(0)
+}
+
+/// The outcome of an experiment.
+#[derive(Clone, Default)]
+pub struct Measurement {
+    pub values: Vec<f64>,
+    pub errors: Vec<f64>,
+    /// Empty for a method without noise.
+    pub standard_errors: Vec<f64>,
+    pub goals: Vec<Goal>,
+    /// The method's [`code`].
+    pub method: usize,
+    /// The run itself, if there was a single one; else only its notes.
+    pub run: Solution,
+    /// How many Brownian dynamics took.
+    pub trajectories: usize,
+}
+
+impl Measurement {
+    /// The error of a quantity over the one allowed.
+    fn excess(&self, index: usize, tolerance: f64) -> f64 {
+        match self.errors[index] {
+            0.0 => 0.0,
+            error => error / self.goals[index].allowed(self.values[index], tolerance),
+        }
+    }
+
+    /// The largest of those among the leading quantities.
+    pub fn worst_excess(&self, tolerance: f64) -> f64 {
+        let leading =
+            (0..self.values.len()).filter(|index| self.goals[*index].priority == Priority::Leading);
+        leading.map(|index| self.excess(index, tolerance)).fold(0.0, f64::max)
+    }
+
+    /// The quantities that miss their goals.
+    pub fn unresolved(&self, tolerance: f64) -> impl Iterator<Item = usize> {
+        (0..self.values.len()).filter(move |index| {
+            self.goals[*index].priority > Priority::Unchecked
+                && self.excess(*index, tolerance) > 1.0
+        })
+    }
+
+    /// A closure's result, with its distance from a `reference` as its error.
+    pub fn judged_by(mut self, reference: &Self) -> Self {
+        let pairs = self.values.iter().zip(&reference.values).zip(&reference.errors);
+        self.errors = pairs.map(|((own, other), error)| (own - other).abs() + error).collect();
+        self
+    }
+}
+
+/// The notes on a table whose `unresolved` cells are in these columns, and whose rows came from
+/// these `methods`.
+pub fn remarks<'a>(
+    method: &Method,
+    tolerance: f64,
+    unresolved: impl Iterator<Item = &'a str>,
+    methods: &[f64],
+) -> Vec<String> {
+    let mut counts: Vec<(&str, usize)> = Vec::new();
+    for name in unresolved {
+        match counts.iter_mut().find(|known| known.0 == name) {
+            Some(known) => known.1 += 1,
+            None => counts.push((name, 1)),
+        }
+    }
+    let mut notes = Vec::new();
+    if !counts.is_empty() {
+        let rows = methods.len();
+        let columns: Vec<String> = counts
+            .iter()
+            .map(|(name, count)| format!("{name} in {count} of {rows} rows"))
+            .collect();
+        let remedy = match method {
+            Method::Auto(_) if methods.contains(&(code(&Brownian::new().into()) as f64)) => {
+                "for less noise, use the brownian method with a larger ensemble"
+            }
+            Method::Auto(_) | Method::FokkerPlanck(_) => "a lower tolerance may refine them",
+            Method::Gaussian(_) => "rounding limits them",
+            Method::Brownian(_) => "raise the ensemble, or drop the method",
+            _ => "drop the method for a more exact one",
+        };
+        notes.push(format!(
+            "warning: not resolved to {} of their size: {}. Their _error columns say how far; {remedy}",
+            percent(tolerance),
+            columns.join(", ")
+        ));
+    }
+    if matches!(method, Method::Auto(_)) {
+        let used = (1..METHODS.len()).filter(|code| methods.contains(&(*code as f64)));
+        let used: Vec<String> =
+            used.map(|code| format!("{} (method {code})", METHODS[code])).collect();
+        notes.extend((!used.is_empty()).then(|| format!("auto: chose {}", used.join(" and "))));
+    }
+    notes
+}

@@ -1,0 +1,260 @@
+//! Steady states over a range of rates.
+
+use super::choice::{self, Limits};
+use super::measurement::{Measurement, remarks};
+use super::sampled::BUDGET;
+use super::smooth::stepped;
+use super::steady::{Function, Steady};
+use super::{Rheometer, tensor_names};
+use crate::cluster::{self, Wire};
+use crate::error::{Error, ErrorKind, Result, Short, within};
+use crate::tensor::{self, COMPONENTS, Tensor};
+use crate::{Flow, Hydrodynamics, MaxEnt, Method, Solution, Table, gaussian};
+
+const MAX_RATES: usize = 10_000;
+const LIMITS: Limits = Limits { aim: 0.01, patience: 2.0, budget: BUDGET };
+/// Below this Weissenberg number, rounding or noise would swamp the second order. Such rates come
+/// from the series through ± this one.
+const WEAKEST: f64 = 1e-3;
+const WEAKEST_SAMPLED: f64 = 0.005;
+/// The next term of that series is below this times the square of the Weissenberg number.
+const NEXT_TERM: f64 = 5.0;
+
+/// One row but for its rate.
+struct Point {
+    /// The quantities, their standard errors and their errors.
+    columns: [Vec<f64>; 3],
+    method: usize,
+    unresolved: Vec<usize>,
+}
+
+impl Wire for Point {
+    fn put(&self, bytes: &mut Vec<u8>) {
+        self.columns.put(bytes);
+        self.method.put(bytes);
+        self.unresolved.put(bytes);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Self {
+        Self {
+            columns: Wire::take(bytes),
+            method: Wire::take(bytes),
+            unresolved: Wire::take(bytes),
+        }
+    }
+}
+
+struct Sweep<'a> {
+    rheometer: &'a Rheometer,
+    shape: Tensor,
+    functions: Vec<Function>,
+}
+
+impl Sweep<'_> {
+    fn steady(&self, rate: f64) -> Steady<'_> {
+        let kappa = tensor::scaled(&self.shape, rate);
+        Steady { rheometer: self.rheometer, functions: &self.functions, kappa, rate }
+    }
+
+    fn is_unbounded(&self, rate: f64) -> Result<bool> {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        let is_mean_field = matches!(method, Method::Gaussian(_)) || choice::is_gaussian(polymer);
+        // Beads that are far apart no longer interact.
+        let far = if is_mean_field { polymer.hydrodynamics() } else { Hydrodynamics::None };
+        let polymer = polymer.clone().with_hydrodynamics(far)?;
+        Ok(gaussian::is_unbounded(&polymer, method.averaging(), &self.steady(rate).kappa))
+    }
+
+    fn measure(&self, rate: f64) -> Result<Measurement> {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        let steady = self.steady(rate);
+        // Every order has the exact state of a potential flow, but only order 1 is sure to get there.
+        let is_exact = steady.kappa == tensor::transposed(&steady.kappa)
+            && choice::is_plain_dumbbell(polymer)
+            && choice::has_hookean_twin(polymer);
+        let exact =
+            || stepped(&steady, polymer, &MaxEnt::new(1)?.into(), choice::tolerance(method));
+        match method {
+            Method::MaxEnt(_) | Method::Auto(_) if is_exact => exact(),
+            _ if is_exact => choice::measure(&steady, method, LIMITS, exact),
+            _ => choice::measure(&steady, method, LIMITS, || choice::reference(&steady, LIMITS)),
+        }
+    }
+
+    /// The weakest rate that is solved for.
+    fn probe(&self) -> f64 {
+        let weakest = if self.rheometer.has_noise() { WEAKEST_SAMPLED } else { WEAKEST };
+        weakest / (self.rheometer.longest * tensor::largest(&self.shape).max(1e-30))
+    }
+
+    /// The states at plus and minus the probe.
+    fn probes(&self) -> Result<[Measurement; 2]> {
+        let forward = self.measure(self.probe())?;
+        if self.shape != Flow::shear(1.0).kappa(0.0) {
+            return Ok([forward, self.measure(-self.probe())?]);
+        }
+        let mut backward = forward.clone();
+        let tensors = backward.values[self.functions.len()..].iter_mut();
+        for (value, (_, i, j)) in tensors.zip(COMPONENTS.iter().cycle()) {
+            *value *= if (*i == 1) != (*j == 1) { -1.0 } else { 1.0 };
+        }
+        Ok([forward, backward])
+    }
+
+    /// The state at a `rate` between the probes, by the series to second order.
+    fn between(&self, [forward, backward]: &[Measurement; 2], rate: f64) -> Measurement {
+        let share = rate / self.probe();
+        let stresses =
+            self.functions.len()..self.functions.len() + self.rheometer.polymer.components();
+        let is_shear = self.shape == Flow::shear(1.0).kappa(0.0);
+        let mut found = forward.clone();
+        for index in 0..found.values.len() {
+            // The stress is zero at rest. The others have a limit there.
+            let even = if stresses.contains(&index) { share * share } else { 1.0 };
+            let weights = [0.5 * (even + share), 0.5 * (even - share)];
+            found.values[index] =
+                weights[0] * forward.values[index] + weights[1] * backward.values[index];
+            // In shear each quantity is odd or even, and so is its error.
+            let is_odd = forward.values[index] != backward.values[index];
+            let combine = |first: f64, second: f64| match is_shear {
+                true => first * if is_odd { share.abs() } else { even },
+                false => weights[0].abs() * first + weights[1].abs() * second,
+            };
+            let weissenberg = self.probe() * self.rheometer.longest * tensor::largest(&self.shape);
+            let [first, second] = [forward, backward].map(|probe| {
+                probe.errors[index] + NEXT_TERM * weissenberg.powi(2) * probe.values[index].abs()
+            });
+            found.errors[index] = combine(first, second);
+            if let (Some(first), Some(second)) =
+                (found.standard_errors.get_mut(index), backward.standard_errors.get(index))
+            {
+                *first = combine(*first, *second);
+            }
+        }
+        found.goals = self.steady(self.probe()).goals(&found.values);
+        found
+    }
+
+    fn point(&self, mut found: Measurement) -> Point {
+        let unresolved = found.unresolved(choice::tolerance(&self.rheometer.method)).collect();
+        found
+            .standard_errors
+            .resize(if self.rheometer.has_noise() { found.values.len() } else { 0 }, 0.0);
+        Point {
+            columns: [found.values, found.standard_errors, found.errors],
+            method: found.method,
+            unresolved,
+        }
+    }
+
+    /// The points of `rates`, which are all weak or are just one. None is for a stress without bound.
+    fn points(&self, rates: &[f64]) -> Result<Option<Vec<Point>>> {
+        let found = match *rates {
+            [rate] if rate.abs() >= self.probe() && self.is_unbounded(rate)? => return Ok(None),
+            [rate] if rate.abs() >= self.probe() => vec![self.measure(rate)?],
+            _ => {
+                let probes = self.probes()?;
+                rates.iter().map(|rate| self.between(&probes, *rate)).collect()
+            }
+        };
+        Ok(Some(found.into_iter().map(|found| self.point(found)).collect()))
+    }
+}
+
+impl Rheometer {
+    /// The steady state of κ = rate · `flow`'s tensor at each rate, in parallel.
+    ///
+    /// The columns are `rate`; `eta`, `psi1` and `psi2` in shear or `eta_e` in extension; the stress
+    /// and conformation; `steady`; `NAME_se` from sampling methods; `NAME_error`; and `method`. A
+    /// rate of zero gives the limits, which the field `zero_rate` holds too. Where the stress grows
+    /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
+    /// all rows kept; an interruption keeps those that are done.
+    pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
+        within("rates", rates.len(), 1, MAX_RATES)?;
+        let shape = flow.kappa(0.0);
+        self.method.check(&self.problem(Flow::new(shape, 1.0), [1.0])?)?;
+        let sweep = Sweep {
+            rheometer: self,
+            shape,
+            functions: Function::of(&shape, self.polymer.dimensions()),
+        };
+        let functions = sweep.functions.iter().map(|function| function.name.to_owned());
+        let quantities: Vec<String> = functions.chain(tensor_names(&self.polymer)).collect();
+        let suffixed =
+            |suffix: &'static str| quantities.iter().map(move |name| format!("{name}{suffix}"));
+        let mut names = vec!["rate".to_owned()];
+        names.extend(suffixed("").chain(["steady".into()]));
+        names.extend(suffixed("_se").filter(|_| self.has_noise()));
+        names.extend(suffixed("_error").chain(["method".into()]));
+
+        // The weak rates and the limit share one job.
+        let all: Vec<f64> = rates.iter().copied().chain([0.0]).collect();
+        let (strong, weak): (Vec<usize>, Vec<usize>) =
+            (0..all.len()).partition(|row| all[*row].abs() >= sweep.probe());
+        let jobs: Vec<&[usize]> = strong.chunks(1).chain([&weak[..]]).collect();
+        let outcomes = cluster::map(jobs.len(), |job| {
+            let rates: Vec<f64> = jobs[job].iter().map(|row| all[*row]).collect();
+            sweep.points(&rates).map_err(Error::without_partial)
+        });
+
+        let mut solution = Solution { table: Table::new(names.clone()), ..Solution::default() };
+        let mut rows: Vec<Option<Vec<f64>>> = vec![None; all.len()];
+        let (mut failures, mut unresolved, mut is_interrupted) = (vec![], vec![], false);
+        for (job, outcome) in jobs.into_iter().zip(outcomes) {
+            let at = Short(all[job[0]]);
+            match outcome {
+                Ok(Some(points)) => {
+                    for (
+                        &row,
+                        Point { columns: [values, noise, errors], method, unresolved: missed },
+                    ) in job.iter().zip(points)
+                    {
+                        rows[row] = Some(
+                            [vec![all[row]], values, vec![1.0], noise, errors, vec![method as f64]]
+                                .concat(),
+                        );
+                        unresolved.extend(missed.into_iter().filter(|_| row < rates.len()));
+                    }
+                    continue;
+                }
+                Ok(None) => solution.notes.push(format!(
+                    "note: at Wi = {at} there is no steady state: the stress grows without bound"
+                )),
+                Err(error) if error.kind() == ErrorKind::Failed => {
+                    failures.push(format!("at Wi = {at}: {error}"))
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    is_interrupted = true;
+                    continue;
+                }
+                Err(error) => return Err(error),
+            }
+            for &row in job {
+                let empty = rows[row].insert(vec![f64::NAN; names.len()]);
+                (empty[0], empty[1 + quantities.len()], empty[names.len() - 1]) =
+                    (all[row], 0.0, 0.0);
+            }
+        }
+        let mut limits = Table::new(names);
+        rows.pop().flatten().inspect(|row| limits.push(row));
+        rows.iter().flatten().for_each(|row| solution.table.push(row));
+        solution.fields.push(("zero_rate".into(), limits));
+        unresolved.sort_unstable();
+        let unresolved = unresolved.into_iter().map(|index| quantities[index].as_str());
+        let tolerance = choice::tolerance(&self.method);
+        solution.notes.extend(remarks(
+            &self.method,
+            tolerance,
+            unresolved,
+            &solution.table["method"],
+        ));
+        if is_interrupted {
+            Err(Error::interrupted().with_partial(solution))
+        } else if failures.is_empty() {
+            Ok(solution)
+        } else {
+            Err(Error::failed(format!("the method failed {}", failures.join("; and ")))
+                .with_partial(solution))
+        }
+    }
+}
