@@ -13,8 +13,8 @@ const RADIAL_REMAINDER: f64 = 0.5;
 /// The share of the change from the fourth moments that still higher ones would add, from
 /// random cases against Fokker–Planck.
 const ANGULAR_REMAINDER: f64 = 0.45;
-/// What the shells' time steps leave, as a share of the peak stress.
-const SHELL_STEPS: f64 = 1e-3;
+/// What the shells' time steps and finest grid leave, as a share of the peak stress.
+const SHELL_STEPS: f64 = 2e-3;
 /// The same for the Gaussian closure and for order 1 of a Hookean spring.
 pub const EXACT_STEPS: f64 = 1e-5;
 const OF_LARGEST: f64 = 0.2;

@@ -10,8 +10,6 @@ use crate::{Polymer, Problem, gaussian, maxent};
 const TAIL: f64 = 7.0;
 /// A length in the coil, whose mobility is below the mean.
 const COIL: f64 = 1.5;
-/// From this b on, a grid up to the wall would be nearly empty.
-const REMOTE_WALL: f64 = 1e8;
 
 pub struct Outlook {
     /// The mean-field conformation with the largest trace.
@@ -39,10 +37,8 @@ impl Outlook {
         // Hydrodynamic interaction slows the relaxation, so the free-draining bound does not hold.
         let longest = if polymer.is_free_draining() {
             reach(most_stretched)
-        } else if polymer.b() > REMOTE_WALL {
-            reach(gaussian::most_stretched(problem, polymer.diffusion(COIL)[0])?)
         } else {
-            f64::INFINITY
+            reach(gaussian::most_stretched(problem, polymer.diffusion(COIL)[0])?)
         };
         Ok(Self { most_stretched, start, stretching, longest })
     }

@@ -35,6 +35,12 @@ pub(crate) fn tensor_columns(problem: &Problem, prefix: &str) -> Vec<String> {
         .collect()
 }
 
+pub(crate) fn flow_warning(problem: &Problem) -> Option<String> {
+    (problem.polymer.dimensions() == 3 && problem.flow.compressibility() > 1e-3).then(|| {
+        "warning: κ has a trace, so the flow is not incompressible; it is used as given".into()
+    })
+}
+
 pub(crate) struct Recorder {
     pub solution: Solution,
     components: usize,
@@ -50,12 +56,7 @@ impl Recorder {
         let table = Table::new(names.into_iter().flatten());
         let mut solution = Solution { table, ..Solution::default() };
         solution.table.reserve(problem.times.len());
-        if problem.polymer.dimensions() == 3 && problem.flow.compressibility() > 1e-3 {
-            solution.notes.push(
-                "warning: κ has a trace, so the flow is not incompressible; it is used as given"
-                    .into(),
-            );
-        }
+        solution.notes.extend(flow_warning(problem));
         Self { solution, components: problem.polymer.components(), row }
     }
 

@@ -45,7 +45,7 @@ keys! {
         flow "NAME" "shear, uniaxial, planar or biaxial"
         kappa "XX,XY,…,ZZ" "A constant velocity gradient ∂v_i/∂x_j, by rows"
         history "FILE" "A table of the velocity gradient against time"
-        gradient_order "ORDER" "kappa or transposed: how a history lists nine unnamed components"
+        gradient_order "ORDER" "kappa or transposed: how a history lists the nine components; it outranks their names"
         rate "RATE" "Multiplies the gradient: a number (default 1) or an expression in t"
         weissenberg "WI" "In the place of rate: the rate times the longest relaxation time"
         stages "TOML" "Flows in turn, as in '[{flow=\"shear\", rate=2, duration=1}, …]'"
@@ -62,7 +62,7 @@ keys! {
     }
     method {
         method "NAME" "auto (default), maxent, shells, fokker-planck, brownian, gaussian, fene-p, oldroyd-b, rouse or zimm"
-        tolerance "X" "The error allowed, as a share of the peak (auto: 0.03; fokker-planck: 0.001)"
+        tolerance "X" "The error allowed, as a share of the peak or of each material function (auto: 0.03; fokker-planck: 0.001)"
         shells "N" "shells: how many (default: from the spring and the flow, about 32)"
         rank "R" "shells: 2 (default), or 4 to add fourth moments for strong shear"
         averaging "KIND" "gaussian: equilibrium, consistent or fluctuating (default) hydrodynamics"

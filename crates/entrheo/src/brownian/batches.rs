@@ -1,9 +1,10 @@
 //! Means over batches of trajectories, from which an experiment takes any quantity with its error.
 
 use super::block::TrajectoryBlock;
-use super::clock::{self, Clock};
+use super::clock::Clock;
 use super::ensemble::Ensemble;
 use super::observables::{self, CONFORMATION};
+use super::pace;
 use super::start::SpringSampler;
 use super::{Brownian, Settings};
 use crate::error::Result;
@@ -58,7 +59,7 @@ impl Brownian {
             average_from: None,
             ..self.settings
         };
-        clock::review(problem, &settings)?;
+        pace::review(problem, &settings)?;
         let polymer = &twin.polymer;
         let sampler = SpringSampler::new(&problem.with_polymer(polymer.clone()))?;
         // Rows may come at every step, so short chains get wide blocks to share that cost.

@@ -1,16 +1,18 @@
 //! Cuts a run into legs of equal steps, which end on every output time and segment end.
 
 use super::Settings;
-use crate::error::{Error, Result, Short};
-use crate::flow::Segment;
-use crate::numerics::eigen::eigen;
+use super::pace::{flow_pace, most_steps, rest_pace, strain_pace};
+use crate::Problem;
+use crate::error::{Error, Result};
 use crate::recorder::schedule;
-use crate::tensor::{self, Sym, Tensor};
-use crate::{Polymer, Problem};
+use crate::tensor::{self, Tensor};
 
-const MAX_STEPS: f64 = 1e9;
 /// A change of κ within one step is abrupt from this share of the κ that would set that step.
 const ABRUPT: f64 = 0.25;
+/// κ counts as changing before an output if it moves by this share within so many steps.
+const CHANGING: f64 = 0.05;
+const RINGING_STEPS: f64 = 8.0;
+const MAX_SHRINKING: f64 = 1000.0;
 
 /// How far a run has come.
 #[derive(Clone, Copy)]
@@ -50,90 +52,8 @@ impl Leg {
     }
 }
 
-/// The pace that follows a size of κ.
-fn strain_pace(kappa: &Tensor) -> f64 {
-    16.0 * tensor::contract(kappa, kappa).sqrt()
-}
-
-/// The steps per unit time that a polymer needs at rest.
-fn rest_pace(polymer: &Polymer) -> f64 {
-    let springs = (10.0 + 200.0 / polymer.b()) * if polymer.beads() > 2 { 1.5 } else { 1.0 };
-    let repulsion = polymer.excluded_volume().map_or(0.0, |law| {
-        let contact = law.energy(0.0);
-        10.0 * contact.min(10.0 * contact.ln_1p()) / law.range.powi(2)
-    });
-    (springs + repulsion) * first_order_penalty(polymer)
-}
-
-/// The further steps per unit time that a gradient calls for.
-fn flow_pace(polymer: &Polymer, kappa: &Tensor) -> f64 {
-    // The middle of a stretched chain has the stiffness f = N²/2 times the rate of stretching.
-    let stiffness = match polymer.beads() {
-        beads if beads == 2 || polymer.is_hookean() => 0.0,
-        beads => eigen(Sym::of(kappa)).values[0].max(0.0) * 0.5 * (beads * beads) as f64,
-    };
-    (strain_pace(kappa) * first_order_penalty(polymer)).max(4.0 * stiffness)
-}
-
-/// A mobility that is frozen over a step leaves a bias of order h · h*.
-fn first_order_penalty(polymer: &Polymer) -> f64 {
-    1.0 + 5.0 * polymer.hydrodynamics().h_star()
-}
-
-/// The longest leg, so that a block is never busy for much more than 50 ms.
-fn most_steps(polymer: &Polymer) -> f64 {
-    let beads = polymer.beads() as f64;
-    let hydrodynamics = if polymer.is_free_draining() { 0.0 } else { 2.0 * beads.powi(3) };
-    let repulsion = polymer.excluded_volume().map_or(0.0, |_| 20.0 * beads * beads);
-    (5e7 / (300.0 * beads + hydrodynamics + repulsion)).clamp(1.0, 256.0).floor()
-}
-
-/// The power of the step that the bias goes as.
-pub fn weak_order(polymer: &Polymer) -> f64 {
-    if polymer.is_free_draining() { 2.0 } else { 1.0 }
-}
-
-/// A bound on the relative bias of the default step, from runs against Fokker–Planck and finer steps.
-pub fn usual_bias(polymer: &Polymer) -> f64 {
-    if polymer.is_free_draining() { 0.005 } else { 0.008 }
-}
-
-/// The same for the steps that a run takes.
-pub fn bias(problem: &Problem, settings: &Settings) -> f64 {
-    let coarseness = usual_steps(problem) / steps_taken(problem, settings);
-    usual_bias(&problem.polymer) * coarseness.powf(weak_order(&problem.polymer))
-}
-
-fn steps_taken(problem: &Problem, settings: &Settings) -> f64 {
-    settings
-        .dt
-        .map_or_else(|| settings.refinement * usual_steps(problem), |dt| problem.until() / dt)
-}
-
-/// About how many steps the default rule takes.
-fn usual_steps(problem: &Problem) -> f64 {
-    let steps = |segment: &Segment| {
-        let kappa = problem.flow.kappa_within(segment, 0.5 * (segment.start + segment.end));
-        (segment.end - segment.start)
-            * (rest_pace(&problem.polymer) + flow_pace(&problem.polymer, &kappa))
-    };
-    problem.segments.iter().map(steps).sum()
-}
-
-/// Refuses a run of too many steps, and warns of a `dt` far above the default.
-pub fn review(problem: &Problem, settings: &Settings) -> Result<Option<String>> {
-    let (usual, taken) = (usual_steps(problem), steps_taken(problem, settings));
-    if taken > MAX_STEPS {
-        let message = format!(
-            "the run needs {} steps, and {MAX_STEPS:e} is the limit; shorten it, or set a larger dt",
-            Short(taken)
-        );
-        return Err(Error::invalid(if settings.dt.is_some() { "dt" } else { "until" }, message));
-    }
-    Ok((taken.max(problem.times.len() as f64) < 0.25 * usual).then(|| {
-        let usual = Short(problem.until() / usual);
-        format!("warning: the default step here is about {usual}; halve dt to check its bias")
-    }))
+fn difference(a: &Tensor, b: &Tensor) -> Tensor {
+    tensor::build(|i, j| a[i][j] - b[i][j])
 }
 
 impl Clock {
@@ -149,10 +69,33 @@ impl Clock {
         let mut replay = Self::new(problem);
         for due in schedule(problem) {
             while replay.time < due.time.min(self.time) {
-                replay = replay.leg(problem, settings, due.time)?.end;
+                replay = replay.leg_to_output(problem, settings, due.time)?.end;
             }
         }
         Ok(Self { carry_time: replay.carry_time, ..self })
+    }
+
+    /// The next leg toward an output at the time `due`.
+    ///
+    /// A taut spring's tension follows κ within 1/f². After a longer step it has the mean κ of that
+    /// step, and rings. So where κ changes, the last steps shrink by thirds down to that time.
+    pub fn leg_to_output(self, problem: &Problem, settings: &Settings, due: f64) -> Result<Leg> {
+        let (polymer, now) = (&problem.polymer, problem.flow.kappa(due));
+        let usual = (rest_pace(polymer) + flow_pace(polymer, &now)).recip();
+        let before = problem.flow.kappa((due - RINGING_STEPS * usual).max(0.0));
+        let pace = flow_pace(polymer, &now).max(flow_pace(polymer, &before));
+        // With f = 2 ‖κ‖ and the step 1/16‖κ‖, this is that step over 1/f².
+        let stiffness = (pace / 64.0).min(MAX_SHRINKING);
+        let is_changing = strain_pace(&difference(&now, &before)) > CHANGING * strain_pace(&now);
+        let mut limit = due;
+        if is_changing && stiffness > 2.0 && !polymer.is_hookean() && settings.dt.is_none() {
+            let gaps = std::iter::successors(Some(pace.recip()), |gap| Some(gap / 3.0));
+            let mut gaps = gaps.take_while(|gap| gap * pace * stiffness > 1.0);
+            limit -= gaps.find(|gap| 1.5 * gap < due - self.time).unwrap_or(0.0);
+        }
+        let mut leg = self.leg(problem, settings, if limit > self.time { limit } else { due })?;
+        leg.is_checked = leg.end.time == due;
+        Ok(leg)
     }
 
     /// The next leg, which goes no further than `limit`.
@@ -178,8 +121,8 @@ impl Clock {
                 let time = self.time + (index + 1) as f64 * steps.length;
                 let (now, before) =
                     (kappa(time), problem.flow.kappa((time - steps.longest).max(0.0)));
-                let change = tensor::build(|i, j| now[i][j] - before[i][j]);
-                strain_pace(&change).min(strain_pace(&before)) * steps.longest > ABRUPT
+                strain_pace(&difference(&now, &before)).min(strain_pace(&before)) * steps.longest
+                    > ABRUPT
             };
             match (0..steps.count).find(is_abrupt) {
                 Some(0) => {

@@ -13,6 +13,7 @@ mod mobility;
 mod noise;
 mod observables;
 mod output;
+mod pace;
 mod rpy;
 mod run;
 mod scheme;
@@ -140,14 +141,14 @@ impl Brownian {
 
     /// The same with steps short enough for this relative bias, if the default ones are not.
     pub(crate) fn with_bias_below(mut self, polymer: &Polymer, bias: f64) -> Self {
-        let ratio = clock::usual_bias(polymer) / bias;
-        self.settings.refinement = ratio.powf(clock::weak_order(polymer).recip()).clamp(1.0, 16.0);
+        let ratio = pace::usual_bias(polymer) / bias;
+        self.settings.refinement = ratio.powf(pace::weak_order(polymer).recip()).clamp(1.0, 16.0);
         self
     }
 
     /// The share of a stress that the time step may put it off by.
     pub(crate) fn bias(&self, problem: &Problem) -> f64 {
-        clock::bias(problem, &self.settings)
+        pace::bias(problem, &self.settings)
     }
 
     /// The time of one step of one molecule, in about 10 ns.

@@ -2,10 +2,11 @@
 
 use super::Settings;
 use super::checkpoint::{self, CheckpointStore};
-use super::clock::{self, Clock};
+use super::clock::Clock;
 use super::ensemble::Ensemble;
 use super::observables::{self, COUNT};
 use super::output::Reporter;
+use super::pace;
 use super::start::SpringSampler;
 use crate::error::{Error, ErrorKind, Result};
 use crate::recorder::{Recorder, schedule};
@@ -25,7 +26,7 @@ pub fn solve(
     settings: &Settings,
     store: Option<&dyn CheckpointStore>,
 ) -> Result<Solution> {
-    let (polymer, warning) = (&problem.polymer, clock::review(problem, settings)?);
+    let (polymer, warning) = (&problem.polymer, pace::review(problem, settings)?);
     let (ensemble, sampler) = (Ensemble::new(polymer, settings)?, SpringSampler::new(problem)?);
     if store.is_some() && ensemble.is_spread() {
         let message = "a checkpoint holds the ensemble of one process; drop it, or use one rank";
@@ -81,8 +82,7 @@ fn march(
     };
     for due in schedule(problem).iter().skip(state.recorded) {
         while state.clock.time < due.time {
-            let mut leg = state.clock.leg(problem, settings, due.time)?;
-            leg.is_checked = leg.end.time == due.time;
+            let leg = state.clock.leg_to_output(problem, settings, due.time)?;
             state.ensemble.update(problem, leg.start.time..leg.end.time, |block, _| {
                 block.advance(polymer, settings, &leg, problem.until());
                 Ok(())

@@ -7,6 +7,7 @@ use super::pool::{Estimates, Pool};
 use crate::brownian::batches::{ALIGNMENT, BATCHES};
 use crate::error::{Error, Result};
 use crate::goal::Priority;
+use crate::recorder::flow_warning;
 use crate::{Brownian, Solution};
 
 /// The first ensemble, of chains and of dumbbells.
@@ -122,7 +123,8 @@ fn judged(
     let errors = (0..values.len()).map(error).collect();
     let method = code(&method.clone().into());
     let note = format!("brownian: {} trajectories of {} steps", pool.count, pool.steps);
-    let run = Solution { notes: vec![note], ..Solution::default() };
+    let notes = flow_warning(protocol.problem()).into_iter().chain([note]).collect();
+    let run = Solution { notes, ..Solution::default() };
     Ok(Some(Measurement {
         values,
         errors,

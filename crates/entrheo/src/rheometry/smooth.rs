@@ -19,6 +19,10 @@ fn loosened(problem: &Problem) -> Problem {
     rough
 }
 
+fn bins_of(protocol: &dyn Protocol, run: &Solution) -> Vec<State> {
+    binned(protocol, &State::rows(&run.table, protocol.problem().polymer.beads()))
+}
+
 /// Reads a `run` whose own errors are known but for what is left of its transient.
 fn measured(
     protocol: &dyn Protocol,
@@ -26,7 +30,7 @@ fn measured(
     run: Solution,
     errors: &[f64],
 ) -> Result<Measurement> {
-    let bins = binned(protocol, &State::rows(&run.table, protocol.problem().polymer.beads()));
+    let bins = bins_of(protocol, &run);
     let values = protocol.read(&bins);
     let goals = protocol.goals(&values);
     let mut errors = errors.to_vec();
@@ -59,21 +63,17 @@ pub fn stepped(
             experiment.protocol(Effort { settling: 1.5_f64.powi(level), ..Effort::SMOOTH })?;
         let mut problem = protocol.problem().with_polymer(polymer.clone());
         problem.stepping.precision *= 0.03_f64.powi(level);
-        let fine = measured(&*protocol, method, problem.solve(method.clone())?, &[])?;
-        if !protocol.has_step_error() {
-            return Ok((fine, true));
+        let fine = problem.solve(method.clone())?;
+        let mut changes = vec![];
+        if protocol.has_step_error() {
+            let rough = loosened(&problem).solve(method.clone())?;
+            let [fine, rough] = [&fine, &rough].map(|run| protocol.read(&bins_of(&*protocol, run)));
+            changes = fine.iter().zip(rough).map(|(a, b)| (a - b).abs()).collect();
         }
-        let rough = measured(&*protocol, method, loosened(&problem).solve(method.clone())?, &[])?;
-        let changes: Vec<f64> =
-            fine.values.iter().zip(rough.values).map(|(a, b)| (a - b).abs()).collect();
-        let found = measured(&*protocol, method, fine.run, &changes)?;
-        let is_resolved = found.worst_excess(tolerance) <= 1.0;
-        Result::Ok((found, is_resolved))
+        measured(&*protocol, method, fine, &changes)
     };
-    match at_level(0)? {
-        (found, true) => Ok(found),
-        _ => Ok(at_level(1)?.0),
-    }
+    let found = at_level(0)?;
+    if found.worst_excess(tolerance) <= 1.0 { Ok(found) } else { at_level(1) }
 }
 
 /// By the kinetic equation on a grid. It fails if its error is above `acceptable` times the peak.

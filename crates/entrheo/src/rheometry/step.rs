@@ -265,11 +265,15 @@ impl Protocol for Run<'_> {
 /// To the method's columns it adds `NAME_error` for the stress, the conformation and a chain's
 /// `gyration_radius`, and `method`, as a [`Rheometer`](super::Rheometer) does.
 pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solution> {
-    let (step, method) = (Step::new(problem)?, method.into());
+    let (mut step, method) = (Step::new(problem)?, method.into());
     method.check(problem)?;
+    if matches!(method, Method::Auto(_)) {
+        // Its one optional result comes in any case.
+        step.problem.outputs.clear();
+    }
     let reference = || step.kinetic(|thinned| choice::reference(thinned, LIMITS));
     let mut found = match &method {
-        Method::Auto(_) => {
+        Method::Auto(_) if !choice::is_gaussian(&problem.polymer) => {
             step.kinetic(|thinned| choice::measure(thinned, &method, LIMITS, reference))?
         }
         Method::Brownian(brownian) => step.brownian(brownian)?,
@@ -296,12 +300,14 @@ pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solut
         })
     };
     if let Method::Auto(auto) = &method {
-        solution.table =
-            with_columns(Table::default().with("t", problem.times.clone()), &found.values, "");
+        if solution.table.rows() == 0 {
+            let times = Table::default().with("t", problem.times.clone());
+            solution.table = with_columns(times, &found.values, "");
+        }
         let stresses = || found.errors.chunks(rows).take(problem.polymer.components());
         let worst = |row: usize| stresses().map(|errors| errors[row]).fold(0.0, f64::max);
         solution = with_estimate(solution, (0..rows).map(worst).collect());
-        if !problem.snapshots.is_empty() {
+        if !problem.snapshots.is_empty() && solution.fields.is_empty() {
             solution.fields =
                 problem.solve(Auto::clone(auto)).map_err(Error::without_partial)?.fields;
         }

@@ -8,6 +8,7 @@ use super::steady::{Function, Steady};
 use super::{Rheometer, tensor_names};
 use crate::cluster::{self, Wire};
 use crate::error::{Error, ErrorKind, Result, Short, within};
+use crate::recorder::flow_warning;
 use crate::tensor::{self, COMPONENTS, Tensor};
 use crate::{Flow, Hydrodynamics, MaxEnt, Method, Solution, Table, gaussian};
 
@@ -172,7 +173,11 @@ impl Rheometer {
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
         within("rates", rates.len(), 1, MAX_RATES)?;
         let shape = flow.kappa(0.0);
-        self.method.check(&self.problem(Flow::new(shape, 1.0), [1.0])?)?;
+        let unit = self.problem(Flow::new(shape, 1.0), [1.0])?;
+        self.method.check(&unit)?;
+        if !rates.iter().all(|rate| rate.is_finite()) {
+            return Err(Error::invalid("rates", "a rate is not finite; correct or remove it"));
+        }
         let sweep = Sweep {
             rheometer: self,
             shape,
@@ -198,6 +203,7 @@ impl Rheometer {
         });
 
         let mut solution = Solution { table: Table::new(names.clone()), ..Solution::default() };
+        solution.notes.extend(flow_warning(&unit));
         let mut rows: Vec<Option<Vec<f64>>> = vec![None; all.len()];
         let (mut failures, mut unresolved, mut is_interrupted) = (vec![], vec![], false);
         for (job, outcome) in jobs.into_iter().zip(outcomes) {

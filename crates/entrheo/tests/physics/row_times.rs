@@ -77,3 +77,16 @@ fn a_stress_that_the_conformation_contradicts_is_a_failure() {
     assert!(error.to_string().contains("change of the conformation"), "{error}");
     assert_eq!(error.partial().unwrap().table.rows(), 1);
 }
+
+#[test]
+fn taut_springs_have_the_tension_of_the_row_in_a_rough_flow() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let rows: Vec<_> =
+        (0..=400).map(|row| (1e-4 * f64::from(row), 300.0 + 400.0 * random.f64())).collect();
+    let problem =
+        Problem::new(fene(100.0), uniaxial_table(&rows), 0.04).unwrap().with_samples(7).unwrap();
+    let fine =
+        problem.solve(Brownian::new().with_ensemble(1000).unwrap().with_dt(4e-7).unwrap()).unwrap();
+    let found = sampled(&problem, 1000);
+    (4..=7).for_each(|row| assert_close(found["tau_xx"][row], fine["tau_xx"][row], 0.015));
+}

@@ -67,10 +67,32 @@ pub fn state(polymer: &Polymer, order: usize, multipliers: &[f64]) -> Attempt<Ca
 /// The laboratory's Λ_k at which the plain variables have these means.
 fn invert(polymer: &Polymer, order: usize, moments: &[f64]) -> Attempt<Vec<Sym>> {
     // Higher orders start from order 1, which is near and has no far peak.
-    let guess =
-        if order > 1 { invert(polymer, 1, &moments[..polymer.components()])? } else { vec![] };
+    if order > 1 {
+        let guess = invert(polymer, 1, &moments[..polymer.components()])?;
+        return invert_from(&guess, polymer, order, moments);
+    }
+    // From rest, Newton's method can lose its way to the narrow peak of a long spring. The mean
+    // field's Λ = (f I − c⁻¹)/2 is near that.
+    invert_from(&[], polymer, 1, moments).or_else(|trouble| {
+        let conformation = Sym::from_components(moments);
+        let (adjugate, determinant) = conformation.adjugate();
+        if !(determinant > 0.0 && conformation.trace() < polymer.b()) {
+            return Err(trouble);
+        }
+        let stiffness = polymer.stiffness(conformation.trace()).0;
+        let guess = Sym::isotropic(0.5 * stiffness).plus(-0.5 / determinant, &adjugate);
+        invert_from(&[guess], polymer, 1, moments)
+    })
+}
+
+fn invert_from(
+    guess: &[Sym],
+    polymer: &Polymer,
+    order: usize,
+    moments: &[f64],
+) -> Attempt<Vec<Sym>> {
     let (mut closure, mut state) =
-        closure_at(polymer, order, ALL_COUPLED, &guess, panels::STATE_ORIGIN_SHARE)?;
+        closure_at(polymer, order, ALL_COUPLED, guess, panels::STATE_ORIGIN_SHARE)?;
     let (size, mut system) = (moments.len(), Lu::new(moments.len()));
     for (k, (row, constant)) in plain_variables(&closure.family).into_iter().enumerate() {
         system.matrix[k * size..][..size].copy_from_slice(&row);
