@@ -208,7 +208,9 @@ def steady(polymer: Polymer, name: str, rate: float, seed: int) -> Reference:
         return rouse_steady(polymer, kappa)
     if polymer.beads == 2 and not polymer.h_star and name != "shear":
         return boltzmann(polymer, kappa)
-    if found := galerkin(polymer, lambda solver, _: solver.steady(kappa)):
+    # Above the coil–stretch transition it may find the unstable state of a Hookean spring.
+    found = galerkin(polymer, lambda solver, _: solver.steady(kappa))
+    if found and found.values[[6, 9, 11]].min() > 0:
         return found
     weissenberg, contour = rate * longest, polymer.b * (polymer.beads - 1)
     if polymer.spring == "hookean":

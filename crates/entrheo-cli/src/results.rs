@@ -29,9 +29,9 @@ pub fn check_targets(case: &Case, out_formats: &[&str]) -> Outcome<()> {
             "snapshots need a place; add --fields DIR, --out FILE.json or --plot FILE",
         ));
     }
-    if let Some(key) =
-        ["trajectories", "average_from"].into_iter().find(|key| case.has(key) && !keeps_fields)
-    {
+    if let Some(key) = ["trajectories", "average_from"].into_iter().find(|key| {
+        case.has(key) && !keeps_fields && (*key, case.text(key)) != ("trajectories", Some("0"))
+    }) {
         return Err(
             case.refuse(key, format!("{key} needs a place; add --fields DIR or --out FILE.json"))
         );

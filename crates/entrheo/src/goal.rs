@@ -51,12 +51,12 @@ pub trait Gauge {
 }
 
 /// Makes errors from differences between runs safe. One difference can vanish by chance, so each
-/// gets at least half the relative error of its peers, and then its floor.
+/// gets at least half the error of its peers, in proportion if it is smaller, and then its floor.
 pub fn widened(errors: &[f64], goals: &[Goal]) -> Vec<f64> {
-    let relative = |index: usize| errors[index] / goals[index].scale.max(f64::MIN_POSITIVE);
     let widen = |(error, goal): (&f64, &Goal)| {
-        let of_peers = goal.peers.clone().map(relative).fold(0.0, f64::max).min(1.0);
-        error.max(0.5 * of_peers * goal.scale) + goal.floor
+        // A peer near zero has a large relative error, which says nothing.
+        let like = |peer: usize| errors[peer] * (goal.scale / goals[peer].scale).min(1.0);
+        error.max(0.5 * goal.peers.clone().map(like).fold(0.0, f64::max)) + goal.floor
     };
     errors.iter().zip(goals).map(widen).collect()
 }

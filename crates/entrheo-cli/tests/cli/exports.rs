@@ -76,6 +76,8 @@ fn their_relatives_are_read_too() {
         (table("t,dUdy_x,dUdy_y", "2", "5,0"), ""),
         (table("t,T,dudy (1)", "2", "300,5"), ""),
         (table("t [min],dudy", "0:00:02", "5"), ""),
+        ("% Time (ms)   uy (1/s), Point: 1   vx (1/s), Point: 1\n0  5  0\n2000  5  0\n".into(), ""),
+        (table("% Time (s),\"uy (1/s), Point: (0.1, 0.2)\"", "2", "5"), ""),
         (table("t,L21", "2", "5"), "--gradient-order transposed"),
         ("(\"Time Step\" \"flow-time\" \"dx-velocity-dy\")\n0 0 5\n40 2 5\n".into(), ""),
     ] {
@@ -121,6 +123,13 @@ fn what_could_mean_two_things_is_refused() {
         .assert_refused(&["which components"]);
     written(&table("t,ux,uy", "2", "0,5"), "").assert_refused(&["no header"]);
     written("# Zeit (ms) Scherrate\n0 5\n2000 5\n", "--flow shear").assert_refused(&["this unit"]);
+}
+
+#[test]
+fn a_comment_that_may_be_a_header_gets_a_warning() {
+    let done = written("# time in ms\n0 5\n2 5\n", "--flow shear");
+    assert_stresses(&done, SHEARED);
+    assert!(done.err.contains("warning: the comment"), "{}", done.err);
 }
 
 #[test]

@@ -54,13 +54,26 @@ fn shells() {
         } else if name.ends_with("pulse") {
             0.03
         } else {
-            0.1
+            0.05
         };
         for (flags, limit) in [("--method shells", limit), ("--method shells --rank 4", 0.02)] {
             let (done, want) = rerun(&table, flags);
             assert!(gap(&done.table(), &want, "tau_") < limit, "{name} {flags}");
         }
     }
+}
+
+#[test]
+fn shells_on_a_turbulent_like_history() {
+    let run = |method: &str| {
+        let line =
+            format!("run --b 50 --history reference/histories/channel.csv --method {method}");
+        entrheo(&repository(), &line).table()
+    };
+    let mut kinetic = run("brownian --ensemble 40000");
+    kinetic.retain(|name, _| !name.ends_with("_se"));
+    let error = gap(&run("shells"), &kinetic, "tau_");
+    assert!((0.05..0.17).contains(&error), "{error}");
 }
 
 #[test]

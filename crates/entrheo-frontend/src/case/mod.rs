@@ -109,9 +109,13 @@ impl Case {
         self.entries.contains_key(key)
     }
 
-    /// Whether the key asks for something: it is set, and is not a switch that is off.
+    /// Whether the key asks for something: it is set, and is not a switch that is off or a request for none.
     pub(crate) fn asks(&self, key: &Key) -> bool {
-        self.has(key.name) && !(key.value.is_empty() && matches!(self.switch(key.name), Ok(false)))
+        let is_off = match key.name {
+            "trajectories" => matches!(self.count(key.name), Ok(Some(0))),
+            _ => key.value.is_empty() && matches!(self.switch(key.name), Ok(false)),
+        };
+        self.has(key.name) && !is_off
     }
 
     /// The case with only the keys that pass `test`.

@@ -1,6 +1,7 @@
 //! Quantities with units, such as `12 ms`. A bare number is in SI units.
 
 use crate::failure::suggest;
+use std::f64::consts::TAU;
 
 /// Units of one kind, each with its value in SI. Spaces, `·`, `*`, `.` and `^` in a unit are ignored.
 pub type Units = &'static [(&'static str, f64)];
@@ -9,7 +10,8 @@ pub const TIME: Units =
     &[("s", 1.0), ("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9), ("min", 60.0), ("h", 3600.0)];
 pub const RATE: Units =
     &[("1/s", 1.0), ("/s", 1.0), ("s-1", 1.0), ("1/ms", 1e3), ("1/min", 1.0 / 60.0)];
-pub const FREQUENCY: Units = &[("rad/s", 1.0), ("1/s", 1.0), ("Hz", std::f64::consts::TAU)];
+pub const FREQUENCY: Units =
+    &[("rad/s", 1.0), ("1/s", 1.0), ("Hz", TAU), ("mHz", 1e-3 * TAU), ("kHz", 1e3 * TAU)];
 pub const VISCOSITY: Units = &[("Pas", 1.0), ("mPas", 1e-3), ("P", 0.1), ("cP", 1e-3)];
 pub const LENGTH: Units = &[("m", 1.0), ("mm", 1e-3), ("um", 1e-6), ("nm", 1e-9), ("Å", 1e-10)];
 pub const MOLAR_MASS: Units =
@@ -120,7 +122,7 @@ mod tests {
             ("25℃", TEMPERATURE, 298.15),
             ("20 cp", VISCOSITY, 0.02),
             ("20 mpa.s", VISCOSITY, 0.02),
-            ("2 hz", FREQUENCY, 2.0 * std::f64::consts::TAU),
+            ("2 hz", FREQUENCY, 2.0 * TAU),
             ("10 s^-1", RATE, 10.0),
             ("2", LENGTH, 2.0),
         ];

@@ -124,6 +124,8 @@ impl Meaning {
 
 impl<'a> Heading<'a> {
     pub fn new(name: &'a str) -> Self {
+        // COMSOL adds the place of a probe.
+        let name = name.split_once(", Point").map_or(name, |parts| parts.0);
         let heading = |meaning, unit| Self { name, meaning, unit };
         let with_unit = |(at, mark): (usize, &str)| {
             let (before, unit) = (&name[..at], name[at..].trim_start());

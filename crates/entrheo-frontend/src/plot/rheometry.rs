@@ -6,12 +6,23 @@ use entrheo::{Solution, Table};
 /// Magnitudes on logarithmic axes.
 fn curves(table: &Table, x: &str, labels: [&str; 2], columns: &[(&str, &str)]) -> Option<Panel> {
     let mut panel = Panel { logarithmic: [true; 2], ..Panel::new(labels[0], labels[1]) };
-    let magnitudes = |values: &[f64]| values.iter().map(|value| value.abs()).collect::<Vec<_>>();
     for (column, label) in columns.iter().filter(|column| table.column(column.0).is_some()) {
-        let series = panel.add(*label, &magnitudes(&table[x]), &magnitudes(&table[column]));
-        series.errors = band(table, column);
-        if table.rows() < 8 {
-            series.style = Style::Points;
+        for (sign, label) in [(1.0, label.to_string()), (-1.0, format!("{label} (reversed flow)"))]
+        {
+            let rows: Vec<usize> =
+                (0..table.rows()).filter(|row| sign * table[x][*row] > 0.0).collect();
+            if rows.is_empty() && (sign < 0.0 || table[x].iter().any(|value| *value < 0.0)) {
+                continue;
+            }
+            let magnitudes = |values: &[f64]| {
+                rows.iter().filter_map(|row| Some(values.get(*row)?.abs())).collect::<Vec<_>>()
+            };
+            let series =
+                panel.add(label.trim(), &magnitudes(&table[x]), &magnitudes(&table[column]));
+            series.errors = magnitudes(&band(table, column));
+            if rows.len() < 8 {
+                series.style = Style::Points;
+            }
         }
     }
     (!panel.series.is_empty()).then_some(panel)

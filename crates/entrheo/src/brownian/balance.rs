@@ -18,7 +18,7 @@ use crate::tensor::{Sym, Tensor};
 use std::ops::Range;
 
 /// Only the first trajectories are checked, so that a large ensemble pays nothing.
-pub const CHECKED: usize = 256;
+pub const CHECKED: usize = 1024;
 /// With fewer, the scatter says too little of the noise.
 const FEWEST: f64 = 16.0;
 /// The gap allowed beyond the noise, as a share of the stress. A sound step changes it by less.

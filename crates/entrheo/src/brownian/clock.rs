@@ -4,7 +4,7 @@ use super::Settings;
 use super::pace::{flow_pace, most_steps, rest_pace, strain_pace};
 use crate::Problem;
 use crate::error::{Error, Result};
-use crate::recorder::schedule;
+use crate::recorder::{Due, schedule};
 use crate::tensor::{self, Tensor};
 
 /// A change of κ within one step is abrupt from this share of the κ that would set that step.
@@ -12,7 +12,11 @@ const ABRUPT: f64 = 0.25;
 /// κ counts as changing before an output if it moves by this share within so many steps.
 const CHANGING: f64 = 0.05;
 const RINGING_STEPS: f64 = 8.0;
-const MAX_SHRINKING: f64 = 1000.0;
+/// Each of the last steps is then shorter by this factor. At 3 a taut chain is still 7% off.
+const SHRINKING: f64 = 1.5;
+/// The last one is this share of 1/f², or of the usual step over the second number.
+const SHORTEST: f64 = 0.07;
+const MAX_SHRINKING: f64 = 1e5;
 
 /// How far a run has come.
 #[derive(Clone, Copy)]
@@ -67,31 +71,55 @@ impl Clock {
     /// A checkpoint does not hold `carry_time`. The legs up to it give that again.
     pub fn with_carry_restored(self, problem: &Problem, settings: &Settings) -> Result<Self> {
         let mut replay = Self::new(problem);
-        for due in schedule(problem) {
+        let dues = schedule(problem);
+        for (index, due) in dues.iter().enumerate() {
             while replay.time < due.time.min(self.time) {
-                replay = replay.leg_to_output(problem, settings, due.time)?.end;
+                replay = replay.leg_to_output(problem, settings, &dues[index..])?.end;
             }
         }
         Ok(Self { carry_time: replay.carry_time, ..self })
     }
 
-    /// The next leg toward an output at the time `due`.
+    /// The next leg toward the first of the outputs that are still `pending`.
     ///
-    /// A taut spring's tension follows κ within 1/f². After a longer step it has the mean κ of that
-    /// step, and rings. So where κ changes, the last steps shrink by thirds down to that time.
-    pub fn leg_to_output(self, problem: &Problem, settings: &Settings, due: f64) -> Result<Leg> {
-        let (polymer, now) = (&problem.polymer, problem.flow.kappa(due));
-        let usual = (rest_pace(polymer) + flow_pace(polymer, &now)).recip();
-        let before = problem.flow.kappa((due - RINGING_STEPS * usual).max(0.0));
-        let pace = flow_pace(polymer, &now).max(flow_pace(polymer, &before));
-        // With f = 2 ‖κ‖ and the step 1/16‖κ‖, this is that step over 1/f².
-        let stiffness = (pace / 64.0).min(MAX_SHRINKING);
-        let is_changing = strain_pace(&difference(&now, &before)) > CHANGING * strain_pace(&now);
+    /// A taut spring's tension settles within 1/f². After longer steps it has the mean κ of the last
+    /// one, it rings, and only its mean is right, which a short step would then spoil. So unless κ and
+    /// the steps are even, the last steps shrink to below that time.
+    pub fn leg_to_output(
+        self,
+        problem: &Problem,
+        settings: &Settings,
+        pending: &[Due],
+    ) -> Result<Leg> {
+        let (polymer, due) = (&problem.polymer, pending[0].time);
+        let now = problem.flow.kappa(due);
+        let step_at = |pace: f64| settings.dt.unwrap_or((rest_pace(polymer) + pace).recip());
+        let before =
+            problem.flow.kappa((due - RINGING_STEPS * step_at(flow_pace(polymer, &now))).max(0.0));
+        let last_edge =
+            problem.segments[problem.segments.partition_point(|segment| segment.end < due)].start;
+        let at_edge = problem.flow.kappa(last_edge.next_down().max(0.0));
+        let mut pace = flow_pace(polymer, &now).max(flow_pace(polymer, &before));
+        let edge_pace = flow_pace(polymer, &at_edge);
+        let is_after_edge = last_edge > 0.0 && due - last_edge < step_at(pace.max(edge_pace));
+        if is_after_edge {
+            pace = pace.max(edge_pace);
+        }
+        let step = step_at(pace);
+        let is_uneven = is_after_edge
+            || pending.get(1).is_some_and(|next| next.time - due < 0.5 * step)
+            || strain_pace(&difference(&now, &before)) > CHANGING * strain_pace(&now);
+        // The stiffness f is at most an eighth of the pace.
+        let settling = (8.0 / pace).powi(2);
         let mut limit = due;
-        if is_changing && stiffness > 2.0 && !polymer.is_hookean() && settings.dt.is_none() {
-            let gaps = std::iter::successors(Some(pace.recip()), |gap| Some(gap / 3.0));
-            let mut gaps = gaps.take_while(|gap| gap * pace * stiffness > 1.0);
-            limit -= gaps.find(|gap| 1.5 * gap < due - self.time).unwrap_or(0.0);
+        if is_uneven && step > 2.0 * settling && !polymer.is_hookean() {
+            let shortest = (SHORTEST * settling).max(step / MAX_SHRINKING);
+            let gaps =
+                std::iter::successors(Some(step / (SHRINKING - 1.0)), |gap| Some(gap / SHRINKING));
+            limit -= gaps
+                .take_while(|gap| *gap > shortest)
+                .find(|gap| SHRINKING.sqrt() * gap < due - self.time)
+                .unwrap_or(0.0);
         }
         let mut leg = self.leg(problem, settings, if limit > self.time { limit } else { due })?;
         leg.is_checked = leg.end.time == due;
@@ -171,7 +199,9 @@ impl Clock {
             // κ is monotone in a segment: look ahead as far as the pace stays within a factor of 2.
             let now = pace_at(self.time);
             let mut reach = (most / now).min(stop - self.time);
-            while pace_at(self.time + reach) > 2.0 * now {
+            // A jump at the very start of a segment would halve it for ever.
+            let least = most * (1e-14 * self.time).max(1e-20);
+            while reach > least && pace_at(self.time + reach) > 2.0 * now {
                 reach *= 0.5;
             }
             let pace = now.max(pace_at(self.time + 0.5 * reach)).max(pace_at(self.time + reach));

@@ -80,9 +80,10 @@ fn march(
         true => "a Hookean spring stretches without bound in strong flow, so try a finite one",
         false => "lower dt",
     };
-    for due in schedule(problem).iter().skip(state.recorded) {
+    let dues = schedule(problem);
+    while let Some(due) = dues.get(state.recorded) {
         while state.clock.time < due.time {
-            let leg = state.clock.leg_to_output(problem, settings, due.time)?;
+            let leg = state.clock.leg_to_output(problem, settings, &dues[state.recorded..])?;
             state.ensemble.update(problem, leg.start.time..leg.end.time, |block, _| {
                 block.advance(polymer, settings, &leg, problem.until());
                 Ok(())

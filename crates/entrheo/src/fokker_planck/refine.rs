@@ -296,6 +296,8 @@ impl<'a> Search<'a> {
         let worst = estimate.errors.iter().flatten().copied().fold(0.0, f64::max);
         let detail =
             format!(" (its error is about {worst:.0e}, and {} is allowed)", Short(tolerance));
+        // All grids share the time steps, so their error does not show. It is set by the tolerance.
+        let in_time = tolerance * if self.setting.is_piecewise_constant() { 0.1 } else { 0.5 };
         let peak = estimate.rows.iter().map(|row| row[0].largest()).fold(0.0, f64::max);
         for (row, (time, [stress, conformation])) in
             problem.times.iter().zip(&estimate.rows).enumerate()
@@ -305,9 +307,8 @@ impl<'a> Search<'a> {
             }
             recorder.begin(*time, stress, conformation);
             if problem.wants(crate::Output::ErrorEstimate) {
-                recorder.values(&[
-                    peak * estimate.errors.iter().map(|errors| errors[row]).sum::<f64>()
-                ]);
+                let on_grid: f64 = estimate.errors.iter().map(|errors| errors[row]).sum();
+                recorder.values(&[peak * (on_grid + in_time)]);
             }
             recorder.end()?;
         }

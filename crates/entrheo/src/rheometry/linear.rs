@@ -161,7 +161,8 @@ impl SmallStep<'_> {
                 self.frequencies,
             );
             for (index, share) in shares.into_iter().flatten().enumerate() {
-                found.errors[index] += found.values[index].abs() * share / (1.0 - share).max(1e-3);
+                let unseen = found.values[index].abs() * share / (1.0 - share).max(1e-3);
+                found.errors[index] = found.errors[index].hypot(unseen);
             }
         }
         Ok(found)

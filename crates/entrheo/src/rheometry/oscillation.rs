@@ -190,6 +190,7 @@ impl Protocol for Run<'_> {
     fn goals(&self, values: &[f64]) -> Vec<Goal> {
         let size = |harmonic: usize| values[2 * harmonic].hypot(values[2 * harmonic + 1]);
         let expected = self.oscillation.expected_third() * size(0);
+        let floor = 2e-4 * expected + 1e-14 / self.oscillation.amplitude;
         let goal = |index: usize| {
             let harmonic = index / 2;
             let (priority, negligible) = match harmonic {
@@ -197,7 +198,7 @@ impl Protocol for Run<'_> {
                     (Priority::Wanted, 0.0)
                 }
                 0 => (Priority::Leading, 0.0),
-                1 => (Priority::Leading, 3e-3 * expected),
+                1 => (Priority::Leading, 50.0 * floor),
                 2 => (Priority::Wanted, NEGLIGIBLE_FIFTH * size(0)),
                 _ => (Priority::Wanted, NEGLIGIBLE_HIGHER * size(0)),
             };
@@ -211,7 +212,7 @@ impl Protocol for Run<'_> {
                     negligible.max(NEGLIGIBLE_COMPONENT * size(harmonic))
                 },
                 scale: if is_first { values[index].abs() } else { size(harmonic) },
-                floor: 2e-4 * expected + 1e-14 / self.oscillation.amplitude,
+                floor,
                 peers: 2 * harmonic..2 * harmonic + 2,
             }
         };

@@ -70,7 +70,10 @@ impl Sweep<'_> {
         let Rheometer { polymer, method, .. } = self.rheometer;
         let steady = self.steady(rate);
         // Every order has the exact state of a potential flow, but only order 1 is sure to get there.
-        let is_exact = steady.kappa == tensor::transposed(&steady.kappa)
+        // A pure rotation leaves the state of rest.
+        let transposed = tensor::transposed(&steady.kappa);
+        let is_exact = (steady.kappa == transposed
+            || steady.kappa == tensor::scaled(&transposed, -1.0))
             && choice::is_plain_dumbbell(polymer)
             && choice::has_hookean_twin(polymer);
         let exact =

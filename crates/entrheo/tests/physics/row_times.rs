@@ -1,7 +1,7 @@
 //! Brownian dynamics does not depend on where rows, kinks and jumps fall.
 
 use crate::common::*;
-use entrheo::{Brownian, ErrorKind, Flow, FokkerPlanck, Problem, Solution};
+use entrheo::{Brownian, ErrorKind, Flow, FokkerPlanck, Polymer, Problem, Solution};
 
 fn uniaxial_table(rows: &[(f64, f64)]) -> Flow {
     let rows: Vec<_> =
@@ -69,10 +69,12 @@ fn a_steep_fall_of_the_rate_is_a_jump_however_it_is_written() {
 
 #[test]
 fn a_stress_that_the_conformation_contradicts_is_a_failure() {
-    // One long step after the flow, a taut spring overshoots.
-    let flow = Flow::uniaxial(100.0).with_stop(0.2).unwrap();
-    let problem = Problem::new(fene(50.0), flow, 0.21).unwrap().with_samples(1).unwrap();
-    let error = problem.solve(Brownian::new().with_dt(0.01).unwrap()).unwrap_err();
+    // Steps of this much strain stretch a spring far less than the flow does.
+    let problem = Problem::new(Polymer::hookean(), Flow::uniaxial(10.0), 1.0)
+        .unwrap()
+        .with_samples(1)
+        .unwrap();
+    let error = problem.solve(Brownian::new().with_dt(0.25).unwrap()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Failed);
     assert!(error.to_string().contains("change of the conformation"), "{error}");
     assert_eq!(error.partial().unwrap().table.rows(), 1);
@@ -89,4 +91,34 @@ fn taut_springs_have_the_tension_of_the_row_in_a_rough_flow() {
         problem.solve(Brownian::new().with_ensemble(1000).unwrap().with_dt(4e-7).unwrap()).unwrap();
     let found = sampled(&problem, 1000);
     (4..=7).for_each(|row| assert_close(found["tau_xx"][row], fine["tau_xx"][row], 0.015));
+}
+
+#[test]
+fn a_short_step_before_a_row_leaves_a_taut_dumbbell_alone() {
+    let steady = |flow| Problem::new(fene(5.0), flow, 0.1).unwrap().with_samples(1).unwrap();
+    let plain = steady(Flow::uniaxial(100.0));
+    // Order 1 is exact in steady extension.
+    let exact = last(&plain.solve(order(1)).unwrap(), "tau_xx");
+    for lead in [1e-6, 1e-5, 3e-5, 2e-4] {
+        let kinked = steady(uniaxial_table(&[(0.0, 100.0), (0.1 - lead, 100.0), (0.1, 100.0)]));
+        for problem in [plain.clone().with_snapshots(&[0.1 - lead]).unwrap(), kinked] {
+            assert_close(last(&sampled(&problem, 50_000), "tau_xx"), exact, 0.015);
+        }
+    }
+}
+
+#[test]
+fn long_taut_springs_do_not_ring() {
+    let flow = Flow::planar(rate("100*(0.7 + sin(50*t))"));
+    let problem = Problem::new(fene(1e4), flow, 0.3).unwrap().with_samples(73).unwrap();
+    let fine =
+        problem.solve(Brownian::new().with_ensemble(500).unwrap().with_dt(4e-6).unwrap()).unwrap();
+    assert_below(gap(&sampled(&problem, 500), &fine, "tau_xx"), 0.1);
+    assert_close(sampled(&problem, 500)["tau_xx"][62], fine["tau_xx"][62], 0.015);
+}
+
+#[test]
+fn a_jump_at_the_very_start_is_no_obstacle() {
+    let solve = |text| sampled(&problem(fene(50.0), Flow::shear(rate(text)), 3.0), 4000);
+    assert_below(gap(&solve("sign(sin(0.5*t))"), &solve("1"), "tau_xy"), 0.15);
 }

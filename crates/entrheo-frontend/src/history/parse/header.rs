@@ -17,9 +17,13 @@ fn headings(line: &str) -> Option<(Vec<Heading<'_>>, char)> {
         .strip_prefix('(')
         .and_then(|rest| rest.strip_suffix("\")").map(|_| &rest[..rest.len() - 1]))
         .unwrap_or(line);
-    let candidates = DELIMITERS.into_iter().rev().filter_map(|delimiter| {
-        let headings: Vec<Heading> =
-            cells::split(line, delimiter).into_iter().map(Heading::new).collect();
+    // COMSOL's names hold spaces and commas, and stand further apart.
+    let apart = line.split("  ").map(str::trim).filter(|name| !name.is_empty()).collect();
+    let apart = line.contains(", Point").then_some((apart, ' '));
+    let splits =
+        DELIMITERS.into_iter().rev().map(|delimiter| (cells::split(line, delimiter), delimiter));
+    let candidates = splits.chain(apart).filter_map(|(names, delimiter)| {
+        let headings: Vec<Heading> = names.into_iter().map(Heading::new).collect();
         Some((roles::understood(&headings)?, (headings, delimiter)))
     });
     candidates.max_by_key(|candidate| candidate.0).map(|candidate| candidate.1)
@@ -80,6 +84,12 @@ impl<'a> Parser<'a> {
                         ));
                     }
                     self.note_titles(titles.len());
+                    if cells::comment(above).is_some() {
+                        self.notes.push(format!(
+                            "warning: the comment {:?} names no known columns, so they are taken by their places, in s and 1/s; if it is the header, {NAMES}",
+                            format!("{:.60}", above.trim())
+                        ));
+                    }
                     self.unnamed(line, cells::split(line, delimiter).len(), self.hints.transposed)?;
                     Ok((index, delimiter))
                 }

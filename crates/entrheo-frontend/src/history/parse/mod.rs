@@ -64,7 +64,9 @@ impl<'a> Parser<'a> {
 
     fn probes(&mut self, lines: impl Iterator<Item = &'a str>) -> Outcome<()> {
         let mut transposed = self.hints.transposed;
-        if transposed.is_none() && probes::holds_grad_u(self.path) {
+        if transposed == Some(false) && probes::holds_grad_u(self.path) {
+            self.notes.push(format!("note: {}", roles::OUTRANKED));
+        } else if transposed.is_none() && probes::holds_grad_u(self.path) {
             self.notes.push(roles::suggested_order("a probe file of this name", true));
             transposed = Some(true);
         }

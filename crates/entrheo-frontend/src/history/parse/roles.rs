@@ -4,6 +4,8 @@ use super::{Column, Parser};
 use crate::Outcome;
 use crate::history::columns::{Heading, KAPPA, Meaning, Role, vector_axis};
 
+pub const OUTRANKED: &str = "the names give the other order, but --gradient-order outranks them";
+
 /// The fields with numbered components that are gradients: nine of a kind, `grad(U)`, and dU/dx_j.
 fn gradient_fields<'h>(headings: &'h [Heading]) -> Vec<&'h str> {
     let fields = || {
@@ -179,12 +181,16 @@ impl<'a> Parser<'a> {
             (Some(flag), _) if named(None) == listed(flag) => listed(flag),
             (Some(flag), _) if named(None) == listed(!flag) => {
                 let level = if suggestion.is_some() { "note" } else { "warning" };
-                self.notes.push(format!("{level}: the columns' names give the other order, but --gradient-order outranks them"));
+                self.notes.push(format!("{level}: {OUTRANKED}"));
                 listed(flag)
             }
             (Some(_), None) if !named(None).is_empty() => {
                 self.notes.push("note: the columns' names say which derivatives they are, so gradient_order is not used".into());
                 named(None)
+            }
+            (Some(flag), Some((_, transposed))) if flag != transposed => {
+                self.notes.push(format!("note: {OUTRANKED}"));
+                named(Some(flag))
             }
             (None, Some((name, transposed))) => {
                 self.notes.push(suggested_order(&format!("the tensor of {name:?}"), transposed));
