@@ -9,7 +9,8 @@ use crate::tensor::{self, Tensor};
 
 /// A change of κ within one step is abrupt from this share of the κ that would set that step.
 const ABRUPT: f64 = 0.25;
-/// κ counts as changing before an output if it moves by this share within so many steps.
+/// κ counts as changing before an output if it moves by this share within so many steps, for
+/// which a taut spring rings.
 const CHANGING: f64 = 0.05;
 const RINGING_STEPS: f64 = 8.0;
 /// Each of the last steps is then shorter by this factor. At 3 a taut chain is still 7% off.
@@ -74,13 +75,13 @@ impl Clock {
         let dues = schedule(problem);
         for (index, due) in dues.iter().enumerate() {
             while replay.time < due.time.min(self.time) {
-                replay = replay.leg_to_output(problem, settings, &dues[index..])?.end;
+                replay = replay.leg_to_output(problem, settings, &dues, index)?.end;
             }
         }
         Ok(Self { carry_time: replay.carry_time, ..self })
     }
 
-    /// The next leg toward the first of the outputs that are still `pending`.
+    /// The next leg toward the output `dues[index]`.
     ///
     /// A taut spring's tension settles within 1/f². After longer steps it has the mean κ of the last
     /// one, it rings, and only its mean is right, which a short step would then spoil. So unless κ and
@@ -89,9 +90,10 @@ impl Clock {
         self,
         problem: &Problem,
         settings: &Settings,
-        pending: &[Due],
+        dues: &[Due],
+        index: usize,
     ) -> Result<Leg> {
-        let (polymer, due) = (&problem.polymer, pending[0].time);
+        let (polymer, due) = (&problem.polymer, dues[index].time);
         let now = problem.flow.kappa(due);
         let step_at = |pace: f64| settings.dt.unwrap_or((rest_pace(polymer) + pace).recip());
         let before =
@@ -101,13 +103,16 @@ impl Clock {
         let at_edge = problem.flow.kappa(last_edge.next_down().max(0.0));
         let mut pace = flow_pace(polymer, &now).max(flow_pace(polymer, &before));
         let edge_pace = flow_pace(polymer, &at_edge);
-        let is_after_edge = last_edge > 0.0 && due - last_edge < step_at(pace.max(edge_pace));
+        let is_after_edge =
+            last_edge > 0.0 && due - last_edge < RINGING_STEPS * step_at(pace.max(edge_pace));
         if is_after_edge {
             pace = pace.max(edge_pace);
         }
         let step = step_at(pace);
+        let pairs = dues[..dues.len().min(index + 2)].windows(2).rev();
+        let mut neighbours = pairs.take_while(|pair| pair[1].time > due - RINGING_STEPS * step);
         let is_uneven = is_after_edge
-            || pending.get(1).is_some_and(|next| next.time - due < 0.5 * step)
+            || neighbours.any(|pair| pair[1].time - pair[0].time < 0.5 * step)
             || strain_pace(&difference(&now, &before)) > CHANGING * strain_pace(&now);
         // The stiffness f is at most an eighth of the pace.
         let settling = (8.0 / pace).powi(2);

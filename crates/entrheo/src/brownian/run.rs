@@ -83,7 +83,7 @@ fn march(
     let dues = schedule(problem);
     while let Some(due) = dues.get(state.recorded) {
         while state.clock.time < due.time {
-            let leg = state.clock.leg_to_output(problem, settings, &dues[state.recorded..])?;
+            let leg = state.clock.leg_to_output(problem, settings, &dues, state.recorded)?;
             state.ensemble.update(problem, leg.start.time..leg.end.time, |block, _| {
                 block.advance(polymer, settings, &leg, problem.until());
                 Ok(())

@@ -99,7 +99,7 @@ fn a_short_step_before_a_row_leaves_a_taut_dumbbell_alone() {
     let plain = steady(Flow::uniaxial(100.0));
     // Order 1 is exact in steady extension.
     let exact = last(&plain.solve(order(1)).unwrap(), "tau_xx");
-    for lead in [1e-6, 1e-5, 3e-5, 2e-4] {
+    for lead in [1e-6, 1e-5, 3e-5, 1e-4, 2e-4] {
         let kinked = steady(uniaxial_table(&[(0.0, 100.0), (0.1 - lead, 100.0), (0.1, 100.0)]));
         for problem in [plain.clone().with_snapshots(&[0.1 - lead]).unwrap(), kinked] {
             assert_close(last(&sampled(&problem, 50_000), "tau_xx"), exact, 0.015);

@@ -74,7 +74,7 @@ fn a_stretched_start_is_resolved_from_the_first_row_on() {
     let start = [[3.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     let problem = step(fene(50.0), Flow::shear, 1.0, 0.1, 1.0).with_start(start).unwrap();
     let found = step_strain(&problem, Auto::new()).unwrap();
-    let shells = problem.solve(Shells::new()).unwrap();
+    let shells = problem.solve(Shells::new().with_count(200).unwrap()).unwrap();
     (1..=20).for_each(|row| {
         assert_resolved(&found, ("tau_xy", row), shells["tau_xy"][row], 0.01, 0.003)
     });
