@@ -22,7 +22,7 @@ pub struct Goal {
     pub negligible: f64,
     /// The size that a relative bias is a share of.
     pub scale: f64,
-    /// The least error that a result without noise can claim.
+    /// The least error that a result can claim, beside its noise.
     pub floor: f64,
     /// Quantities whose relative errors are like its own.
     pub peers: Range<usize>,

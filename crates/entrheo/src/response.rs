@@ -28,13 +28,16 @@ pub struct MaxwellMode {
 }
 
 impl MaxwellMode {
-    /// G′ and G″ of a sum of modes.
-    pub fn moduli(modes: &[Self], frequency: f64) -> [f64; 2] {
-        modes.iter().fold([0.0; 2], |[storage, loss], mode| {
-            let ratio = frequency / mode.rate;
-            let own = mode.weight * ratio / (1.0 + ratio * ratio);
-            [storage + own * ratio, loss + own]
-        })
+    /// G′ and G″ of a sum of modes, at each frequency in turn.
+    pub fn moduli(modes: &[Self], frequencies: &[f64]) -> Vec<f64> {
+        let at = |frequency: &f64| {
+            modes.iter().fold([0.0; 2], |[storage, loss], mode| {
+                let ratio = frequency / mode.rate;
+                let own = mode.weight * ratio / (1.0 + ratio * ratio);
+                [storage + own * ratio, loss + own]
+            })
+        };
+        frequencies.iter().flat_map(at).collect()
     }
 
     /// The modes of G(t) = source · exp(−decay · t) · source, for a symmetric `decay`.

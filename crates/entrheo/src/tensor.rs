@@ -28,6 +28,10 @@ pub(crate) fn scaled(a: &Tensor, factor: f64) -> Tensor {
     build(|i, j| a[i][j] * factor)
 }
 
+pub(crate) fn difference(a: &Tensor, b: &Tensor) -> Tensor {
+    build(|i, j| a[i][j] - b[i][j])
+}
+
 pub(crate) fn transposed(a: &Tensor) -> Tensor {
     build(|i, j| a[j][i])
 }

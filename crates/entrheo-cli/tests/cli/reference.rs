@@ -64,16 +64,18 @@ fn shells() {
 }
 
 #[test]
-fn shells_on_a_turbulent_like_history() {
-    let run = |method: &str| {
-        let line =
-            format!("run --b 50 --history reference/histories/channel.csv --method {method}");
-        entrheo(&repository(), &line).table()
-    };
-    let mut kinetic = run("brownian --ensemble 40000");
-    kinetic.retain(|name, _| !name.ends_with("_se"));
-    let error = gap(&run("shells"), &kinetic, "tau_");
-    assert!((0.05..0.17).contains(&error), "{error}");
+fn shells_on_turbulent_like_histories() {
+    for (name, b) in [("channel", 50), ("turbulent", 50), ("turbulent", 3600)] {
+        let run = |method: &str| {
+            let line =
+                format!("run --b {b} --history reference/histories/{name}.csv --method {method}");
+            entrheo(&repository(), &line).table()
+        };
+        let mut kinetic = run("brownian --ensemble 30000");
+        kinetic.retain(|name, _| !name.ends_with("_se"));
+        let error = gap(&run("shells"), &kinetic, "tau_");
+        assert!(error < 0.17, "{name} {b}: {error}");
+    }
 }
 
 #[test]

@@ -62,8 +62,15 @@ impl Case {
                 scales.add_total_viscosity(&mut solution.table, &flow.kappa(0.0));
             }
             let limit = |name: &str| {
-                let value = solution.field("zero_rate")?.column(name)?.first()?;
-                value.is_finite().then(|| format!("{name} = {}", number(*value, 6)))
+                let first =
+                    |name: &str| solution.field("zero_rate")?.column(name)?.first().copied();
+                let (value, error) = (first(name)?, first(&format!("{name}_error"))?);
+                let value = if value.abs() < error {
+                    format!("0 ± {}", number(value.abs() + error, 1))
+                } else {
+                    number(value, 6)
+                };
+                (!error.is_nan()).then(|| format!("{name} = {value}"))
             };
             let limits: Vec<String> =
                 ["eta", "psi1", "psi2", "eta_e"].into_iter().filter_map(limit).collect();

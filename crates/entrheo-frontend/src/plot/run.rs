@@ -62,13 +62,15 @@ pub fn run_figure(solution: &Solution, title: String) -> Figure {
         }
     }
     if let Some(modulus) = table.column("modulus") {
+        // The row at rest has no place on a logarithmic axis.
+        let (first, errors) = (modulus.len().min(1), band(table, "modulus"));
         panels
             .push_mut(Panel {
                 logarithmic: [false, true],
                 ..Panel::new(TIME, "relaxation modulus (nkT)")
             })
-            .add("", &table["t"], modulus)
-            .errors = band(table, "modulus");
+            .add("", &table["t"][first..], &modulus[first..])
+            .errors = errors.get(first..).unwrap_or_default().to_vec();
     }
     if let Some(field) = solution.field("stretch") {
         let last = field["t"].partition_point(|time| Some(time) < field["t"].last());

@@ -1,6 +1,7 @@
 //! Cuts a run into legs of equal steps, which end on every output time and segment end.
 
 use super::Settings;
+use super::approach::next_stop;
 use super::pace::{flow_pace, most_steps, rest_pace, strain_pace};
 use crate::Problem;
 use crate::error::{Error, Result};
@@ -9,15 +10,6 @@ use crate::tensor::{self, Tensor};
 
 /// A change of κ within one step is abrupt from this share of the κ that would set that step.
 const ABRUPT: f64 = 0.25;
-/// κ counts as changing before an output if it moves by this share within so many steps, for
-/// which a taut spring rings.
-const CHANGING: f64 = 0.05;
-const RINGING_STEPS: f64 = 8.0;
-/// Each of the last steps is then shorter by this factor. At 3 a taut chain is still 7% off.
-const SHRINKING: f64 = 1.5;
-/// The last one is this share of 1/f², or of the usual step over the second number.
-const SHORTEST: f64 = 0.07;
-const MAX_SHRINKING: f64 = 1e5;
 
 /// How far a run has come.
 #[derive(Clone, Copy)]
@@ -57,10 +49,6 @@ impl Leg {
     }
 }
 
-fn difference(a: &Tensor, b: &Tensor) -> Tensor {
-    tensor::build(|i, j| a[i][j] - b[i][j])
-}
-
 impl Clock {
     pub fn new(problem: &Problem) -> Self {
         // A start with stiffness f is as taut as steady extension at the rate f/2.
@@ -82,10 +70,6 @@ impl Clock {
     }
 
     /// The next leg toward the output `dues[index]`.
-    ///
-    /// A taut spring's tension settles within 1/f². After longer steps it has the mean κ of the last
-    /// one, it rings, and only its mean is right, which a short step would then spoil. So unless κ and
-    /// the steps are even, the last steps shrink to below that time.
     pub fn leg_to_output(
         self,
         problem: &Problem,
@@ -93,40 +77,9 @@ impl Clock {
         dues: &[Due],
         index: usize,
     ) -> Result<Leg> {
-        let (polymer, due) = (&problem.polymer, dues[index].time);
-        let now = problem.flow.kappa(due);
-        let step_at = |pace: f64| settings.dt.unwrap_or((rest_pace(polymer) + pace).recip());
-        let before =
-            problem.flow.kappa((due - RINGING_STEPS * step_at(flow_pace(polymer, &now))).max(0.0));
-        let last_edge =
-            problem.segments[problem.segments.partition_point(|segment| segment.end < due)].start;
-        let at_edge = problem.flow.kappa(last_edge.next_down().max(0.0));
-        let mut pace = flow_pace(polymer, &now).max(flow_pace(polymer, &before));
-        let edge_pace = flow_pace(polymer, &at_edge);
-        let is_after_edge =
-            last_edge > 0.0 && due - last_edge < RINGING_STEPS * step_at(pace.max(edge_pace));
-        if is_after_edge {
-            pace = pace.max(edge_pace);
-        }
-        let step = step_at(pace);
-        let pairs = dues[..dues.len().min(index + 2)].windows(2).rev();
-        let mut neighbours = pairs.take_while(|pair| pair[1].time > due - RINGING_STEPS * step);
-        let is_uneven = is_after_edge
-            || neighbours.any(|pair| pair[1].time - pair[0].time < 0.5 * step)
-            || strain_pace(&difference(&now, &before)) > CHANGING * strain_pace(&now);
-        // The stiffness f is at most an eighth of the pace.
-        let settling = (8.0 / pace).powi(2);
-        let mut limit = due;
-        if is_uneven && step > 2.0 * settling && !polymer.is_hookean() {
-            let shortest = (SHORTEST * settling).max(step / MAX_SHRINKING);
-            let gaps =
-                std::iter::successors(Some(step / (SHRINKING - 1.0)), |gap| Some(gap / SHRINKING));
-            limit -= gaps
-                .take_while(|gap| *gap > shortest)
-                .find(|gap| SHRINKING.sqrt() * gap < due - self.time)
-                .unwrap_or(0.0);
-        }
-        let mut leg = self.leg(problem, settings, if limit > self.time { limit } else { due })?;
+        let due = dues[index].time;
+        let limit = next_stop(problem, settings, dues, index, self.time);
+        let mut leg = self.leg(problem, settings, limit)?;
         leg.is_checked = leg.end.time == due;
         Ok(leg)
     }
@@ -154,7 +107,8 @@ impl Clock {
                 let time = self.time + (index + 1) as f64 * steps.length;
                 let (now, before) =
                     (kappa(time), problem.flow.kappa((time - steps.longest).max(0.0)));
-                strain_pace(&difference(&now, &before)).min(strain_pace(&before)) * steps.longest
+                strain_pace(&tensor::difference(&now, &before)).min(strain_pace(&before))
+                    * steps.longest
                     > ABRUPT
             };
             match (0..steps.count).find(is_abrupt) {

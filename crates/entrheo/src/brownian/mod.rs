@@ -1,5 +1,6 @@
 //! Brownian dynamics: the kinetic equation solved by an ensemble of trajectories.
 
+mod approach;
 mod balance;
 pub(crate) mod batches;
 mod block;

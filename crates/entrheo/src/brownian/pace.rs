@@ -57,31 +57,31 @@ pub fn usual_bias(polymer: &Polymer) -> f64 {
     if polymer.is_free_draining() { 0.005 } else { 0.008 }
 }
 
-/// The same for the steps that a run takes.
+/// The same for the steps that a run takes. A `dt` counts where it is longest beside the default.
 pub fn bias(problem: &Problem, settings: &Settings) -> f64 {
-    let coarseness = usual_steps(problem) / steps_taken(problem, settings);
+    let coarseness = settings.dt.map_or(settings.refinement.recip(), |dt| {
+        let own =
+            |segment: &Segment| dt.min(segment.end - segment.start) * usual_pace(problem, segment);
+        problem.segments.iter().map(own).fold(0.0, f64::max)
+    });
     usual_bias(&problem.polymer) * coarseness.powf(weak_order(&problem.polymer))
 }
 
-fn steps_taken(problem: &Problem, settings: &Settings) -> f64 {
-    settings
-        .dt
-        .map_or_else(|| settings.refinement * usual_steps(problem), |dt| problem.until() / dt)
-}
-
-/// About how many steps the default rule takes.
-fn usual_steps(problem: &Problem) -> f64 {
-    let steps = |segment: &Segment| {
-        let kappa = problem.flow.kappa_within(segment, 0.5 * (segment.start + segment.end));
-        (segment.end - segment.start)
-            * (rest_pace(&problem.polymer) + flow_pace(&problem.polymer, &kappa))
+/// About how many steps the default rule takes in a unit of time.
+fn usual_pace(problem: &Problem, segment: &Segment) -> f64 {
+    let pace = |share: f64| {
+        let time = segment.start + share * (segment.end - segment.start);
+        flow_pace(&problem.polymer, &problem.flow.kappa_within(segment, time))
     };
-    problem.segments.iter().map(steps).sum()
+    // Between two turning points κ may pass through zero.
+    rest_pace(&problem.polymer) + 0.5 * (pace(0.2) + pace(0.8))
 }
 
 /// Refuses a run of too many steps, and warns of a `dt` far above the default.
 pub fn review(problem: &Problem, settings: &Settings) -> Result<Option<String>> {
-    let (usual, taken) = (usual_steps(problem), steps_taken(problem, settings));
+    let steps = |segment: &Segment| (segment.end - segment.start) * usual_pace(problem, segment);
+    let usual: f64 = problem.segments.iter().map(steps).sum();
+    let taken = settings.dt.map_or(settings.refinement * usual, |dt| problem.until() / dt);
     if taken > MAX_STEPS {
         let message = format!(
             "the run needs {} steps, and {MAX_STEPS:e} is the limit; shorten it, or set a larger dt",

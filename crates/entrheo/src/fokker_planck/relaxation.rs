@@ -11,7 +11,7 @@ use crate::numerics::dense::dot;
 use crate::outlook::Outlook;
 use crate::radial::{Node, balanced_shares};
 use crate::solution::State;
-use crate::tensor::Sym;
+use crate::tensor::{self, Sym};
 
 /// Enough for an error below 10⁻³, on any span.
 const NODES: usize = 600;
@@ -24,6 +24,8 @@ pub struct Relaxation {
     nodes: Vec<Node>,
     /// I/3, or I in one dimension.
     isotropic: Sym,
+    /// The pairs of axes whose components symmetry does not keep at zero.
+    coupling: [[bool; 3]; 3],
     /// At each time, for the stress and the conformation, φ₀ and φ₂.
     means: Vec<[[Vec<f64>; 2]; 2]>,
 }
@@ -101,7 +103,12 @@ impl Relaxation {
         }
         let identity =
             Sym::from_components(&Sym::isotropic(1.0).components()[..polymer.components()]);
-        Ok(Self { nodes, isotropic: identity.times(identity.trace().recip()), means })
+        Ok(Self {
+            nodes,
+            coupling: problem.coupling(),
+            isotropic: identity.times(identity.trace().recip()),
+            means,
+        })
     }
 
     /// The sum over dumbbells that start at `ends`, at each time.
@@ -109,7 +116,10 @@ impl Relaxation {
         let mut counts = vec![0.0; NODES];
         let mut shapes = vec![Sym::default(); NODES];
         for end in ends {
-            let dyad = Sym::dyad(&end, &end);
+            let dyad =
+                Sym::of(&tensor::build(
+                    |i, j| if self.coupling[i][j] { end[i] * end[j] } else { 0.0 },
+                ));
             let square = dyad.trace();
             let upper = self.nodes.partition_point(|node| node.square < square).clamp(1, NODES - 1);
             let [low, high] = [upper - 1, upper].map(|index| self.nodes[index].square);

@@ -2,11 +2,12 @@
 
 mod choice;
 mod experiment;
-mod linear;
 mod measurement;
+mod moduli;
 mod oscillation;
 mod pool;
 mod sampled;
+mod small_step;
 mod smooth;
 mod steady;
 mod step;

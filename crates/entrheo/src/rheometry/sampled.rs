@@ -57,7 +57,7 @@ pub fn sampled(
     let (first, budget) = match size {
         Size::Given => (pilot.min(method.ensemble()), f64::INFINITY),
         Size::Within(budget) => {
-            (pilot, budget * if is_dumbbell && tolerance >= 0.03 { DUMBBELL_SHARE } else { 1.0 })
+            (pilot, budget * if is_dumbbell && tolerance > 0.02 { DUMBBELL_SHARE } else { 1.0 })
         }
     };
     for doublings in 0..=MAX_DOUBLINGS {
@@ -116,7 +116,8 @@ fn judged(
         // Zero by symmetry.
         0.0 if values[index] == 0.0 => 0.0,
         noise => {
-            let step = (bias * goals[index].scale).max(beyond_noise(&gaps, index));
+            let step =
+                (bias * goals[index].scale).max(goals[index].floor).max(beyond_noise(&gaps, index));
             factor * noise + step + beyond_noise(&transients, index)
         }
     };

@@ -14,12 +14,26 @@ use crate::{Flow, Hydrodynamics, MaxEnt, Method, Solution, Table, gaussian};
 
 const MAX_RATES: usize = 10_000;
 const LIMITS: Limits = Limits { aim: 0.01, patience: 2.0, budget: BUDGET };
-/// Below this Weissenberg number, rounding or noise would swamp the second order. Such rates come
-/// from the series through ± this one.
-const WEAKEST: f64 = 1e-3;
-const WEAKEST_SAMPLED: f64 = 0.005;
-/// The next term of that series is below this times the square of the Weissenberg number.
-const NEXT_TERM: f64 = 5.0;
+
+/// Below some Weissenberg number, rounding or noise would swamp the second order. Such rates come
+/// from the series through ± that one, whose next term is below a coefficient times its square.
+struct Series {
+    weissenberg: f64,
+    coefficient: f64,
+}
+
+impl Series {
+    const SMOOTH: Self = Self { weissenberg: 1e-3, coefficient: 5.0 };
+    const SAMPLED: Self = Self { weissenberg: 5e-3, coefficient: 5.0 };
+    /// With hydrodynamics a few twins drift apart, so the noise of Ψ₁ grows as the rate falls. Shear
+    /// thins late, at least if no repulsion lengthens the times.
+    const SHEARED: Self = Self { weissenberg: 0.1, coefficient: 0.5 };
+    const SHEARED_SWOLLEN: Self = Self { weissenberg: 0.03, coefficient: 5.0 };
+
+    fn error(&self) -> f64 {
+        self.coefficient * self.weissenberg.powi(2)
+    }
+}
 
 /// One row but for its rate.
 struct Point {
@@ -66,11 +80,11 @@ impl Sweep<'_> {
         Ok(gaussian::is_unbounded(&polymer, method.averaging(), &self.steady(rate).kappa))
     }
 
-    fn measure(&self, rate: f64) -> Result<Measurement> {
-        let Rheometer { polymer, method, .. } = self.rheometer;
+    fn measure(&self, method: &Method, rate: f64) -> Result<Measurement> {
+        let polymer = &self.rheometer.polymer;
         let steady = self.steady(rate);
-        // Every order has the exact state of a potential flow, but only order 1 is sure to get there.
-        // A pure rotation leaves the state of rest.
+        // Every order has the exact state of a potential flow or a pure rotation, but only order 1
+        // is sure to get there.
         let transposed = tensor::transposed(&steady.kappa);
         let is_exact = (steady.kappa == transposed
             || steady.kappa == tensor::scaled(&transposed, -1.0))
@@ -85,17 +99,45 @@ impl Sweep<'_> {
         }
     }
 
+    fn is_shear(&self) -> bool {
+        self.shape == Flow::shear(1.0).kappa(0.0)
+    }
+
+    fn series(&self) -> Series {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        let is_sampled = match method {
+            Method::Auto(_) => {
+                !(choice::is_plain_dumbbell(polymer) || choice::is_gaussian(polymer))
+            }
+            _ => self.rheometer.has_noise(),
+        };
+        match (
+            is_sampled,
+            self.is_shear() && !polymer.is_free_draining(),
+            polymer.excluded_volume(),
+        ) {
+            (false, ..) => Series::SMOOTH,
+            (_, false, _) => Series::SAMPLED,
+            (_, true, None) => Series::SHEARED,
+            (_, true, Some(_)) => Series::SHEARED_SWOLLEN,
+        }
+    }
+
     /// The weakest rate that is solved for.
     fn probe(&self) -> f64 {
-        let weakest = if self.rheometer.has_noise() { WEAKEST_SAMPLED } else { WEAKEST };
-        weakest / (self.rheometer.longest * tensor::largest(&self.shape).max(1e-30))
+        self.series().weissenberg
+            / (self.rheometer.longest * tensor::largest(&self.shape).max(1e-30))
     }
 
     /// The states at plus and minus the probe.
     fn probes(&self) -> Result<[Measurement; 2]> {
-        let forward = self.measure(self.probe())?;
-        if self.shape != Flow::shear(1.0).kappa(0.0) {
-            return Ok([forward, self.measure(-self.probe())?]);
+        let mut method = self.rheometer.method.clone();
+        if let (Method::Auto(auto), true) = (&mut method, self.rheometer.has_noise()) {
+            auto.tolerance = (auto.tolerance - self.series().error()).max(0.6 * auto.tolerance);
+        }
+        let forward = self.measure(&method, self.probe())?;
+        if !self.is_shear() {
+            return Ok([forward, self.measure(&method, -self.probe())?]);
         }
         let mut backward = forward.clone();
         let tensors = backward.values[self.functions.len()..].iter_mut();
@@ -110,7 +152,7 @@ impl Sweep<'_> {
         let share = rate / self.probe();
         let stresses =
             self.functions.len()..self.functions.len() + self.rheometer.polymer.components();
-        let is_shear = self.shape == Flow::shear(1.0).kappa(0.0);
+        let is_shear = self.is_shear();
         let mut found = forward.clone();
         for index in 0..found.values.len() {
             // The stress is zero at rest. The others have a limit there.
@@ -124,15 +166,23 @@ impl Sweep<'_> {
                 true => first * if is_odd { share.abs() } else { even },
                 false => weights[0].abs() * first + weights[1].abs() * second,
             };
-            let weissenberg = self.probe() * self.rheometer.longest * tensor::largest(&self.shape);
             let [first, second] = [forward, backward].map(|probe| {
-                probe.errors[index] + NEXT_TERM * weissenberg.powi(2) * probe.values[index].abs()
+                probe.errors[index] + self.series().error() * probe.values[index].abs()
             });
             found.errors[index] = combine(first, second);
             if let (Some(first), Some(second)) =
                 (found.standard_errors.get_mut(index), backward.standard_errors.get(index))
             {
                 *first = combine(*first, *second);
+            }
+        }
+        if is_shear {
+            // c_xx alone grows much at second order, from the value that c_yy keeps.
+            let (xx, yy, even) = (stresses.end, stresses.end + 3, share * share);
+            for column in [&mut found.values, &mut found.errors, &mut found.standard_errors] {
+                if !column.is_empty() {
+                    column[xx] = even * column[xx] + (1.0 - even) * column[yy];
+                }
             }
         }
         found.goals = self.steady(self.probe()).goals(&found.values);
@@ -155,7 +205,9 @@ impl Sweep<'_> {
     fn points(&self, rates: &[f64]) -> Result<Option<Vec<Point>>> {
         let found = match *rates {
             [rate] if rate.abs() >= self.probe() && self.is_unbounded(rate)? => return Ok(None),
-            [rate] if rate.abs() >= self.probe() => vec![self.measure(rate)?],
+            [rate] if rate.abs() >= self.probe() => {
+                vec![self.measure(&self.rheometer.method, rate)?]
+            }
             _ => {
                 let probes = self.probes()?;
                 rates.iter().map(|rate| self.between(&probes, *rate)).collect()

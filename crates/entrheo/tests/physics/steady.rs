@@ -143,3 +143,21 @@ fn a_closure_is_measured_against_the_kinetic_equation() {
     assert!(gap > 0.03 * 0.452078 && is_warned(&curve));
     assert_close(curve["eta_error"][0], gap, 0.05);
 }
+
+#[test]
+fn the_limits_with_hydrodynamics_are_not_lost_in_noise() {
+    let at_rest = |polymer: Polymer, method: entrheo::Method| {
+        Rheometer::new(polymer, method).unwrap().sweep(&Flow::shear(1.0), &[0.0]).unwrap()
+    };
+    let sampled = || Brownian::new().with_ensemble(2048).unwrap().into();
+    let dumbbell = with_rpy(fene(8.0), 0.3);
+    let (found, exact) =
+        (at_rest(dumbbell.clone(), sampled()), at_rest(dumbbell, Auto::new().into()));
+    for (name, tolerance) in [("eta", 0.08), ("psi1", 0.2), ("c_xx", 0.04)] {
+        assert_resolved(&found, (name, 0), exact[name][0], 0.0, tolerance);
+    }
+    // The Gaussian approximation is a few percent from the kinetic chain.
+    let polymer = with_rpy(chain(fene(500.0), 4), 0.28);
+    let gaussian = at_rest(polymer.clone(), Gaussian::new().into());
+    assert_resolved(&at_rest(polymer, sampled()), ("psi1", 0), gaussian["psi1"][0], 0.05, 0.25);
+}

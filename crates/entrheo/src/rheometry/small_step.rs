@@ -1,26 +1,20 @@
-//! The linear moduli.
+//! The linear moduli from one small step of strain, as the Fourier transform of its G(t).
 //!
-//! Dumbbells and Gaussian chains have them from their equations at rest. Any other polymer gets all
-//! frequencies from one small step of strain, as the Fourier transform of its G(t). By the
-//! fluctuation–dissipation theorem that is the stress's autocorrelation at rest, but twins with the
-//! same noise give it with far less scatter.
+//! By the fluctuation–dissipation theorem G(t) is the stress's autocorrelation at rest, but twins with
+//! the same noise give it with far less scatter.
 
 use super::Rheometer;
 use super::choice::{self, Limits};
 use super::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
-use super::measurement::{Measurement, code, remarks};
+use super::measurement::Measurement;
 use super::sampled::BUDGET;
-use super::smooth::closed;
-use crate::error::{Error, Result, between, positive, within};
+use crate::error::Result;
 use crate::gaussian::relaxation_modes;
 use crate::goal::{Goal, Priority};
 use crate::numerics::fourier::moduli_matrix;
 use crate::response::{self, MaxwellMode};
 use crate::solution::State;
-use crate::{
-    Auto, Averaging, Flow, FokkerPlanck, Gaussian, Method, Polymer, Problem, Solution, Spring,
-    Table,
-};
+use crate::{Auto, Averaging, Flow, Gaussian, Method, Polymer, Problem, Solution, Spring};
 use nalgebra::{DMatrix, DVector};
 
 /// Small enough to be linear, and large enough for single precision and for quadratures.
@@ -34,21 +28,15 @@ const FADE: f64 = 3.0;
 /// The ratio of one row's time to the last.
 const ROW_RATIO: f64 = 1.25;
 
-fn goals(values: &[f64]) -> Vec<Goal> {
-    let goal =
-        |value: &f64| Goal { priority: Priority::Leading, scale: value.abs(), ..Goal::UNCHECKED };
+/// Of G′ and G″ at each frequency. The floor is that of the transform.
+pub fn goals(values: &[f64]) -> Vec<Goal> {
+    let goal = |value: &f64| Goal {
+        priority: Priority::Leading,
+        scale: value.abs(),
+        floor: 3e-3 * value.abs(),
+        ..Goal::UNCHECKED
+    };
     values.iter().map(goal).collect()
-}
-
-/// The quantities are G′ and G″ at each frequency.
-fn exact(method: Method, values: Vec<f64>, errors: Vec<f64>) -> Measurement {
-    Measurement {
-        goals: goals(&values),
-        values,
-        errors,
-        method: code(&method),
-        ..Measurement::default()
-    }
 }
 
 /// The matrix that gives G with its slope faded out, about the time 8 `fade`.
@@ -64,9 +52,9 @@ fn fading(times: &[f64], fade: f64) -> DMatrix<f64> {
     matrix
 }
 
-struct SmallStep<'a> {
-    rheometer: &'a Rheometer,
-    frequencies: &'a [f64],
+pub struct SmallStep<'a> {
+    pub rheometer: &'a Rheometer,
+    pub frequencies: &'a [f64],
 }
 
 struct Run {
@@ -77,28 +65,6 @@ struct Run {
 }
 
 impl SmallStep<'_> {
-    fn of_modes(&self, modes: &[MaxwellMode]) -> Vec<f64> {
-        self.frequencies
-            .iter()
-            .flat_map(|frequency| MaxwellMode::moduli(modes, *frequency))
-            .collect()
-    }
-
-    fn gaussian(&self, polymer: &Polymer, averaging: Averaging) -> Result<Measurement> {
-        let (modes, error) = relaxation_modes(polymer, averaging)?;
-        let values = self.of_modes(&modes);
-        let errors = values.iter().map(|value| error * value).collect();
-        Ok(exact(Gaussian::new().into(), values, errors))
-    }
-
-    fn radial(&self) -> Result<Measurement> {
-        self.polymer().refuse_oseen("the kinetic equation")?;
-        let found = response::moduli(self.polymer(), self.frequencies);
-        let [values, errors] =
-            [0, 1].map(|part| found.iter().flat_map(|pair| pair[part]).collect());
-        Ok(exact(FokkerPlanck::new().into(), values, errors))
-    }
-
     /// The time of the tail of G(t): the best Gaussian one, with the real springs' variance at rest.
     fn slowest_time(&self) -> Result<f64> {
         const SLOW: f64 = 1e-6;
@@ -110,7 +76,7 @@ impl SmallStep<'_> {
     }
 
     /// By Brownian dynamics or a sampled closure.
-    fn sampled(&self, method: &Method) -> Result<Measurement> {
+    pub fn sampled(&self, method: &Method) -> Result<Measurement> {
         let is_fast = |frequency: &f64| *frequency >= FAST;
         let (fast, slow): (Vec<f64>, Vec<f64>) =
             self.frequencies.iter().copied().partition(is_fast);
@@ -167,36 +133,6 @@ impl SmallStep<'_> {
         }
         Ok(found)
     }
-
-    fn kinetic(&self, auto: &Method) -> Result<Measurement> {
-        match self.polymer() {
-            polymer if choice::is_gaussian(polymer) => self.gaussian(polymer, Averaging::default()),
-            polymer if polymer.beads() == 2 => self.radial(),
-            _ => self.sampled(auto),
-        }
-    }
-
-    fn measure(&self) -> Result<Measurement> {
-        let Rheometer { polymer, method, .. } = self.rheometer;
-        match method {
-            Method::Auto(_) => self.kinetic(method),
-            Method::Gaussian(_) => self.gaussian(polymer, method.averaging()),
-            // Near rest the shells close nothing.
-            Method::Shells(_) | Method::FokkerPlanck(_) => {
-                polymer.require_finite_dumbbell(method.name())?;
-                self.radial()
-            }
-            Method::MaxEnt(closure) if polymer.beads() == 2 => {
-                closure.check(polymer)?;
-                let values = self.of_modes(&response::closure_modes(polymer, closure.order));
-                Ok(exact(method.clone(), values, vec![]).judged_by(&self.radial()?))
-            }
-            Method::General(_) if polymer.beads() == 2 => {
-                Ok(closed(self, method)?.judged_by(&self.radial()?))
-            }
-            _ => self.sampled(method),
-        }
-    }
 }
 
 impl Experiment for SmallStep<'_> {
@@ -242,7 +178,8 @@ impl Experiment for SmallStep<'_> {
             return Ok(None);
         }
         let hookean = self.polymer().with_spring(Spring::Hookean, f64::INFINITY)?;
-        Ok(Some(self.gaussian(&hookean, Averaging::Equilibrium)?.values))
+        let (modes, _) = relaxation_modes(&hookean, Averaging::Equilibrium)?;
+        Ok(Some(MaxwellMode::moduli(&modes, self.frequencies)))
     }
 }
 
@@ -272,45 +209,5 @@ impl Protocol for Run {
 
     fn twins(&self) -> Twins {
         Twins { resting: true, mirrored: false, inverted: true }
-    }
-}
-
-impl Rheometer {
-    /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
-    /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
-    pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
-        within("frequencies", frequencies.len(), 1, 10_000)?;
-        for &frequency in frequencies {
-            between("frequencies", positive("frequencies", frequency)?, 1e-30, 1e30)?;
-        }
-        self.require_shear()?;
-        let found =
-            SmallStep { rheometer: self, frequencies }.measure().map_err(Error::without_partial)?;
-
-        const NAMES: [&str; 2] = ["g_prime", "g_double_prime"];
-        let part = |values: &[f64], part: usize| -> Vec<f64> {
-            (0..frequencies.len())
-                .map(|row| values.get(2 * row + part).copied().unwrap_or(0.0))
-                .collect()
-        };
-        let mut table = Table::default().with("omega", frequencies.to_vec());
-        for (index, name) in NAMES.into_iter().enumerate() {
-            table = table.with(name, part(&found.values, index));
-            if self.has_noise() {
-                table = table.with(format!("{name}_se"), part(&found.standard_errors, index));
-            }
-        }
-        for (index, name) in NAMES.into_iter().enumerate() {
-            table = table.with(format!("{name}_error"), part(&found.errors, index));
-        }
-        table = table.with("method", vec![found.method as f64; frequencies.len()]);
-        let tolerance = choice::tolerance(&self.method);
-        let unresolved = found.unresolved(tolerance).map(|index| NAMES[index % 2]);
-        let mut notes = found.run.notes.clone();
-        notes.extend(remarks(&self.method, tolerance, unresolved, &table["method"]));
-        if matches!(self.method, Method::Shells(_)) {
-            notes.push("note: near rest the shell closure is the kinetic equation, so these are its moduli for any number of shells".into());
-        }
-        Ok(Solution { table, notes, ..Solution::default() })
     }
 }

@@ -1,0 +1,111 @@
+//! The linear moduli. Dumbbells and Gaussian chains have them from their equations at rest, and any
+//! other polymer from a small step.
+
+use super::experiment::Experiment;
+use super::measurement::{Measurement, code, remarks};
+use super::small_step::{SmallStep, goals};
+use super::smooth::closed;
+use super::{Rheometer, choice};
+use crate::error::{Error, Result, between, positive, within};
+use crate::gaussian::relaxation_modes;
+use crate::response::{self, MaxwellMode};
+use crate::{Averaging, FokkerPlanck, Gaussian, Method, Polymer, Solution, Table};
+
+/// The quantities are G′ and G″ at each frequency.
+fn exact(method: Method, values: Vec<f64>, errors: Vec<f64>) -> Measurement {
+    Measurement {
+        goals: goals(&values),
+        values,
+        errors,
+        method: code(&method),
+        ..Measurement::default()
+    }
+}
+
+impl SmallStep<'_> {
+    fn gaussian(&self, polymer: &Polymer, averaging: Averaging) -> Result<Measurement> {
+        let (modes, error) = relaxation_modes(polymer, averaging)?;
+        let values = MaxwellMode::moduli(&modes, self.frequencies);
+        let errors = values.iter().map(|value| error * value).collect();
+        Ok(exact(Gaussian::new().into(), values, errors))
+    }
+
+    fn radial(&self) -> Result<Measurement> {
+        self.polymer().refuse_oseen("the kinetic equation")?;
+        let found = response::moduli(self.polymer(), self.frequencies);
+        let [values, errors] =
+            [0, 1].map(|part| found.iter().flat_map(|pair| pair[part]).collect());
+        Ok(exact(FokkerPlanck::new().into(), values, errors))
+    }
+
+    pub(super) fn kinetic(&self, auto: &Method) -> Result<Measurement> {
+        match self.polymer() {
+            polymer if choice::is_gaussian(polymer) => self.gaussian(polymer, Averaging::default()),
+            polymer if polymer.beads() == 2 => self.radial(),
+            _ => self.sampled(auto),
+        }
+    }
+
+    fn measure(&self) -> Result<Measurement> {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        match method {
+            Method::Auto(_) => self.kinetic(method),
+            Method::Gaussian(_) => self.gaussian(polymer, method.averaging()),
+            // Near rest the shells close nothing.
+            Method::Shells(_) | Method::FokkerPlanck(_) => {
+                polymer.require_finite_dumbbell(method.name())?;
+                self.radial()
+            }
+            Method::MaxEnt(closure) if polymer.beads() == 2 => {
+                closure.check(polymer)?;
+                let modes = response::closure_modes(polymer, closure.order);
+                let values = MaxwellMode::moduli(&modes, self.frequencies);
+                Ok(exact(method.clone(), values, vec![]).judged_by(&self.radial()?))
+            }
+            Method::General(_) if polymer.beads() == 2 => {
+                Ok(closed(self, method)?.judged_by(&self.radial()?))
+            }
+            _ => self.sampled(method),
+        }
+    }
+}
+
+impl Rheometer {
+    /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
+    /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
+    pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
+        within("frequencies", frequencies.len(), 1, 10_000)?;
+        for &frequency in frequencies {
+            between("frequencies", positive("frequencies", frequency)?, 1e-30, 1e30)?;
+        }
+        self.require_shear()?;
+        let found =
+            SmallStep { rheometer: self, frequencies }.measure().map_err(Error::without_partial)?;
+
+        const NAMES: [&str; 2] = ["g_prime", "g_double_prime"];
+        let part = |values: &[f64], part: usize| -> Vec<f64> {
+            (0..frequencies.len())
+                .map(|row| values.get(2 * row + part).copied().unwrap_or(0.0))
+                .collect()
+        };
+        let mut table = Table::default().with("omega", frequencies.to_vec());
+        for (index, name) in NAMES.into_iter().enumerate() {
+            table = table.with(name, part(&found.values, index));
+            if self.has_noise() {
+                table = table.with(format!("{name}_se"), part(&found.standard_errors, index));
+            }
+        }
+        for (index, name) in NAMES.into_iter().enumerate() {
+            table = table.with(format!("{name}_error"), part(&found.errors, index));
+        }
+        table = table.with("method", vec![found.method as f64; frequencies.len()]);
+        let tolerance = choice::tolerance(&self.method);
+        let unresolved = found.unresolved(tolerance).map(|index| NAMES[index % 2]);
+        let mut notes = found.run.notes.clone();
+        notes.extend(remarks(&self.method, tolerance, unresolved, &table["method"]));
+        if matches!(self.method, Method::Shells(_)) {
+            notes.push("note: near rest the shell closure is the kinetic equation, so these are its moduli for any number of shells".into());
+        }
+        Ok(Solution { table, notes, ..Solution::default() })
+    }
+}
