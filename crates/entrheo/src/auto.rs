@@ -63,15 +63,19 @@ struct Search<'a> {
 impl Search<'_> {
     /// Weighs a solution that has its estimate. True if it is good enough.
     fn weigh(&mut self, name: &str, solution: Solution) -> bool {
+        self.weigh_with_margin(name, solution, MARGIN)
+    }
+
+    fn weigh_with_margin(&mut self, name: &str, solution: Solution, margin: f64) -> bool {
         let share = solution["error_estimate"].iter().copied().fold(0.0, f64::max)
             / peak_stress(&solution).max(1e-6);
-        if share > MARGIN * self.tolerance {
+        if share > margin * self.tolerance {
             self.rejected.push(format!("{name} ({})", percent(share)));
         }
         if self.best.as_ref().is_none_or(|best| share < best.1) {
             self.best = Some((name.into(), share, solution));
         }
-        share <= MARGIN * self.tolerance
+        share <= margin * self.tolerance
     }
 
     /// A method that fails is passed over.
@@ -214,7 +218,8 @@ impl Search<'_> {
             "brownian --ensemble {ensemble}{}",
             if reduced { " --variance-reduction" } else { "" }
         );
-        Ok(self.weigh(&name, pilot.0))
+        // Three standard errors are a margin already.
+        Ok(self.weigh_with_margin(&name, pilot.0, 1.0))
     }
 
     fn run(&mut self, is_loose: bool) -> Result<bool> {

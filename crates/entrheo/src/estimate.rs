@@ -13,6 +13,9 @@ const RADIAL_REMAINDER: f64 = 0.5;
 /// The share of the change from the fourth moments that still higher ones would add, from
 /// random cases against Fokker–Planck.
 const ANGULAR_REMAINDER: f64 = 0.45;
+/// The same where the axes of the flow turn. That splits the directions into several groups, of
+/// which fourth moments see as little as a quarter.
+const TURNING_REMAINDER: f64 = 3.0;
 /// What the shells' time steps and finest grid leave, as a share of the peak stress.
 const SHELL_STEPS: f64 = 2e-3;
 /// The same for the Gaussian closure and for order 1 of a Hookean spring.
@@ -23,6 +26,7 @@ pub struct Yardstick {
     /// Rank 2 on some shells and on twice as many, and rank 4 on those.
     pub runs: [Solution; 3],
     pub count: usize,
+    angular_remainder: f64,
 }
 
 /// The largest stress component of the run.
@@ -59,7 +63,9 @@ impl Yardstick {
             (_, true) => richest.run_within(problem, 500 + 3 * fine.steps / 2)?,
             (_, false) => richest.run(problem)?,
         };
-        Ok(Self { runs: [coarse, fine, rich], count })
+        let angular_remainder =
+            if problem.flow.has_one_shape() { ANGULAR_REMAINDER } else { TURNING_REMAINDER };
+        Ok(Self { runs: [coarse, fine, rich], count, angular_remainder })
     }
 
     pub fn errors(&self, solution: &Solution) -> Vec<f64> {
@@ -68,7 +74,7 @@ impl Yardstick {
             let radial = RADIAL_REMAINDER * (fine - coarse);
             (rich + radial - solution[name][row]).abs()
                 + radial.abs()
-                + ANGULAR_REMAINDER * (rich - fine).abs()
+                + self.angular_remainder * (rich - fine).abs()
         });
         smoothed(&errors, SHELL_STEPS * peak_stress(solution))
     }

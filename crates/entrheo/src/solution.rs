@@ -29,6 +29,11 @@ impl State {
         (0..table.rows()).map(state).collect()
     }
 
+    /// R_g² of a polymer of so many `beads`.
+    pub fn square_radius(&self, beads: usize) -> f64 {
+        self.giesekus.trace() / (2 * beads) as f64
+    }
+
     /// self + factor · other.
     pub fn plus(&self, factor: f64, other: &Self) -> Self {
         Self {

@@ -137,6 +137,16 @@ impl Flow {
         self.stages.iter().flat_map(|stage| stage.tensors.iter())
     }
 
+    /// Whether every κ(t) is a multiple of one tensor.
+    pub(crate) fn has_one_shape(&self) -> bool {
+        let mut shapes = self.generators().filter(|kappa| tensor::largest(kappa) > 0.0);
+        let Some(first) = shapes.next() else { return true };
+        let square = |kappa: &Tensor| tensor::contract(kappa, kappa);
+        shapes.all(|other| {
+            tensor::contract(first, other).powi(2) > (1.0 - 1e-9) * square(first) * square(other)
+        })
+    }
+
     /// The largest trace, relative to the largest entry.
     pub(crate) fn compressibility(&self) -> f64 {
         let most = |size: fn(&Tensor) -> f64| self.generators().map(size).fold(0.0, f64::max);

@@ -13,8 +13,9 @@ use std::f64::consts::TAU;
 
 const PHASES: usize = 128;
 const HARMONICS: [u32; 5] = [1, 3, 5, 7, 9];
-/// The quantities are G′ and G″ of each harmonic, then stress and conformation at each phase.
+/// The quantities are G′ and G″ of each harmonic, then stress, conformation and R_g² at each phase.
 const MODULI: usize = 2 * HARMONICS.len();
+const PER_PHASE: usize = 13;
 const LIMITS: Limits = Limits { aim: 0.1, patience: 3.0, budget: BUDGET / 3.0 };
 /// The most cycles for the transient, and for the window of a sampled run.
 const MAX_CYCLES: f64 = 2000.0;
@@ -72,8 +73,14 @@ impl Oscillation<'_> {
     }
 
     fn quantities(&self, cycle: &[State]) -> Vec<f64> {
-        let tensors = |state: &State| [state.stress.components(), state.conformation.components()];
-        self.harmonics(cycle).chain(cycle.iter().flat_map(tensors).flatten()).collect()
+        let mut values: Vec<f64> = self.harmonics(cycle).collect();
+        for state in cycle {
+            values.extend(
+                state.stress.components().into_iter().chain(state.conformation.components()),
+            );
+            values.push(state.square_radius(self.polymer().beads()));
+        }
+        values
     }
 
     /// One cycle from zero strain, with `strain` and `rate`.
@@ -100,14 +107,24 @@ impl Oscillation<'_> {
             );
             for (suffix, values) in [("", &found.values), ("_se", &found.standard_errors)] {
                 for (index, name) in tensor_names(self.polymer()).into_iter().enumerate() {
-                    let at = |phase: usize| values[MODULI + 12 * (phase % PHASES) + index];
+                    let at = |phase: usize| values[MODULI + PER_PHASE * (phase % PHASES) + index];
                     cycle = cycle.with(name + suffix, (0..=PHASES).map(at).collect());
                 }
+            }
+            if self.polymer().beads() > 2 {
+                let square = |phase: usize| MODULI + PER_PHASE * (phase % PHASES + 1) - 1;
+                let (radii, noise) = (0..=PHASES)
+                    .map(|phase| {
+                        (found.values[square(phase)].sqrt(), found.standard_errors[square(phase)])
+                    })
+                    .map(|(radius, noise)| (radius, noise / (2.0 * radius)))
+                    .unzip();
+                cycle = cycle.with("gyration_radius", radii).with("gyration_radius_se", noise);
             }
         }
         if matches!(self.rheometer.method, Method::Auto(_)) {
             let stress_error = |phase: usize| {
-                found.errors[MODULI + 12 * (phase % PHASES)..][..6]
+                found.errors[MODULI + PER_PHASE * (phase % PHASES)..][..6]
                     .iter()
                     .copied()
                     .fold(0.0, f64::max)

@@ -151,9 +151,7 @@ impl Step {
             }
         }
         if polymer.beads() > 2 {
-            values.extend(
-                rows.iter().map(|state| state.giesekus.trace() / (2 * polymer.beads()) as f64),
-            );
+            values.extend(rows.iter().map(|state| state.square_radius(polymer.beads())));
         }
         values
     }
@@ -279,10 +277,13 @@ pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solut
         Method::Brownian(brownian) => step.brownian(brownian)?,
         _ => choice::measure(&step, &method, LIMITS, reference)?,
     };
-    let (names, rows) = (step.names(), problem.times.len());
+    let (mut names, rows) = (step.names(), problem.times.len());
+    // Not every closure of a chain has the radius.
+    names.retain(|name| found.run.table.rows() == 0 || found.run.table.column(name).is_some());
     let tolerance = choice::tolerance(&method);
     let methods = vec![found.method as f64; rows];
-    let unresolved = found.unresolved(tolerance).map(|index| names[index / rows].as_str());
+    let unresolved =
+        found.unresolved(tolerance).filter_map(|index| names.get(index / rows).map(String::as_str));
     let notes = remarks(&method, tolerance, unresolved, &methods);
     if problem.polymer.beads() > 2 {
         let first = found.values.len() - rows;

@@ -67,3 +67,15 @@ fn sampled_harmonics_cover_those_of_the_grid() {
         }
     }
 }
+
+#[test]
+fn a_sampled_chain_has_its_radius_along_the_cycle() {
+    let rouse = chain(Polymer::hookean(), 4);
+    let exact = laos(rouse.clone(), Auto::new(), 3.0, 0.5);
+    let sampled = laos(rouse, Brownian::new().with_ensemble(2000).unwrap(), 3.0, 0.5);
+    let [exact, sampled] = [&exact, &sampled].map(|found| found.field("cycle").unwrap());
+    for row in [0, 40, 100] {
+        let gap = sampled["gyration_radius"][row] - exact["gyration_radius"][row];
+        assert_below(gap, 4.0 * sampled["gyration_radius_se"][row] + 0.01);
+    }
+}
