@@ -14,6 +14,8 @@ from references import COLUMNS, Reference
 
 # The accuracy that the manual gives for cells, as a share of the peak stress.
 CELL_ACCURACY = {"oldroyd-b": 1e-3, "fene-p": 1e-3, "maxent": 1e-3, "shells": 0.02}
+# That of order 1's fitted map near rest, in nkT.
+MAP_ACCURACY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -175,6 +177,8 @@ def cells(case: Case) -> Comparison:
     pace = min(40 * (1 + history.rate), 2e3 / history.until)
     coarse, fine = (follow(model, case, history, samples, factor * pace) for factor in (1, 2))
     errors = np.abs(fine - coarse).max() + CELL_ACCURACY[method] * np.abs(fine).max()
+    if method == "maxent":
+        errors += MAP_ACCURACY
     order = {"order": 1} if method == "maxent" else {}
     keys, result = call(
         entrheo.run, case, **history.keys(case.units.time), samples=samples, method=method, **order
