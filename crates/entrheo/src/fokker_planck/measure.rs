@@ -3,7 +3,7 @@
 use super::FokkerPlanck;
 use super::refine::{Rows, Search, Target, states};
 use crate::error::Result;
-use crate::goal::Gauge;
+use crate::goal::{Gauge, Priority};
 use crate::recorder::Recorder;
 use crate::{Problem, Solution};
 
@@ -14,6 +14,8 @@ const SAFETY: f64 = 2.0;
 const OF_CORRECTION: f64 = 0.2;
 /// and no quantity claims to be better than this share of the error that the grid was refined for.
 const OF_AIM: f64 = 0.1;
+/// With RPY the small quantities, such as Ψ₂, keep up to this share of their tolerance unseen.
+const OF_TOLERANCE: f64 = 0.06;
 
 impl FokkerPlanck {
     /// The run, and the error of each quantity of the `gauge`, which is to be within `tolerance`.
@@ -39,7 +41,10 @@ impl FokkerPlanck {
         let mut errors: Vec<f64> = size(&estimate.correction)
             .zip(goals)
             .map(|(correction, goal)| {
-                OF_CORRECTION * correction + OF_AIM * self.tolerance * goal.scale
+                let is_small =
+                    goal.priority == Priority::Wanted && !problem.polymer.is_free_draining();
+                let unseen = if is_small { OF_TOLERANCE * tolerance } else { 0.0 };
+                OF_CORRECTION * correction + (OF_AIM * self.tolerance + unseen) * goal.scale
             })
             .collect();
         for change in &estimate.changes {
