@@ -1,14 +1,14 @@
 //! Errors that point at the flag, key or row at fault.
 
-use entrheo::cluster::Wire;
 use entrheo::{ErrorKind, Solution};
+use serde::{Deserialize, Serialize};
 use std::{fmt, ops::Range};
 
 /// The result of a fallible call.
 pub type Outcome<T> = Result<T, Failure>;
 
 /// An error for the user to read.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Failure {
     /// Who can mend it.
     pub kind: ErrorKind,
@@ -19,7 +19,7 @@ pub struct Failure {
 }
 
 /// A stretch of one line of input.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Place {
     source: String,
     line: String,
@@ -109,18 +109,6 @@ impl fmt::Display for Failure {
 }
 
 impl std::error::Error for Failure {}
-
-impl Wire for Failure {
-    fn put(&self, bytes: &mut Vec<u8>) {
-        (self.kind, self.to_string()).put(bytes);
-        self.partial.put(bytes);
-    }
-
-    fn take(bytes: &mut &[u8]) -> Self {
-        let ((kind, message), partial) = Wire::take(bytes);
-        Self { kind, partial, message, place: None }
-    }
-}
 
 /// The remedy for a `word` that is not among `choices`.
 pub(crate) fn suggest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {

@@ -12,48 +12,49 @@
 //! # Ok::<(), entrheo::Error>(())
 //! ```
 //!
-//! Units are reduced: time λ_H = ζ/4H, length √(kT/H), stress n kT. Tension is positive.
+//! [`Solution::stress`] gives a row as a tensor. Units are reduced: time λ_H = ζ/4H, length
+//! √(kT/H), stress n kT. Tension is positive.
 
-mod auto;
-mod brownian;
-mod cells;
-pub mod cluster;
-mod error;
-mod estimate;
-mod flow;
-mod fokker_planck;
-mod gaussian;
-mod goal;
-mod march;
-mod maxent;
-mod method;
+#![warn(missing_debug_implementations)]
+
+// Each of these uses only those before it.
 mod numerics;
-mod outlook;
-mod polymer;
-mod problem;
-mod radial;
-mod recorder;
-mod response;
-mod rheometry;
-mod shells;
-mod snapshot;
-mod solution;
-mod spectrum;
-mod tensor;
 
-pub use auto::Auto;
-pub use brownian::{Brownian, CheckpointStore};
+pub mod cluster;
+
+mod report;
+
+mod model;
+
+mod run;
+
+mod canonical;
+
+mod dumbbell;
+
+mod methods;
+
+mod select;
+
+mod experiments;
+
+mod cells;
+
 pub use cells::{CellModel, Cells, GradientOrder};
-pub use error::{Error, ErrorKind, Result};
-pub use flow::{Flow, Rate};
-pub use fokker_planck::FokkerPlanck;
-pub use gaussian::{Averaging, Gaussian};
-pub use maxent::{CanonicalState, General, MaxEnt, Variable};
-pub use method::Method;
-pub use polymer::{Hydrodynamics, Polymer, Spring};
-pub use problem::{Monitor, Output, Problem};
-pub use rheometry::{Rheometer, step_strain};
-pub use shells::Shells;
-pub use solution::{Solution, Table};
-pub use spectrum::spectrum;
-pub use tensor::Tensor;
+pub use experiments::rheometer::Rheometer;
+pub use experiments::spectrum::spectrum;
+pub use experiments::step_strain::step_strain;
+pub use methods::public::*;
+pub use model::flow::{Flow, Rate};
+pub use model::polymer::{Hydrodynamics, Polymer, Spring};
+pub use numerics::tensor::Tensor;
+pub use report::choice::{Candidate, Choice, Setting, Verdict};
+pub use report::column::Dimension;
+pub use report::error::{Error, ErrorKind, Result};
+pub use report::note::{Level, Note};
+pub use report::solution::Solution;
+pub use report::statistics::Statistics;
+pub use report::table::Table;
+pub use run::problem::{Monitor, Output, Problem};
+pub use select::auto::Auto;
+pub use select::method::Method;

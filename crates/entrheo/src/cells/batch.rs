@@ -2,6 +2,7 @@
 
 use super::GradientOrder;
 use crate::numerics::simd::{Block, LANES, Lanes, Real, level};
+use crate::numerics::tensor::Tensor;
 use fearless_simd::{Simd, dispatch};
 use rayon::prelude::*;
 
@@ -44,7 +45,7 @@ pub trait Kernel: Sync {
     fn margin<T: Real>(&self, state: &[T], repairing: bool) -> T;
 
     /// Leaves the result at the start of `state`. One that is not finite marks a bad cell.
-    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &[[T; 3]; 3], work: &mut [T]);
+    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Tensor<T>, work: &mut [T]);
 }
 
 pub struct Job<'a> {

@@ -6,13 +6,17 @@
 
 use super::batch::{Kernel, Task};
 use super::fit::Fit;
-use super::implicit::{Matrix, Stage, definiteness, least};
-use crate::error::Result;
-use crate::gaussian::LONGEST;
+use crate::dumbbell::mean_field::LONGEST;
+use crate::methods::gaussian::Gaussian;
+use crate::methods::maxent::MaxEnt;
+use crate::model::flow::Flow;
+use crate::model::polymer::Polymer;
 use crate::numerics::eigen::eigen;
-use crate::numerics::simd::Real;
-use crate::tensor::{Sym, norm, symmetric, symmetric_product};
-use crate::{Flow, Gaussian, MaxEnt, Polymer, Problem};
+use crate::numerics::lyapunov::Lyapunov;
+use crate::numerics::simd::{Real, least};
+use crate::numerics::tensor::{Sym, Tensor, definiteness, norm, symmetric, symmetric_product};
+use crate::report::error::Result;
+use crate::run::problem::Problem;
 
 const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
 /// Oldroyd-B has overflowed after this many steps of growth.
@@ -31,7 +35,7 @@ pub struct Conformation {
 
 /// The equation of a stage of length h, with G fixed: the isotropic part of G stays implicit.
 struct Frozen<T> {
-    stage: Stage<T>,
+    stage: Lyapunov<T>,
     weight: T,
     length: T,
 }
@@ -79,7 +83,7 @@ impl Conformation {
     }
 
     #[inline(always)]
-    fn freeze<T: Real>(&self, c: &Sym<T>, kappa: &Matrix<T>, length: T) -> Frozen<T> {
+    fn freeze<T: Real>(&self, c: &Sym<T>, kappa: &Tensor<T>, length: T) -> Frozen<T> {
         let (mut k, mut weight) = (*kappa, length * 0.5);
         if let Some([shape, _]) = &self.fits {
             let [r, f] = self.stretch(c);
@@ -98,7 +102,7 @@ impl Conformation {
         for entry in k.as_flattened_mut() {
             *entry = *entry * length;
         }
-        Frozen { stage: Stage::new(k), weight, length }
+        Frozen { stage: Lyapunov::new(k), weight, length }
     }
 
     /// Solves c − h dc/dt = `start`. The forecast of tr c is used only if it lies near the `known`
@@ -122,7 +126,7 @@ impl Conformation {
     }
 
     #[inline(never)]
-    fn step<T: Real>(&self, c: &Sym<T>, kappa: &Matrix<T>, dt: T) -> Sym<T> {
+    fn step<T: Real>(&self, c: &Sym<T>, kappa: &Tensor<T>, dt: T) -> Sym<T> {
         dt.apart(
             #[inline(always)]
             || {
@@ -151,10 +155,10 @@ impl Conformation {
 
     /// Where Oldroyd-B grows within the step, an implicit one is meaningless: it takes several.
     #[inline(always)]
-    fn step_hookean<T: Real>(&self, mut c: Sym<T>, kappa: &Matrix<T>, dt: f64) -> Sym<T> {
+    fn step_hookean<T: Real>(&self, mut c: Sym<T>, kappa: &Tensor<T>, dt: f64) -> Sym<T> {
         let zero = c.diag[0].constant(0.0);
         let size = norm(kappa);
-        let is_slow = zero.below(Stage::new(*kappa).stability(zero + (0.5 + 0.1 / dt)));
+        let is_slow = zero.below(Lyapunov::new(*kappa).stability(zero + (0.5 + 0.1 / dt)));
         let (longest, mut left) = (T::select(is_slow, zero + dt, (size * 10.0).recip()), zero + dt);
         for _ in 0..MAX_SUBSTEPS {
             let (step, is_running) = (least(longest, left), zero.below(left));
@@ -185,7 +189,7 @@ impl Kernel for Conformation {
     }
 
     #[inline(always)]
-    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Matrix<T>, _: &mut [T]) {
+    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Tensor<T>, _: &mut [T]) {
         let (c, zero) = (Sym::from_slice(state), state[0].constant(0.0));
         let result = match task {
             Task::Advance(0.0) | Task::Conformation => c,

@@ -4,10 +4,11 @@
 //! polynomials in the invariants of A times Chebyshev series in the stretch, so no eigenvalue is
 //! ever computed.
 
-use crate::error::{Error, Result};
+use crate::methods::maxent::MaxEnt;
+use crate::model::polymer::Polymer;
 use crate::numerics::simd::Real;
-use crate::tensor::{Sym, symmetric_product};
-use crate::{MaxEnt, Polymer};
+use crate::numerics::tensor::{Sym, symmetric_product};
+use crate::report::error::{Error, Result};
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 use std::f64::consts::PI;

@@ -6,11 +6,12 @@ mod fit;
 mod implicit;
 mod shells;
 
-use crate::error::{Error, Result, positive};
-use crate::{Polymer, Spring};
+use crate::model::polymer::{Polymer, Spring};
+use crate::report::error::{Error, Result, positive};
 use batch::{Kernel, Task};
 use conformation::Conformation;
 use shells::ShellCells;
+use std::fmt;
 
 /// The constitutive model of [`Cells`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -62,6 +63,17 @@ pub struct Cells {
     rest: Vec<f64>,
     relaxation_time: f64,
     modulus: f64,
+}
+
+impl fmt::Debug for Cells {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cells")
+            .field("state_size", &self.rest.len())
+            .field("order", &self.order)
+            .field("relaxation_time", &self.relaxation_time)
+            .field("modulus", &self.modulus)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Cells {

@@ -6,15 +6,14 @@
 //! projection onto positive semi-definite tensors of total trace one.
 
 use super::batch::{Kernel, Task};
-use super::implicit::{Matrix, least};
-use crate::Polymer;
-use crate::error::{Result, between};
-use crate::numerics::simd::Real;
-use crate::radial::Span;
-use crate::shells::closure::close;
-use crate::shells::grid::{Grid, Hops, Shell, default_count};
-use crate::shells::state::admissible;
-use crate::tensor::{Sym, column, norm, symmetric, symmetric_product};
+use crate::dumbbell::radial::Span;
+use crate::methods::shells::closure::close;
+use crate::methods::shells::grid::{Grid, Hops, Shell, default_count};
+use crate::methods::shells::state::admissible;
+use crate::model::polymer::Polymer;
+use crate::numerics::simd::{Real, least};
+use crate::numerics::tensor::{Sym, Tensor, column, norm, symmetric, symmetric_product};
+use crate::report::error::{Result, between};
 
 const GAMMA: f64 = 1.0 + std::f64::consts::FRAC_1_SQRT_2;
 /// The most strain in one step, and the most steps: past their strain the state is steady.
@@ -64,7 +63,7 @@ impl ShellCells {
 
     /// dT/dt. It leaves each shell's plain rates in `notes`.
     #[inline(never)]
-    fn rates<T: Real>(&self, state: &[T], kappa: &Matrix<T>, notes: &mut [T], out: &mut [T]) {
+    fn rates<T: Real>(&self, state: &[T], kappa: &Tensor<T>, notes: &mut [T], out: &mut [T]) {
         state[0].apart(
             #[inline(always)]
             || {
@@ -192,7 +191,7 @@ impl ShellCells {
     }
 
     #[inline(always)]
-    fn advance<T: Real>(&self, state: &mut [T], kappa: &Matrix<T>, dt: f64, work: &mut [T]) {
+    fn advance<T: Real>(&self, state: &mut [T], kappa: &Tensor<T>, dt: f64, work: &mut [T]) {
         let (size, zero) = (state.len(), state[0].constant(0.0));
         let (first, work) = work.split_at_mut(size);
         let (second, work) = work.split_at_mut(size);
@@ -248,7 +247,7 @@ impl Kernel for ShellCells {
     }
 
     #[inline(always)]
-    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Matrix<T>, work: &mut [T]) {
+    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Tensor<T>, work: &mut [T]) {
         let zero = state[0].constant(0.0);
         match task {
             Task::Advance(dt) => self.advance(state, kappa, dt, work),

@@ -4,10 +4,10 @@
 //! own coordinates x, in which every state is admissible. General ODE libraries offer neither
 //! this form, nor an error norm and a basis that follow the state.
 
+use super::attempt::{Attempt, Trouble};
 use super::dense::add_scaled;
 use super::simd::level;
-use crate::Tensor;
-use crate::error::{Attempt, Trouble};
+use super::tensor::Tensor;
 use fearless_simd::dispatch;
 
 /// Equations of motion. A state holds the moments, then any coordinates.

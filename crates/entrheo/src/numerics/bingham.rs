@@ -11,7 +11,7 @@
 //! Moments along the dominant axis 0 follow from |u| = 1 without cancellation.
 
 use super::simd::Real;
-use crate::tensor::{OTHERS, Sym, dot};
+use super::tensor::{OTHERS, Sym, dot};
 
 /// Re s, Im s, Re w, Im w of Σ Re[w F(s)], from `tools/fit_bingham_rule.py`. The relative error
 /// is below 3e-11 up to the fourth moments and 3e-10 for the sixth.

@@ -1,13 +1,13 @@
 //! Eigenvalues and axes of symmetric 3×3 tensors, in every lane at once.
 
 use super::simd::Real;
-use crate::tensor::{OTHERS, Sym, dot};
+use super::tensor::{OTHERS, Sym, Tensor, dot};
 
 /// Eigenvalues, largest first, and the eigenvectors as rows.
 #[derive(Clone, Copy)]
 pub struct Eigen<T> {
     pub values: [T; 3],
-    pub axes: [[T; 3]; 3],
+    pub axes: Tensor<T>,
 }
 
 /// Below this, squares underflow.
@@ -76,7 +76,7 @@ fn isolated_axis<T: Real>(a: &Sym<T>) -> [T; 3] {
 
 /// Rotates about axis `M` so that `off[M]` vanishes; false if it was negligible already.
 #[inline(always)]
-fn rotate<const M: usize, T: Real>(a: &mut Sym<T>, axes: &mut [[T; 3]; 3]) -> bool {
+fn rotate<const M: usize, T: Real>(a: &mut Sym<T>, axes: &mut Tensor<T>) -> bool {
     let (p, q) = OTHERS[M];
     let coupling = a.off[M];
     if !T::any(((a.diag[p].abs() + a.diag[q].abs()) * 1e-16 + TINY).below(coupling.abs())) {
@@ -100,7 +100,7 @@ fn rotate<const M: usize, T: Real>(a: &mut Sym<T>, axes: &mut [[T; 3]; 3]) -> bo
 
 impl<T: Real> Eigen<T> {
     #[inline(always)]
-    fn sorted(values: [T; 3], axes: [[T; 3]; 3]) -> Self {
+    fn sorted(values: [T; 3], axes: Tensor<T>) -> Self {
         let mut out = Self { values, axes };
         out.order(0, 1);
         out.order(1, 2);

@@ -1,5 +1,6 @@
 //! Numerical building blocks that know nothing of polymers.
 
+pub mod attempt;
 pub mod bdf;
 pub mod bingham;
 pub mod control_variates;
@@ -10,7 +11,9 @@ pub mod fourier;
 pub mod gauss;
 pub mod harmonics;
 pub mod krylov;
+pub mod lyapunov;
 pub mod padded;
 pub mod philox;
 pub mod simd;
 pub mod single;
+pub mod tensor;

@@ -95,6 +95,12 @@ pub trait Real: Arithmetic {
     }
 }
 
+/// The smaller of the two, or NaN if the second is.
+#[inline(always)]
+pub fn least<T: Real>(a: T, b: T) -> T {
+    T::select(a.below(b), a, b)
+}
+
 impl Arithmetic for f64 {
     #[inline(always)]
     fn constant(self, value: f64) -> f64 {

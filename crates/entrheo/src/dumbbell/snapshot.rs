@@ -1,0 +1,50 @@
+//! The layout of the distributions that methods record at snapshot times.
+
+use crate::report::column::{Column, Dimension};
+use crate::report::error::Result;
+use crate::run::recorder::Recorder;
+
+const DEFECT: Column = Column::fixed("defect", Dimension::RATE);
+/// Points along each side of a slice.
+const SLICE_POINTS: usize = 81;
+
+/// Records the probability per unit length |Q|, and its defect if `values` has a second entry.
+pub(crate) fn record_length(
+    recorder: &mut Recorder,
+    time: f64,
+    length: f64,
+    values: &[f64],
+) -> Result<()> {
+    let columns = &[Column::TIME, Column::LENGTH, Column::DENSITY, DEFECT][..2 + values.len()];
+    recorder.field_row("distribution", columns, &[&[time, length], values].concat())
+}
+
+/// Records Ψ, and Δ if `N` is 2, on a grid over |Q_x| ≤ `extent[0]`, |Q_y| ≤ `extent[1]`, Q_z = 0.
+pub(crate) fn record_slice<const N: usize>(
+    recorder: &mut Recorder,
+    time: f64,
+    extent: [f64; 2],
+    mut values: impl FnMut([f64; 3]) -> [f64; N],
+) -> Result<()> {
+    let [x, y] = ["x", "y"].map(Column::number);
+    let columns = &[Column::TIME, x, y, Column::DENSITY, DEFECT][..3 + N];
+    let place = |index: usize, axis: usize| {
+        extent[axis] * (2.0 * index as f64 / (SLICE_POINTS - 1) as f64 - 1.0)
+    };
+    for row in 0..SLICE_POINTS {
+        for column in 0..SLICE_POINTS {
+            let (x, y) = (place(column, 0), place(row, 1));
+            recorder.field_row(
+                "slice",
+                columns,
+                &[&[time, x, y], &values([x, y, 0.0])[..]].concat(),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// An extent for [`record_slice`] that holds a distribution with these variances along x and y.
+pub(crate) fn slice_extent(variances: [f64; 2], b: f64) -> [f64; 2] {
+    variances.map(|variance| (4.5 * variance.sqrt()).min(b.sqrt()))
+}

@@ -1,0 +1,331 @@
+//! Relaxation after a step of strain, with every row held to its own size.
+
+use super::rheometer::{NEGLIGIBLE_COMPONENT, is_shear, longest_time};
+use crate::methods::brownian::Brownian;
+use crate::methods::fokker_planck::Relaxation;
+use crate::model::polymer::Polymer;
+use crate::numerics::tensor::{self, COMPONENTS, Sym};
+use crate::report::column::Column;
+use crate::report::error::{Error, Result};
+use crate::report::solution::Solution;
+use crate::report::table::Table;
+use crate::run::goal::{Goal, Priority};
+use crate::run::problem::Problem;
+use crate::run::solve::Solve;
+use crate::run::state::State;
+use crate::select::auto::Auto;
+use crate::select::estimate::with_estimate;
+use crate::select::experiment::{Effort, Experiment, Protocol, Twins};
+use crate::select::measurement::{Measurement, remarks};
+use crate::select::method::Method;
+use crate::select::route::{self, Limits};
+use crate::select::sampled::{BUDGET, coverage};
+
+const LIMITS: Limits = Limits { aim: 0.1, patience: 0.3, budget: BUDGET / 3.0 };
+/// A stress is negligible below this share of its peak.
+const NEGLIGIBLE_TAIL: f64 = 1e-9;
+/// A noisy method spends its full budget on the rows above this share of the peak.
+const LEADING_TAIL: f64 = 0.1;
+/// The kinetic equation is solved at rows this share of their time apart, and interpolated between.
+const ROW_SPACING: f64 = 0.005;
+
+/// The quantities are the columns of stress, conformation and a chain's R_g², one after another.
+struct Step {
+    problem: Problem,
+    longest: f64,
+    /// When the flow ends.
+    stop: f64,
+}
+
+struct Run<'a> {
+    step: &'a Step,
+    problem: Problem,
+    is_sampled: bool,
+    /// For a sampled dumbbell: the rows after the flow, which follow from its last lengths.
+    relaxation: Option<Relaxation>,
+    /// The rows that are not among those.
+    rows: usize,
+}
+
+impl Step {
+    fn new(problem: &Problem) -> Result<Self> {
+        let flows = |segment: &&crate::model::flow::Segment| {
+            !problem.flow.is_constant_within(segment)
+                || problem.flow.kappa_within(segment, segment.end) != tensor::ZERO
+        };
+        let stop = problem.segments.iter().rfind(flows).map_or(0.0, |segment| segment.end);
+        Ok(Self { problem: problem.clone(), longest: longest_time(&problem.polymer)?, stop })
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        let mut columns = Column::stress_and_conformation(self.polymer().components());
+        columns.extend((self.polymer().beads() > 2).then_some(Column::GYRATION_RADIUS));
+        columns
+    }
+
+    /// The component that the step drives: τ_xy in shear, and the stretched one in extension.
+    fn driven(&self) -> usize {
+        let gradients = self.problem.extreme_gradients();
+        let strongest = gradients.max_by(|a, b| tensor::largest(a).total_cmp(&tensor::largest(b)));
+        let strain = Sym::of(&strongest.unwrap_or_default());
+        let drive = |index: &usize| match COMPONENTS[*index] {
+            (_, i, j) if i == j => strain.at(i, j),
+            (_, i, j) => strain.at(i, j).abs(),
+        };
+        (0..self.polymer().components())
+            .rev()
+            .max_by(|a, b| drive(a).total_cmp(&drive(b)))
+            .unwrap_or(0)
+    }
+
+    /// The same step without optional results, and with no more rows than its course needs.
+    fn thinned(&self) -> Self {
+        let times = &self.problem.times;
+        let mut kept = vec![0.0];
+        for (row, &time) in times.iter().enumerate().skip(1) {
+            let last = kept[kept.len() - 1];
+            let origin = if last < self.stop { 0.0 } else { self.stop };
+            let next = times.get(row + 1).copied().unwrap_or(f64::INFINITY);
+            if next - last > ROW_SPACING * (last - origin)
+                || (last <= self.stop && next > self.stop)
+            {
+                kept.push(time);
+            }
+        }
+        let mut problem = self.problem.plain();
+        problem.times = kept;
+        Self { problem, ..*self }
+    }
+
+    /// The kinetic equation, by `solve` on the thinned rows.
+    fn kinetic(&self, solve: impl FnOnce(&Self) -> Result<Measurement>) -> Result<Measurement> {
+        let thinned = self.thinned();
+        let mut found = solve(&thinned).map_err(Error::without_partial)?;
+        let (known, wanted) = (&thinned.problem.times, &self.problem.times);
+        let (mut values, mut errors) = (Vec::new(), Vec::new());
+        for (column, column_errors) in
+            found.values.chunks(known.len()).zip(found.errors.chunks(known.len()))
+        {
+            let slope = |upper: usize| {
+                (column[upper] - column[upper - 1]) / (known[upper] - known[upper - 1])
+            };
+            for time in wanted {
+                let upper = known.partition_point(|known| known < time).max(1);
+                let (before, after) = (time - known[upper - 1], known[upper] - time);
+                let mix = |column: &[f64]| {
+                    (after * column[upper - 1] + before * column[upper]) / (before + after)
+                };
+                let bend = (slope(upper) - slope((upper - 1).max(1))).abs();
+                values.push(mix(column));
+                errors.push(mix(column_errors) + bend * before * after / (before + after));
+            }
+        }
+        found.goals = self.goals(&values, false);
+        found.run.table = Table::default();
+        Ok(Measurement { values, errors, ..found })
+    }
+
+    /// By a plain Brownian run, which has the options and the columns of any other.
+    fn brownian(&self, method: &Brownian) -> Result<Measurement> {
+        let run = self.problem.solve(method.clone())?;
+        let values = self.read(&State::rows(&run.table, self.polymer().beads()));
+        let goals = self.goals(&values, true);
+        let noise = self.columns().into_iter().flat_map(|column| {
+            let noise = &run[&column.standard_error().name];
+            let name = column.name;
+            let factor =
+                |row: usize| if name == "gyration_radius" { 2.0 * run[&name][row] } else { 1.0 };
+            (0..run.table.rows()).map(|row| factor(row) * noise[row]).collect::<Vec<_>>()
+        });
+        let (factor, bias) = (coverage(method.ensemble()), method.bias(&self.problem));
+        let errors =
+            noise.zip(&goals).map(|(noise, goal)| factor * noise + bias * goal.scale).collect();
+        Ok(Measurement {
+            values,
+            errors,
+            goals,
+            method: method.number(),
+            run,
+            ..Measurement::default()
+        })
+    }
+
+    fn read(&self, rows: &[State]) -> Vec<f64> {
+        let polymer = self.polymer();
+        let mut values = Vec::new();
+        for tensor in [|state: &State| state.stress, |state: &State| state.conformation] {
+            for index in 0..polymer.components() {
+                values.extend(rows.iter().map(|state| tensor(state).components()[index]));
+            }
+        }
+        if polymer.beads() > 2 {
+            values.extend(rows.iter().map(|state| state.square_radius(polymer.beads())));
+        }
+        values
+    }
+
+    /// With `has_rate_bias`, the time step puts off the rate of decay, so a tail's bias grows.
+    fn goals(&self, values: &[f64], has_rate_bias: bool) -> Vec<Goal> {
+        let (times, components) = (&self.problem.times, self.polymer().components());
+        let (rows, driven) = (times.len(), self.driven());
+        let columns: Vec<&[f64]> = values.chunks(rows).collect();
+        let largest = |columns: &[&[f64]], row: usize| {
+            columns.iter().fold(0.0, |most, column| column[row].abs().max(most))
+        };
+        let peak = (0..rows).map(|row| largest(&columns[driven..=driven], row)).fold(0.0, f64::max);
+        // The step itself may lie before the first row.
+        let size = peak.max(self.problem.strain().min(1.0));
+        let rounding = 2e-13 * (self.polymer().beads() as f64 + size);
+        let goal = |(index, value): (usize, &f64)| {
+            let (column, row) = (index / rows, index % rows);
+            let tensor = &columns[column - column % components
+                ..columns.len().min((column / components + 1) * components)];
+            let beside =
+                if column == driven { 0.0 } else { NEGLIGIBLE_COMPONENT * largest(tensor, row) };
+            let negligible = beside.max(NEGLIGIBLE_TAIL * size).max(10.0 * rounding);
+            let decays = (times[row] - self.stop).max(0.0) / self.longest;
+            let growth = 1.0
+                + decays.min(20.0) * if has_rate_bias && column < components { 0.5 } else { 0.05 };
+            let is_leading =
+                column == driven && (!has_rate_bias || value.abs() > LEADING_TAIL * peak);
+            Goal {
+                priority: if is_leading { Priority::Leading } else { Priority::Wanted },
+                negligible,
+                scale: growth * value.abs().max(0.3 * beside),
+                floor: rounding + 1e-6 * value.abs(),
+                peers: index - row.min(1)..index + (rows - row).min(2),
+            }
+        };
+        values.iter().enumerate().map(goal).collect()
+    }
+}
+
+impl Experiment for Step {
+    fn polymer(&self) -> &Polymer {
+        &self.problem.polymer
+    }
+
+    fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
+        let mut problem = self.problem.clone();
+        let rows = problem.times.partition_point(|time| *time <= self.stop);
+        let mut relaxation = None;
+        if !effort.is_sampled {
+            problem.stepping.precision = 1e-8;
+            problem.stepping.longest = 0.05 * self.longest;
+        } else if route::is_plain_dumbbell(self.polymer()) {
+            let later: Vec<f64> =
+                problem.times.drain(rows..).map(|time| time - self.stop).collect();
+            problem.times.push(self.stop);
+            relaxation = Some(Relaxation::new(
+                &self.problem.with_polymer(route::on_grid(self.polymer())?),
+                &later,
+                self.longest,
+            )?);
+        }
+        Ok(Box::new(Run { step: self, problem, is_sampled: effort.is_sampled, relaxation, rows }))
+    }
+
+    fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
+        if self.polymer().beads() == 2 { Ok(None) } else { route::hookean_values(self) }
+    }
+}
+
+impl Protocol for Run<'_> {
+    fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    fn read(&self, bins: &[State]) -> Vec<f64> {
+        match self.relaxation {
+            // The bin at the end of the flow is no row.
+            Some(_) => self.step.read(&[&bins[..self.rows], &bins[self.rows + 1..]].concat()),
+            None => self.step.read(bins),
+        }
+    }
+
+    fn goals(&self, values: &[f64]) -> Vec<Goal> {
+        self.step.goals(values, self.is_sampled && self.relaxation.is_none())
+    }
+
+    fn twins(&self) -> Twins {
+        let is_from_rest = self.problem.start.is_none();
+        Twins {
+            resting: is_from_rest,
+            mirrored: is_from_rest && is_shear(&self.problem) && self.relaxation.is_some(),
+            inverted: self.relaxation.is_none(),
+        }
+    }
+
+    fn wants_ends(&self) -> bool {
+        self.relaxation.is_some()
+    }
+
+    fn continued(&self, ends: &mut dyn Iterator<Item = [f64; 3]>) -> Vec<State> {
+        self.relaxation.as_ref().map_or(vec![], |relaxation| relaxation.sums(ends))
+    }
+}
+
+/// Solves a `problem` whose flow stops, as after a step of strain, so that the tail is as accurate
+/// as the peak.
+///
+/// To the method's columns it adds `NAME_error` for the stress, the conformation and a chain's
+/// `gyration_radius`, and `method`, as a [`Rheometer`](crate::Rheometer) does.
+pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solution> {
+    let (mut step, method) = (Step::new(problem)?, method.into());
+    method.check(problem)?;
+    if matches!(method, Method::Auto(_)) {
+        // Its one optional result comes in any case.
+        step.problem.outputs.clear();
+    }
+    let reference = || step.kinetic(|thinned| route::reference(thinned, LIMITS));
+    let mut found = match &method {
+        Method::Auto(_) if !route::is_gaussian(&problem.polymer) => {
+            step.kinetic(|thinned| route::measure(thinned, &method, LIMITS, reference))?
+        }
+        Method::Brownian(brownian) => step.brownian(brownian)?,
+        _ => route::measure(&step, &method, LIMITS, reference)?,
+    };
+    let mut columns = step.columns();
+    let rows = problem.times.len();
+    // Not every closure of a chain has the radius.
+    columns.retain(|column| {
+        found.run.table.rows() == 0 || found.run.table.column(&column.name).is_some()
+    });
+    let tolerance = route::tolerance(&method);
+    let methods = vec![found.method as f64; rows];
+    let unresolved = found
+        .unresolved(tolerance)
+        .filter_map(|index| columns.get(index / rows).map(|column| &*column.name));
+    let notes = remarks(&method, tolerance, unresolved, &methods);
+    if problem.polymer.beads() > 2 {
+        let first = found.values.len() - rows;
+        for (value, error) in found.values[first..].iter_mut().zip(&mut found.errors[first..]) {
+            *value = value.sqrt();
+            *error /= 2.0 * *value;
+        }
+    }
+
+    let mut solution = found.run;
+    let with_columns = |table: Table, values: &[f64], heading: fn(&Column) -> Column| {
+        let pairs = columns.iter().zip(values.chunks(rows));
+        pairs.fold(table, |table, (column, values)| {
+            table.with_column(heading(column), values.into())
+        })
+    };
+    if let Method::Auto(auto) = &method {
+        if solution.table.rows() == 0 {
+            let times = Table::default().with_column(Column::TIME, problem.times.clone());
+            solution.table = with_columns(times, &found.values, Column::clone);
+        }
+        let stresses = || found.errors.chunks(rows).take(problem.polymer.components());
+        let worst = |row: usize| stresses().map(|errors| errors[row]).fold(0.0, f64::max);
+        solution = with_estimate(solution, (0..rows).map(worst).collect());
+        if !problem.snapshots.is_empty() && solution.fields.is_empty() {
+            solution.fields =
+                problem.solve(Auto::clone(auto)).map_err(Error::without_partial)?.fields;
+        }
+    }
+    solution.table = with_columns(solution.table, &found.errors, Column::error)
+        .with_column(Column::METHOD, methods);
+    Ok(solution.with_notes(notes))
+}

@@ -1,0 +1,304 @@
+//! Steady states over a range of rates.
+
+use super::rheometer::Rheometer;
+use super::steady::{Function, Steady};
+use crate::cluster;
+use crate::methods::gaussian;
+use crate::methods::maxent::MaxEnt;
+use crate::model::flow::Flow;
+use crate::model::polymer::Hydrodynamics;
+use crate::numerics::tensor::{self, COMPONENTS, Tensor};
+use crate::report::column::Column;
+use crate::report::error::{Error, ErrorKind, Result, within};
+use crate::report::note::Note;
+use crate::report::prose::Short;
+use crate::report::solution::Solution;
+use crate::report::table::Table;
+use crate::run::recorder::flow_warning;
+use crate::select::measurement::{Measurement, remarks};
+use crate::select::method::Method;
+use crate::select::route::{self, Limits};
+use crate::select::sampled::BUDGET;
+use crate::select::smooth::stepped;
+use serde::{Deserialize, Serialize};
+
+const MAX_RATES: usize = 10_000;
+const LIMITS: Limits = Limits { aim: 0.01, patience: 2.0, budget: BUDGET };
+
+/// Below some Weissenberg number, rounding or noise would swamp the second order. Such rates come
+/// from the series through ± that one, whose next term is below a coefficient times its square.
+struct Series {
+    weissenberg: f64,
+    coefficient: f64,
+}
+
+impl Series {
+    const SMOOTH: Self = Self { weissenberg: 1e-3, coefficient: 5.0 };
+    const SAMPLED: Self = Self { weissenberg: 5e-3, coefficient: 5.0 };
+    /// With hydrodynamics a few twins drift apart, so the noise of Ψ₁ grows as the rate falls. Shear
+    /// thins late, at least if no repulsion lengthens the times.
+    const SHEARED: Self = Self { weissenberg: 0.1, coefficient: 0.5 };
+    const SHEARED_SWOLLEN: Self = Self { weissenberg: 0.03, coefficient: 5.0 };
+
+    fn error(&self) -> f64 {
+        self.coefficient * self.weissenberg.powi(2)
+    }
+}
+
+/// One row but for its rate.
+#[derive(Serialize, Deserialize)]
+struct Point {
+    /// The quantities, their standard errors and their errors.
+    columns: [Vec<f64>; 3],
+    method: usize,
+    unresolved: Vec<usize>,
+}
+
+struct Sweep<'a> {
+    rheometer: &'a Rheometer,
+    shape: Tensor,
+    functions: Vec<Function>,
+}
+
+impl Sweep<'_> {
+    fn steady(&self, rate: f64) -> Steady<'_> {
+        let kappa = tensor::scaled(&self.shape, rate);
+        Steady { rheometer: self.rheometer, functions: &self.functions, kappa, rate }
+    }
+
+    fn is_unbounded(&self, rate: f64) -> Result<bool> {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        let is_mean_field = matches!(method, Method::Gaussian(_)) || route::is_gaussian(polymer);
+        // Beads that are far apart no longer interact.
+        let far = if is_mean_field { polymer.hydrodynamics() } else { Hydrodynamics::None };
+        let polymer = polymer.clone().with_hydrodynamics(far)?;
+        Ok(gaussian::is_unbounded(&polymer, method.averaging(), &self.steady(rate).kappa))
+    }
+
+    fn measure(&self, method: &Method, rate: f64) -> Result<Measurement> {
+        let polymer = &self.rheometer.polymer;
+        let steady = self.steady(rate);
+        // Every order has the exact state of a potential flow or a pure rotation, but only order 1
+        // is sure to get there.
+        let transposed = tensor::transposed(&steady.kappa);
+        let is_exact = (steady.kappa == transposed
+            || steady.kappa == tensor::scaled(&transposed, -1.0))
+            && route::is_plain_dumbbell(polymer)
+            && route::has_hookean_twin(polymer);
+        let exact = || stepped(&steady, polymer, &MaxEnt::new(1)?.into(), route::tolerance(method));
+        match method {
+            Method::MaxEnt(_) | Method::Auto(_) if is_exact => exact(),
+            _ if is_exact => route::measure(&steady, method, LIMITS, exact),
+            _ => route::measure(&steady, method, LIMITS, || route::reference(&steady, LIMITS)),
+        }
+    }
+
+    fn is_shear(&self) -> bool {
+        self.shape == Flow::shear(1.0).kappa(0.0)
+    }
+
+    fn series(&self) -> Series {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        let is_sampled = match method {
+            Method::Auto(_) => !(route::is_plain_dumbbell(polymer) || route::is_gaussian(polymer)),
+            _ => self.rheometer.has_noise(),
+        };
+        match (
+            is_sampled,
+            self.is_shear() && !polymer.is_free_draining(),
+            polymer.excluded_volume(),
+        ) {
+            (false, ..) => Series::SMOOTH,
+            (_, false, _) => Series::SAMPLED,
+            (_, true, None) => Series::SHEARED,
+            (_, true, Some(_)) => Series::SHEARED_SWOLLEN,
+        }
+    }
+
+    /// The weakest rate that is solved for.
+    fn probe(&self) -> f64 {
+        self.series().weissenberg
+            / (self.rheometer.longest * tensor::largest(&self.shape).max(1e-30))
+    }
+
+    /// The states at plus and minus the probe.
+    fn probes(&self) -> Result<[Measurement; 2]> {
+        let mut method = self.rheometer.method.clone();
+        if let (Method::Auto(auto), true) = (&mut method, self.rheometer.has_noise()) {
+            auto.tolerance = (auto.tolerance - self.series().error()).max(0.6 * auto.tolerance);
+        }
+        let forward = self.measure(&method, self.probe())?;
+        if !self.is_shear() {
+            return Ok([forward, self.measure(&method, -self.probe())?]);
+        }
+        let mut backward = forward.clone();
+        let tensors = backward.values[self.functions.len()..].iter_mut();
+        for (value, (_, i, j)) in tensors.zip(COMPONENTS.iter().cycle()) {
+            *value *= if (*i == 1) != (*j == 1) { -1.0 } else { 1.0 };
+        }
+        Ok([forward, backward])
+    }
+
+    /// The state at a `rate` between the probes, by the series to second order.
+    fn between(&self, [forward, backward]: &[Measurement; 2], rate: f64) -> Measurement {
+        let share = rate / self.probe();
+        let stresses =
+            self.functions.len()..self.functions.len() + self.rheometer.polymer.components();
+        let is_shear = self.is_shear();
+        let mut found = forward.clone();
+        for index in 0..found.values.len() {
+            // The stress is zero at rest. The others have a limit there.
+            let even = if stresses.contains(&index) { share * share } else { 1.0 };
+            let weights = [0.5 * (even + share), 0.5 * (even - share)];
+            found.values[index] =
+                weights[0] * forward.values[index] + weights[1] * backward.values[index];
+            // In shear each quantity is odd or even, and so is its error.
+            let is_odd = forward.values[index] != backward.values[index];
+            let combine = |first: f64, second: f64| match is_shear {
+                true => first * if is_odd { share.abs() } else { even },
+                false => weights[0].abs() * first + weights[1].abs() * second,
+            };
+            let [first, second] = [forward, backward].map(|probe| {
+                probe.errors[index] + self.series().error() * probe.values[index].abs()
+            });
+            found.errors[index] = combine(first, second);
+            if let (Some(first), Some(second)) =
+                (found.standard_errors.get_mut(index), backward.standard_errors.get(index))
+            {
+                *first = combine(*first, *second);
+            }
+        }
+        if is_shear {
+            // c_xx alone grows much at second order, from the value that c_yy keeps.
+            let (xx, yy, even) = (stresses.end, stresses.end + 3, share * share);
+            for column in [&mut found.values, &mut found.errors, &mut found.standard_errors] {
+                if !column.is_empty() {
+                    column[xx] = even * column[xx] + (1.0 - even) * column[yy];
+                }
+            }
+        }
+        found.goals = self.steady(self.probe()).goals(&found.values);
+        found
+    }
+
+    fn point(&self, mut found: Measurement) -> Point {
+        let unresolved = found.unresolved(route::tolerance(&self.rheometer.method)).collect();
+        found
+            .standard_errors
+            .resize(if self.rheometer.has_noise() { found.values.len() } else { 0 }, 0.0);
+        Point {
+            columns: [found.values, found.standard_errors, found.errors],
+            method: found.method,
+            unresolved,
+        }
+    }
+
+    /// The points of `rates`, which are all weak or are just one. None is for a stress without bound.
+    fn points(&self, rates: &[f64]) -> Result<Option<Vec<Point>>> {
+        let found = match *rates {
+            [rate] if rate.abs() >= self.probe() && self.is_unbounded(rate)? => return Ok(None),
+            [rate] if rate.abs() >= self.probe() => {
+                vec![self.measure(&self.rheometer.method, rate)?]
+            }
+            _ => {
+                let probes = self.probes()?;
+                rates.iter().map(|rate| self.between(&probes, *rate)).collect()
+            }
+        };
+        Ok(Some(found.into_iter().map(|found| self.point(found)).collect()))
+    }
+}
+
+impl Rheometer {
+    /// The steady state of κ = rate · `flow`'s tensor at each rate, in parallel.
+    ///
+    /// The columns are `rate`; `eta`, `psi1` and `psi2` in shear or `eta_e` in extension; the stress
+    /// and conformation; `steady`; `NAME_se` from sampling methods; `NAME_error`; and `method`. A
+    /// rate of zero gives the limits, which the field `zero_rate` holds too. Where the stress grows
+    /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
+    /// all rows kept; an interruption keeps those that are done.
+    pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
+        within("rates", rates.len(), 1, MAX_RATES)?;
+        let shape = flow.kappa(0.0);
+        let unit = self.problem(Flow::new(shape, 1.0), [1.0])?;
+        self.method.check(&unit)?;
+        if !rates.iter().all(|rate| rate.is_finite()) {
+            return Err(Error::invalid("rates", "a rate is not finite; correct or remove it"));
+        }
+        let sweep = Sweep {
+            rheometer: self,
+            shape,
+            functions: Function::of(&shape, self.polymer.dimensions()),
+        };
+        let mut quantities: Vec<Column> = sweep.functions.iter().map(Function::column).collect();
+        quantities.extend(Column::stress_and_conformation(self.polymer.components()));
+        let mut names = [&[Column::RATE], &quantities[..], &[Column::number("steady")]].concat();
+        names.extend(quantities.iter().map(Column::standard_error).filter(|_| self.has_noise()));
+        names.extend(quantities.iter().map(Column::error).chain([Column::METHOD]));
+
+        // The weak rates and the limit share one job.
+        let all: Vec<f64> = rates.iter().copied().chain([0.0]).collect();
+        let (strong, weak): (Vec<usize>, Vec<usize>) =
+            (0..all.len()).partition(|row| all[*row].abs() >= sweep.probe());
+        let jobs: Vec<&[usize]> = strong.chunks(1).chain([&weak[..]]).collect();
+        let outcomes = cluster::map(jobs.len(), |job| {
+            let rates: Vec<f64> = jobs[job].iter().map(|row| all[*row]).collect();
+            sweep.points(&rates).map_err(Error::without_partial)
+        });
+
+        let mut solution = Solution::of(Table::of(names.clone())).with_notes(flow_warning(&unit));
+        let mut rows: Vec<Option<Vec<f64>>> = vec![None; all.len()];
+        let (mut failures, mut unresolved, mut is_interrupted) = (vec![], vec![], false);
+        for (job, outcome) in jobs.into_iter().zip(outcomes) {
+            let at = Short(all[job[0]]);
+            match outcome {
+                Ok(Some(points)) => {
+                    for (
+                        &row,
+                        Point { columns: [values, noise, errors], method, unresolved: missed },
+                    ) in job.iter().zip(points)
+                    {
+                        rows[row] = Some(
+                            [vec![all[row]], values, vec![1.0], noise, errors, vec![method as f64]]
+                                .concat(),
+                        );
+                        unresolved.extend(missed.into_iter().filter(|_| row < rates.len()));
+                    }
+                    continue;
+                }
+                Ok(None) => solution.add_notes([Note::remark(format!(
+                    "at Wi = {at} there is no steady state: the stress grows without bound"
+                ))]),
+                Err(error) if error.kind() == ErrorKind::Failed => {
+                    failures.push(format!("at Wi = {at}: {error}"))
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    is_interrupted = true;
+                    continue;
+                }
+                Err(error) => return Err(error),
+            }
+            for &row in job {
+                let empty = rows[row].insert(vec![f64::NAN; names.len()]);
+                (empty[0], empty[1 + quantities.len()], empty[names.len() - 1]) =
+                    (all[row], 0.0, 0.0);
+            }
+        }
+        let mut limits = Table::of(names);
+        rows.pop().flatten().inspect(|row| limits.push(row));
+        rows.iter().flatten().for_each(|row| solution.table.push(row));
+        solution.fields.push(("zero_rate".into(), limits));
+        unresolved.sort_unstable();
+        let unresolved = unresolved.into_iter().map(|index| &*quantities[index].name);
+        let tolerance = route::tolerance(&self.method);
+        solution.add_notes(remarks(&self.method, tolerance, unresolved, &solution["method"]));
+        if is_interrupted {
+            Err(Error::interrupted().with_partial(solution))
+        } else if failures.is_empty() {
+            Ok(solution)
+        } else {
+            Err(Error::failed(format!("the method failed {}", failures.join("; and ")))
+                .with_partial(solution))
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! From the ensemble to rows and fields.
+
+use super::block::TrajectoryBlock;
+use super::ensemble::Ensemble;
+use super::means::Means;
+use super::observables::{CONFORMATION, COUNT, GYRATION, STRESS};
+use super::{Settings, balance};
+use crate::numerics::tensor::{Sym, dot};
+use crate::report::column::Column;
+use crate::report::error::Result;
+use crate::report::note::Note;
+use crate::run::problem::Problem;
+use crate::run::recorder::{Due, Recorder};
+
+const BINS: usize = 100;
+
+/// The columns of each further table that grows during a run.
+pub fn field_columns(problem: &Problem, name: &str) -> Option<Vec<Column>> {
+    let mut columns = vec![Column::TIME];
+    match name {
+        "trajectories" => {
+            let names = &["trajectory", "x", "y", "z"][..=problem.polymer.dimensions()];
+            columns.extend(names.iter().copied().map(Column::number));
+        }
+        "distribution" => {
+            columns.extend([Column::LENGTH, Column::DENSITY, Column::DENSITY.standard_error()]);
+        }
+        _ => return None,
+    }
+    Some(columns)
+}
+
+pub struct Reporter<'a> {
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    /// The exact means of what variance reduction subtracts.
+    pub offsets: [f64; COUNT],
+}
+
+impl Reporter<'_> {
+    fn is_chain(&self) -> bool {
+        self.problem.polymer.beads() > 2
+    }
+
+    /// The columns of stress and conformation, and those of their standard errors.
+    fn tensor_columns(&self) -> [Vec<Column>; 2] {
+        let means = Column::stress_and_conformation(self.problem.polymer.components());
+        let errors = means.iter().map(Column::standard_error).collect();
+        [means, errors]
+    }
+
+    fn tensor_values(&self, values: &[f64; COUNT]) -> Vec<f64> {
+        let count = self.problem.polymer.components();
+        [&values[STRESS][..count], &values[CONFORMATION][..count]].concat()
+    }
+
+    pub fn recorder(&self) -> Recorder {
+        let [_, mut extra] = self.tensor_columns();
+        if self.is_chain() {
+            extra.extend([Column::GYRATION_RADIUS, Column::GYRATION_RADIUS.standard_error()]);
+        }
+        Recorder::new(self.problem, extra)
+    }
+
+    /// Means and their standard errors.
+    fn estimate(
+        &self,
+        ensemble: &Ensemble,
+        measure: impl Fn(&TrajectoryBlock) -> Means + Sync,
+    ) -> [[f64; COUNT]; 2] {
+        let all = ensemble.combine(measure, Means::merged);
+        [std::array::from_fn(|index| all.means[index] + self.offsets[index]), all.standard_errors()]
+    }
+
+    pub fn record(&self, recorder: &mut Recorder, ensemble: &Ensemble, due: &Due) -> Result<()> {
+        let last_step =
+            |block: &TrajectoryBlock| block.balance.as_deref().cloned().unwrap_or_default();
+        let both = ensemble.combine(last_step, Means::merged);
+        balance::check(&self.problem.polymer, &both, due.time)?;
+        if due.row {
+            self.row(recorder, ensemble, due.time)?;
+            self.trajectories(recorder, ensemble, due.time)?;
+        }
+        if due.snapshot { self.histogram(recorder, ensemble, due.time) } else { Ok(()) }
+    }
+
+    fn row(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
+        let [means, errors] = self.estimate(ensemble, |block| block.means(&self.problem.polymer));
+        let [stress, conformation] =
+            [STRESS, CONFORMATION].map(|at| Sym::from_components(&means[at]));
+        recorder.begin(time, &stress, &conformation).values(&self.tensor_values(&errors));
+        if self.is_chain() {
+            let radius = means[GYRATION].sqrt();
+            recorder.values(&[radius, errors[GYRATION] / (2.0 * radius)]);
+        }
+        recorder.end()
+    }
+
+    fn trajectories(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
+        let wanted = self.settings.trajectories;
+        if wanted == 0 {
+            return Ok(());
+        }
+        let ends: Vec<[f64; 3]> = ensemble.gather(|block| {
+            block.ends().take(wanted.saturating_sub(block.trajectories.start)).collect()
+        });
+        let columns = field_columns(self.problem, "trajectories").unwrap_or_default();
+        ends.into_iter().enumerate().try_for_each(|(index, [x, y, z])| {
+            recorder.field_row(
+                "trajectories",
+                &columns,
+                &[time, index as f64, x, y, z][..columns.len()],
+            )
+        })
+    }
+
+    /// Equal bins up to the longest end-to-end length, with binomial errors.
+    fn histogram(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
+        let length = |end: [f64; 3]| dot(&end, &end).sqrt();
+        let longest =
+            ensemble.combine(|block| block.ends().map(length).fold(0.0, f64::max), f64::max);
+        let width = longest / BINS as f64;
+        let count = |block: &TrajectoryBlock| {
+            let mut counts = vec![0.0; BINS];
+            block
+                .ends()
+                .for_each(|end| counts[((length(end) / width) as usize).min(BINS - 1)] += 1.0);
+            counts
+        };
+        let counts = ensemble.combine(count, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
+        let size = self.settings.ensemble as f64;
+        let columns = field_columns(self.problem, "distribution").unwrap_or_default();
+        counts.into_iter().enumerate().try_for_each(|(bin, count)| {
+            let share = count / size;
+            let error = (share * (1.0 - share) / (size - 1.0)).sqrt();
+            let row = [time, (bin as f64 + 0.5) * width, share / width, error / width];
+            recorder.field_row("distribution", &columns, &row)
+        })
+    }
+
+    /// The field `average`, if it is wanted. Its `t` is the start of the window.
+    pub fn record_average(&self, recorder: &mut Recorder, ensemble: &Ensemble) -> Result<()> {
+        let Some(from) = self.settings.average_from else {
+            return Ok(());
+        };
+        let [means, errors] =
+            self.estimate(ensemble, |block| Means::of(&block.averages, block.trajectories.len()));
+        let columns = [vec![Column::TIME], self.tensor_columns().concat()].concat();
+        let row = [vec![from], self.tensor_values(&means), self.tensor_values(&errors)].concat();
+        recorder.field_row("average", &columns, &row)
+    }
+
+    /// A warning if Metropolis sweeps left a stress, which equilibrium does not have.
+    pub fn check_equilibration(&self, ensemble: &Ensemble) -> Option<Note> {
+        let polymer = &self.problem.polymer;
+        polymer.excluded_volume().filter(|_| self.is_chain() && self.settings.ensemble >= 30)?;
+        let all = ensemble.combine(|block| block.own_means(polymer), Means::merged);
+        let [stress, error] = [all.means, all.standard_errors()]
+            .map(|values| Sym::from_components(&values[STRESS]).trace());
+        (stress.abs() > 4.0 * error).then(|| {
+            Note::warning("the chains start with a stress, so they are not at equilibrium; let them rest before the flow begins")
+        })
+    }
+}

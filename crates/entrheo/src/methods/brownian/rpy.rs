@@ -1,0 +1,267 @@
+//! The RPY mobility M = I + ζΩ of sixteen chains at once, as its Cholesky factor L.
+//!
+//! L is in single precision. Drift and noise both use that same L, so rounding alters the mobility
+//! by about 10⁻⁶ and leaves the fluctuation–dissipation relation intact.
+
+use super::vector::Stored;
+use crate::model::polymer::hydrodynamics::{rpy_apart, rpy_overlapping};
+use crate::numerics::simd::{Arithmetic, Lanes, level};
+use crate::numerics::single::{SingleBlock, Singles};
+use fearless_simd::{Simd, dispatch};
+
+/// M is singular where two beads coincide.
+const LEAST_PIVOT: f64 = 1e-5;
+
+type Triple = [SingleBlock; 3];
+/// The coupling of two beads, by rows.
+type Coupling = [Triple; 3];
+
+pub struct Factor {
+    radius: f64,
+    /// This factor serves the groups `group` and `group` + 1 of `groups`.
+    group: usize,
+    groups: usize,
+    /// The lower triangle, row after row of beads.
+    lower: Vec<Coupling>,
+    inverse_pivots: Vec<Triple>,
+    /// Positions while L is built, and Lᵀφ while it is applied.
+    work: Vec<Triple>,
+}
+
+const fn row_start(bead: usize) -> usize {
+    bead * (bead + 1) / 2
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, [x, y, z]: &Triple) -> [Singles<S>; 3] {
+    [Singles::load(simd, x), Singles::load(simd, y), Singles::load(simd, z)]
+}
+
+#[inline(always)]
+fn store<S: Simd>([x, y, z]: [Singles<S>; 3]) -> Triple {
+    [x.block(), y.block(), z.block()]
+}
+
+impl Factor {
+    pub fn new(radius: f64, beads: usize, group: usize, groups: usize) -> Self {
+        let (lower, work) =
+            (vec![Coupling::default(); row_start(beads)], vec![Triple::default(); beads]);
+        Self { radius, group, groups, lower, inverse_pivots: work.clone(), work }
+    }
+
+    /// Factors the mobility of these chains.
+    pub fn update(&mut self, springs: &[Stored]) {
+        dispatch!(level(), simd => self.assemble(simd, springs));
+        dispatch!(level(), simd => self.factor(simd));
+    }
+
+    /// Replaces the bead forces φ by L (Lᵀφ + noise).
+    pub fn apply(&mut self, forces: &mut [Stored], noise: Option<&[Stored]>) {
+        dispatch!(level(), simd => self.multiply(simd, forces, noise));
+    }
+
+    #[inline(always)]
+    fn narrow<S: Simd>(&self, simd: S, vectors: &[Stored], row: usize) -> [Singles<S>; 3] {
+        let pair = &vectors[row * self.groups + self.group..][..2];
+        let mut out = [Singles::splat(simd, 0.0); 3];
+        for i in 0..3 {
+            out[i] =
+                Singles::narrow(Lanes::load(simd, &pair[0][i]), Lanes::load(simd, &pair[1][i]));
+        }
+        out
+    }
+
+    /// Sets the couplings below the diagonal, with lengths in bead radii.
+    #[inline(always)]
+    fn assemble<S: Simd>(&mut self, simd: S, springs: &[Stored]) {
+        let (mut here, scale) = ([Singles::splat(simd, 0.0); 3], self.radius.recip());
+        self.work[0] = store(here);
+        for bead in 1..self.work.len() {
+            let spring = self.narrow(simd, springs, bead - 1);
+            for i in 0..3 {
+                here[i] = here[i] + spring[i] * scale;
+            }
+            self.work[bead] = store(here);
+            for (there, coupling) in
+                self.work[..bead].iter().zip(&mut self.lower[row_start(bead)..])
+            {
+                let there = load(simd, there);
+                let r = [here[0] - there[0], here[1] - there[1], here[2] - there[2]];
+                let square = r[0].mul_add(r[0], r[1].mul_add(r[1], r[2] * r[2]));
+                let distance = square.at_least(1e-20).sqrt();
+                let closeness = distance.recip();
+                let (near, far) = (rpy_overlapping(distance), rpy_apart(closeness));
+                let across = distance.if_below(2.0, near[1], far[1]);
+                let dyad =
+                    (distance.if_below(2.0, near[0], far[0]) - across) * closeness * closeness;
+                for i in 0..3 {
+                    for j in 0..3 {
+                        let entry = r[i] * dyad * r[j];
+                        coupling[i][j] = if i == j { entry + across } else { entry }.block();
+                    }
+                }
+            }
+        }
+    }
+
+    /// Two rows of beads at a time, which halves the traffic from the rows above them.
+    #[inline(always)]
+    fn factor<S: Simd>(&mut self, simd: S) {
+        let beads = self.work.len();
+        if beads % 2 == 1 {
+            self.pivot(simd, 0);
+        }
+        for bead in (beads % 2..beads).step_by(2) {
+            for column in 0..bead {
+                self.eliminate(simd, [bead, bead + 1], column);
+            }
+            self.pivot(simd, bead);
+            self.eliminate(simd, [bead + 1], bead);
+            self.pivot(simd, bead + 1);
+        }
+    }
+
+    /// Σ_k L_rk L_ckᵀ over the beads k before `column` c, for each of the `rows` r.
+    #[inline(always)]
+    fn products<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        rows: [usize; N],
+        column: usize,
+    ) -> [[[Singles<S>; 3]; 3]; N] {
+        let above = &self.lower[row_start(column)..][..column];
+        let (mut sums, mut lefts) = ([[[Singles::splat(simd, 0.0); 3]; 3]; N], [above; N]);
+        for n in 0..N {
+            lefts[n] = &self.lower[row_start(rows[n])..][..column];
+        }
+        for bead in 0..column {
+            for k in 0..3 {
+                let right = load(simd, &[above[bead][0][k], above[bead][1][k], above[bead][2][k]]);
+                for n in 0..N {
+                    for i in 0..3 {
+                        let left = Singles::load(simd, &lefts[n][bead][i][k]);
+                        for j in 0..3 {
+                            sums[n][i][j] = left.mul_add(right[j], sums[n][i][j]);
+                        }
+                    }
+                }
+            }
+        }
+        sums
+    }
+
+    /// L_rc = (M_rc − Σ_k L_rk L_ckᵀ) L_cc⁻ᵀ.
+    #[inline(always)]
+    fn eliminate<S: Simd, const N: usize>(&mut self, simd: S, rows: [usize; N], column: usize) {
+        let sums = self.products(simd, rows, column);
+        let diagonal = &self.lower[row_start(column) + column];
+        let [yx, zx, zy] = load(simd, &[diagonal[1][0], diagonal[2][0], diagonal[2][1]]);
+        let inverse = load(simd, &self.inverse_pivots[column]);
+        for n in 0..N {
+            let coupling = &mut self.lower[row_start(rows[n]) + column];
+            for i in 0..3 {
+                let (m, sum) = (load(simd, &coupling[i]), sums[n][i]);
+                let x = (m[0] - sum[0]) * inverse[0];
+                let y = (m[1] - x.mul_add(yx, sum[1])) * inverse[1];
+                let z = (m[2] - y.mul_add(zy, x.mul_add(zx, sum[2]))) * inverse[2];
+                coupling[i] = store([x, y, z]);
+            }
+        }
+    }
+
+    /// L_cc, the Cholesky factor of I − Σ_k L_ck L_ckᵀ.
+    #[inline(always)]
+    fn pivot<S: Simd>(&mut self, simd: S, bead: usize) {
+        let [sum] = self.products(simd, [bead], bead);
+        let zero = Singles::splat(simd, 0.0);
+        let xx = (-sum[0][0] + 1.0).at_least(LEAST_PIVOT).sqrt();
+        let (yx, zx) = (-sum[1][0] * xx.recip(), -sum[2][0] * xx.recip());
+        let yy = (-yx.mul_add(yx, sum[1][1]) + 1.0).at_least(LEAST_PIVOT).sqrt();
+        let zy = -zx.mul_add(yx, sum[2][1]) * yy.recip();
+        let zz = (-zy.mul_add(zy, zx.mul_add(zx, sum[2][2])) + 1.0).at_least(LEAST_PIVOT).sqrt();
+        self.lower[row_start(bead) + bead] =
+            [store([xx, zero, zero]), store([yx, yy, zero]), store([zx, zy, zz])];
+        self.inverse_pivots[bead] = store([xx.recip(), yy.recip(), zz.recip()]);
+    }
+
+    #[inline(always)]
+    fn multiply<S: Simd>(&mut self, simd: S, forces: &mut [Stored], noise: Option<&[Stored]>) {
+        let (beads, zero) = (self.work.len(), Singles::splat(simd, 0.0));
+        for bead in 0..beads {
+            self.work[bead] = match noise {
+                Some(noise) => store(self.narrow(simd, noise, bead)),
+                None => Triple::default(),
+            };
+            let force = self.narrow(simd, forces, bead);
+            for (work, coupling) in
+                self.work[..=bead].iter_mut().zip(&self.lower[row_start(bead)..])
+            {
+                let mut sum = load(simd, work);
+                for i in 0..3 {
+                    for j in 0..3 {
+                        sum[j] = Singles::load(simd, &coupling[i][j]).mul_add(force[i], sum[j]);
+                    }
+                }
+                *work = store(sum);
+            }
+        }
+        // Backwards, to begin with the rows that are still in the cache.
+        for bead in (0..beads).rev() {
+            let mut sum = [zero; 3];
+            for (work, coupling) in self.work[..=bead].iter().zip(&self.lower[row_start(bead)..]) {
+                let work = load(simd, work);
+                for j in 0..3 {
+                    for i in 0..3 {
+                        sum[i] = Singles::load(simd, &coupling[i][j]).mul_add(work[j], sum[i]);
+                    }
+                }
+            }
+            let pair = &mut forces[bead * self.groups + self.group..][..2];
+            for i in 0..3 {
+                let [low, high] = sum[i].widen();
+                (pair[0][i], pair[1][i]) = (low.block(), high.block());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::methods::brownian::vector::zeros;
+    use crate::numerics::philox::Stream;
+    use crate::numerics::tensor::dot;
+    use std::array::from_fn;
+
+    #[test]
+    fn the_factor_reproduces_the_sum_over_pairs() {
+        for beads in [2, 7, 30] {
+            let (mut stream, radius) = (Stream::new(1, [0, 0]), 0.5);
+            let (mut springs, mut forces) = (zeros(2 * (beads - 1)), zeros(2 * beads));
+            for block in springs.iter_mut().chain(&mut forces).flatten() {
+                block.0 = from_fn(|_| stream.normal());
+            }
+            let (mut factor, mut velocities) = (Factor::new(radius, beads, 0, 2), forces.clone());
+            factor.update(&springs);
+            factor.apply(&mut velocities, None);
+            for (group, lane) in [(0, 0), (1, 5)] {
+                let at = |all: &[Stored], row: usize| all[2 * row + group].map(|axis| axis.0[lane]);
+                let place = |bead, i: usize| (0..bead).map(|k| at(&springs, k)[i]).sum::<f64>();
+                for (bead, axis) in (0..3 * beads).map(|n| (n / 3, n % 3)) {
+                    let induced = (0..beads).filter(|&other| other != bead).map(|other| {
+                        let r: [f64; 3] = from_fn(|i| (place(bead, i) - place(other, i)) / radius);
+                        let (force, distance) = (at(&forces, other), dot(&r, &r).sqrt());
+                        let [along, across] = match distance < 2.0 {
+                            true => rpy_overlapping(distance),
+                            false => rpy_apart(distance.recip()),
+                        };
+                        across * force[axis]
+                            + (along - across) * r[axis] * dot(&r, &force) / dot(&r, &r)
+                    });
+                    let exact = at(&forces, bead)[axis] + induced.sum::<f64>();
+                    assert!((at(&velocities, bead)[axis] - exact).abs() < 1e-5);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! One time step: a predictor–corrector that is implicit in each spring's own force.
+//!
+//! With the drift v, the increment W, the step h and a = h/4:
+//!
+//! ```text
+//! Q̄  + a F(Q̄)  = Q + h v(Q)             + a F(Q) + W
+//! Q' + a F(Q') = Q + h (v(Q) + v(Q̄))/2  + a F(Q̄) + W
+//! ```
+//!
+//! The mobility is that of Q throughout, as Itô's calculus asks; RPY's has no divergence. If it is
+//! constant, the weak order is 2. For a plain dumbbell F(Q̄) cancels, so Q̄ can be explicit.
+//!
+//! Otherwise the corrector falls short of the trapezoidal rule by (I − D) m, with
+//! m = a (F(Q') − F(Q̄)). That is of higher order, but for taut springs it has a mean, which a chain
+//! amplifies by N². So the next step adds it to both right-hand sides. A much shorter step could not
+//! relax it, and takes only its share.
+
+use super::forces::{add_repulsion, spring_forces};
+use super::implicit;
+use super::mobility::Mobility;
+use super::noise::Noise;
+use super::vector::{Stored, Vector, zeros};
+use crate::model::polymer::Polymer;
+use crate::numerics::simd::{Arithmetic, Lanes, Real, level};
+use crate::numerics::tensor::{self, Tensor};
+use fearless_simd::{Simd, dispatch};
+
+/// What some groups of molecules take from one step to the next.
+#[derive(Clone)]
+pub struct Molecules {
+    pub springs: Vec<Stored>,
+    /// m; empty for plain dumbbells.
+    pub shortfalls: Vec<Stored>,
+}
+
+impl Molecules {
+    pub fn new(polymer: &Polymer, groups: usize) -> Self {
+        let count = (polymer.beads() - 1) * groups;
+        Self { springs: zeros(count), shortfalls: zeros(if is_plain(polymer) { 0 } else { count }) }
+    }
+}
+
+fn is_plain(polymer: &Polymer) -> bool {
+    polymer.beads() == 2 && polymer.is_free_draining() && polymer.excluded_volume().is_none()
+}
+
+pub struct Stepper<'a> {
+    polymer: &'a Polymer,
+    springs: &'a mut [Stored],
+    shortfalls: &'a mut [Stored],
+    forces: Vec<Stored>,
+    /// The right-hand sides.
+    targets: Vec<Stored>,
+    noise: Noise,
+    coupled: Option<Coupled>,
+}
+
+/// What all but a plain dumbbell need besides.
+struct Coupled {
+    mobility: Mobility,
+    tensions: Vec<Stored>,
+    predicted: Vec<Stored>,
+    predicted_forces: Vec<Stored>,
+    /// The weighted tensions of a stage.
+    loads: Vec<Stored>,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(
+        polymer: &'a Polymer,
+        Molecules { springs, shortfalls }: &'a mut Molecules,
+        seed: u64,
+        first_trajectory: usize,
+    ) -> Self {
+        let (count, beads) = (springs.len(), polymer.beads());
+        let (groups, mut forces) = (count / (beads - 1), zeros(count));
+        spring_forces(polymer, springs, &mut forces);
+        let plain = is_plain(polymer);
+        let coupled = (!plain).then(|| Coupled {
+            mobility: Mobility::new(polymer, groups),
+            tensions: zeros(count),
+            predicted: zeros(count),
+            predicted_forces: zeros(count),
+            loads: zeros(count),
+        });
+        let vectors = if plain { 1 } else { beads };
+        let noise = Noise::new(seed, first_trajectory, groups, vectors, polymer.dimensions());
+        Self { polymer, springs, shortfalls, forces, targets: zeros(count), noise, coupled }
+    }
+
+    pub fn springs(&self) -> &[Stored] {
+        self.springs
+    }
+
+    pub fn forces(&self) -> &[Stored] {
+        &self.forces
+    }
+
+    /// Takes step number `index`, of length `h`, in the mean gradient `kappa`. It spends `share` of
+    /// the shortfall, and carries the rest on.
+    pub fn step(&mut self, index: u64, h: f64, kappa: &Tensor, share: f64) {
+        if share == 1.0 {
+            return self.whole_step(index, h, kappa);
+        }
+        let owed = self.shortfalls.to_vec();
+        dispatch!(level(), simd => mix(simd, (share, &owed), (0.0, &owed), self.shortfalls));
+        self.whole_step(index, h, kappa);
+        let new = self.shortfalls.to_vec();
+        dispatch!(level(), simd => mix(simd, (1.0, &new), (1.0 - share, &owed), self.shortfalls));
+    }
+
+    fn whole_step(&mut self, index: u64, h: f64, kappa: &Tensor) {
+        let Self { polymer, springs, shortfalls, forces, targets, noise, coupled } = self;
+        let (a, half_strain) = (0.25 * h, tensor::scaled(kappa, 0.5 * h));
+        let Some(Coupled { mobility, tensions, predicted, predicted_forces, loads }) = coupled
+        else {
+            noise.draw(index, h);
+            let inputs = [&**springs, forces, &noise.increments];
+            dispatch!(level(), simd => dumbbell(simd, a, half_strain, polymer.b(), inputs, targets));
+            return implicit::solve(polymer, a, targets, springs, forces);
+        };
+        noise.draw(index, 0.5 * h);
+        mobility.update(springs);
+        tensions.copy_from_slice(forces);
+        add_repulsion(polymer, springs, tensions);
+        dispatch!(level(), simd => {
+            predict(simd, a, tensor::scaled(kappa, h), [springs, forces, shortfalls], targets);
+            mix(simd, (a, tensions), (0.5, shortfalls), loads);
+        });
+        mobility.displace(loads, Some(&noise.increments), targets);
+        implicit::solve(polymer, a, targets, predicted, predicted_forces);
+
+        // The shortfalls are spent, and hold T(Q̄) for a moment.
+        shortfalls.copy_from_slice(predicted_forces);
+        add_repulsion(polymer, predicted, shortfalls);
+        dispatch!(level(), simd => {
+            correct(simd, a, half_strain, [springs, predicted], [forces, predicted_forces], targets);
+            mix(simd, (0.5 * a, shortfalls), (-0.5 * a, tensions), loads);
+        });
+        mobility.displace(loads, None, targets);
+        implicit::solve(polymer, a, targets, springs, forces);
+        dispatch!(level(), simd => mix(simd, (a, forces), (-a, predicted_forces), shortfalls));
+    }
+}
+
+/// R = Q + h κ·(Q + Q̄)/2 − a F + W, with Euler's Q̄.
+#[inline(always)]
+fn dumbbell<S: Simd>(
+    simd: S,
+    a: f64,
+    half_strain: Tensor,
+    b: f64,
+    [springs, forces, noise]: [&[Stored]; 3],
+    targets: &mut [Stored],
+) {
+    for (((q, force), noise), target) in springs.iter().zip(forces).zip(noise).zip(targets) {
+        let (q, noise) = (Vector::load(simd, q), Vector::load(simd, noise));
+        let half_drift = Vector::load(simd, force) * q.0[0].constant(-a);
+        let half_drift = half_drift.plus_image(&half_strain, q);
+        let known = q + noise + half_drift;
+        let mut predicted = known + half_drift;
+        // Beyond the wall, Q̄ would feed an instability when steps are long.
+        let (square, wall) = (predicted.square(), q.0[0].constant(b));
+        if Lanes::<S>::any(wall.below(square)) {
+            predicted = predicted * (wall / square.max(wall)).sqrt();
+        }
+        *target = known.plus_image(&half_strain, predicted).stored();
+    }
+}
+
+/// R = Q + strain·Q + a F + m.
+#[inline(always)]
+fn predict<S: Simd>(
+    simd: S,
+    a: f64,
+    strain: Tensor,
+    [springs, forces, shortfalls]: [&[Stored]; 3],
+    targets: &mut [Stored],
+) {
+    for (n, target) in targets.iter_mut().enumerate() {
+        let q = Vector::load(simd, &springs[n]);
+        let sum = q.plus_image(&strain, q) + Vector::load(simd, &shortfalls[n]);
+        *target = sum.plus(a, Vector::load(simd, &forces[n])).stored();
+    }
+}
+
+/// R += half_strain·(Q̄ − Q) + a (F̄ − F).
+#[inline(always)]
+fn correct<S: Simd>(
+    simd: S,
+    a: f64,
+    half_strain: Tensor,
+    springs: [&[Stored]; 2],
+    forces: [&[Stored]; 2],
+    targets: &mut [Stored],
+) {
+    for (n, target) in targets.iter_mut().enumerate() {
+        let q = Vector::load(simd, &springs[1][n]) - Vector::load(simd, &springs[0][n]);
+        let force = Vector::load(simd, &forces[1][n]) - Vector::load(simd, &forces[0][n]);
+        *target = Vector::load(simd, target).plus_image(&half_strain, q).plus(a, force).stored();
+    }
+}
+
+/// The sum of two arrays, each with its weight.
+#[inline(always)]
+fn mix<S: Simd>(simd: S, first: (f64, &[Stored]), second: (f64, &[Stored]), sums: &mut [Stored]) {
+    for ((x, y), sum) in first.1.iter().zip(second.1).zip(sums) {
+        let x = Vector::load(simd, x) * Lanes::splat(simd, first.0);
+        *sum = x.plus(second.0, Vector::load(simd, y)).stored();
+    }
+}

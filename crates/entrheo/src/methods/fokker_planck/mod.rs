@@ -1,0 +1,89 @@
+//! The kinetic equation of a dumbbell, solved without noise on radial nodes × spherical harmonics:
+//!
+//! ```text
+//! ∂Ψ/∂t = −∇·(κ·Q Ψ) + ½ ∇·D·(F Ψ + ∇Ψ),    τ = ⟨Q F⟩ − I
+//! ```
+//!
+//! It is the equation that Ilg, Karlin and Öttinger close, with Kramers' stress.
+
+mod angular;
+mod distribution;
+mod exponential;
+mod factors;
+mod implicit;
+mod measure;
+mod modes;
+mod operator;
+mod plan;
+mod refine;
+mod relaxation;
+mod resting;
+mod trial;
+
+pub(crate) use relaxation::Relaxation;
+
+use crate::report::error::{Result, between};
+use crate::report::solution::Solution;
+use crate::run::problem::{Output, Problem};
+use crate::run::solve::Solve;
+use refine::Search;
+
+/// The Fokker–Planck equation of a finitely extensible dumbbell.
+///
+/// It refines its grid until stress and conformation hold to a tolerance, or fails.
+#[derive(Clone, Debug)]
+pub struct FokkerPlanck {
+    pub(crate) tolerance: f64,
+    patience: Option<f64>,
+}
+
+impl Default for FokkerPlanck {
+    fn default() -> Self {
+        Self { tolerance: 1e-3, patience: None }
+    }
+}
+
+impl FokkerPlanck {
+    /// The solver with a tolerance of 1e-3.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The error allowed, from 1e-7 to 0.1 of the peak.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        Ok(Self { tolerance: between("tolerance", tolerance, 1e-7, 0.1)?, ..self })
+    }
+
+    /// Fails where a grid would take more than about `patience` seconds, judged by its size alone.
+    pub(crate) fn with_patience(self, patience: Option<f64>) -> Self {
+        Self { patience, ..self }
+    }
+}
+
+impl Solve for FokkerPlanck {
+    fn name(&self) -> &'static str {
+        "fokker-planck"
+    }
+
+    fn number(&self) -> usize {
+        4
+    }
+
+    fn outputs(&self) -> &'static [Output] {
+        &[Output::ErrorEstimate]
+    }
+
+    fn has_snapshots(&self) -> bool {
+        true
+    }
+
+    fn solve(&self, problem: &Problem) -> Result<Solution> {
+        problem.polymer.require_finite_dumbbell(self.name())?;
+        let mut recorder = Self::recorder(problem);
+        let steps = Search::new(problem, self, None).and_then(|mut search| {
+            let estimate = search.refined()?;
+            search.record(&estimate, self.tolerance, &mut recorder)
+        });
+        recorder.finish(steps)
+    }
+}

@@ -1,0 +1,336 @@
+//! Chooses the resolution, and checks it.
+//!
+//! Three radial grids give two Richardson extrapolations, whose gap shows the radial error. One
+//! refinement in each angular direction, on a coarse radial grid, shows the angular errors and
+//! corrects for them. Whichever error is too large gets refined.
+
+use super::FokkerPlanck;
+use super::angular::Angular;
+use super::plan::{Plan, Resolution};
+use super::trial::{Setting, Trial};
+use crate::numerics::tensor::Sym;
+use crate::report::error::{Error, ErrorKind, Result};
+use crate::report::note::Note;
+use crate::report::prose::Short;
+use crate::run::goal::{Gauge, Priority};
+use crate::run::problem::Problem;
+use crate::run::recorder::Recorder;
+use crate::run::state::State;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// The limits of one trial: numbers in its factors (1.2 GB), and unknowns if it takes time steps.
+const MAX_FACTORS: usize = 150_000_000;
+const MAX_STEPPED: usize = 200_000;
+/// The same for each unit of patience, with unknowns times strain for the second.
+const QUICK_FACTORS: f64 = 8e6;
+const QUICK_STEPPED: f64 = 5e5;
+const MAX_NODES: usize = 3000;
+/// The error allowed in a distribution, as a multiple of that allowed in the stress.
+const PICTURE_ALLOWANCE: f64 = 30.0;
+
+/// The share of the tolerance that one direction's error may take: of the peak, and of a quantity,
+/// whose four errors are added and doubled.
+const PEAK_SHARE: f64 = 0.7;
+const QUANTITY_SHARE: f64 = 0.15;
+/// The refinements made for a leading quantity alone, and for any other.
+const LEADING_ROUNDS: usize = 4;
+const WANTED_ROUNDS: usize = 1;
+
+pub type Rows = Vec<[Sym; 2]>;
+
+/// Quantities that are to be within a share of their own size.
+pub struct Target<'a> {
+    pub gauge: &'a dyn Gauge,
+    pub tolerance: f64,
+}
+
+/// The rows, their estimated errors in each direction, and the finest trial.
+pub struct Estimate {
+    pub rows: Rows,
+    /// The errors with their signs.
+    pub changes: [Rows; 4],
+    /// What the extrapolation added to the finest grid.
+    pub correction: Rows,
+    errors: [Vec<f64>; 4],
+    finest: Rc<Trial>,
+    plan: Plan,
+}
+
+pub struct Search<'a> {
+    setting: Setting<'a>,
+    target: Option<Target<'a>>,
+    /// The refinements so far that only the target asked for.
+    rounds: usize,
+    allowed: f64,
+    max_factors: usize,
+    max_stepped: usize,
+    max_degree: i32,
+    angulars: BTreeMap<[i32; 3], Rc<Angular>>,
+    /// By the numbers of nodes, harmonics and modes, and the degree. An unstable trial is `None`.
+    trials: BTreeMap<[usize; 4], Option<Rc<Trial>>>,
+    /// The nodes and the error of the last angular check.
+    last_check: (i32, f64),
+    best: Option<Estimate>,
+}
+
+/// a + factor (b − c).
+fn shifted(a: &Rows, factor: f64, b: &Rows, c: &Rows) -> Rows {
+    a.iter()
+        .zip(b)
+        .zip(c)
+        .map(|((a, b), c)| [0, 1].map(|k| a[k].plus(factor, &b[k].plus(-1.0, &c[k]))))
+        .collect()
+}
+
+/// factor (a − b).
+fn difference(factor: f64, a: &Rows, b: &Rows) -> Rows {
+    shifted(&vec![Default::default(); a.len()], factor, a, b)
+}
+
+pub fn states(rows: &Rows) -> Vec<State> {
+    rows.iter()
+        .map(|&[stress, conformation]| State { stress, conformation, ..State::default() })
+        .collect()
+}
+
+fn unresolved(time: f64, detail: &str) -> Error {
+    let reason = format!("the finest grid that fits does not resolve the distribution{detail}");
+    Error::failed_at(time, reason).with_advice("raise the tolerance, or use the brownian method")
+}
+
+/// The gap in each row, relative to the peak.
+fn gaps(a: &Rows, b: &Rows) -> Vec<f64> {
+    let peaks = [0, 1].map(|k| b.iter().map(|row| row[k].largest()).fold(1e-9, f64::max));
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| {
+            (0..2).map(|k| a[k].plus(-1.0, &b[k]).largest() / peaks[k]).fold(0.0, f64::max)
+        })
+        .collect()
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        method: &FokkerPlanck,
+        target: Option<Target<'a>>,
+    ) -> Result<Self> {
+        // Time steps follow the strain, and each kink or turning point of the flow.
+        let length = 5.0 + problem.strain() + problem.segments.len() as f64;
+        let (max_factors, max_stepped) =
+            method.patience.map_or((MAX_FACTORS, MAX_STEPPED), |patience| {
+                ((patience * QUICK_FACTORS) as usize, (patience * QUICK_STEPPED / length) as usize)
+            });
+        Ok(Self {
+            setting: Setting::new(problem, method.tolerance)?,
+            target,
+            rounds: 0,
+            allowed: PEAK_SHARE * method.tolerance,
+            max_factors,
+            max_stepped,
+            max_degree: 0,
+            angulars: BTreeMap::new(),
+            trials: BTreeMap::new(),
+            last_check: (0, 0.0),
+            best: None,
+        })
+    }
+
+    /// The best estimate that fits the limits.
+    pub fn refined(&mut self) -> Result<Estimate> {
+        let (first, max_degree) = Plan::first(self.setting.problem, &self.setting);
+        self.max_degree = max_degree;
+        let mut next = Some(first);
+        while let Some(plan) = next.filter(|plan| self.is_affordable(*plan)) {
+            next = self.improve(plan)?;
+        }
+        self.best.take().ok_or_else(|| unresolved(0.0, ""))
+    }
+
+    /// How the rows on the coarsest grid of `estimate` change with a `rough` problem's time steps.
+    pub fn change_with(&mut self, rough: &'a Problem, estimate: &Estimate) -> Result<Rows> {
+        let base = estimate.plan.base;
+        let fine = self.run(&[base])?.ok_or_else(|| unresolved(0.0, ""))?;
+        let rough = self.setting.with_problem(rough).run(&self.angular(base), base[0] as usize)?;
+        Ok(difference(1.0, &rough.rows, &fine[0].rows))
+    }
+
+    /// The directions in which the target still asks for a finer grid.
+    fn too_coarse_for_target(&mut self, rows: &Rows, changes: &[Rows; 4]) -> [bool; 4] {
+        let Some(Target { gauge, tolerance }) =
+            self.target.as_ref().filter(|_| self.rounds < LEADING_ROUNDS)
+        else {
+            return [false; 4];
+        };
+        let least = if self.rounds < WANTED_ROUNDS { Priority::Wanted } else { Priority::Leading };
+        let values = gauge.read(&states(rows));
+        let goals = gauge.goals(&values);
+        self.rounds += 1;
+        changes.each_ref().map(|change| {
+            gauge.read(&states(change)).iter().zip(&values).zip(&goals).any(
+                |((change, value), goal)| {
+                    let allowed = QUANTITY_SHARE * goal.allowed(*value, *tolerance);
+                    goal.priority >= least && change.abs() > allowed.max(goal.floor)
+                },
+            )
+        })
+    }
+
+    fn angular(&mut self, [_, angular @ ..]: Resolution) -> Rc<Angular> {
+        Rc::clone(
+            self.angulars.entry(angular).or_insert_with(|| Rc::new(self.setting.angular(angular))),
+        )
+    }
+
+    fn is_affordable(&mut self, plan: Plan) -> bool {
+        plan.radial().into_iter().chain(plan.angular()).all(|resolution| {
+            let nodes = resolution[0] as usize;
+            let fits = nodes <= MAX_NODES && resolution[1] <= self.max_degree;
+            let size = if fits { self.angular(resolution).size() } else { 0 };
+            let steppable =
+                self.setting.is_piecewise_constant() || nodes * size <= self.max_stepped;
+            fits && steppable && nodes * size * size <= self.max_factors
+        })
+    }
+
+    /// Nothing, if one of the trials is unstable.
+    fn run(&mut self, resolutions: &[Resolution]) -> Result<Option<Vec<Rc<Trial>>>> {
+        let mut trials = Vec::new();
+        for &resolution in resolutions {
+            let (angular, nodes) = (self.angular(resolution), resolution[0] as usize);
+            let degree = angular.highest_degree();
+            let key = [nodes, angular.harmonics.len(), angular.size(), degree];
+            if !self.trials.contains_key(&key) {
+                let is_finite = |trial: &Trial| {
+                    trial.rows.iter().flatten().all(|tensor| tensor.contract(tensor).is_finite())
+                };
+                let trial = match self.setting.run(&angular, nodes) {
+                    Err(error) if error.kind() != ErrorKind::Failed => return Err(error),
+                    outcome => outcome.ok().filter(is_finite),
+                };
+                self.trials.insert(key, trial.map(Rc::new));
+            }
+            let Some(trial) = &self.trials[&key] else {
+                return Ok(None);
+            };
+            trials.push(Rc::clone(trial));
+        }
+        Ok(Some(trials))
+    }
+
+    /// Carries out a plan, and returns the next one if this is too coarse.
+    fn improve(&mut self, plan: Plan) -> Result<Option<Plan>> {
+        let unstable = Ok(Some(plan.refined([true; 4], true)));
+        let Some(angular) = self.run(&plan.angular())? else {
+            return unstable;
+        };
+        let mut errors: [Vec<f64>; 4] = Default::default();
+        for (errors, finer) in errors.iter_mut().zip(&angular).skip(1) {
+            let pictures = angular[0].pictures.iter().zip(&finer.pictures);
+            *errors = gaps(&angular[0].rows, &finer.rows);
+            errors.extend(pictures.map(|(a, b)| a.angular_gap(b) / PICTURE_ALLOWANCE));
+        }
+        let above = |errors: &[Vec<f64>; 4], limit: f64| {
+            errors.each_ref().map(|errors| errors.iter().any(|error| *error > limit))
+        };
+        let worst = errors.iter().flatten().copied().fold(0.0, f64::max);
+        // Errors of order one are as likely the radial grid's fault.
+        let (mut coarse, mut wild) = (above(&errors, self.allowed), worst > 0.2);
+        // Errors that grow as the angles are refined are surely its fault.
+        let (nodes, before) = std::mem::replace(&mut self.last_check, (plan.base[0], worst));
+        if nodes == plan.base[0] && worst > before.max(self.allowed) {
+            (coarse, wild) = ([false; 4], true);
+        }
+        coarse[0] = wild;
+        if coarse.contains(&true) && self.is_affordable(plan.refined(coarse, wild)) {
+            return Ok(Some(plan.refined(coarse, wild)));
+        }
+
+        let Some(radial) = self.run(&plan.radial())? else {
+            return unstable;
+        };
+        let spacings =
+            plan.radial().map(|resolution| self.setting.span.spacing(resolution[0] as usize));
+        let [rough, rows] = [1, 2].map(|fine| {
+            let factor = ((spacings[fine - 1] / spacings[fine]).powi(2) - 1.0).recip();
+            shifted(&radial[fine].rows, factor, &radial[fine].rows, &radial[fine - 1].rows)
+        });
+        // Extrapolation is of third order at least, which leaves under half of this gap.
+        errors[0] = gaps(&rough, &rows).into_iter().map(|gap| 0.5 * gap).collect();
+        errors[0].extend(
+            radial[1]
+                .pictures
+                .iter()
+                .zip(&radial[2].pictures)
+                .map(|(a, b)| 10.0 * a.radial_gap(b) / PICTURE_ALLOWANCE),
+        );
+        let correction = difference(1.0, &rows, &radial[2].rows);
+        let changes = std::array::from_fn(|direction| match direction {
+            0 => difference(0.5, &rough, &rows),
+            _ => difference(1.0, &angular[direction].rows, &angular[0].rows),
+        });
+        let rows = angular[1..]
+            .iter()
+            .fold(rows, |rows, finer| shifted(&rows, 1.0, &finer.rows, &angular[0].rows));
+        let mut coarse = above(&errors, self.allowed);
+        if !coarse.contains(&true) {
+            coarse = self.too_coarse_for_target(&rows, &changes);
+        }
+        self.best = Some(Estimate {
+            rows,
+            changes,
+            correction,
+            errors,
+            finest: Rc::clone(&radial[2]),
+            plan,
+        });
+        Ok(coarse.contains(&true).then(|| plan.refined(coarse, false)))
+    }
+
+    /// Records the rows that are within `tolerance` of the peak, and fails at the first that is not.
+    pub fn record(
+        &mut self,
+        estimate: &Estimate,
+        tolerance: f64,
+        recorder: &mut Recorder,
+    ) -> Result<usize> {
+        let (problem, allowed) = (self.setting.problem, PEAK_SHARE * tolerance);
+        let worst = estimate.errors.iter().flatten().copied().fold(0.0, f64::max);
+        let detail =
+            format!(" (its error is about {worst:.0e}, and {} is allowed)", Short(tolerance));
+        // All grids share the time steps, so their error does not show. It is set by the tolerance.
+        let in_time = tolerance * if self.setting.is_piecewise_constant() { 0.1 } else { 0.5 };
+        let peak = estimate.rows.iter().map(|row| row[0].largest()).fold(0.0, f64::max);
+        for (row, (time, [stress, conformation])) in
+            problem.times.iter().zip(&estimate.rows).enumerate()
+        {
+            if estimate.errors.iter().any(|errors| errors[row] > allowed) {
+                return Err(unresolved(*time, &detail));
+            }
+            recorder.begin(*time, stress, conformation);
+            if problem.wants(crate::run::problem::Output::ErrorEstimate) {
+                let on_grid: f64 = estimate.errors.iter().map(|errors| errors[row]).sum();
+                recorder.values(&[peak * (on_grid + in_time)]);
+            }
+            recorder.end()?;
+        }
+        if worst > allowed {
+            return Err(unresolved(problem.snapshots[0], &format!(" for a snapshot{detail}")));
+        }
+        for picture in &estimate.finest.pictures {
+            picture.record(recorder, &problem.polymer, &self.setting.frame)?;
+        }
+        let (nodes, modes) =
+            (estimate.plan.radial()[2][0], self.angular(estimate.plan.base).size());
+        let note = format!(
+            "fokker-planck: {nodes} radial nodes × {modes} angular modes; the error is about {worst:.0e} of the peak"
+        );
+        recorder.solution.add_notes([Note::info(note)]);
+        let statistics = &mut recorder.solution.statistics;
+        statistics.radial_nodes = Some(nodes as usize);
+        statistics.angular_modes = Some(modes);
+        statistics.grid_error = Some(worst);
+        Ok(estimate.finest.steps)
+    }
+}

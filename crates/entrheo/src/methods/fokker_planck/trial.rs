@@ -1,0 +1,222 @@
+//! One solution at one resolution.
+
+use super::angular::{Angular, orthonormal};
+use super::distribution::Picture;
+use super::exponential::{Course, Request};
+use super::implicit::Implicit;
+use super::operator::Operator;
+use crate::dumbbell::radial::Span;
+use crate::dumbbell::reach::Outlook;
+use crate::numerics::dense::add_scaled;
+use crate::numerics::eigen::eigen;
+use crate::numerics::tensor::{self, Sym, Tensor};
+use crate::numerics::{gauss, harmonics};
+use crate::report::error::{Error, Result};
+use crate::run::march::march;
+use crate::run::problem::Problem;
+use crate::run::recorder::{Due, schedule};
+
+/// With more stretches of constant flow than this, time steps are cheaper than exponentials.
+const MAX_STRETCHES: usize = 12;
+
+/// What all resolutions of a problem share.
+#[derive(Clone)]
+pub struct Setting<'a> {
+    pub problem: &'a Problem,
+    pub span: Span,
+    /// The axes of the harmonics, as rows.
+    pub frame: Tensor,
+    /// Whether the dumbbells gather at the poles, and not around the equator.
+    pub is_polar: bool,
+    /// How much longer than thin the dumbbells get.
+    pub aspect: f64,
+    /// See [`Request::length`].
+    length: f64,
+    generators: Vec<Tensor>,
+    /// Λ₀ of the start, in the frame.
+    start: Option<Sym>,
+    tolerance: f64,
+}
+
+/// The results at one resolution.
+#[derive(Default)]
+pub struct Trial {
+    /// The stress and the conformation of each row, in the laboratory.
+    pub rows: Vec<[Sym; 2]>,
+    pub pictures: Vec<Picture>,
+    pub steps: usize,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(problem: &'a Problem, tolerance: f64) -> Result<Self> {
+        let outlook = Outlook::new(problem)?;
+        // About the axis that stands out most, few azimuthal orders are needed.
+        let shape = eigen(outlook.most_stretched);
+        let ([long, middle, thin], [first, second, third]) = (shape.values, shape.axes);
+        let is_polar = long * thin > 0.1 * middle * middle && long > 1.000_001 * middle;
+        let frame = match problem.polymer.dimensions() {
+            1 => tensor::IDENTITY,
+            _ if is_polar => [second, third, first],
+            _ => [first, second, third],
+        };
+        let start = problem.start.map(|_| outlook.start.in_frame(&frame));
+        let generators = problem.flow.generators().map(|kappa| tensor::in_frame(kappa, &frame));
+        let generators = orthonormal(generators.chain(start.map(|start| start.tensor())));
+        Ok(Self {
+            problem,
+            span: outlook.span(&problem.polymer),
+            frame,
+            is_polar,
+            aspect: (long / thin).sqrt(),
+            length: long.sqrt(),
+            generators,
+            start,
+            tolerance,
+        })
+    }
+
+    /// The same grids for another problem.
+    pub fn with_problem(&self, problem: &'a Problem) -> Self {
+        Self { problem, ..self.clone() }
+    }
+
+    pub fn angular(&self, resolution: [i32; 3]) -> Angular {
+        if self.problem.polymer.dimensions() == 1 {
+            Angular::line()
+        } else {
+            Angular::new(&self.generators, resolution)
+        }
+    }
+
+    /// Whether κ is constant in each of a few segments.
+    pub fn is_piecewise_constant(&self) -> bool {
+        let (flow, segments) = (&self.problem.flow, &self.problem.segments);
+        segments.len() <= MAX_STRETCHES
+            && segments.iter().all(|segment| flow.is_constant_within(segment))
+    }
+
+    /// The order-1 canonical distribution, node by node.
+    fn project(&self, multiplier: &Sym, operator: &Operator) -> Vec<f64> {
+        let (dimensions, harmonics, nodes) =
+            (self.problem.polymer.dimensions(), &operator.angular.harmonics, &operator.nodes);
+        let rings = operator.angular.highest_degree() + 8;
+        let directions: Vec<_> = if dimensions == 1 {
+            vec![([1.0, 0.0, 0.0], 1.0)]
+        } else {
+            gauss::sphere(rings).collect()
+        };
+        let exponents = |u: &[f64; 3]| {
+            let pull = multiplier.contract(&Sym::dyad(u, u));
+            nodes.iter().map(move |node| node.log_share(dimensions) + node.square * pull)
+        };
+        let top =
+            directions.iter().flat_map(|(u, _)| exponents(u)).fold(f64::NEG_INFINITY, f64::max);
+        let mut state = vec![0.0; operator.size()];
+        for (u, weight) in &directions {
+            let shares: Vec<f64> =
+                exponents(u).map(|exponent| weight * (exponent - top).max(-200.0).exp()).collect();
+            let values = harmonics::values(harmonics, u);
+            for (moments, mode) in state.chunks_exact_mut(nodes.len()).zip(&operator.angular.modes)
+            {
+                add_scaled(
+                    moments,
+                    mode.parts.iter().map(|&(index, share)| share * values[index]).sum(),
+                    &shares,
+                );
+            }
+        }
+        let total: f64 = state[..nodes.len()].iter().sum();
+        state.iter().map(|moment| moment / total).collect()
+    }
+
+    pub fn run(&self, angular: &Angular, count: usize) -> Result<Trial> {
+        let (problem, mut operator) = (self.problem, Operator::new(angular, &self.span, count));
+        let rest = operator.rest();
+        // The isotropic part of Kramers' formula is the grid's own ⟨QF⟩ at rest.
+        let pressure = operator.moments(&rest)[0];
+        let start =
+            self.start.as_ref().map_or(rest, |multiplier| self.project(multiplier, &operator));
+        let record = |trial: &mut Trial,
+                      operator: &Operator,
+                      due: Due,
+                      [virial, conformation]: [Sym; 2],
+                      state: &dyn Fn() -> Vec<f64>| {
+            if due.row {
+                trial.rows.push(
+                    [virial.plus(-1.0, &pressure), conformation]
+                        .map(|tensor| tensor.out_of_frame(&self.frame)),
+                );
+            }
+            if due.snapshot {
+                trial.pictures.push(Picture::new(operator, due.time, state()));
+            }
+        };
+        let proceed = || problem.report(0.0).is_ok();
+        if self.is_piecewise_constant() {
+            let outcome = self.leap(&mut operator, start, &proceed, &record);
+            problem.report(0.0)?;
+            return outcome;
+        }
+        let mut model = Implicit::new(
+            operator,
+            self.frame,
+            problem.step_tolerance(0.02 * self.tolerance),
+            &proceed,
+        );
+        let mut trial = Trial::default();
+        trial.steps = march(problem, &mut model, start, |model, due, state| {
+            record(&mut trial, &model.operator, due, model.operator.moments(state), &|| {
+                state.to_vec()
+            });
+            Ok(())
+        })?;
+        Ok(trial)
+    }
+
+    /// Crosses each segment with one exponential.
+    fn leap(
+        &self,
+        operator: &mut Operator,
+        mut state: Vec<f64>,
+        proceed: &dyn Fn() -> bool,
+        record: &impl Fn(&mut Trial, &Operator, Due, [Sym; 2], &dyn Fn() -> Vec<f64>),
+    ) -> Result<Trial> {
+        let (problem, mut trial) = (self.problem, Trial::default());
+        let mut pending = schedule(problem).into_iter().peekable();
+        if let Some(due) = pending.next_if(|due| due.time == 0.0) {
+            record(&mut trial, operator, due, operator.moments(&state), &|| state.clone());
+        }
+        for segment in problem.segments.iter() {
+            let dues: Vec<Due> =
+                std::iter::from_fn(|| pending.next_if(|due| due.time <= segment.end)).collect();
+            let mut times: Vec<f64> = dues
+                .iter()
+                .map(|due| due.time)
+                .chain([segment.end])
+                .map(|time| time - segment.start)
+                .collect();
+            times.dedup();
+            operator.set_flow(&tensor::in_frame(
+                &problem.flow.kappa_within(segment, segment.start),
+                &self.frame,
+            ));
+            let request = Request {
+                times: &times,
+                // The slowest process, diffusion around a stretched dumbbell's circle, takes b/2.
+                settled: 100.0 * problem.polymer.b(),
+                length: self.length,
+                tolerance: problem.stepping.tolerance(0.1 * self.tolerance),
+                whole_state: segment.end < problem.until() || !problem.snapshots.is_empty(),
+                proceed,
+            };
+            let course = Course::new(operator, &state, &request)
+                .map_err(|trouble| Error::failed_at(segment.start, trouble))?;
+            for due in dues {
+                let index = times.partition_point(|time| *time < due.time - segment.start);
+                record(&mut trial, operator, due, course.moments[index], &|| course.state(index));
+            }
+            (state, trial.steps) = (course.state(times.len() - 1), trial.steps + 1);
+        }
+        Ok(trial)
+    }
+}

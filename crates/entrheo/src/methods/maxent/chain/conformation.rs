@@ -1,0 +1,100 @@
+//! Order 1 for a chain: the variables ⟨Q_i Q_j⟩ and the distributions Ψ_eq exp(Σ Q_i·Λ_ij·Q_j).
+
+use super::{Integrands, Replicas, Sampling};
+use crate::canonical::family::Averages;
+use crate::methods::maxent::stepping::Stepping;
+use crate::methods::maxent::{COLUMNS, Variable};
+use crate::numerics::dense::dot;
+use crate::report::column::{Column, Dimension};
+use crate::report::error::Result;
+use crate::report::solution::Solution;
+use crate::run::problem::{Output, Problem};
+
+/// The entries (a, b) of the matrix q q that equal this one on average: by transposition, and by
+/// numbering the springs from the other end. Sorted, and without repeats.
+fn equivalents(springs: usize, a: usize, b: usize) -> Vec<(usize, usize)> {
+    let reversed = |index: usize| 3 * (springs - 1 - index / 3) + index % 3;
+    let mut entries = vec![(a, b), (b, a), (reversed(a), reversed(b)), (reversed(b), reversed(a))];
+    entries.sort_unstable();
+    entries.dedup();
+    entries
+}
+
+/// Σ q_a q_b over `entries`, whose multiplier is thus each of their Λ_ab.
+fn product_sum(entries: Vec<(usize, usize)>) -> Variable {
+    Variable::new("Q_i Q_j", move |q, gradient| {
+        entries.iter().for_each(|&(a, b)| gradient[a] += 2.0 * q[b]);
+        entries.iter().map(|&(a, b)| q[a] * q[b]).sum()
+    })
+}
+
+fn fourth_moment() -> Variable {
+    Variable::new("Σ|Q_i|⁴", |q, gradient| {
+        let mut sum = 0.0;
+        for (q, gradient) in q.chunks_exact(3).zip(gradient.chunks_exact_mut(3)) {
+            let square = dot(q, q);
+            gradient.iter_mut().zip(q).for_each(|(gradient, q)| *gradient = 4.0 * square * q);
+            sum += square * square;
+        }
+        sum
+    })
+}
+
+pub fn solve(
+    problem: &Problem,
+    sampling: Sampling,
+    stepping: Option<Stepping>,
+) -> Result<Solution> {
+    let (springs, coupling) = (problem.polymer.beads() - 1, problem.coupling());
+    let upper = || (0..3 * springs).flat_map(|a| (a..3 * springs).map(move |b| (a, b)));
+    let kept: Vec<_> = upper()
+        .filter(|&(a, b)| coupling[a % 3][b % 3] && equivalents(springs, a, b)[0] == (a, b))
+        .map(|(a, b)| equivalents(springs, a, b))
+        .collect();
+    let mut columns = COLUMNS.to_vec();
+    let mut shown = vec![];
+    for (a, b) in upper().filter(|_| problem.wants(Output::Multipliers)) {
+        let axis = |index: usize| ["x", "y", "z"][index % 3];
+        let name = format!("lambda_{}_{}_{}{}", a / 3 + 1, b / 3 + 1, axis(a), axis(b));
+        columns.push(Column::new(name, Dimension::NONE));
+        shown.push(kept.iter().position(|entries| entries.contains(&(a, b))));
+    }
+    let size = kept.len();
+    let variables: Vec<_> = kept.into_iter().map(product_sum).chain([fourth_moment()]).collect();
+    let report = |averages: &Averages, multiplier_rates: &[f64], multipliers: &[f64]| {
+        let own = [averages.entropy, averages.production, averages.defect(0, multiplier_rates)];
+        let shown = shown.iter().map(|index| index.map_or(0.0, |index| multipliers[index]));
+        own.into_iter().chain(shown).collect()
+    };
+    let variables: Vec<_> = variables.iter().collect();
+    let integrands = Integrands { variables: &variables, size, even: true };
+    Replicas { integrands, sampling, stepping, coupling, columns, report: &report }.solve(problem)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::methods::maxent::MaxEnt;
+    use crate::model::flow::Flow;
+    use crate::model::polymer::{Hydrodynamics, Polymer, Spring};
+    use crate::run::solve::Solve;
+
+    #[test]
+    fn two_beads_give_the_dumbbell_of_order_1() -> Result<()> {
+        let polymer =
+            Polymer::new(Spring::Fene, 20.0)?.with_hydrodynamics(Hydrodynamics::Rpy(0.2))?;
+        let problem = Problem::new(polymer, Flow::shear(3.0), 4.0)?.with_samples(4)?;
+        let (chain, dumbbell) = (
+            solve(&problem, Sampling::default().with_points(16384)?, None)?,
+            MaxEnt::new(1)?.solve(&problem)?,
+        );
+        for (name, exact) in dumbbell.table.columns() {
+            let peak = exact.iter().fold(0.0, |most, value| value.abs().max(most));
+            let allowed = if name == "defect_moment" { 0.05 } else { 0.01 } * peak + 1e-12;
+            for (got, exact) in chain[name].iter().zip(exact) {
+                assert!((got - exact).abs() <= allowed, "{name}: {got} is not {exact}");
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,30 @@
+//! The closure of a short chain, with its averages by randomised quasi-Monte Carlo.
+
+mod conformation;
+mod following;
+mod mixture;
+mod replicas;
+
+pub use conformation::solve;
+pub use following::Integrands;
+pub use replicas::{Replicas, Sampling};
+
+use crate::model::polymer::Polymer;
+use crate::report::error::{Error, Result};
+
+const MAX_BEADS: usize = 4;
+
+pub fn check_length(polymer: &Polymer) -> Result<()> {
+    if polymer.beads() > MAX_BEADS {
+        let message = format!(
+            "the maximum-entropy closure takes up to {MAX_BEADS} beads; for a longer chain use the gaussian or brownian method"
+        );
+        return Err(Error::invalid("beads", message));
+    }
+    Ok(())
+}
+
+/// A fresh cloud is exact for a Rouse chain, so short steps and frequent clouds repay their cost.
+fn is_rouse(polymer: &Polymer) -> bool {
+    polymer.is_hookean() && polymer.is_free_draining()
+}

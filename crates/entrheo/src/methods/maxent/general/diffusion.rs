@@ -1,0 +1,36 @@
+//! The diffusion matrix of a chain's connectors.
+
+use crate::model::polymer::Polymer;
+use crate::numerics::dense::{add_scaled, dot};
+use nalgebra::DMatrix;
+
+/// Writes D_ij = ½ (d_(i,j+1) + d_(i+1,j) − d_(i,j) − d_(i+1,j+1)) at the connectors `q`, where
+/// d_μν = I − ζΩ_μν is the tensor of the dumbbell made of beads μ and ν, and d_μμ = 0.
+pub fn write_diffusion(polymer: &Polymer, q: &[f64], out: &mut DMatrix<f64>) {
+    let (axes, springs) = (polymer.dimensions(), polymer.beads() - 1);
+    // The springs at a bead, with + for the one that ends there.
+    let attached = |bead: usize| {
+        [(bead.wrapping_sub(1), 1.0), (bead, -1.0)].into_iter().filter(|end| end.0 < springs)
+    };
+    out.fill(0.0);
+    for first in 0..springs {
+        let mut r = [0.0; 3];
+        for second in first + 1..=springs {
+            add_scaled(&mut r, 1.0, &q[(second - 1) * axes..][..axes]);
+            let square = dot(&r, &r).max(f64::MIN_POSITIVE);
+            let [along, across] = polymer.diffusion(square.sqrt());
+            let radial = (along - across) / square;
+            for (i, sign) in attached(first) {
+                for (j, other) in attached(second) {
+                    for a in 0..axes {
+                        for b in 0..axes {
+                            let d = radial * r[a] * r[b] + if a == b { across } else { 0.0 };
+                            out[(i * axes + a, j * axes + b)] -= 0.5 * sign * other * d;
+                            out[(j * axes + b, i * axes + a)] -= 0.5 * sign * other * d;
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

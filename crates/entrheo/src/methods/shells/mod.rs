@@ -1,0 +1,163 @@
+//! The shell closure: moments of the direction u on each of some thirty lengths |Q|.
+//!
+//! With T = ρ ⟨uu⟩ on a shell of probability ρ,
+//!
+//! ```text
+//! dT/dt = κ·T + T·κᵀ − 2 ρ ⟨uuuu⟩:κ + (d⊥/Q²) (ρ I − 3 T) + radial fluxes
+//! ```
+//!
+//! It is the closure of Ilg, Karlin and Öttinger for these variables: maximum entropy puts Bingham's
+//! distribution on each shell, which gives ⟨uuuu⟩. The fluxes are of Scharfetter and Gummel's kind.
+
+pub(crate) mod closure;
+mod equations;
+pub(crate) mod grid;
+mod implicit;
+mod monomials;
+mod orientation;
+mod quartic;
+pub(crate) mod state;
+mod tridiagonal;
+
+use crate::dumbbell::reach::Outlook;
+use crate::report::column::Column;
+use crate::report::error::{Error, ErrorKind, Result, within};
+use crate::report::solution::Solution;
+use crate::run::march::march;
+use crate::run::problem::{Output, Problem};
+use crate::run::recorder::Recorder;
+use crate::run::solve::Solve;
+use equations::Equations;
+use grid::Grid;
+use implicit::Stepper;
+
+const MAX_SHELLS: usize = 2000;
+const STEP_TOLERANCE: f64 = 1e-4;
+
+/// The maximum-entropy closure whose variables are ⟨uu⟩ on each shell of the length |Q|.
+///
+/// It is nearly exact in extension, where polynomial orders converge slowly. Its columns are
+/// `entropy` and `entropy_production`.
+#[derive(Clone, Debug)]
+pub struct Shells {
+    count: Option<usize>,
+    rank: usize,
+}
+
+impl Default for Shells {
+    fn default() -> Self {
+        Self { count: None, rank: 2 }
+    }
+}
+
+impl Shells {
+    /// Second moments, on a grid chosen from the spring and the flow.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// From 8 to 2000 shells.
+    pub fn with_count(self, count: usize) -> Result<Self> {
+        Ok(Self { count: Some(within("shells", count, 8, MAX_SHELLS)?), ..self })
+    }
+
+    /// Rank 4 adds the fourth moments on each shell, and by default doubles the shells. That removes
+    /// most of the error in strong shear.
+    pub fn with_rank(self, rank: usize) -> Result<Self> {
+        if rank != 2 && rank != 4 {
+            return Err(Error::invalid("rank", format!("rank is {rank}; choose 2 or 4")));
+        }
+        Ok(Self { rank, ..self })
+    }
+
+    /// The number of shells at rank 2, or half that at rank 4.
+    pub(crate) fn coarse_count(&self, problem: &Problem) -> Result<usize> {
+        match self.count {
+            Some(count) => Ok((2 * count / self.rank).max(8)),
+            None => Ok(grid::default_count(
+                &problem.polymer,
+                &Outlook::new(problem)?.span(&problem.polymer),
+            )),
+        }
+    }
+
+    pub(crate) fn exactly(count: usize, rank: usize) -> Self {
+        Self { count: Some(count), rank }
+    }
+
+    pub(crate) fn run(&self, problem: &Problem) -> Result<Solution> {
+        match self.attempt(problem, false, usize::MAX) {
+            // First-order steps damp the noise that can stall a run in extreme flow.
+            Err(error) if error.kind() == ErrorKind::Failed => {
+                self.attempt(problem, true, usize::MAX)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The same, but it fails where it would take more than `most` steps.
+    pub(crate) fn run_within(&self, problem: &Problem, most: usize) -> Result<Solution> {
+        self.attempt(problem, false, most)
+    }
+
+    fn attempt(&self, problem: &Problem, first_order: bool, most_steps: usize) -> Result<Solution> {
+        let (polymer, outlook) = (&problem.polymer, Outlook::new(problem)?);
+        let span = outlook.span(polymer);
+        let count =
+            self.count.unwrap_or_else(|| grid::default_count(polymer, &span) * self.rank / 2);
+        let moments =
+            if self.rank == 4 && polymer.dimensions() == 3 { 15 } else { polymer.components() };
+        let equations = Equations::new(Grid::new(polymer, &span, count), moments, polymer.b());
+        let state = equations.start(outlook.start, problem.start.map(|start| start.trace()));
+        let mut stepper =
+            Stepper::new(equations, &problem.coupling(), problem.step_tolerance(STEP_TOLERANCE));
+        stepper.steps_left = most_steps;
+        if first_order {
+            stepper.max_order = 1;
+        }
+        let mut recorder =
+            Recorder::new(problem, vec![Column::ENTROPY, Column::ENTROPY_PRODUCTION]);
+        recorder.solution.statistics.shells = Some(count);
+        let (mut relaxation, mut causes) = (state.clone(), [(); 3].map(|()| state.clone()));
+        let steps = march(problem, &mut stepper, state, |stepper, due, state| {
+            stepper.equations.repair(state);
+            if due.row {
+                let [stress, conformation] = stepper.equations.observables(state);
+                stepper.equations.relaxation(state, &mut causes, &mut relaxation);
+                let entropy = stepper.equations.entropy(state, &relaxation);
+                recorder.begin(due.time, &stress, &conformation).values(&entropy).end()?;
+            }
+            if due.snapshot {
+                stepper.equations.record_distribution(&mut recorder, due.time, state, polymer.b())
+            } else {
+                Ok(())
+            }
+        });
+        recorder.finish(steps)
+    }
+}
+
+impl Solve for Shells {
+    fn name(&self) -> &'static str {
+        "shells"
+    }
+
+    fn number(&self) -> usize {
+        3
+    }
+
+    fn outputs(&self) -> &'static [Output] {
+        &[Output::ErrorEstimate]
+    }
+
+    fn has_snapshots(&self) -> bool {
+        true
+    }
+
+    fn solve(&self, problem: &Problem) -> Result<Solution> {
+        problem.polymer.require_finite_dumbbell(self.name())?;
+        let advice =
+            if self.rank == 4 { "use rank 2" } else { "use more shells, or the brownian method" };
+        self.run(problem).map_err(|error| error.with_advice(advice))
+    }
+}

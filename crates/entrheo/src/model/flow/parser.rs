@@ -1,0 +1,268 @@
+//! Reads an expression in t, with the precedence of mathematics: −2^2 = −4 and 2^3^2 = 512.
+
+use super::expression::{Expression, Function, Operator};
+use crate::report::error::{Error, Result};
+use std::ops::Range;
+
+const NO_OPERATOR: &str = "expected an operator here; write products with *, as in 2*t";
+const MAX_LENGTH: usize = 2000;
+const MAX_DEPTH: usize = 64;
+
+const FUNCTIONS: [(&str, Function); 17] = [
+    ("sin", Function::Sin),
+    ("cos", Function::Cos),
+    ("tan", Function::Tan),
+    ("atan", Function::Atan),
+    ("sinh", Function::Sinh),
+    ("cosh", Function::Cosh),
+    ("tanh", Function::Tanh),
+    ("exp", Function::Exp),
+    ("ln", Function::Ln),
+    ("log", Function::Ln),
+    ("log10", Function::Log10),
+    ("sqrt", Function::Sqrt),
+    ("abs", Function::Abs),
+    ("sign", Function::Sign),
+    ("floor", Function::Floor),
+    ("step", Function::Step),
+    ("heaviside", Function::Step),
+];
+const PAIR_FUNCTIONS: [(&str, Operator); 3] =
+    [("min", Operator::Min), ("max", Operator::Max), ("pow", Operator::Power)];
+
+pub fn parse(text: &str) -> Result<Expression> {
+    if text.len() > MAX_LENGTH {
+        let message = format!(
+            "the expression is longer than {MAX_LENGTH} bytes; give the flow as a history table"
+        );
+        return Err(Error::invalid("rate", message));
+    }
+    let mut parser = Parser { text, position: 0, depth: 0 };
+    let expression = parser.comparison()?;
+    match parser.rest().chars().next() {
+        None => Ok(expression),
+        Some(')') => Err(parser.error_here("this bracket was never opened; remove it")),
+        Some(',') => {
+            Err(parser
+                .error_here("unexpected comma; give one rate, and write decimals with a point"))
+        }
+        Some(_) => Err(parser.error_here(NO_OPERATOR)),
+    }
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    position: usize,
+    depth: usize,
+}
+
+fn binary(operator: Operator, left: Expression, right: Expression) -> Expression {
+    Expression::Binary(operator, Box::new([left, right]))
+}
+
+fn error(span: Range<usize>, message: impl Into<String>) -> Error {
+    Error::invalid("rate", message).with_span(span)
+}
+
+impl<'a> Parser<'a> {
+    /// Skips spaces and returns what is left.
+    fn rest(&mut self) -> &'a str {
+        let rest = self.text[self.position..].trim_start();
+        self.position = self.text.len() - rest.len();
+        rest
+    }
+
+    fn take(&mut self, token: &str) -> bool {
+        let found = self.rest().starts_with(token);
+        self.position += if found { token.len() } else { 0 };
+        found
+    }
+
+    fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
+        let rest = &self.text[self.position..];
+        let length = rest.find(|letter| !belongs(letter)).unwrap_or(rest.len());
+        self.position += length;
+        &rest[..length]
+    }
+
+    fn expect(&mut self, token: &str) -> Result<()> {
+        if self.take(token) {
+            Ok(())
+        } else if self.rest().starts_with(char::is_alphanumeric) {
+            Err(self.error_here(NO_OPERATOR))
+        } else {
+            Err(self.error_here(format!("expected `{token}` here; add it")))
+        }
+    }
+
+    fn error_here(&mut self, message: impl Into<String>) -> Error {
+        let length = self.rest().chars().next().map_or(0, char::len_utf8);
+        error(self.position..self.position + length, message)
+    }
+
+    /// A comparison is 1 where it holds and 0 elsewhere.
+    fn comparison(&mut self) -> Result<Expression> {
+        let left = self.sum()?;
+        let Some(relation) = ["<=", ">=", "<", ">"].into_iter().find(|token| self.take(token))
+        else {
+            return Ok(left);
+        };
+        let right = self.sum()?;
+        if self.rest().starts_with(['<', '>']) {
+            return Err(self.error_here("comparisons do not chain; write (a < t)*(t < b)"));
+        }
+        let at_least =
+            |a, b| Expression::Call(Function::Step, Box::new(binary(Operator::Subtract, a, b)));
+        let not = |truth| binary(Operator::Subtract, Expression::Number(1.0), truth);
+        Ok(match relation {
+            ">=" => at_least(left, right),
+            "<=" => at_least(right, left),
+            "<" => not(at_least(left, right)),
+            _ => not(at_least(right, left)),
+        })
+    }
+
+    fn sum(&mut self) -> Result<Expression> {
+        self.chain([("+", Operator::Add), ("-", Operator::Subtract)], Self::product)
+    }
+
+    fn product(&mut self) -> Result<Expression> {
+        self.chain([("*", Operator::Multiply), ("/", Operator::Divide)], Self::signed)
+    }
+
+    fn chain(
+        &mut self,
+        operators: [(&str, Operator); 2],
+        operand: fn(&mut Self) -> Result<Expression>,
+    ) -> Result<Expression> {
+        let mut left = operand(self)?;
+        while let Some((_, operator)) = operators.into_iter().find(|(token, _)| self.take(token)) {
+            left = binary(operator, left, operand(self)?);
+        }
+        Ok(left)
+    }
+
+    fn signed(&mut self) -> Result<Expression> {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return Err(self.error_here(format!(
+                "the expression nests deeper than {MAX_DEPTH} levels; flatten it"
+            )));
+        }
+        let expression = if self.take("-") {
+            binary(Operator::Subtract, Expression::Number(0.0), self.signed()?)
+        } else if self.take("+") {
+            self.signed()?
+        } else {
+            let base = self.atom()?;
+            if self.take("^") || self.take("**") {
+                binary(Operator::Power, base, self.signed()?)
+            } else {
+                base
+            }
+        };
+        self.depth -= 1;
+        Ok(expression)
+    }
+
+    fn atom(&mut self) -> Result<Expression> {
+        match self.rest().chars().next() {
+            Some('(') => self.bracketed(),
+            Some('0'..='9' | '.') => self.number(),
+            Some(letter) if letter.is_alphabetic() => self.name(),
+            _ => Err(self.error_here("expected a number, t, a function or a bracket here")),
+        }
+    }
+
+    fn bracketed(&mut self) -> Result<Expression> {
+        self.expect("(")?;
+        let inner = self.comparison()?;
+        self.expect(")")?;
+        Ok(inner)
+    }
+
+    fn number(&mut self) -> Result<Expression> {
+        let start = self.position;
+        self.take_while(|letter| letter.is_ascii_digit() || letter == '.');
+        if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] | [b'e' | b'E', b'0'..=b'9', ..] =
+            self.text.as_bytes()[self.position..]
+        {
+            self.position += 2;
+            self.take_while(|letter| letter.is_ascii_digit());
+        }
+        match self.text[start..self.position].parse::<f64>() {
+            Ok(number) if number.is_finite() => Ok(Expression::Number(number)),
+            _ => Err(error(
+                start..self.position,
+                "this is not a finite number; write one such as 2.5 or 1e-3",
+            )),
+        }
+    }
+
+    fn name(&mut self) -> Result<Expression> {
+        let start = self.position;
+        let name = self.take_while(|letter| letter.is_alphanumeric() || letter == '_');
+        if let Some(&(_, function)) = FUNCTIONS.iter().find(|known| known.0 == name) {
+            return Ok(Expression::Call(function, Box::new(self.bracketed()?)));
+        }
+        if let Some(&(_, operator)) = PAIR_FUNCTIONS.iter().find(|known| known.0 == name) {
+            self.expect("(")?;
+            let first = self.comparison()?;
+            self.expect(",")?;
+            let second = self.comparison()?;
+            self.expect(")")?;
+            return Ok(binary(operator, first, second));
+        }
+        match name {
+            "t" => Ok(Expression::Time),
+            "pi" | "π" => Ok(Expression::Number(std::f64::consts::PI)),
+            "e" => Ok(Expression::Number(std::f64::consts::E)),
+            _ => {
+                let known = FUNCTIONS
+                    .iter()
+                    .map(|known| known.0)
+                    .chain(PAIR_FUNCTIONS.iter().map(|known| known.0));
+                let known = known.collect::<Vec<_>>().join(", ");
+                Err(error(
+                    start..self.position,
+                    format!("unknown name `{name}`; use finite numbers, t, pi, e and {known}"),
+                ))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse;
+
+    #[test]
+    fn precedence_is_that_of_mathematics() {
+        let cases = [
+            ("-2^2", -4.0),
+            ("2^3^2", 512.0),
+            ("1e-3*2", 0.002),
+            ("2**-1", 0.5),
+            ("8/4/2 - 1 - t", -3.0),
+            ("(t < 3) + 2*(t >= 3) + max(t, 4)", 6.0),
+        ];
+        for (text, value) in cases {
+            assert_eq!(parse(text).unwrap().value(3.0), value, "{text}");
+        }
+    }
+
+    #[test]
+    fn errors_point_at_the_place() {
+        for (text, span) in [
+            ("2*sine(t)", 2..6),
+            ("2t", 1..2),
+            ("(1+t", 4..4),
+            ("1e999", 0..5),
+            ("", 0..0),
+            ("1+é", 2..4),
+        ] {
+            assert_eq!(parse(text).unwrap_err().span(), Some(span), "{text}");
+        }
+        assert!(parse(&"(".repeat(1000)).unwrap_err().to_string().contains("deeper"));
+    }
+}

@@ -1,0 +1,42 @@
+//! One stage of a flow, on its own clock.
+
+use super::Rate;
+use crate::numerics::tensor::{self, Tensor};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Stage {
+    /// One tensor for all time, or one for each of `times`.
+    pub tensors: Arc<[Tensor]>,
+    pub times: Arc<[f64]>,
+    pub rate: Rate,
+    /// When the stage starts, and how long it lasts.
+    pub start: f64,
+    pub length: f64,
+}
+
+impl Stage {
+    pub fn new(tensors: Arc<[Tensor]>, times: Arc<[f64]>, rate: Rate) -> Self {
+        Self { tensors, times, rate, start: 0.0, length: f64::INFINITY }
+    }
+
+    pub fn kappa(&self, time: f64) -> Tensor {
+        // The slack is for the rounding of a time that was converted.
+        let is_over = time > self.length + f64::EPSILON * (self.start + self.length);
+        if is_over {
+            tensor::ZERO
+        } else {
+            tensor::scaled(&self.tensor_at(time), self.rate.at(time))
+        }
+    }
+
+    fn tensor_at(&self, time: f64) -> Tensor {
+        let next = self.times.partition_point(|&row| row <= time);
+        if next == 0 || next == self.times.len() {
+            return self.tensors[next.saturating_sub(1)];
+        }
+        let (before, after) = (&self.tensors[next - 1], &self.tensors[next]);
+        let share = (time - self.times[next - 1]) / (self.times[next] - self.times[next - 1]);
+        tensor::build(|i, j| before[i][j] + share * (after[i][j] - before[i][j]))
+    }
+}

@@ -1,0 +1,94 @@
+//! The headings of tables: a name, and the dimension that gives the unit.
+
+use crate::numerics::tensor::COMPONENTS;
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+/// The reduced unit of a quantity, as powers of nkT and λ_H. Lengths stay in units of √(kT/H).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dimension {
+    /// The power of nkT.
+    pub stress: i32,
+    /// The power of λ_H.
+    pub time: i32,
+}
+
+impl Dimension {
+    /// A pure number, or a conformation.
+    pub const NONE: Self = Self { stress: 0, time: 0 };
+    /// λ_H.
+    pub const TIME: Self = Self { stress: 0, time: 1 };
+    /// 1/λ_H.
+    pub const RATE: Self = Self { stress: 0, time: -1 };
+    /// nkT.
+    pub const STRESS: Self = Self { stress: 1, time: 0 };
+    /// nkT λ_H.
+    pub const VISCOSITY: Self = Self { stress: 1, time: 1 };
+    /// nkT λ_H².
+    pub const NORMAL_STRESS_COEFFICIENT: Self = Self { stress: 1, time: 2 };
+
+    /// The size of the reduced unit, where λ_H is `time_unit` and nkT is `stress_unit`.
+    pub fn factor(self, time_unit: f64, stress_unit: f64) -> f64 {
+        stress_unit.powi(self.stress) * time_unit.powi(self.time)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Column {
+    pub name: Cow<'static, str>,
+    pub dimension: Dimension,
+}
+
+impl Column {
+    pub const TIME: Self = Self::fixed("t", Dimension::TIME);
+    pub const RATE: Self = Self::fixed("rate", Dimension::RATE);
+    pub const ENTROPY: Self = Self::number("entropy");
+    pub const ENTROPY_PRODUCTION: Self = Self::fixed("entropy_production", Dimension::RATE);
+    pub const DEFECT_MOMENT: Self = Self::fixed("defect_moment", Dimension::RATE);
+    pub const DEFECT_NORM: Self = Self::fixed("defect_norm", Dimension::RATE);
+    pub const GYRATION_RADIUS: Self = Self::number("gyration_radius");
+    pub const ERROR_ESTIMATE: Self = Self::fixed("error_estimate", Dimension::STRESS);
+    pub const LENGTH: Self = Self::number("length");
+    pub const DENSITY: Self = Self::number("density");
+    pub const METHOD: Self = Self::number("method");
+    /// G′ and G″.
+    pub const MODULI: [Self; 2] = [
+        Self::fixed("g_prime", Dimension::STRESS),
+        Self::fixed("g_double_prime", Dimension::STRESS),
+    ];
+
+    pub const fn fixed(name: &'static str, dimension: Dimension) -> Self {
+        Self { name: Cow::Borrowed(name), dimension }
+    }
+
+    /// A column without a unit.
+    pub const fn number(name: &'static str) -> Self {
+        Self::fixed(name, Dimension::NONE)
+    }
+
+    pub fn new(name: impl Into<String>, dimension: Dimension) -> Self {
+        Self { name: Cow::Owned(name.into()), dimension }
+    }
+
+    /// `prefix_xx` and so on, for the first `count` components.
+    pub fn tensor(prefix: &str, dimension: Dimension, count: usize) -> Vec<Self> {
+        let names = COMPONENTS[..count].iter().map(|(name, ..)| [prefix, "_", name].concat());
+        names.map(|name| Self::new(name, dimension)).collect()
+    }
+
+    /// `tau_xx` … `c_zz`, for the first `count` components of each.
+    pub fn stress_and_conformation(count: usize) -> Vec<Self> {
+        let mut columns = Self::tensor("tau", Dimension::STRESS, count);
+        columns.extend(Self::tensor("c", Dimension::NONE, count));
+        columns
+    }
+
+    pub fn standard_error(&self) -> Self {
+        Self::new(format!("{}_se", self.name), self.dimension)
+    }
+
+    pub fn error(&self) -> Self {
+        Self::new(format!("{}_error", self.name), self.dimension)
+    }
+}

@@ -1,0 +1,130 @@
+//! Columns of numbers.
+
+use super::column::{Column, Dimension};
+use serde::{Deserialize, Serialize};
+use std::ops::Index;
+
+/// Named columns of equal length, each with its [`Dimension`].
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Table {
+    columns: Vec<(Column, Vec<f64>)>,
+}
+
+impl Table {
+    /// A table of pure numbers, without rows.
+    pub fn new<S: Into<String>>(names: impl IntoIterator<Item = S>) -> Self {
+        Self::of(names.into_iter().map(|name| Column::new(name, Dimension::NONE)))
+    }
+
+    pub(crate) fn of(columns: impl IntoIterator<Item = Column>) -> Self {
+        Self { columns: columns.into_iter().map(|column| (column, Vec::new())).collect() }
+    }
+
+    /// Appends a column of pure numbers.
+    ///
+    /// # Panics
+    /// If it is not as long as the others.
+    pub fn with(self, name: impl Into<String>, values: Vec<f64>) -> Self {
+        self.with_quantity(name, Dimension::NONE, values)
+    }
+
+    /// Appends a column that has a unit.
+    ///
+    /// # Panics
+    /// If it is not as long as the others.
+    pub fn with_quantity(
+        self,
+        name: impl Into<String>,
+        dimension: Dimension,
+        values: Vec<f64>,
+    ) -> Self {
+        self.with_column(Column::new(name, dimension), values)
+    }
+
+    pub(crate) fn with_column(mut self, column: Column, values: Vec<f64>) -> Self {
+        assert!(
+            self.columns.is_empty() || values.len() == self.rows(),
+            "columns need equal lengths"
+        );
+        self.columns.push((column, values));
+        self
+    }
+
+    /// Multiplies each column by the factor for its name.
+    pub fn rescale(&mut self, factor: impl Fn(&str) -> f64) {
+        self.multiply(|column| factor(&column.name));
+    }
+
+    /// From reduced units to those in which λ_H is `time_unit` and nkT is `stress_unit`.
+    pub fn convert(&mut self, time_unit: f64, stress_unit: f64) {
+        self.multiply(|column| column.dimension.factor(time_unit, stress_unit));
+    }
+
+    fn multiply(&mut self, factor: impl Fn(&Column) -> f64) {
+        for (column, values) in &mut self.columns {
+            let factor = factor(column);
+            values.iter_mut().for_each(|value| *value *= factor);
+        }
+    }
+
+    /// The dimension of the column of this name.
+    pub fn dimension(&self, name: &str) -> Option<Dimension> {
+        self.headings().find(|column| column.name == name).map(|column| column.dimension)
+    }
+
+    pub(crate) fn headings(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().map(|(column, _)| column)
+    }
+
+    /// Appends a row.
+    ///
+    /// # Panics
+    /// If `row` does not have one value for each column.
+    #[inline]
+    pub fn push(&mut self, row: &[f64]) {
+        assert_eq!(row.len(), self.columns.len(), "a row needs one value for each column");
+        for ((_, column), value) in self.columns.iter_mut().zip(row) {
+            column.push(*value);
+        }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.columns.first().map_or(0, |(_, values)| values.len())
+    }
+
+    /// The column of this name. Indexing by name does the same, and panics if there is none.
+    pub fn column(&self, name: &str) -> Option<&[f64]> {
+        self.columns().find(|column| column.0 == name).map(|column| column.1)
+    }
+
+    /// Names and values, in order.
+    pub fn columns(&self) -> impl Iterator<Item = (&str, &[f64])> {
+        self.columns.iter().map(|(column, values)| (&*column.name, values.as_slice()))
+    }
+
+    /// The columns of the tensor with this prefix, such as `"tau_"`, without their errors.
+    pub fn tensor<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'a str, &'a [f64])> {
+        self.columns()
+            .filter(move |column| column.0.strip_prefix(prefix).is_some_and(|rest| rest.len() == 2))
+    }
+
+    pub(crate) fn reserve(&mut self, rows: usize) {
+        self.columns.iter_mut().for_each(|(_, values)| values.reserve(rows));
+    }
+}
+
+/// Tables are equal if their names and values are.
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.columns().eq(other.columns())
+    }
+}
+
+impl Index<&str> for Table {
+    type Output = [f64];
+
+    fn index(&self, name: &str) -> &[f64] {
+        self.column(name).unwrap_or_else(|| panic!("the table has no column `{name}`"))
+    }
+}

@@ -1,0 +1,8 @@
+//! A problem, the trait that a method implements, and what every run does alike.
+
+pub mod goal;
+pub mod march;
+pub mod problem;
+pub mod recorder;
+pub mod solve;
+pub mod state;

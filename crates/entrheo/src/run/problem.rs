@@ -1,0 +1,309 @@
+//! A polymer in a flow, and what to report of it.
+
+use crate::model::flow::{Flow, Segment};
+use crate::model::polymer::Polymer;
+use crate::numerics::eigen::eigen;
+use crate::numerics::tensor::{self, Sym, Tensor};
+use crate::report::error::{Error, Result, positive, within};
+use crate::report::prose::Short;
+use std::{fmt, sync::Arc};
+
+const MAX_SAMPLES: usize = 1_000_000;
+const MAX_SNAPSHOTS: usize = 100;
+/// Each so many kinks take a tolerance of their own, down to a step error that cannot matter.
+const KINKS: usize = 10;
+const FINE_ENOUGH: f64 = 3e-6;
+const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
+
+/// Watches a run, and may stop it.
+pub trait Monitor: Send + Sync {
+    /// Called often, from any thread, with the share of the work that is done.
+    /// Return false to stop the run.
+    fn proceed(&self, done: f64) -> bool;
+}
+
+impl<F: Fn(f64) -> bool + Send + Sync> Monitor for F {
+    fn proceed(&self, done: f64) -> bool {
+        self(done)
+    }
+}
+
+/// Results that cost extra, and come only on request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    /// The Lagrange multipliers: columns `lambda0_xx` and so on, or for a Gaussian chain the field
+    /// `multipliers`.
+    Multipliers,
+    /// ‖Δ‖, the norm of the defect: the column `defect_norm`.
+    DefectNorm,
+    /// The estimated error of the largest stress component, in stress units: `error_estimate`.
+    ErrorEstimate,
+}
+
+/// What an experiment asks of the time steps, beyond each method's own rule.
+#[derive(Clone, Copy)]
+pub(crate) struct StepControl {
+    /// The largest error of a step, relative to the response.
+    pub precision: f64,
+    /// Multiplies that error, for a rough run that shows the error of a fine one.
+    pub looseness: f64,
+    /// The longest step. It keeps a decaying tail accurate to its own size.
+    pub longest: f64,
+    /// Whether the strain is too small to draw any spring taut.
+    pub stays_slack: bool,
+}
+
+impl Default for StepControl {
+    fn default() -> Self {
+        Self { precision: 1.0, looseness: 1.0, longest: f64::INFINITY, stays_slack: false }
+    }
+}
+
+impl StepControl {
+    /// The tolerance of a method whose own is `usual`.
+    pub fn tolerance(&self, usual: f64) -> f64 {
+        usual.min(self.precision) * self.looseness
+    }
+}
+
+/// Everything that a [`Method`](crate::Method) needs.
+#[derive(Clone)]
+pub struct Problem {
+    pub(crate) polymer: Polymer,
+    pub(crate) flow: Flow,
+    pub(crate) segments: Arc<[Segment]>,
+    pub(crate) times: Vec<f64>,
+    pub(crate) snapshots: Vec<f64>,
+    pub(crate) start: Option<Sym>,
+    pub(crate) outputs: Vec<Output>,
+    pub(crate) stepping: StepControl,
+    monitor: Option<Arc<dyn Monitor>>,
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Problem")
+            .field("polymer", &self.polymer)
+            .field("flow", &self.flow)
+            .field("until", &self.until())
+            .field("rows", &self.times.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Problem {
+    /// From rest at t = 0 to `until`, with 101 rows.
+    pub fn new(polymer: Polymer, flow: Flow, until: f64) -> Result<Self> {
+        if !TIME_RANGE.contains(&positive("until", until)?) {
+            return Err(Error::invalid(
+                "until",
+                format!("until is {} λ_H; choose from 1e-12 to 1e12", Short(until)),
+            ));
+        }
+        let sheared = |kappa: &Tensor| {
+            tensor::largest(&tensor::build(|i, j| if i == j { 0.0 } else { kappa[i][j] })) > 0.0
+        };
+        if polymer.dimensions() == 1 && flow.generators().any(sheared) {
+            return Err(Error::invalid(
+                "flow",
+                "one dimension has only κ_xx; use uniaxial flow, or 3 dimensions",
+            ));
+        }
+        let segments = flow.segments(until)?.into();
+        Self {
+            polymer,
+            flow,
+            segments,
+            times: vec![],
+            snapshots: vec![],
+            start: None,
+            outputs: vec![],
+            stepping: StepControl::default(),
+            monitor: None,
+        }
+        .with_samples(100)
+    }
+
+    /// `samples` + 1 evenly spaced rows, for up to a million samples.
+    pub fn with_samples(self, samples: usize) -> Result<Self> {
+        let until = self.until();
+        let time =
+            |row: usize| if row == samples { until } else { until * row as f64 / samples as f64 };
+        Ok(Self {
+            times: (0..=within("samples", samples, 1, MAX_SAMPLES)?).map(time).collect(),
+            ..self
+        })
+    }
+
+    /// Starts a dumbbell from the order-1 canonical distribution with this conformation ⟨QQ⟩.
+    /// In one dimension only xx counts.
+    pub fn with_start(self, conformation: Tensor) -> Result<Self> {
+        let refuse = |message: String| Err(Error::invalid("start", message));
+        if self.polymer.beads() > 2 {
+            return refuse(
+                "only a dumbbell can start from a given conformation; start the chain from rest"
+                    .into(),
+            );
+        }
+        let asymmetry =
+            tensor::largest(&tensor::build(|i, j| conformation[i][j] - conformation[j][i]));
+        if !tensor::is_finite(&conformation) || asymmetry > 1e-12 * tensor::largest(&conformation) {
+            return refuse(
+                "the start tensor must be finite and symmetric; check its entries".into(),
+            );
+        }
+        let start =
+            Sym::from_components(&Sym::of(&conformation).components()[..self.polymer.components()]);
+        let least =
+            if self.polymer.dimensions() == 1 { start.diag[0] } else { eigen(start).values[2] };
+        if least <= 1e-15 * start.trace().abs() {
+            let least = Short(least);
+            return refuse(format!(
+                "the start tensor is not positive definite: it has the eigenvalue {least}; check the order xx,xy,xz,yy,yz,zz"
+            ));
+        }
+        if start.trace() >= self.polymer.b() {
+            let (trace, b) = (Short(start.trace()), Short(self.polymer.b()));
+            return refuse(format!(
+                "the start tensor has trace {trace}, but a spring stays below b = {b}; lower the trace or raise b"
+            ));
+        }
+        Ok(Self { start: Some(start), ..self })
+    }
+
+    /// Asks for an optional result.
+    pub fn with_output(mut self, output: Output) -> Self {
+        self.outputs.push(output);
+        self
+    }
+
+    /// Asks for the distribution, and the defect field where there is one, at up to 100 times.
+    /// They come as the [`fields`](crate::Solution::fields) `distribution` and `slice`.
+    pub fn with_snapshots(mut self, times: &[f64]) -> Result<Self> {
+        if times.len() > MAX_SNAPSHOTS
+            || times.iter().any(|time| !(0.0..=self.until()).contains(time))
+        {
+            let message = format!(
+                "give at most {MAX_SNAPSHOTS} snapshot times, from 0 to until = {}",
+                Short(self.until())
+            );
+            return Err(Error::invalid("snapshots", message));
+        }
+        self.snapshots = times.to_vec();
+        self.snapshots.sort_by(f64::total_cmp);
+        self.snapshots.dedup();
+        Ok(self)
+    }
+
+    /// Reports progress to `monitor`.
+    pub fn with_monitor(self, monitor: Arc<dyn Monitor>) -> Self {
+        Self { monitor: Some(monitor), ..self }
+    }
+
+    /// The molecule.
+    pub fn polymer(&self) -> &Polymer {
+        &self.polymer
+    }
+
+    /// The flow.
+    pub fn flow(&self) -> &Flow {
+        &self.flow
+    }
+
+    /// The end of the run.
+    pub fn until(&self) -> f64 {
+        self.segments.last().map_or(0.0, |segment| segment.end)
+    }
+
+    /// The same problem with no optional results.
+    pub(crate) fn plain(&self) -> Self {
+        Self { outputs: vec![], snapshots: vec![], ..self.clone() }
+    }
+
+    pub(crate) fn with_polymer(&self, polymer: Polymer) -> Self {
+        Self { polymer, ..self.clone() }
+    }
+
+    pub(crate) fn wants(&self, output: Output) -> bool {
+        self.outputs.contains(&output)
+    }
+
+    pub(crate) fn report(&self, done: f64) -> Result<()> {
+        if self.monitor.as_ref().is_none_or(|monitor| monitor.proceed(done)) {
+            Ok(())
+        } else {
+            Err(Error::interrupted())
+        }
+    }
+
+    /// κ at both ends of every segment, where its extremes are.
+    pub(crate) fn extreme_gradients(&self) -> impl Iterator<Item = Tensor> {
+        self.segments.iter().flat_map(|segment| {
+            [segment.start, segment.end].map(|time| self.flow.kappa_within(segment, time))
+        })
+    }
+
+    /// A bound on the integral of the largest entry of κ.
+    pub(crate) fn strain(&self) -> f64 {
+        self.segments
+            .iter()
+            .map(|segment| self.peak_rate(segment) * (segment.end - segment.start))
+            .sum()
+    }
+
+    fn peak_rate(&self, segment: &Segment) -> f64 {
+        let rate = |time| tensor::largest(&self.flow.kappa_within(segment, time));
+        rate(segment.start).max(rate(segment.end))
+    }
+
+    /// How far from rest the run can get, up to one. Tolerances shrink with it, so that a weak
+    /// flow gets the same relative accuracy as a strong one.
+    pub(crate) fn disturbance(&self) -> f64 {
+        let strength =
+            |segment: &Segment| self.peak_rate(segment) * (segment.end - segment.start).min(1.0);
+        let peak = self.segments.iter().map(|segment| self.peak_rate(segment)).fold(0.0, f64::max);
+        if self.start.is_some() || peak == 0.0 {
+            return 1.0;
+        }
+        let strain: f64 = self.segments.iter().map(strength).sum();
+        peak.min(strain).min(2.0 * self.remembered_strain()).clamp(1e-5, 1.0)
+    }
+
+    /// The largest strain with a memory of λ_H, up to one. It stays small in a flow that reverses.
+    fn remembered_strain(&self) -> f64 {
+        let (mut strain, mut largest) = (tensor::ZERO, 0.0_f64);
+        for segment in self.segments.iter() {
+            let width = 0.25 * (segment.end - segment.start);
+            let gain = -(-width).exp_m1();
+            for quarter in [0.5, 1.5, 2.5, 3.5] {
+                let kappa = self.flow.kappa_within(segment, segment.start + quarter * width);
+                strain = tensor::build(|i, j| strain[i][j] + gain * (kappa[i][j] - strain[i][j]));
+                largest = largest.max(tensor::largest(&strain));
+                if largest >= 1.0 {
+                    return 1.0;
+                }
+            }
+        }
+        largest
+    }
+
+    /// The error allowed in a step of a method whose own relative tolerance is `usual`.
+    pub(crate) fn step_tolerance(&self, usual: f64) -> f64 {
+        // The errors at the kinks of a rough flow add up.
+        let shared = usual / (1.0 + (self.segments.len() / KINKS) as f64);
+        self.stepping.tolerance(shared.max(usual.min(FINE_ENOUGH))) * self.disturbance()
+    }
+
+    /// Which pairs of axes the flow or the start couples. Other components stay zero.
+    pub(crate) fn coupling(&self) -> [[bool; 3]; 3] {
+        let start = self.start.map(|start| start.tensor());
+        let direct = |i: usize, j: usize| {
+            i == j || self.flow.generators().chain(&start).any(|a| a[i][j] != 0.0 || a[j][i] != 0.0)
+        };
+        let direct: [[bool; 3]; 3] = std::array::from_fn(|i| std::array::from_fn(|j| direct(i, j)));
+        std::array::from_fn(|i| {
+            std::array::from_fn(|j| (0..3).any(|k| direct[i][k] && direct[k][j]))
+        })
+    }
+}
