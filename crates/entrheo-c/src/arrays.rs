@@ -26,7 +26,8 @@ pub unsafe fn input<'a>(
     width: usize,
     written: &[f64],
 ) -> Outcome<&'a [f64]> {
-    let (own, other) = (extent(name, start, count, width)?, written.as_ptr_range());
+    let own = extent(name, start, count, width)?;
+    let other = written.as_ptr_range();
     if count == 0 {
         return Ok(&[]);
     }

@@ -78,7 +78,8 @@ impl<F: Family> Closure<F> {
 
     /// The state with these multipliers, in a basis that fits it.
     pub fn state(&mut self, multipliers: &[f64]) -> Attempt<Vec<f64>> {
-        let (size, mut states) = (self.size(), [multipliers.repeat(2)]);
+        let size = self.size();
+        let mut states = [multipliers.repeat(2)];
         self.evaluate(&states[0], &ZERO, Detail::Basic)?;
         // A basis fitted far from the distribution is rough; the next fit mends that.
         for _ in 0..3 {
@@ -164,7 +165,8 @@ impl<F: Family> Closure<F> {
 
     /// One Newton step from the multipliers evaluated last. True when `state` is the solution.
     fn iterate(&mut self, equation: &Equation, state: &mut [f64], detail: Detail) -> Attempt<bool> {
-        let (size, averages) = (self.size(), &self.averages);
+        let size = self.size();
+        let averages = &self.averages;
         self.newton.matrix.copy_from_slice(&averages.covariance[..size * size]);
         if detail == Detail::Jacobian {
             add_scaled(&mut self.newton.matrix, -equation.gamma, &averages.jacobian);
@@ -214,7 +216,9 @@ impl<F: Family> Closure<F> {
         distance: f64,
         detail: Detail,
     ) -> Option<f64> {
-        let (mut linear, mut too_far, mut share) = (0.0, 1.0, 1.0);
+        let mut linear = 0.0;
+        let mut too_far = 1.0;
+        let mut share = 1.0;
         let bisections = if distance < self.tolerance { 1 } else { 50 };
         for bisection in 0..=bisections {
             let [direction, probe, correction, remaining] = &mut self.work;

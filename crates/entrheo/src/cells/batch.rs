@@ -1,9 +1,9 @@
 //! Takes a kernel over the host's arrays: eight cells at a time, and runs of them in parallel.
 
 use super::GradientOrder;
-use crate::numerics::simd::{Block, LANES, Lanes, Real, level};
+use crate::numerics::simd::{Block, LANES, Lanes, Real, dispatch, level};
 use crate::numerics::tensor::Tensor;
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use rayon::prelude::*;
 
 /// Numbers of state in one piece of parallel work.
@@ -73,7 +73,8 @@ impl Job<'_> {
     /// Returns the bad cells.
     pub fn run(&self, kernel: &impl Kernel, out: &mut [f64]) -> Vec<usize> {
         let size = kernel.rest().len();
-        let (width, cells) = (self.task.width(size), (RUN / size).next_multiple_of(LANES));
+        let width = self.task.width(size);
+        let cells = (RUN / size).next_multiple_of(LANES);
         let piece = |(index, out): (usize, &mut [f64])| dispatch!(level(), simd => self.piece(simd, kernel, index * cells, out));
         if out.len() <= cells * width {
             piece((0, out))
@@ -99,10 +100,13 @@ impl Job<'_> {
         first: usize,
         out: &mut [f64],
     ) -> Vec<usize> {
-        let (rest, zero) = (kernel.rest(), Lanes::splat(simd, 0.0));
-        let (size, width) = (rest.len(), self.task.width(rest.len()));
-        let (mut state, mut work, mut bad) =
-            (vec![zero; size], vec![zero; kernel.work_size()], Vec::new());
+        let rest = kernel.rest();
+        let zero = Lanes::splat(simd, 0.0);
+        let size = rest.len();
+        let width = self.task.width(rest.len());
+        let mut state = vec![zero; size];
+        let mut work = vec![zero; kernel.work_size()];
+        let mut bad = Vec::new();
         let (mut entries, mut gradient) = (vec![zero.block(); size], [zero.block(); 9]);
         let places = match self.order {
             GradientOrder::Kappa => [0, 1, 2, 3, 4, 5, 6, 7, 8],
@@ -115,7 +119,9 @@ impl Job<'_> {
         for done in (0..count).step_by(LANES) {
             let (out, later) = out[done * width..].split_at_mut(LANES.min(count - done) * width);
             let first = first + done;
-            let (mut kappa, mut poison, mut rate) = ([[zero; 3]; 3], zero, zero);
+            let mut kappa = [[zero; 3]; 3];
+            let mut poison = zero;
+            let mut rate = zero;
             for (entry, place) in kappa.as_flattened_mut().iter_mut().zip(places) {
                 *entry = Lanes::load(simd, &gradient[place]) * self.time_unit;
                 rate = rate + entry.abs();

@@ -84,7 +84,8 @@ impl Conformation {
 
     #[inline(always)]
     fn freeze<T: Real>(&self, c: &Sym<T>, kappa: &Tensor<T>, length: T) -> Frozen<T> {
-        let (mut k, mut weight) = (*kappa, length * 0.5);
+        let mut k = *kappa;
+        let mut weight = length * 0.5;
         if let Some([shape, _]) = &self.fits {
             let [r, f] = self.stretch(c);
             let g = shape.at(c, r);
@@ -113,7 +114,8 @@ impl Conformation {
         if self.polymer.is_hookean() {
             return frozen.stage.solve(frozen.weight + 0.5, &right);
         }
-        let (b, change) = (self.polymer.b(), (forecast - known).abs());
+        let b = self.polymer.b();
+        let change = (forecast - known).abs();
         let trace = T::select(change.below(least(known, -known + b) * 0.3), forecast, known);
         frozen.stage.solve_finite(&self.polymer, frozen.weight, &right, (trace * b.recip()).sqrt())
     }
@@ -140,7 +142,8 @@ impl Conformation {
                 let first = self.first_stage(&frozen, c);
                 let start = c.plus(zero + (1.0 - GAMMA) / GAMMA, &first.plus(zero - 1.0, c));
                 let margin = definiteness(&start.plus(frozen.length, &Sym::isotropic(zero + 1.0)));
-                let (is_safe, known) = (zero.below(margin), first.trace());
+                let is_safe = zero.below(margin);
+                let known = first.trace();
                 let forecast = start.trace() + known - c.trace();
                 let second =
                     self.stage(&frozen, &Sym::select(is_safe, &start, *c), known, forecast);
@@ -159,9 +162,11 @@ impl Conformation {
         let zero = c.diag[0].constant(0.0);
         let size = norm(kappa);
         let is_slow = zero.below(Lyapunov::new(*kappa).stability(zero + (0.5 + 0.1 / dt)));
-        let (longest, mut left) = (T::select(is_slow, zero + dt, (size * 10.0).recip()), zero + dt);
+        let longest = T::select(is_slow, zero + dt, (size * 10.0).recip());
+        let mut left = zero + dt;
         for _ in 0..MAX_SUBSTEPS {
-            let (step, is_running) = (least(longest, left), zero.below(left));
+            let step = least(longest, left);
+            let is_running = zero.below(left);
             if !T::any(is_running) {
                 break;
             }
@@ -190,14 +195,16 @@ impl Kernel for Conformation {
 
     #[inline(always)]
     fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Tensor<T>, _: &mut [T]) {
-        let (c, zero) = (Sym::from_slice(state), state[0].constant(0.0));
+        let c = Sym::from_slice(state);
+        let zero = state[0].constant(0.0);
         let result = match task {
             Task::Advance(0.0) | Task::Conformation => c,
             Task::Advance(dt) if self.polymer.is_hookean() => self.step_hookean(c, kappa, dt),
             Task::Advance(dt) => self.step(&c, kappa, zero + dt.min(1e12)),
             Task::Stress(modulus) => self.stress(&c).times(zero + modulus),
             Task::Repair => {
-                let (solved, floor) = (eigen(c), c.trace() * THINNEST);
+                let solved = eigen(c);
+                let floor = c.trace() * THINNEST;
                 let raised = [
                     solved.values[0].max(floor),
                     solved.values[1].max(floor),

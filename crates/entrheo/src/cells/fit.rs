@@ -39,7 +39,9 @@ pub struct Fit {
 
 /// The powers of 3 I₂ and 27 I₃, in the order of their degree in A.
 const INVARIANTS: [(usize, usize); 24] = {
-    let (mut powers, mut count, mut n) = ([(0, 0); 24], 0, 0);
+    let mut powers = [(0, 0); 24];
+    let mut count = 0;
+    let mut n = 0;
     while n < 5 * (MAX_DEGREE + 1) {
         let (degree, third) = (n / 5, n % 5);
         if degree >= 3 * third && (degree - 3 * third) % 2 == 0 {
@@ -75,9 +77,11 @@ fn exact(polymer: &Polymer, c: [f64; 3]) -> Result<[[f64; 3]; 2]> {
     const DIAGONAL: [usize; 3] = [0, 3, 5];
     let mut multipliers =
         MaxEnt::new(1)?.multipliers(polymer, &Sym { diag: c, off: [0.0; 3] }.components())?;
-    let (trace, lambda) = (c.iter().sum::<f64>(), DIAGONAL.map(|k| multipliers[k]));
+    let trace = c.iter().sum::<f64>();
+    let lambda = DIAGONAL.map(|k| multipliers[k]);
     multipliers.resize(12, 0.0);
-    let (state, f) = (MaxEnt::new(2)?.state(polymer, &multipliers)?, polymer.stiffness(trace).0);
+    let state = MaxEnt::new(2)?.state(polymer, &multipliers)?;
+    let f = polymer.stiffness(trace).0;
     // Δ = d⟨Q⁴⟩/dt − Cov(Q⁴, m)·C⁻¹·dM/dt under a unit strain rate along each axis.
     let covariance = DMatrix::from_fn(3, 3, |i, j| state.covariance[DIAGONAL[i]][DIAGONAL[j]]);
     let crossed = DVector::from_fn(3, |i, _| {
@@ -140,7 +144,8 @@ impl Fit {
         // An error counts for the stress in proportion to the axis' share.
         let share = |row: usize| shapes[row / 3][row % 3] / shapes[row / 3][0];
         let polynomials = DMatrix::from_fn(values.nrows(), 3 * INVARIANTS.len(), |row, column| {
-            let ([a, b, c], (second, third)) = (shapes[row / 3], INVARIANTS[column / 3]);
+            let [a, b, c] = shapes[row / 3];
+            let (second, third) = INVARIANTS[column / 3];
             share(row)
                 * shapes[row / 3][row % 3].powi(column as i32 % 3)
                 * (3.0 * (a * b + a * c + b * c)).powi(second as i32)
@@ -154,7 +159,8 @@ impl Fit {
         let mut modes = Vec::new();
         while modes.len() < MAX_MODES {
             let svd = rest.clone().svd(true, true);
-            let (u, v) = (svd.u?.column(0) * svd.singular_values[0], svd.v_t?.row(0).transpose());
+            let u = svd.u?.column(0) * svd.singular_values[0];
+            let v = svd.v_t?.row(0).transpose();
             let shape = shortest_fit(&polynomials, 3, &u, 0.2 * tolerance / v.amax());
             let series = shortest_fit(&cosines, 2, &v, 0.2 * tolerance / u.amax());
             rest -= (polynomials.columns(0, shape.len()) * &shape)
@@ -187,8 +193,8 @@ impl Fit {
                 let a = c.times(c.trace().recip());
                 let square = symmetric_product(&a, &a.rows());
                 let determinant = a.adjugate().1;
-                let (mut seconds, mut thirds) =
-                    ([one; MAX_DEGREE / 2 + 1], [one; MAX_DEGREE / 2 + 1]);
+                let mut seconds = [one; MAX_DEGREE / 2 + 1];
+                let mut thirds = [one; MAX_DEGREE / 2 + 1];
                 for k in 1..seconds.len() {
                     (seconds[k], thirds[k]) = (
                         seconds[k - 1] * (one - square.trace()) * 1.5,

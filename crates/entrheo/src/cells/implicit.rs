@@ -17,7 +17,9 @@ impl<T: Real> Lyapunov<T> {
         weight.apart(
             #[inline(always)]
             || {
-                let (k, j, zero) = (&self.k, &self.adjugate, r.constant(0.0));
+                let k = &self.k;
+                let j = &self.adjugate;
+                let zero = r.constant(0.0);
                 let (mut kk, mut kj, mut jj) = (zero, zero, zero);
                 for i in 0..3 {
                     let (with_k, with_j) = (right.apply(&k[i]), right.apply(&j[i]));
@@ -27,11 +29,9 @@ impl<T: Real> Lyapunov<T> {
                         jj + dot(&j[i], &with_j),
                     );
                 }
-                let (plain, k1, j1) = (
-                    fixed(right.trace()),
-                    fixed(self.stretching(right)),
-                    fixed(right.contract(&symmetric(j))),
-                );
+                let plain = fixed(right.trace());
+                let k1 = fixed(self.stretching(right));
+                let j1 = fixed(right.contract(&symmetric(j)));
                 let invariants = [
                     fixed(self.invariants[0]),
                     fixed(self.invariants[1]),
@@ -42,7 +42,8 @@ impl<T: Real> Lyapunov<T> {
                     let x = Dual::variable(r);
                     let a = polymer.spring().stiffness(x, -x + 1.0) * fixed(weight) + 0.5;
                     let [first, second, third] = Self::invariants(a, invariants);
-                    let (shift, routh) = (a - invariants[0], first * second - third);
+                    let shift = a - invariants[0];
+                    let routh = first * second - third;
                     let (p, q) = (a * shift, a + shift);
                     let with_j = p * plain + a * k1 + j1;
                     let outer = p * (with_j + a * k1 + j1)
@@ -64,7 +65,8 @@ impl<T: Real> Lyapunov<T> {
                     let is_short = T::select(is_stable, excess.value, zero - 1.0).below(zero);
                     (low, high) = (T::select(is_short, r, low), T::select(is_short, high, r));
                     let step = T::select(is_stable, excess.value / excess.slope, zero + 2.0);
-                    let (next, room) = (r - step, least(r, -r + 1.0));
+                    let next = r - step;
+                    let room = least(r, -r + 1.0);
                     let is_outside = (least(next - low, high - next) + 1e-15).below(zero);
                     // The error left is the square of this, 1e-10 in each step.
                     let is_done = step.abs().below(room * 1e-5 + 1e-15);

@@ -175,7 +175,8 @@ impl Cells {
         gradients: Option<&[f64]>,
         out: &mut [f64],
     ) -> Result<Vec<usize>> {
-        let (size, length) = (self.rest.len(), states.map_or(out.len(), <[f64]>::len));
+        let size = self.rest.len();
+        let length = states.map_or(out.len(), <[f64]>::len);
         let count = length / size;
         if length != count * size
             || out.len() != count * task.width(size)

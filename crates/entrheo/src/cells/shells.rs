@@ -7,18 +7,21 @@
 
 use super::batch::{Kernel, Task};
 use crate::dumbbell::radial::Span;
-use crate::methods::shells::closure::close;
+use crate::methods::shells::closure::{Closed, close};
 use crate::methods::shells::grid::{Grid, Hops, Shell, default_count};
+use crate::methods::shells::rates::terms;
 use crate::methods::shells::state::admissible;
 use crate::model::polymer::Polymer;
 use crate::numerics::simd::{Real, least};
-use crate::numerics::tensor::{Sym, Tensor, column, norm, symmetric, symmetric_product};
+use crate::numerics::tensor::{Sym, Tensor, norm, symmetric};
 use crate::report::error::{Result, between};
 
 const GAMMA: f64 = 1.0 + std::f64::consts::FRAC_1_SQRT_2;
 /// The most strain in one step, and the most steps: past their strain the state is steady.
 const MAX_STRAIN: f64 = 0.1;
 const MAX_SUBSTEPS: usize = 30_000;
+/// Below this probability the flux limiter takes a shell for noise: about the error of a step.
+const LIMITER_NOISE: f64 = 1e-4;
 /// How far the total probability, or a diagonal entry below zero, may be off in an admissible state.
 const SLACK: f64 = 1e-6;
 
@@ -40,7 +43,7 @@ fn put<T: Real>(values: &mut [T], shell: usize, tensor: Sym<T>) {
 
 /// For each shell: the plain rates inward and outward, the skewed ones, their excess and its tilt,
 /// the mean of u·κ·u, and the two inverse pivots, of the rest and of the trace.
-const NOTES: usize = 10;
+const COEFFICIENTS: usize = 10;
 const TILT: usize = 6;
 const MEAN: usize = 7;
 const PIVOTS: usize = 8;
@@ -61,81 +64,88 @@ impl ShellCells {
         Ok(Self { grid, rest })
     }
 
-    /// dT/dt. It leaves each shell's plain rates in `notes`.
+    /// dT/dt. It leaves each shell's plain rates in `coefficients`.
     #[inline(never)]
-    fn rates<T: Real>(&self, state: &[T], kappa: &Tensor<T>, notes: &mut [T], out: &mut [T]) {
+    fn rates<T: Real>(
+        &self,
+        state: &[T],
+        kappa: &Tensor<T>,
+        coefficients: &mut [T],
+        out: &mut [T],
+    ) {
         state[0].apart(
             #[inline(always)]
             || {
-                let (zero, one, count) =
-                    (state[0].constant(0.0), state[0].constant(1.0), self.grid.shells.len());
-                let (strain, transposed) =
-                    (symmetric(kappa), [column(kappa, 0), column(kappa, 1), column(kappa, 2)]);
+                let zero = state[0].constant(0.0);
+                let one = state[0].constant(1.0);
+                let count = self.grid.shells.len();
+                let strain = symmetric(kappa);
                 for i in 0..count {
                     let closed = close(&get(state, i).components(), &strain, 0.0);
                     let hops = self.grid.shells[i].splat(zero).hops(closed.mean, closed.spread);
-                    notes[NOTES * i..][..TILT]
+                    coefficients[COEFFICIENTS * i..][..TILT]
                         .copy_from_slice([hops.plain, hops.skewed, hops.excess].as_flattened());
-                    (notes[NOTES * i + TILT], notes[NOTES * i + MEAN]) = (hops.tilt, closed.mean);
+                    (
+                        coefficients[COEFFICIENTS * i + TILT],
+                        coefficients[COEFFICIENTS * i + MEAN],
+                    ) = (hops.tilt, closed.mean);
                     put(out, i, Sym::from_array(closed.y));
                 }
                 let mut arriving = Sym::isotropic(zero);
                 for i in 0..count {
-                    let (shell, tensor, y): (Shell<T>, _, _) =
-                        (self.grid.shells[i].splat(zero), get(state, i), get(out, i));
-                    let own = &notes[NOTES * i..][..NOTES];
+                    let shell: Shell<T> = self.grid.shells[i].splat(zero);
+                    let tensor = get(state, i);
+                    let y = get(out, i);
+                    let own = &coefficients[COEFFICIENTS * i..][..COEFFICIENTS];
                     let hops = Hops {
                         plain: [own[0], own[1]],
                         skewed: [own[2], own[3]],
                         excess: [own[4], own[5]],
                         tilt: own[TILT],
                     };
-                    let (mean, mass, mut relief) = (own[MEAN], tensor.trace(), zero);
+                    let mean = own[MEAN];
+                    let mass = tensor.trace();
+                    let mut limiter = zero;
                     if i > 0 && i + 1 < count {
                         let received = [
-                            get(state, i + 1).trace() * notes[NOTES * (i + 1)],
-                            get(state, i - 1).trace() * notes[NOTES * (i - 1) + 1],
+                            get(state, i + 1).trace() * coefficients[COEFFICIENTS * (i + 1)],
+                            get(state, i - 1).trace() * coefficients[COEFFICIENTS * (i - 1) + 1],
                         ];
                         let sent = [mass * hops.plain[0], mass * hops.plain[1]];
-                        relief = shell.relief(mean, received, sent, zero + 1e-4);
+                        limiter = shell.limiter(mean, received, sent, zero + LIMITER_NOISE);
                     }
-                    let (hops, skew) = (hops.relieved(relief), y.plus(-mean, &tensor));
-                    let (inner, outer) = (
-                        tensor.times(hops.plain[0]).plus(hops.skewed[0], &skew),
-                        tensor.times(hops.plain[1]).plus(hops.skewed[1], &skew),
-                    );
-                    let diffusion = Sym::isotropic(mass * 2.0).plus(zero - 6.0, &tensor);
-                    let turning = symmetric_product(&tensor, &transposed).plus(-one, &y);
-                    put(
-                        out,
-                        i,
-                        arriving
-                            .plus(one + one, &turning)
-                            .plus(shell.rotary, &diffusion)
-                            .plus(-one, &inner)
-                            .plus(-one, &outer),
-                    );
+                    let closed = Closed { y: y.components(), mean, ..Closed::zero(zero) };
+                    let hops = hops.limited(limiter);
+                    let terms = terms(&shell, &hops, kappa, 0.0, &tensor.components(), &closed);
+                    let inward = Sym::from_array(terms.inward_flux);
+                    let outward = Sym::from_array(terms.outward_flux);
+                    let gain = arriving.plus(one, &Sym::from_array(terms.source));
+                    put(out, i, gain.plus(-one, &inward).plus(-one, &outward));
                     if i > 0 {
-                        put(out, i - 1, get(out, i - 1).plus(one, &inner));
+                        put(out, i - 1, get(out, i - 1).plus(one, &inward));
                     }
-                    arriving = outer;
+                    arriving = outward;
                 }
             },
         )
     }
 
-    /// x ← (I − h J)⁻¹ x, with the plain rates in `notes`.
+    /// x ← (I − h J)⁻¹ x, with the plain rates in `coefficients`.
     #[inline(never)]
-    fn solve<T: Real>(&self, h: T, notes: &mut [T], x: &mut [T]) {
+    fn solve<T: Real>(&self, h: T, coefficients: &mut [T], x: &mut [T]) {
         h.apart(
             #[inline(always)]
             || {
-                let (zero, count) = (h.constant(0.0), self.grid.shells.len());
+                let zero = h.constant(0.0);
+                let count = self.grid.shells.len();
                 // The tensor's deviator sits in x, with its trace in the place of zz.
                 let (mut carried, mut returning) = ([zero; 6], [zero; 2]);
                 for i in 0..count {
-                    let (own, tensor) = (&mut notes[NOTES * i..][..NOTES], get(x, i));
-                    let (inward, outward, trace) = (own[0] * h, own[1] * h, tensor.trace());
+                    let own = &mut coefficients[COEFFICIENTS * i..][..COEFFICIENTS];
+                    let tensor = get(x, i);
+                    let inward = own[0] * h;
+                    let outward = own[1] * h;
+                    let trace = tensor.trace();
                     let mut entries =
                         tensor.plus(trace * (-1.0 / 3.0), &Sym::isotropic(zero + 1.0)).components();
                     entries[5] = trace;
@@ -152,7 +162,8 @@ impl ShellCells {
                 }
                 carried = [zero; 6];
                 for i in (0..count).rev() {
-                    let (own, mut entries) = (&notes[NOTES * i..][..NOTES], [zero; 6]);
+                    let own = &coefficients[COEFFICIENTS * i..][..COEFFICIENTS];
+                    let mut entries = [zero; 6];
                     for n in 0..6 {
                         entries[n] = carried[n].mul_add(own[PIVOTS + n / 5], x[6 * i + n]);
                         carried[n] = entries[n] * own[0] * h;
@@ -192,29 +203,31 @@ impl ShellCells {
 
     #[inline(always)]
     fn advance<T: Real>(&self, state: &mut [T], kappa: &Tensor<T>, dt: f64, work: &mut [T]) {
-        let (size, zero) = (state.len(), state[0].constant(0.0));
+        let size = state.len();
+        let zero = state[0].constant(0.0);
         let (first, work) = work.split_at_mut(size);
         let (second, work) = work.split_at_mut(size);
         let (trial, work) = work.split_at_mut(size);
-        let (notes, later_notes) = work.split_at_mut(work.len() / 2);
+        let (coefficients, later_coefficients) = work.split_at_mut(work.len() / 2);
         let rate = norm(kappa);
-        let (longest, mut left) = (zero.constant(MAX_STRAIN) / (rate + 1e-100), zero + dt.min(1e6));
+        let longest = zero.constant(MAX_STRAIN) / (rate + 1e-100);
+        let mut left = zero + dt.min(1e6);
         for _ in 0..MAX_SUBSTEPS {
             let h = least(longest, left);
             if !T::any(zero.below(h)) {
                 break;
             }
-            self.rates(state, kappa, notes, first);
-            self.solve(h * GAMMA, notes, first);
+            self.rates(state, kappa, coefficients, first);
+            self.solve(h * GAMMA, coefficients, first);
             for n in 0..size {
                 trial[n] = h.mul_add(first[n], state[n]);
             }
             Self::project(trial);
-            self.rates(trial, kappa, later_notes, second);
+            self.rates(trial, kappa, later_coefficients, second);
             for n in 0..size {
                 second[n] = second[n] - first[n] * 2.0;
             }
-            self.solve(h * GAMMA, notes, second);
+            self.solve(h * GAMMA, coefficients, second);
             for n in 0..size {
                 state[n] = h.mul_add(first[n] * 1.5 + second[n] * 0.5, state[n]);
             }
@@ -230,7 +243,7 @@ impl Kernel for ShellCells {
     }
 
     fn work_size(&self) -> usize {
-        3 * self.rest.len() + 2 * NOTES * self.grid.shells.len()
+        3 * self.rest.len() + 2 * COEFFICIENTS * self.grid.shells.len()
     }
 
     #[inline(always)]

@@ -54,10 +54,11 @@ pub fn most_stretched(problem: &Problem, mobility: f64) -> Result<Sym> {
 impl<'a> Dumbbells<'a> {
     /// The model and its state at the start.
     pub fn new(problem: &'a Problem, mobilities: Vec<f64>, tolerance: f64) -> (Self, Vec<f64>) {
-        let (polymer, size) = (&problem.polymer, problem.polymer.components());
+        let polymer = &problem.polymer;
+        let size = problem.polymer.components();
         let identity = Sym::from_components(&Sym::isotropic(1.0).components()[..size]);
-        let (rest, tolerance) =
-            (rest_variance(polymer), tolerance.max(1e-12 * problem.stepping.looseness));
+        let rest = rest_variance(polymer);
+        let tolerance = tolerance.max(1e-12 * problem.stepping.looseness);
         let most_stretched = problem.start.unwrap_or(identity.times(rest));
         let state =
             most_stretched.plus(-rest, &identity).components()[..size].repeat(mobilities.len());

@@ -58,7 +58,9 @@ impl Span {
     pub fn new(polymer: &Polymer, stretching: f64, longest: f64) -> Self {
         let core = 1.5 * (1.0 + stretching).powf(-0.2);
         let mut span = Self { polymer: polymer.clone(), core, end: 0.0, is_closed: true };
-        let (step, mut depth, mut y) = (0.02, 0.0_f64, 0.0);
+        let step = 0.02;
+        let mut depth = 0.0_f64;
+        let mut y = 0.0;
         while y < FARTHEST {
             y += step / span.slope(y);
             let node = span.node(y, step);
@@ -90,9 +92,13 @@ impl Span {
     }
 
     fn node(&self, y: f64, spacing: f64) -> Node {
-        let (polymer, r, gap) = (&self.polymer, y.tanh(), 2.0 / (1.0 + (2.0 * y).exp()));
-        let (length, stiffness) = (polymer.b().sqrt() * r, polymer.spring().stiffness(r, gap));
-        let ([along, across], square) = (polymer.diffusion(length), length * length);
+        let polymer = &self.polymer;
+        let r = y.tanh();
+        let gap = 2.0 / (1.0 + (2.0 * y).exp());
+        let length = polymer.b().sqrt() * r;
+        let stiffness = polymer.spring().stiffness(r, gap);
+        let [along, across] = polymer.diffusion(length);
+        let square = length * length;
         Node {
             length,
             square,
@@ -111,7 +117,8 @@ impl Span {
     }
 
     pub fn nodes(&self, count: usize) -> Vec<Node> {
-        let (spacing, mut y) = (self.spacing(count), 0.0);
+        let spacing = self.spacing(count);
+        let mut y = 0.0;
         let node = |index: usize| {
             // x is concave in y, so Newton's method climbs to the root from the node before.
             for _ in 0..50 {

@@ -1,4 +1,4 @@
-//! What to expect of a dumbbell's run, from a quick mean-field one: grids are laid out by it.
+//! How far a dumbbell's run stretches it, from a quick mean-field one: grids are laid out by it.
 
 use super::mean_field;
 use super::radial::Span;
@@ -14,7 +14,7 @@ const TAIL: f64 = 7.0;
 /// A length in the coil, whose mobility is below the mean.
 const COIL: f64 = 1.5;
 
-pub struct Outlook {
+pub struct Reach {
     /// The mean-field conformation with the largest trace.
     pub most_stretched: Sym,
     /// Λ₀ of the start.
@@ -25,7 +25,7 @@ pub struct Outlook {
     longest: f64,
 }
 
-impl Outlook {
+impl Reach {
     pub fn new(problem: &Problem) -> Result<Self> {
         let principal = |tensor: Sym| {
             if problem.polymer.dimensions() == 1 { tensor.diag[0] } else { eigen(tensor).values[0] }
@@ -35,8 +35,8 @@ impl Outlook {
             .extreme_gradients()
             .map(|kappa| principal(Sym::of(&kappa)))
             .fold(principal(start).max(0.0), f64::max);
-        let (polymer, most_stretched) =
-            (&problem.polymer, mean_field::most_stretched(problem, 1.0)?);
+        let polymer = &problem.polymer;
+        let most_stretched = mean_field::most_stretched(problem, 1.0)?;
         let reach = |conformation: Sym| TAIL * eigen(conformation).values[0].max(1.0).sqrt();
         // Hydrodynamic interaction slows the relaxation, so the free-draining bound does not hold.
         let longest = if polymer.is_free_draining() {

@@ -68,7 +68,8 @@ impl Site {
         let (length, slope, stiffness, energy) = if polymer.is_hookean() {
             (x, 1.0, 1.0, 0.5 * x * x)
         } else {
-            let (limit, law) = (polymer.b().sqrt(), polymer.spring());
+            let limit = polymer.b().sqrt();
+            let law = polymer.spring();
             let r = (x / limit).tanh();
             let gap = 2.0 / (1.0 + (2.0 * x / limit).exp());
             (limit * r, gap * (1.0 + r), law.stiffness(r, gap), polymer.b() * law.energy(r, gap))
@@ -131,7 +132,9 @@ impl Grid {
             (load, push) = (own * inverse * link, right * inverse * link);
             sweep.push((right * inverse, own * inverse));
         }
-        let (mut z, mut storage, mut loss) = (Complex::from(0.0), 0.0, 0.0);
+        let mut z = Complex::from(0.0);
+        let mut storage = 0.0;
+        let mut loss = 0.0;
         for (cell, (right, own)) in sweep.into_iter().enumerate().rev() {
             let change = right - own * z;
             z += change;
@@ -144,7 +147,8 @@ impl Grid {
 
 /// The x at which `log_weight` has fallen by `depth` from its peak.
 fn reach(polymer: &Polymer, depth: f64, log_weight: impl Fn(&Site) -> f64) -> f64 {
-    let (mut x, mut peak) = (0.0, f64::MIN);
+    let mut x = 0.0;
+    let mut peak = f64::MIN;
     while x < FARTHEST * polymer.b().sqrt() {
         x += 0.02;
         let weight = log_weight(&Site::new(polymer, x));
@@ -205,7 +209,8 @@ pub fn closure_modes(polymer: &Polymer, order: usize) -> Vec<MaxwellMode> {
     let mean = |weights: &[f64], a: &[f64], b: &[f64]| -> f64 {
         weights.iter().zip(a).zip(b).map(|((weight, a), b)| weight * a * b).sum()
     };
-    let (mut basis, mut next): (Vec<Vec<f64>>, _) = (Vec::new(), grid.squares.clone());
+    let mut basis: Vec<Vec<f64>> = Vec::new();
+    let mut next = grid.squares.clone();
     for _ in 0..order {
         for known in &basis {
             let overlap = mean(&grid.shares, known, &next);

@@ -156,7 +156,8 @@ impl Experiment for Oscillation<'_> {
     }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
-        let (period, longest) = (TAU / self.frequency, self.rheometer.longest);
+        let period = TAU / self.frequency;
+        let longest = self.rheometer.longest;
         let spacing = period / PHASES as f64;
         // A slow transient leaks into a harmonic the less, the faster the cycles are.
         let leak = 30.0 / (self.expected_third() * (1.0 + (self.frequency * longest).powi(2)));

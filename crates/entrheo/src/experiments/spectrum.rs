@@ -28,8 +28,8 @@ struct Mode {
 
 /// Lengths with their shares at rest. The last `PLOT_POINTS` are for output, and weigh nothing.
 fn sites(polymer: &Polymer) -> (Vec<f64>, DVector<f64>) {
-    let (reach, touching) =
-        (polymer.b().sqrt().min(30.0), 2.0 * polymer.hydrodynamics().bead_radius());
+    let reach = polymer.b().sqrt().min(30.0);
+    let touching = 2.0 * polymer.hydrodynamics().bead_radius();
     let overlap =
         gauss::interval(if touching > 0.0 { 100 } else { 0 }, 0.0, touching.min(0.9 * reach));
     let rule = overlap.chain(gauss::interval(400, touching.min(0.9 * reach), reach));
@@ -53,9 +53,10 @@ fn modes_of_degree(
     let q = DVector::from_column_slice(lengths);
     // Near the origin φ goes as Q^l, but with another power where RPY's D vanishes.
     let power = if polymer.is_free_draining() { l } else { l.min(1) } as i32;
-    let (mut value, mut slope) =
-        (q.map(|q| q.powi(power)), q.map(|q| f64::from(power) * q.powi((power - 1).max(0))));
-    let (mut values, mut slopes): (Vec<DVector<f64>>, Vec<DVector<f64>>) = (vec![], vec![]);
+    let mut value = q.map(|q| q.powi(power));
+    let mut slope = q.map(|q| f64::from(power) * q.powi((power - 1).max(0)));
+    let mut values: Vec<DVector<f64>> = vec![];
+    let mut slopes: Vec<DVector<f64>> = vec![];
     for _ in 0..SIZES[0] {
         for (known, known_slope) in values.iter().zip(&slopes).rev() {
             let overlap = known.component_mul(weights).dot(&value);
@@ -87,11 +88,9 @@ fn modes_of_degree(
     let mut ranks: Vec<usize> = (0..SIZES[0]).collect();
     ranks.sort_by(|a, b| solved.eigenvalues[*a].total_cmp(&solved.eigenvalues[*b]));
     let mode = |(rank, rough): (usize, f64)| {
-        let (rate, shape) = (
-            solved.eigenvalues[rank],
-            values.rows(lengths.len() - PLOT_POINTS, PLOT_POINTS)
-                * solved.eigenvectors.column(rank),
-        );
+        let rate = solved.eigenvalues[rank];
+        let shape = values.rows(lengths.len() - PLOT_POINTS, PLOT_POINTS)
+            * solved.eigenvectors.column(rank);
         Mode {
             l,
             time: rate.recip(),

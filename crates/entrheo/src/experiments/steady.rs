@@ -27,13 +27,13 @@ const NEGLIGIBLE_PSI2: f64 = 1e-3;
 
 /// A material function: a combination of the stress components over a power of the rate.
 #[derive(Clone, Copy)]
-pub struct Function {
+pub struct MaterialFunction {
     pub name: &'static str,
     pub weights: [f64; 6],
     pub power: i32,
 }
 
-impl Function {
+impl MaterialFunction {
     pub fn column(&self) -> Column {
         Column::fixed(self.name, Dimension { time: self.power, ..Dimension::STRESS })
     }
@@ -62,7 +62,7 @@ impl Function {
 /// Its quantities are the functions, the stress and the conformation.
 pub struct Steady<'a> {
     pub rheometer: &'a Rheometer,
-    pub functions: &'a [Function],
+    pub functions: &'a [MaterialFunction],
     pub kappa: Tensor,
     pub rate: f64,
 }
@@ -97,7 +97,8 @@ impl Steady<'_> {
         let count = self.rheometer.polymer.components();
         let (functions, tensors) = values.split_at(self.functions.len());
         // Rounding leaves this much of any stress, and the solvers' tolerances this share of it.
-        let (rounding, share) = (2e-13 * self.rheometer.polymer.beads() as f64, 1e-6);
+        let rounding = 2e-13 * self.rheometer.polymer.beads() as f64;
+        let share = 1e-6;
         let goal = |value: f64, priority, negligible: f64, unit: f64| {
             let scale = value.abs().max(negligible);
             Goal {
@@ -108,7 +109,7 @@ impl Steady<'_> {
                 peers: 0..0,
             }
         };
-        let of_function = |(function, value): (&Function, &f64)| {
+        let of_function = |(function, value): (&MaterialFunction, &f64)| {
             let unit = self.rate.abs().powi(-function.power);
             match function.name {
                 "psi2" => {
@@ -163,8 +164,9 @@ impl Run<'_> {
         let count = self.problem.polymer.components();
         let mut stress = stress.components();
         stress[count..].fill(0.0);
-        let function =
-            |function: &Function| dot(&function.weights, &stress) / rate.powi(function.power);
+        let function = |function: &MaterialFunction| {
+            dot(&function.weights, &stress) / rate.powi(function.power)
+        };
         let mut values: Vec<f64> = functions.iter().map(function).collect();
         values.extend(stress[..count].iter().chain(&state.conformation.components()[..count]));
         values
@@ -195,7 +197,7 @@ impl Protocol for Run<'_> {
         Some(Earlier { values: self.quantities(&bins[0], self.takes_giesekus()), remainder })
     }
 
-    fn second_opinion(&self, bins: &[State]) -> Option<Vec<f64>> {
+    fn by_second_formula(&self, bins: &[State]) -> Option<Vec<f64>> {
         self.takes_giesekus().then(|| self.quantities(&bins[1], false))
     }
 
@@ -204,7 +206,8 @@ impl Protocol for Run<'_> {
     }
 
     fn twins(&self) -> Twins {
-        let (weissenberg, is_free) = (self.steady.weissenberg(), self.takes_giesekus());
+        let weissenberg = self.steady.weissenberg();
+        let is_free = self.takes_giesekus();
         let is_shear = super::rheometer::is_shear(&self.problem);
         // Ψ₁ is of second order in the rate. Giesekus' formula gains one order, and each twin one.
         let weak = if is_shear { 1.0 } else { 0.4 };

@@ -102,7 +102,8 @@ impl Step {
         let thinned = self.thinned();
         let mut found = solve(&thinned).map_err(Error::without_partial)?;
         let (known, wanted) = (&thinned.problem.times, &self.problem.times);
-        let (mut values, mut errors) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut errors = Vec::new();
         for (column, column_errors) in
             found.values.chunks(known.len()).zip(found.errors.chunks(known.len()))
         {
@@ -111,7 +112,8 @@ impl Step {
             };
             for time in wanted {
                 let upper = known.partition_point(|known| known < time).max(1);
-                let (before, after) = (time - known[upper - 1], known[upper] - time);
+                let before = time - known[upper - 1];
+                let after = known[upper] - time;
                 let mix = |column: &[f64]| {
                     (after * column[upper - 1] + before * column[upper]) / (before + after)
                 };
@@ -137,7 +139,8 @@ impl Step {
                 |row: usize| if name == "gyration_radius" { 2.0 * run[&name][row] } else { 1.0 };
             (0..run.table.rows()).map(|row| factor(row) * noise[row]).collect::<Vec<_>>()
         });
-        let (factor, bias) = (coverage(method.ensemble()), method.bias(&self.problem));
+        let factor = coverage(method.ensemble());
+        let bias = method.bias(&self.problem);
         let errors =
             noise.zip(&goals).map(|(noise, goal)| factor * noise + bias * goal.scale).collect();
         Ok(Measurement {
@@ -166,8 +169,10 @@ impl Step {
 
     /// With `has_rate_bias`, the time step puts off the rate of decay, so a tail's bias grows.
     fn goals(&self, values: &[f64], has_rate_bias: bool) -> Vec<Goal> {
-        let (times, components) = (&self.problem.times, self.polymer().components());
-        let (rows, driven) = (times.len(), self.driven());
+        let times = &self.problem.times;
+        let components = self.polymer().components();
+        let rows = times.len();
+        let driven = self.driven();
         let columns: Vec<&[f64]> = values.chunks(rows).collect();
         let largest = |columns: &[&[f64]], row: usize| {
             columns.iter().fold(0.0, |most, column| column[row].abs().max(most))
@@ -271,7 +276,8 @@ impl Protocol for Run<'_> {
 /// To the method's columns it adds `NAME_error` for the stress, the conformation and a chain's
 /// `gyration_radius`, and `method`, as a [`Rheometer`](crate::Rheometer) does.
 pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solution> {
-    let (mut step, method) = (Step::new(problem)?, method.into());
+    let mut step = Step::new(problem)?;
+    let method = method.into();
     method.check(problem)?;
     if matches!(method, Method::Auto(_)) {
         // Its one optional result comes in any case.

@@ -1,7 +1,7 @@
 //! Steady states over a range of rates.
 
 use super::rheometer::Rheometer;
-use super::steady::{Function, Steady};
+use super::steady::{MaterialFunction, Steady};
 use crate::cluster;
 use crate::methods::gaussian;
 use crate::methods::maxent::MaxEnt;
@@ -57,7 +57,7 @@ struct Point {
 struct Sweep<'a> {
     rheometer: &'a Rheometer,
     shape: Tensor,
-    functions: Vec<Function>,
+    functions: Vec<MaterialFunction>,
 }
 
 impl Sweep<'_> {
@@ -170,7 +170,9 @@ impl Sweep<'_> {
         }
         if is_shear {
             // c_xx alone grows much at second order, from the value that c_yy keeps.
-            let (xx, yy, even) = (stresses.end, stresses.end + 3, share * share);
+            let xx = stresses.end;
+            let yy = stresses.end + 3;
+            let even = share * share;
             for column in [&mut found.values, &mut found.errors, &mut found.standard_errors] {
                 if !column.is_empty() {
                     column[xx] = even * column[xx] + (1.0 - even) * column[yy];
@@ -228,9 +230,10 @@ impl Rheometer {
         let sweep = Sweep {
             rheometer: self,
             shape,
-            functions: Function::of(&shape, self.polymer.dimensions()),
+            functions: MaterialFunction::of(&shape, self.polymer.dimensions()),
         };
-        let mut quantities: Vec<Column> = sweep.functions.iter().map(Function::column).collect();
+        let mut quantities: Vec<Column> =
+            sweep.functions.iter().map(MaterialFunction::column).collect();
         quantities.extend(Column::stress_and_conformation(self.polymer.components()));
         let mut names = [&[Column::RATE], &quantities[..], &[Column::number("steady")]].concat();
         names.extend(quantities.iter().map(Column::standard_error).filter(|_| self.has_noise()));
@@ -248,7 +251,9 @@ impl Rheometer {
 
         let mut solution = Solution::of(Table::of(names.clone())).with_notes(flow_warning(&unit));
         let mut rows: Vec<Option<Vec<f64>>> = vec![None; all.len()];
-        let (mut failures, mut unresolved, mut is_interrupted) = (vec![], vec![], false);
+        let mut failures = vec![];
+        let mut unresolved = vec![];
+        let mut is_interrupted = false;
         for (job, outcome) in jobs.into_iter().zip(outcomes) {
             let at = Short(all[job[0]]);
             match outcome {

@@ -9,11 +9,11 @@ pub mod shells;
 
 /// What the crate exports of them.
 pub mod public {
-    pub use super::brownian::{Brownian, CheckpointStore};
-    pub use super::fokker_planck::FokkerPlanck;
-    pub use super::gaussian::{Averaging, Gaussian};
-    pub use super::maxent::{General, MaxEnt, Variable};
-    pub use super::shells::Shells;
+    pub use crate::methods::brownian::{Brownian, CheckpointStore};
+    pub use crate::methods::fokker_planck::FokkerPlanck;
+    pub use crate::methods::gaussian::{Averaging, Gaussian};
+    pub use crate::methods::maxent::{General, MaxEnt, Variable};
+    pub use crate::methods::shells::Shells;
     pub use crate::canonical::family::CanonicalState;
 }
 

@@ -6,9 +6,8 @@
 
 use super::attempt::{Attempt, Trouble};
 use super::dense::add_scaled;
-use super::simd::level;
+use super::simd::{dispatch, level};
 use super::tensor::Tensor;
-use fearless_simd::dispatch;
 
 /// Equations of motion. A state holds the moments, then any coordinates.
 pub trait Dynamics {
@@ -134,7 +133,8 @@ impl Bdf {
     ) -> Attempt<usize> {
         let mut trouble: Trouble = "the time step has become too small";
         for rejected in 0..60 {
-            let (now, wanted) = (self.time(), self.next_step);
+            let now = self.time();
+            let wanted = self.next_step;
             let time = match (limit - now) / wanted {
                 ..=1.05 => limit,
                 ..2.0 => 0.5 * (now + limit),
@@ -170,7 +170,8 @@ impl Bdf {
         kappa: &Tensor,
         time: f64,
     ) -> Attempt<f64> {
-        let (order, nodes) = (self.order, &self.times[..self.order]);
+        let order = self.order;
+        let nodes = &self.times[..self.order];
         combine(&lagrange(&self.times[..=order], time)[..=order], &self.states, &mut self.trial);
         // The slope at `time` of the polynomial through M and `nodes` is (M − target)/γ.
         let gamma = nodes.iter().map(|node| (time - node).recip()).sum::<f64>().recip();
@@ -195,7 +196,8 @@ impl Bdf {
 
     /// Chooses the next order and step.
     fn plan(&mut self, dynamics: &mut impl Dynamics, time: f64, error: f64, cautious: bool) {
-        let (order, step) = (self.order, time - self.time());
+        let order = self.order;
+        let step = time - self.time();
         let mut best = growth(error, order);
         self.steps_at_order += 1;
         // At orders 4 and 5 a damped oscillation can hold the step at the edge of stability for ever.

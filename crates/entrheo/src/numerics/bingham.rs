@@ -54,7 +54,9 @@ fn add_real_part<T: Real>(sum: T, a: [T; 2], b: [T; 2]) -> T {
 /// One term of the rule, w/√((s+p)(s+q)), with 1/(s+p) and 1/(s+q).
 #[inline(always)]
 fn term<T: Real>(node: &[f64; 4], p: T, q: T) -> [[T; 2]; 3] {
-    let (a, b, y) = (p + node[0], q + node[0], p.constant(node[1]));
+    let a = p + node[0];
+    let b = q + node[0];
+    let y = p.constant(node[1]);
     let (norm_a, norm_b) = (a.mul_add(a, y * y), b.mul_add(b, y * y));
     let modulus = (norm_a * norm_b).sqrt();
     // The root with positive imaginary part is (im, modulus − re)/√(2 (modulus − re)) and also
@@ -100,7 +102,8 @@ impl<T: Real> Moments<T> {
             }
         }
         const POCHHAMMER: [f64; 10] = [1.0, 0.5, 0.5, 0.75, 0.25, 0.75, 1.875, 0.375, 0.375, 1.875];
-        let (normaliser, scale) = (sums[0] * GAMMA_THREE_HALVES, sums[0].recip());
+        let normaliser = sums[0] * GAMMA_THREE_HALVES;
+        let scale = sums[0].recip();
         for k in 0..10 {
             sums[k] = sums[k] * (scale * POCHHAMMER[k]);
         }
@@ -117,10 +120,14 @@ impl<T: Real> Moments<T> {
     fn from_transverse(normaliser: T, moments: [T; 10]) -> Self {
         let [_, m1, m2, m11, m12, m22, m111, m112, m122, m222] = moments;
         let m0 = -(m1 + m2) + 1.0;
-        let (m01, m02) = (m1 - m11 - m12, m2 - m12 - m22);
+        let m01 = m1 - m11 - m12;
+        let m02 = m2 - m12 - m22;
         let m00 = m0 - m01 - m02;
-        let (m011, m012, m022) = (m11 - m111 - m112, m12 - m112 - m122, m22 - m122 - m222);
-        let (m001, m002) = (m01 - m011 - m012, m02 - m012 - m022);
+        let m011 = m11 - m111 - m112;
+        let m012 = m12 - m112 - m122;
+        let m022 = m22 - m122 - m222;
+        let m001 = m01 - m011 - m012;
+        let m002 = m02 - m012 - m022;
         Self {
             normaliser,
             second: [m0, m1, m2],
@@ -137,9 +144,12 @@ impl<T: Real> Moments<T> {
     /// `second` moments. It needs the sixth moments.
     #[inline(always)]
     pub fn correct_to(&mut self, second: &[T; 3]) {
-        let ([_, y, z], fourth) = (self.second, self.fourth);
+        let [_, y, z] = self.second;
+        let fourth = self.fourth;
         let (yy, yz, zz) = (fourth.diag[1] - y * y, fourth.off[0] - y * z, fourth.diag[2] - z * z);
-        let (scale, dy, dz) = ((yy * zz - yz * yz).recip(), second[1] - y, second[2] - z);
+        let scale = (yy * zz - yz * yz).recip();
+        let dy = second[1] - y;
+        let dz = second[2] - z;
         let (a, b) = ((zz * dy - yz * dz) * scale, (yy * dz - yz * dy) * scale);
         self.fourth =
             fourth.times(-(a * y + b * z) + 1.0).plus(a, &self.sixth[1]).plus(b, &self.sixth[2]);
@@ -224,11 +234,13 @@ mod tests {
         let e = Sym::from_components(&[0.3, -1.0, 0.4, 2.0, 0.9, -0.7]);
         let f = Sym::from_components(&[1.1, 0.2, -0.6, -0.5, 1.3, 0.8]);
         for (p, q) in [(0.0, 0.0), (0.0, 30.0), (0.7, 2.0), (9.0, 9.0), (14.0, 60.0)] {
-            let (mut total, mut once, mut twice, mut eighth) =
-                (0.0, Sym::default(), Sym::default(), 0.0);
+            let mut total = 0.0;
+            let mut once = Sym::default();
+            let mut twice = Sym::default();
+            let mut eighth = 0.0;
             for (u, weight) in sphere(64) {
-                let (uu, weight) =
-                    (Sym::dyad(&u, &u), weight * (-p * u[1] * u[1] - q * u[2] * u[2]).exp());
+                let uu = Sym::dyad(&u, &u);
+                let weight = weight * (-p * u[1] * u[1] - q * u[2] * u[2]).exp();
                 total += weight;
                 once = once.plus(weight * uu.contract(&e), &uu);
                 twice = twice.plus(weight * uu.contract(&e) * uu.contract(&f), &uu);

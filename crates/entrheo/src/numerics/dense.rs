@@ -11,8 +11,9 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// A dot product in eight running sums, which the compiler can vectorise.
 #[inline(always)]
 pub fn long_dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest), mut sums) =
-        (a.as_chunks::<LANES>(), b.as_chunks::<LANES>(), [0.0; LANES]);
+    let (a, a_rest) = a.as_chunks::<LANES>();
+    let (b, b_rest) = b.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
     for (a, b) in a.iter().zip(b) {
         for lane in 0..LANES {
             sums[lane] += a[lane] * b[lane];
@@ -24,7 +25,8 @@ pub fn long_dot(a: &[f64], b: &[f64]) -> f64 {
 /// A sum in the same way.
 #[inline(always)]
 pub fn long_sum(a: &[f64]) -> f64 {
-    let ((a, rest), mut sums) = (a.as_chunks::<LANES>(), [0.0; LANES]);
+    let (a, rest) = a.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
     a.iter().for_each(|a| add_scaled(&mut sums, 1.0, a));
     sums.iter().chain(rest).sum()
 }
@@ -60,7 +62,8 @@ impl Cholesky {
     /// False if the matrix is not positive definite to working precision.
     #[must_use]
     pub fn factorise(&mut self, matrix: &[f64]) -> bool {
-        let (n, lower) = (self.size, &mut self.lower);
+        let n = self.size;
+        let lower = &mut self.lower;
         for i in 0..n {
             for j in 0..i {
                 let known = dot(&lower[i * n..][..j], &lower[j * n..][..j]);
@@ -151,8 +154,11 @@ mod tests {
 
     #[test]
     fn both_factorisations_invert_a_product() {
-        let (matrix, x) = ([1.0, 2.0, 0.5, 2.0, 9.0, -1.0, 0.5, -1.0, 3.0], [0.3, -2.0, 1.5]);
-        let (mut first, mut cholesky, mut lu) = ([0.0; 3], Cholesky::new(3), Lu::new(3));
+        let matrix = [1.0, 2.0, 0.5, 2.0, 9.0, -1.0, 0.5, -1.0, 3.0];
+        let x = [0.3, -2.0, 1.5];
+        let mut first = [0.0; 3];
+        let mut cholesky = Cholesky::new(3);
+        let mut lu = Lu::new(3);
         multiply(&matrix, &x, &mut first);
         let mut second = first;
         lu.matrix.copy_from_slice(&matrix);

@@ -16,7 +16,8 @@ fn moments(x: Complex<f64>) -> [Complex<f64>; 3] {
         }
         return sums;
     }
-    let (end, inverse) = ((-x).exp(), x.finv());
+    let end = (-x).exp();
+    let inverse = x.finv();
     let zeroth = (1.0 - end) * inverse;
     let first = (zeroth - end) * inverse;
     [zeroth, first, (2.0 * first - end) * inverse]
@@ -35,7 +36,8 @@ pub fn moduli_matrix(times: &[f64], decay: f64, frequencies: &[f64]) -> DMatrix<
     };
     let chords: Vec<_> = (0..count - 1).map(|j| (value(j + 1) - value(j)) / widths[j]).collect();
     // The slopes at the nodes, by elimination: p″ is 0 at the start, and p′ at the end.
-    let (mut slopes, mut ratios) = (vec![&chords[0] * 1.5], vec![0.5]);
+    let mut slopes = vec![&chords[0] * 1.5];
+    let mut ratios = vec![0.5];
     for j in 1..count - 1 {
         let (before, after) = (widths[j - 1], widths[j]);
         let pivot = 2.0 * (before + after) - after * ratios[j - 1];

@@ -4,7 +4,9 @@ use std::f64::consts::PI;
 
 /// The Legendre polynomials P_n(x) and P_(n−1)(x), for n ≥ 1.
 pub const fn legendre(n: usize, x: f64) -> (f64, f64) {
-    let (mut current, mut previous, mut k) = (x, 1.0, 1.0);
+    let mut current = x;
+    let mut previous = 1.0;
+    let mut k = 1.0;
     while k < n as f64 {
         (current, previous) = (((2.0 * k + 1.0) * x * current - k * previous) / (k + 1.0), current);
         k += 1.0;
@@ -17,13 +19,16 @@ pub const fn legendre(n: usize, x: f64) -> (f64, f64) {
 pub const fn node(index: usize, count: usize) -> (f64, f64) {
     let angle = PI * (index as f64 + 0.75) / (count as f64 + 0.5);
     // x = −cos(angle) by its series, then Newton's method.
-    let (mut x, mut term, mut k) = (0.0, -1.0, 1.0);
+    let mut x = 0.0;
+    let mut term = -1.0;
+    let mut k = 1.0;
     while k < 30.0 {
         x += term;
         term *= -angle * angle / (k * (k + 1.0));
         k += 2.0;
     }
-    let (mut slope, mut iteration) = (1.0, 0);
+    let mut slope = 1.0;
+    let mut iteration = 0;
     while iteration < 5 {
         let (value, previous) = legendre(count, x);
         slope = count as f64 * (previous - x * value) / (1.0 - x * x);

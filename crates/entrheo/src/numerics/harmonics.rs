@@ -23,7 +23,9 @@ impl Harmonic {
 
     /// The expansion of u_axis times this harmonic, in degrees l − 1 and l + 1.
     pub fn times(self, axis: usize) -> impl Iterator<Item = (Self, f64)> {
-        let (l, m, is_sine) = (self.l, self.m.abs(), self.m < 0);
+        let l = self.l;
+        let m = self.m.abs();
+        let is_sine = self.m < 0;
         let terms = if axis == 2 {
             let none = (self, 0.0);
             [
@@ -66,7 +68,9 @@ impl Harmonic {
 pub fn values(harmonics: &[Harmonic], u: &[f64; 3]) -> Vec<f64> {
     let degree = harmonics.iter().map(|harmonic| harmonic.l).max().unwrap_or(0);
     let order = harmonics.iter().map(|harmonic| harmonic.m.abs()).max().unwrap_or(0);
-    let (sine, angle, mut corner) = (u[0].hypot(u[1]), u[1].atan2(u[0]), 1.0);
+    let sine = u[0].hypot(u[1]);
+    let angle = u[1].atan2(u[0]);
+    let mut corner = 1.0;
     let columns: Vec<(Vec<f64>, (f64, f64))> = (0..=order)
         .map(|m| {
             corner *= if m == 0 { 1.0 } else { sine * (1.0 + 0.5 / f64::from(m)).sqrt() };

@@ -1,8 +1,7 @@
 //! Arnoldi's process, and GMRES on top of it.
 
 use super::dense::{add_scaled, long_dot};
-use super::simd::level;
-use fearless_simd::dispatch;
+use super::simd::{dispatch, level};
 use nalgebra::DMatrix;
 
 /// An orthonormal basis V of a Krylov space of an operator Z, with Z V = V H.
@@ -71,8 +70,9 @@ pub fn gmres(
     x: &mut [f64],
 ) -> Option<usize> {
     let mut arnoldi = Arnoldi::new(residual);
-    let (mut right, mut triangle, mut rotations) =
-        (vec![arnoldi.length], Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new());
+    let mut right = vec![arnoldi.length];
+    let mut triangle = Vec::<Vec<f64>>::new();
+    let mut rotations = Vec::<(f64, f64)>::new();
     let turn = |pair: &mut [f64], (cos, sin): (f64, f64)| {
         (pair[0], pair[1]) = (cos * pair[0] + sin * pair[1], cos * pair[1] - sin * pair[0])
     };

@@ -78,7 +78,9 @@ impl<T: Real> Lyapunov<T> {
     #[inline(always)]
     pub fn shape(&self, a: T, right: &Sym<T>) -> Sym<T> {
         let [first, second, third] = Self::invariants(a, self.invariants);
-        let (mut j, mut b, shift) = (self.adjugate, self.k, a - self.invariants[0]);
+        let mut j = self.adjugate;
+        let mut b = self.k;
+        let shift = a - self.invariants[0];
         for i in 0..3 {
             for n in 0..3 {
                 j[i][n] = a.mul_add(self.k[i][n], j[i][n]);

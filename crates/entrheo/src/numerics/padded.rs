@@ -1,7 +1,8 @@
 //! Dense matrices whose columns are whole SIMD blocks.
 //!
 //! At the sizes of the kinetic solver, 50 to 500, a general library spends as long on packing and
-//! on ragged edges as on arithmetic.
+//! on ragged edges as on arithmetic: faer 0.24 takes 1.7 to 6 times as long for an inverse of 32 to 512
+//! rows, and 0.9 to 4.6 times as long for a product with a vector.
 
 use super::simd::{Arithmetic, Block, LANES, Lanes};
 use fearless_simd::Simd;
@@ -33,9 +34,12 @@ pub fn add_columns<S: Simd>(
     terms: impl Iterator<Item = (usize, f64)> + Clone,
     out: &mut [Block],
 ) {
-    let (height, mut row) = (out.len(), 0);
+    let height = out.len();
+    let mut row = 0;
     while row < height {
-        let (matrix, terms, out) = (&matrix[row..], terms.clone(), &mut out[row..]);
+        let matrix = &matrix[row..];
+        let terms = terms.clone();
+        let out = &mut out[row..];
         row += match out.len() {
             1 => add_strip::<S, 1>(simd, matrix, height, terms, out),
             2 => add_strip::<S, 2>(simd, matrix, height, terms, out),
@@ -57,7 +61,8 @@ fn add_strip<S: Simd, const N: usize>(
 ) -> usize {
     let mut sums = [Lanes::splat(simd, 0.0); N];
     for (column, factor) in terms {
-        let (strip, factor) = (&matrix[column * height..][..N], Lanes::splat(simd, factor));
+        let strip = &matrix[column * height..][..N];
+        let factor = Lanes::splat(simd, factor);
         for k in 0..N {
             sums[k] = Lanes::load(simd, &strip[k]).mul_add(factor, sums[k]);
         }
@@ -129,13 +134,13 @@ fn small_inverse<S: Simd>(simd: S, columns: &[Block; LANES]) -> [Block; LANES] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::simd::level;
-    use fearless_simd::dispatch;
+    use crate::numerics::simd::{dispatch, level};
 
     #[test]
     fn the_inverse_undoes_the_matrix() {
         for height in [1, 3, 15] {
-            let (size, mut random) = (height * LANES, fastrand::Rng::with_seed(1));
+            let size = height * LANES;
+            let mut random = fastrand::Rng::with_seed(1);
             let mut matrix = vec![Block::default(); size * height];
             for (j, column) in matrix.chunks_exact_mut(height).enumerate() {
                 (0..size).for_each(|i| *entry_mut(column, i) = random.f64() - 0.5);
@@ -144,8 +149,8 @@ mod tests {
             let mut inverse = matrix.clone();
             dispatch!(level(), simd => invert(simd, &mut inverse, height));
             for (j, column) in matrix.chunks_exact(height).enumerate() {
-                let (mut unit, terms) =
-                    (vec![Block::default(); height], (0..size).map(|i| (i, entry(column, i))));
+                let mut unit = vec![Block::default(); height];
+                let terms = (0..size).map(|i| (i, entry(column, i)));
                 dispatch!(level(), simd => add_columns(simd, &inverse, terms, &mut unit));
                 assert!((0..size).all(|i| (entry(&unit, i) - f64::from(i == j)).abs() < 1e-13));
             }

@@ -15,7 +15,8 @@ where
     T: Copy + BitXor<Output = T> + BitXor<u64, Output = T> + BitAnd<u64, Output = T>,
     T: Mul<u64, Output = T> + Shr<u32, Output = T>,
 {
-    let (mut x, mut key) = (counter, [key as u32, (key >> 32) as u32]);
+    let mut x = counter;
+    let mut key = [key as u32, (key >> 32) as u32];
     for _ in 0..10 {
         // High halves are left dirty: a widening multiplication ignores them at no cost.
         let (first, second) = ((x[0] & LOW) * MULTIPLIERS[0], (x[2] & LOW) * MULTIPLIERS[1]);
@@ -62,8 +63,8 @@ impl Stream {
 #[cfg(test)]
 mod tests {
     use super::philox;
-    use crate::numerics::simd::level;
-    use fearless_simd::{dispatch, prelude::*, u64x8};
+    use crate::numerics::simd::{dispatch, level};
+    use fearless_simd::{prelude::*, u64x8};
 
     /// Counter, key and output, from Random123's known-answer tests.
     const PUBLISHED: [([u64; 4], u64, [u64; 4]); 3] = [

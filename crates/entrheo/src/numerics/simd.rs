@@ -37,6 +37,31 @@ pub fn level() -> Level {
     *LEVEL
 }
 
+/// Evaluates `$work` with the token `$simd` of the instruction set `$level`, as the macro of
+/// `fearless_simd` does. It leaves out SSE4.2, whose copy of every kernel would lengthen the build.
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $work:expr) => {{
+        let level: fearless_simd::Level = $level;
+        #[cfg(target_arch = "x86_64")]
+        let outcome = if let Some(token) = level.as_avx512() {
+            $crate::numerics::simd::dispatch!(@with token, $simd => $work)
+        } else if let Some(token) = level.as_avx2() {
+            $crate::numerics::simd::dispatch!(@with token, $simd => $work)
+        } else {
+            let token = level.as_sse2().expect("x86-64 has SSE2");
+            $crate::numerics::simd::dispatch!(@with token, $simd => $work)
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let outcome = fearless_simd::dispatch!(level, $simd => $work);
+        outcome
+    }};
+    (@with $token:ident, $simd:pat => $work:expr) => {{
+        let $simd = $token;
+        fearless_simd::Simd::vectorize($token, #[inline(always)] || $work)
+    }};
+}
+pub(crate) use dispatch;
+
 /// The four operations, with constants on the right.
 pub trait Arithmetic:
     Copy
@@ -244,7 +269,8 @@ const INTEGER_SHIFT: f64 = (3u64 << 51) as f64;
 
 /// 1/0!, 1/1!, …
 const EXP_SERIES: [f64; 13] = {
-    let (mut series, mut k) = ([1.0; 13], 1);
+    let mut series = [1.0; 13];
+    let mut k = 1;
     while k < 13 {
         series[k] = series[k - 1] / k as f64;
         k += 1;
@@ -254,7 +280,8 @@ const EXP_SERIES: [f64; 13] = {
 
 /// 2/1, 2/3, 2/5, …: the series of 2 atanh(z)/z in z².
 const LN_SERIES: [f64; 10] = {
-    let (mut series, mut k) = ([0.0; 10], 0);
+    let mut series = [0.0; 10];
+    let mut k = 0;
     while k < 10 {
         series[k] = 2.0 / (2 * k + 1) as f64;
         k += 1;
@@ -313,7 +340,6 @@ impl<S: Simd> Real for Lanes<S> {
 #[cfg(test)]
 mod tests {
     use super::{Block, Lanes, Real, level};
-    use fearless_simd::dispatch;
 
     #[test]
     fn exp_and_ln_match_the_standard_library() {

@@ -100,7 +100,8 @@ impl<T: Real> Sym<T> {
 
     #[inline(always)]
     pub fn rows(&self) -> Tensor<T> {
-        let ([xx, yy, zz], [yz, xz, xy]) = (self.diag, self.off);
+        let [xx, yy, zz] = self.diag;
+        let [yz, xz, xy] = self.off;
         [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
     }
 
@@ -159,7 +160,9 @@ impl<T: Real> Sym<T> {
     /// The adjugate and the determinant.
     #[inline(always)]
     pub fn adjugate(&self) -> (Self, T) {
-        let (d, o, mut out) = (&self.diag, &self.off, *self);
+        let d = &self.diag;
+        let o = &self.off;
+        let mut out = *self;
         for m in 0..3 {
             let (i, j) = OTHERS[m];
             (out.diag[m], out.off[m]) = (d[i] * d[j] - o[m] * o[m], o[i] * o[j] - d[m] * o[m]);
@@ -169,7 +172,8 @@ impl<T: Real> Sym<T> {
 
     #[inline(always)]
     pub fn apply(&self, v: &[T; 3]) -> [T; 3] {
-        let (d, o) = (&self.diag, &self.off);
+        let d = &self.diag;
+        let o = &self.off;
         [dot(&[d[0], o[2], o[1]], v), dot(&[o[2], d[1], o[0]], v), dot(&[o[1], o[0], d[2]], v)]
     }
 
@@ -229,6 +233,16 @@ pub(crate) fn dot<T: Real>(a: &[T; 3], b: &[T; 3]) -> T {
     a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
 }
 
+/// The same tensor in every lane of `like`.
+#[inline(always)]
+pub(crate) fn splat<T: Real>(a: &Tensor, like: T) -> Tensor<T> {
+    let mut out = [[like; 3]; 3];
+    for (lanes, entry) in out.as_flattened_mut().iter_mut().zip(a.as_flattened()) {
+        *lanes = like.constant(*entry);
+    }
+    out
+}
+
 /// √(A : A).
 #[inline(always)]
 pub(crate) fn norm<T: Real>(a: &Tensor<T>) -> T {
@@ -267,7 +281,7 @@ pub(crate) fn convected(kappa: &Tensor, c: &Sym) -> Sym {
 #[inline(always)]
 pub(crate) fn definiteness<T: Real>(c: &Sym<T>) -> T {
     let minor = c.diag[0] * c.diag[1] - c.off[2] * c.off[2];
-    let (u, v) =
-        (c.diag[0] * c.off[0] - c.off[2] * c.off[1], c.diag[0] * c.diag[2] - c.off[1] * c.off[1]);
+    let u = c.diag[0] * c.off[0] - c.off[2] * c.off[1];
+    let v = c.diag[0] * c.diag[2] - c.off[1] * c.off[1];
     least(least(c.diag[0], minor), minor * v - u * u)
 }

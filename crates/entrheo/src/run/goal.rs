@@ -44,7 +44,7 @@ impl Goal {
 }
 
 /// Quantities that are linear in the rows of a run.
-pub trait Gauge {
+pub trait Functionals {
     fn read(&self, rows: &[State]) -> Vec<f64>;
 
     fn goals(&self, values: &[f64]) -> Vec<Goal>;

@@ -164,7 +164,8 @@ impl Problem {
             ));
         }
         if start.trace() >= self.polymer.b() {
-            let (trace, b) = (Short(start.trace()), Short(self.polymer.b()));
+            let trace = Short(start.trace());
+            let b = Short(self.polymer.b());
             return refuse(format!(
                 "the start tensor has trace {trace}, but a spring stays below b = {b}; lower the trace or raise b"
             ));
@@ -272,7 +273,8 @@ impl Problem {
 
     /// The largest strain with a memory of λ_H, up to one. It stays small in a flow that reverses.
     fn remembered_strain(&self) -> f64 {
-        let (mut strain, mut largest) = (tensor::ZERO, 0.0_f64);
+        let mut strain = tensor::ZERO;
+        let mut largest = 0.0_f64;
         for segment in self.segments.iter() {
             let width = 0.25 * (segment.end - segment.start);
             let gain = -(-width).exp_m1();

@@ -10,17 +10,21 @@ use crate::report::table::Table;
 
 /// A time at which something is to be recorded.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Due {
+pub(crate) struct OutputTime {
     pub time: f64,
     pub row: bool,
     pub snapshot: bool,
 }
 
 /// The rows and snapshots of a problem, in order of time.
-pub(crate) fn schedule(problem: &Problem) -> Vec<Due> {
-    let rows = problem.times.iter().map(|&time| Due { time, row: true, snapshot: false });
-    let mut all: Vec<Due> = rows
-        .chain(problem.snapshots.iter().map(|&time| Due { time, row: false, snapshot: true }))
+pub(crate) fn schedule(problem: &Problem) -> Vec<OutputTime> {
+    let rows = problem.times.iter().map(|&time| OutputTime { time, row: true, snapshot: false });
+    let mut all: Vec<OutputTime> = rows
+        .chain(problem.snapshots.iter().map(|&time| OutputTime {
+            time,
+            row: false,
+            snapshot: true,
+        }))
         .collect();
     all.sort_by(|a, b| a.time.total_cmp(&b.time));
     all.dedup_by(|later, earlier| {

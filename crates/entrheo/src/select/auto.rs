@@ -1,7 +1,7 @@
 //! Picks the cheapest method that meets a tolerance.
 
 use super::estimate::{
-    EXACT_STEPS, Yardstick, by_rows, nearly_hookean, peak_stress, smoothed, with_estimate,
+    EXACT_STEPS, ShellReference, by_rows, nearly_hookean, peak_stress, smoothed, with_estimate,
 };
 use super::method::Method;
 use crate::methods::brownian::Brownian;
@@ -94,22 +94,25 @@ impl Search<'_> {
     }
 
     fn closures(&mut self) -> Result<bool> {
-        let (problem, is_hookean) = (self.problem, self.problem.polymer.is_hookean());
+        let problem = self.problem;
+        let is_hookean = self.problem.polymer.is_hookean();
         let gaussian = problem.solve(Gaussian::new());
         let finite = match &gaussian {
             Ok(solution) if is_hookean => nearly_hookean(problem, solution)?,
             Err(_) if is_hookean => return gaussian.map(|_| false),
             _ => problem.clone(),
         };
-        let Some(yardstick) = self
-            .attempt(&Candidate::new("closures"), Yardstick::new(&finite, &Shells::new(), true))?
+        let Some(reference) = self.attempt(
+            &Candidate::new("closures"),
+            ShellReference::new(&finite, &Shells::new(), true),
+        )?
         else {
             return Ok(false);
         };
         let order = |order: usize| MaxEnt::new(order).and_then(|method| problem.solve(method));
-        let shells = |index: usize| Ok(yardstick.runs[index].clone());
+        let shells = |index: usize| Ok(reference.runs[index].clone());
         let mut gaussian = Some(gaussian);
-        let count = yardstick.count;
+        let count = reference.count;
         let ladder: [(Candidate, &mut dyn FnMut() -> Result<Solution>); 6] = [
             (Candidate::new("gaussian"), &mut || {
                 gaussian.take().unwrap_or_else(|| Err(Error::interrupted()))
@@ -129,7 +132,7 @@ impl Search<'_> {
                 continue;
             }
             if let Some(solution) = self.attempt(&name, run())? {
-                let errors = yardstick.errors(&solution);
+                let errors = reference.errors(&solution);
                 if self.weigh(name, with_estimate(solution, errors)) {
                     return Ok(true);
                 }
@@ -167,7 +170,8 @@ impl Search<'_> {
     /// ⟨Q⁴⟩/⟨Q²⟩² is at most 3, so real springs stiffen at most as a mean-field one with b/3 does.
     fn gaussian(&mut self) -> Result<bool> {
         let (polymer, plain) = (&self.problem.polymer, self.problem.plain());
-        let (solution, mut others) = (self.problem.solve(Gaussian::new())?, Vec::new());
+        let solution = self.problem.solve(Gaussian::new())?;
+        let mut others = Vec::new();
         if !polymer.is_free_draining() {
             others.push(plain.solve(Gaussian::new().with_averaging(Averaging::Consistent))?);
         }
@@ -190,10 +194,8 @@ impl Search<'_> {
             let solution = problem.solve(Method::from(
                 Brownian::new().with_ensemble(ensemble)?.with_variance_reduction(reduced),
             ))?;
-            let (noise, peak) = (
-                by_rows(&solution, |name, row| 3.0 * solution[&format!("{name}_se")][row]),
-                peak_stress(&solution),
-            );
+            let noise = by_rows(&solution, |name, row| 3.0 * solution[&format!("{name}_se")][row]);
+            let peak = peak_stress(&solution);
             let share = noise.iter().copied().fold(0.0, f64::max) / peak.max(1e-6);
             Ok((
                 with_estimate(
@@ -203,7 +205,8 @@ impl Search<'_> {
                 share,
             ))
         };
-        let (mut pilot, mut reduced) = (run(PILOT, false)?, false);
+        let mut pilot = run(PILOT, false)?;
+        let mut reduced = false;
         if problem.start.is_none() && pilot.1 > 0.1 {
             let twins = run(PILOT, true)?;
             if twins.1 < 0.7 * pilot.1 {
@@ -212,10 +215,8 @@ impl Search<'_> {
         }
         let springs = (polymer.beads() - 1) as f64;
         let cost = pilot.0.steps.max(1) as f64 * Brownian::step_cost(polymer);
-        let (allowed, most) = (
-            (MARGIN * self.tolerance - BROWNIAN_BIAS).max(0.2 * BROWNIAN_BIAS),
-            (MAX_BROWNIAN_WORK / cost).min(2e7 / springs),
-        );
+        let allowed = (MARGIN * self.tolerance - BROWNIAN_BIAS).max(0.2 * BROWNIAN_BIAS);
+        let most = (MAX_BROWNIAN_WORK / cost).min(2e7 / springs);
         let mut ensemble = PILOT;
         // The noise inflates a small ensemble's peak, so one forecast may fall short.
         while pilot.1 > allowed && (ensemble as f64) < 0.8 * most {
@@ -279,7 +280,8 @@ impl Solve for Auto {
         problem.outputs.clear();
         let mut search =
             Search { problem: &problem, tolerance: self.tolerance, rejected: vec![], best: None };
-        let (is_met, tolerance) = (search.run(self.is_loose())?, percent(self.tolerance));
+        let is_met = search.run(self.is_loose())?;
+        let tolerance = percent(self.tolerance);
         let (chosen, _, solution) =
             search.best.ok_or_else(|| Error::failed("no method could solve this case"))?;
         if !is_met {

@@ -2,7 +2,7 @@
 //!
 //! A closure errs in the length and in the direction. Doubling the shells shows the first error,
 //! and adding fourth moments the second. The best of these runs, extrapolated in the spacing, is
-//! the yardstick for any other, and a share of both changes is added for its own error.
+//! the reference for any other, and a share of both changes is added for its own error.
 
 use crate::methods::shells::Shells;
 use crate::model::polymer::Spring;
@@ -26,7 +26,7 @@ const SHELL_STEPS: f64 = 2e-3;
 pub const EXACT_STEPS: f64 = 1e-5;
 const OF_LARGEST: f64 = 0.2;
 
-pub struct Yardstick {
+pub struct ShellReference {
     /// Rank 2 on some shells and on twice as many, and rank 4 on those.
     pub runs: [Solution; 3],
     pub count: usize,
@@ -55,13 +55,15 @@ pub fn with_estimate(mut solution: Solution, estimate: Vec<f64>) -> Solution {
     solution
 }
 
-impl Yardstick {
+impl ShellReference {
     /// From the resolution of `shells` up. Rank 4 can take very short steps on a thin distribution
     /// that tumbles; if `hurried`, that is a failure.
     pub fn new(problem: &Problem, shells: &Shells, hurried: bool) -> Result<Self> {
         let count = shells.coarse_count(problem)?;
         let run = |count: usize| Shells::exactly(count, 2).run(problem);
-        let (coarse, fine, richest) = (run(count)?, run(2 * count)?, Shells::exactly(2 * count, 4));
+        let coarse = run(count)?;
+        let fine = run(2 * count)?;
+        let richest = Shells::exactly(2 * count, 4);
         let rich = match (problem.polymer.dimensions(), hurried) {
             (1, _) => fine.clone(),
             (_, true) => richest.run_within(problem, 500 + 3 * fine.steps / 2)?,
@@ -118,11 +120,11 @@ pub fn attach(problem: &Problem, shells: &Shells, solution: Solution) -> Result<
     let errors = match (problem.polymer.is_hookean(), problem.polymer.is_free_draining()) {
         (true, true) => Ok(vec![EXACT_STEPS * peak_stress(&solution); solution.table.rows()]),
         (true, false) => {
-            Yardstick::new(&nearly_hookean(&problem.plain(), &solution)?, shells, false)
-                .map(|yardstick| yardstick.errors(&solution))
+            ShellReference::new(&nearly_hookean(&problem.plain(), &solution)?, shells, false)
+                .map(|reference| reference.errors(&solution))
         }
-        (false, _) => Yardstick::new(&problem.plain(), shells, false)
-            .map(|yardstick| yardstick.errors(&solution)),
+        (false, _) => ShellReference::new(&problem.plain(), shells, false)
+            .map(|reference| reference.errors(&solution)),
     };
     match errors {
         Ok(errors) => Ok(with_estimate(solution, errors)),

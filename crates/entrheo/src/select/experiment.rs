@@ -2,7 +2,7 @@
 
 use crate::model::polymer::Polymer;
 use crate::report::error::Result;
-use crate::run::goal::{Gauge, Goal};
+use crate::run::goal::{Functionals, Goal};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 
@@ -56,7 +56,7 @@ pub trait Protocol: Sync {
     }
 
     /// The same quantities by a second formula for the stress.
-    fn second_opinion(&self, _bins: &[State]) -> Option<Vec<f64>> {
+    fn by_second_formula(&self, _bins: &[State]) -> Option<Vec<f64>> {
         None
     }
 
@@ -107,9 +107,9 @@ pub fn binned(protocol: &dyn Protocol, rows: &[State]) -> Vec<State> {
 }
 
 /// A protocol, as a function of the rows.
-pub struct RowGauge<'a>(pub &'a dyn Protocol);
+pub struct RowFunctionals<'a>(pub &'a dyn Protocol);
 
-impl Gauge for RowGauge<'_> {
+impl Functionals for RowFunctionals<'_> {
     fn read(&self, rows: &[State]) -> Vec<f64> {
         self.0.read(&binned(self.0, rows))
     }

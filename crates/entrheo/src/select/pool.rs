@@ -114,14 +114,15 @@ impl<'a> Pool<'a> {
         };
         let transients =
             self.protocol.earlier(bins).map(|earlier| gap(earlier.values, earlier.remainder));
-        let gaps = self.protocol.second_opinion(bins).map(|other| gap(other, 1.0));
+        let gaps = self.protocol.by_second_formula(bins).map(|other| gap(other, 1.0));
         [values, transients.unwrap_or_default(), gaps.unwrap_or_default()]
     }
 
     /// The sums of the readings of one twin's `trajectories` in each batch, and their steps.
     fn run(&self, twin: &Twin, trajectories: Range<usize>) -> Result<(Vec<Readings>, usize)> {
         let (protocol, bins) = (self.protocol, self.protocol.bins());
-        let (problem, sizes) = (protocol.problem(), bin_sizes(&bins));
+        let problem = protocol.problem();
+        let sizes = bin_sizes(&bins);
         let run =
             self.method.batch_sums(problem, &bins, twin, trajectories, protocol.wants_ends())?;
         let of_batch = |(batch, sums): (usize, &Vec<State>)| {

@@ -84,7 +84,8 @@ fn sampled_within(experiment: &dyn Experiment, tolerance: f64, budget: f64) -> R
 
 /// The kinetic equation, by the first route that resolves the leading quantities.
 fn kinetic(experiment: &dyn Experiment, auto: &Auto, limits: Limits) -> Result<Measurement> {
-    let (polymer, tolerance) = (experiment.polymer(), auto.tolerance);
+    let polymer = experiment.polymer();
+    let tolerance = auto.tolerance;
     if is_gaussian(polymer) {
         return stepped(experiment, polymer, &Gaussian::new().into(), tolerance);
     }
@@ -129,7 +130,8 @@ pub fn measure(
     limits: Limits,
     reference: impl FnOnce() -> Result<Measurement>,
 ) -> Result<Measurement> {
-    let (polymer, tolerance) = (experiment.polymer(), tolerance(method));
+    let polymer = experiment.polymer();
+    let tolerance = tolerance(method);
     match method {
         Method::Auto(auto) => kinetic(experiment, auto, limits),
         Method::Gaussian(_) => stepped(experiment, polymer, method, tolerance),

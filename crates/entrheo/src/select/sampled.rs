@@ -101,7 +101,8 @@ fn judged(
             .with_advice("lower dt, or use a finite spring"));
     }
     let goals = protocol.goals(&values);
-    let (factor, bias) = (coverage(pool.batches()), method.bias(protocol.problem()));
+    let factor = coverage(pool.batches());
+    let bias = method.bias(protocol.problem());
     let beyond_noise = |estimates: &[[f64; 2]], index: usize| {
         estimates.get(index).map_or(0.0, |[mean, error]| (mean.abs() - factor * error).max(0.0))
     };
@@ -134,7 +135,8 @@ fn judged(
 
 /// The ensemble that brings the quantities to their goals, as far as the `affordable` one can.
 fn needed(found: &Measurement, pool: &Pool, tolerance: f64, affordable: f64) -> usize {
-    let (count, affordable) = (pool.count as f64, affordable.min(MAX_ENSEMBLE));
+    let count = pool.count as f64;
+    let affordable = affordable.min(MAX_ENSEMBLE);
     // A small ensemble misses rare molecules, and so understates its error.
     let least = (LEAST_WORK / pool.cost()).min(ENOUGH);
     let for_quantity = |index: usize| {

@@ -1,6 +1,6 @@
 //! Experiments by methods without noise. Their errors are the changes that coarser runs make.
 
-use super::experiment::{Effort, Experiment, Protocol, RowGauge, binned};
+use super::experiment::{Effort, Experiment, Protocol, RowFunctionals, binned};
 use super::measurement::Measurement;
 use super::method::Method;
 use crate::methods::fokker_planck::FokkerPlanck;
@@ -100,8 +100,13 @@ pub fn gridded(
     let name = Method::from(method.clone());
     name.check(&problem)?;
     let rough = protocol.has_step_error().then(|| loosened(&problem));
-    let (run, errors) =
-        method.measure(&problem, rough.as_ref(), &RowGauge(&*protocol), tolerance, acceptable)?;
+    let (run, errors) = method.measure(
+        &problem,
+        rough.as_ref(),
+        &RowFunctionals(&*protocol),
+        tolerance,
+        acceptable,
+    )?;
     measured(&*protocol, &name, run, &errors)
 }
 

@@ -13,14 +13,16 @@ fn rows(polymer: Polymer, flow: Flow, until: f64, samples: usize) -> Problem {
 /// Allows four standard errors, and a relative `bias`.
 #[track_caller]
 fn assert_estimates(table: &Table, column: &str, row: usize, want: f64, bias: f64) {
-    let (got, error) = (table[column][row], table[&format!("{column}_se")][row]);
+    let got = table[column][row];
+    let error = table[&format!("{column}_se")][row];
     let allowed = 4.0 * error + bias * want.abs();
     assert!((got - want).abs() <= allowed, "{column}[{row}] = {got} ± {error}, not {want}");
 }
 
 #[test]
 fn rouse_chains_match_the_analytic_result() {
-    let (beads, rate) = (6, 0.3);
+    let beads = 6;
+    let rate = 0.3;
     let case = rows(chain(Polymer::hookean(), beads), Flow::shear(rate), 12.0, 6);
     let table = case.solve(ensemble(20_000).with_variance_reduction(true)).unwrap().table;
     for (row, &t) in table["t"].iter().enumerate() {
@@ -118,10 +120,10 @@ fn a_start_has_its_conformation_and_the_canonical_stress() {
     for (polymer, start) in starts {
         let case = rows(polymer, Flow::uniaxial(0.0), 1e-9, 1).with_start(start).unwrap();
         let (got, want) = (case.solve(ensemble(40_000)).unwrap(), case.solve(order(1)).unwrap());
-        for (name, values) in want.table.columns() {
-            if name.starts_with("c_") || name.starts_with("tau_") {
-                assert_estimates(&got.table, name, 0, values[0], 0.0);
-            }
+        let columns: Vec<_> = want.table.tensor("c_").chain(want.table.tensor("tau_")).collect();
+        assert!(columns.len() >= 2);
+        for (name, values) in columns {
+            assert_estimates(&got.table, name, 0, values[0], 0.0);
         }
     }
 }
@@ -139,6 +141,7 @@ fn standard_errors_cover_the_truth_as_often_as_they_should() {
             [|run| &run.table, |run| run.field("average").unwrap()];
         for table in tables {
             let row = table(&truth).rows() - 1;
+            assert!(table(&truth)["tau_xy_se"][row] > 1e-12);
             for (name, errors) in table(&truth).columns().filter(|column| column.0.ends_with("_se"))
             {
                 // Shear leaves some components equal to their twins', without any noise.
@@ -196,7 +199,8 @@ fn hydrodynamics_agrees_with_a_high_order_closure_in_moderate_shear() {
 #[test]
 fn a_taut_chain_obeys_giesekus_relation() {
     // In steady flow τ = 2 Σ_μ (κ·⟨r_μ r_μ⟩ + its transpose), and a taut chain lies along x.
-    let (beads, rate) = (8, 2.0);
+    let beads = 8;
+    let rate = 2.0;
     let case = rows(chain(fene(10.0), beads), Flow::uniaxial(rate), 8.0, 1);
     let solution = case.solve(ensemble(500).with_average_from(6.0).unwrap()).unwrap();
     let expected = 4.0 * rate * beads as f64 * last(&solution, "gyration_radius").powi(2);
@@ -216,7 +220,10 @@ fn the_histogram_at_rest_is_maxwellian() {
     let solution = case.solve(ensemble(100_000)).unwrap();
     let field = solution.field("distribution").unwrap();
     assert_close(field["density"].iter().sum::<f64>() * 2.0 * field["length"][0], 1.0, 1e-12);
-    for (bin, q) in field["length"].iter().enumerate().filter(|bin| (0.3..3.5).contains(bin.1)) {
+    let bins: Vec<_> =
+        field["length"].iter().enumerate().filter(|bin| (0.3..3.5).contains(bin.1)).collect();
+    assert!(bins.len() > 50, "{}", bins.len());
+    for (bin, q) in bins {
         assert_estimates(
             field,
             "density",

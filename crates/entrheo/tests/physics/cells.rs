@@ -30,14 +30,15 @@ fn steps_converge_at_second_order_to_the_method_of_a_run() {
     let methods: [(Method, f64); 3] =
         [(Gaussian::new().into(), 1e-5), (order(1).into(), 2e-4), (Shells::new().into(), 1e-2)];
     for (model, (method, limit)) in MODELS.into_iter().zip(methods) {
-        let (cells, flow) = (cells(model, &fene(30.0)), Flow::new(SKEW, 2.0));
+        let cells = cells(model, &fene(30.0));
+        let flow = Flow::new(SKEW, 2.0);
         let at = |steps: usize| {
             stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1.5 / steps as f64, steps))
         };
         // The shells' hops are stiff, so their order shows only in shorter steps.
         let steps = if matches!(model, CellModel::Shells(_)) { 200 } else { 80 };
-        let (fine, run) =
-            (at(4 * steps), problem(fene(30.0), flow.clone(), 1.5).solve(method).unwrap());
+        let fine = at(4 * steps);
+        let run = problem(fene(30.0), flow.clone(), 1.5).solve(method).unwrap();
         assert_close(distance(at(steps), at(2 * steps)) / distance(at(2 * steps), fine), 4.0, 0.15);
         assert_below(
             distance(fine, COMPONENTS.map(|(name, ..)| last(&run, &format!("tau_{name}")))),
@@ -96,8 +97,10 @@ fn the_fast_map_holds_up_to_full_stretch() {
 
 #[test]
 fn the_indicator_is_the_relative_defect() {
-    let (polymer, flow) = (fene(30.0), Flow::new(SKEW, 3.0));
-    let (cells, mut got) = (cells(CellModel::MaxEnt, &polymer), [0.0]);
+    let polymer = fene(30.0);
+    let flow = Flow::new(SKEW, 3.0);
+    let cells = cells(CellModel::MaxEnt, &polymer);
+    let mut got = [0.0];
     let run = problem(polymer.clone(), flow.clone(), 0.6).solve(order(1)).unwrap();
     let state = COMPONENTS.map(|(name, ..)| last(&run, &format!("c_{name}")));
     cells.indicator(&state, flow.kappa(0.0).as_flattened(), &mut got).unwrap();
@@ -120,10 +123,11 @@ fn a_bad_cell_is_named_and_spoils_no_other() {
         .into_iter()
         .chain([(CellModel::Gaussian, Polymer::hookean())])
     {
-        let (cells, kappa) = (cells(model, &polymer), Flow::shear(2.0).kappa(0.0));
+        let cells = cells(model, &polymer);
+        let kappa = Flow::shear(2.0).kappa(0.0);
         let size = cells.rest_state().len();
-        let (mut states, mut gradients) =
-            (cells.rest_state().repeat(11), kappa.as_flattened().repeat(11));
+        let mut states = cells.rest_state().repeat(11);
+        let mut gradients = kappa.as_flattened().repeat(11);
         (gradients[9 * 2], states[4 * size], states[10 * size]) = (f64::NAN, -0.01, f64::INFINITY);
         let mut expected = vec![2, 4, 10];
         if polymer == Polymer::hookean() {

@@ -16,7 +16,8 @@ fn averaged(averaging: Averaging) -> Gaussian {
 
 #[test]
 fn a_hookean_dumbbell_has_the_known_viscosities() {
-    let (h_star, rate) = (0.15, 1e-4);
+    let h_star = 0.15;
+    let rate = 1e-4;
     let polymer = chain_with(Polymer::hookean(), 2, Hydrodynamics::Oseen(h_star));
     for (&averaging, share) in Averaging::ALL.iter().zip([1.0, 1.0, 0.7]) {
         let exact = 1.0 / (1.0 - share * SQRT_2 * h_star);
@@ -25,6 +26,7 @@ fn a_hookean_dumbbell_has_the_known_viscosities() {
         assert_close(last(&solution, "tau_xy") / rate, exact, 1e-6);
         assert_close(averaged(averaging).longest_time(&polymer).unwrap(), exact, 1e-6);
     }
+    // From a separate solver of the moment equations; see docs/validation.md.
     let solution = problem(polymer, Flow::shear(1.0), 60.0).solve(Gaussian::new()).unwrap();
     assert_close(last(&solution, "tau_xy"), 1.135532, 1e-6);
     assert_close(last(&solution, "tau_xx") - last(&solution, "tau_yy"), 2.564832, 1e-6);
@@ -39,7 +41,8 @@ fn normal_modes_and_the_coupled_equations_give_rouse() {
             problem(chain_with(polymer, 12, Hydrodynamics::None), Flow::shear(0.05), 800.0);
         problem.with_output(Output::Multipliers).solve(Gaussian::new()).unwrap()
     };
-    let (modal, coupled) = (run(Polymer::hookean()), run(fene(1e11)));
+    let modal = run(Polymer::hookean());
+    let coupled = run(fene(1e11));
     assert_close(last(&modal, "tau_xy") / 0.05, (beads * beads - 1.0) / 3.0, 1e-6);
     assert_close(modal["gyration_radius"][0].powi(2), (beads * beads - 1.0) / (2.0 * beads), 1e-12);
     for prefix in ["tau_", "c_", "entropy", "entropy_production", "gyration_radius"] {
@@ -47,6 +50,7 @@ fn normal_modes_and_the_coupled_equations_give_rouse() {
     }
     for (field, column) in [("stretch", "length"), ("multipliers", "xy")] {
         let [a, b] = [&modal, &coupled].map(|solution| &solution.field(field).unwrap()[column]);
+        assert_eq!(a.len(), b.len());
         a.iter().zip(b).for_each(|(x, y)| assert_below(x - y, 1e-5 * peak(b)));
     }
 }
@@ -94,8 +98,8 @@ fn the_variance_vanishes_unless_the_diffusion_fluctuates() {
     let problem = problem.with_output(Output::DefectNorm).with_snapshots(&[5.0]).unwrap();
     for &averaging in Averaging::ALL {
         let solution = problem.solve(averaged(averaging)).unwrap();
-        let (norm, field) =
-            (&solution["defect_norm"], peak(&solution.field("slice").unwrap()["defect"]));
+        let norm = &solution["defect_norm"];
+        let field = peak(&solution.field("slice").unwrap()["defect"]);
         assert_below(norm[0], 1e-9);
         assert!(if averaging == Averaging::Fluctuating {
             norm[2] > 0.01 && field > 1e-6

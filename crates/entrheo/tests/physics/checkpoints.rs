@@ -33,9 +33,11 @@ fn a_run_that_is_stopped_again_and_again_equals_the_unbroken_one() {
     for polymer in [fene(20.0), with_rpy(chain(fene(20.0), 3), 0.2)] {
         let (case, method) = full_case(polymer, 300);
         let whole = case.solve(method.clone()).unwrap();
-        let (method, mut stops) = (method.with_checkpoints(Arc::new(Memory::default())), 0);
+        let method = method.with_checkpoints(Arc::new(Memory::default()));
+        let mut stops = 0;
         let resumed = loop {
-            let (polls, patience) = (AtomicUsize::new(0), 1 + stops);
+            let polls = AtomicUsize::new(0);
+            let patience = 1 + stops;
             let monitor = Arc::new(move |_| polls.fetch_add(1, Ordering::Relaxed) < patience);
             match case.clone().with_monitor(monitor).solve(method.clone()) {
                 Ok(solution) => break solution,
@@ -53,11 +55,13 @@ fn a_run_that_is_stopped_again_and_again_equals_the_unbroken_one() {
 
 #[test]
 fn a_garbled_checkpoint_with_a_right_checksum_is_refused_or_run() {
-    let ((case, method), store) = (full_case(fene(20.0), 16), Arc::new(Memory::default()));
+    let (case, method) = full_case(fene(20.0), 16);
+    let store = Arc::new(Memory::default());
     let method = method.with_checkpoints(store.clone());
     case.clone().with_monitor(Arc::new(|done| done < 0.5)).solve(method.clone()).unwrap_err();
     let good = store.load().unwrap().unwrap();
-    let (mut random, mut refused) = (fastrand::Rng::with_seed(4), 0);
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut refused = 0;
     let words = [0, 1, 7, 1 << 40, u64::MAX, 1e300_f64.to_bits(), (-1.0_f64).to_bits()];
     // Each place in turn, as the texts leave the words unaligned.
     for place in 0..good.len() - 12 {

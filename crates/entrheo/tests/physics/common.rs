@@ -1,4 +1,6 @@
-use entrheo::{Flow, Hydrodynamics, MaxEnt, Polymer, Problem, Rate, Solution, Spring, Tensor};
+use entrheo::{
+    Flow, Hydrodynamics, Level, MaxEnt, Polymer, Problem, Rate, Solution, Spring, Tensor,
+};
 use std::f64::consts::PI;
 
 pub const COMPONENTS: [(&str, usize, usize); 6] =
@@ -41,6 +43,7 @@ pub fn last(solution: &Solution, column: &str) -> f64 {
 }
 
 pub fn peak(values: &[f64]) -> f64 {
+    assert!(!values.is_empty() && values.iter().all(|value| !value.is_nan()), "{values:?}");
     values.iter().fold(0.0, |most, value| value.abs().max(most))
 }
 
@@ -62,9 +65,12 @@ pub fn gap(got: &Solution, want: &Solution, prefix: &str) -> f64 {
         .columns()
         .filter(|column| column.0.starts_with(prefix) && !column.0.ends_with("_se"))
     {
-        most = values.iter().zip(&got[name]).fold(most, |most, (a, b)| (a - b).abs().max(most));
+        assert_eq!(values.len(), got[name].len(), "{name}");
+        let gaps: Vec<f64> = values.iter().zip(&got[name]).map(|(a, b)| a - b).collect();
+        most = most.max(peak(&gaps));
         scale = scale.max(peak(values));
     }
+    assert!(scale > 0.0, "no column that starts with {prefix} has a value");
     most / scale
 }
 
@@ -96,7 +102,7 @@ pub fn assert_tensors_close(got: &Tensor, want: &Tensor, relative: f64) {
 }
 
 pub fn is_warned(solution: &Solution) -> bool {
-    solution.notes.iter().any(|note| note.starts_with("warning"))
+    solution.remarks.iter().any(|note| note.level == Level::Warning)
 }
 
 /// Row `row` of a column is within its stated error of `truth`, which is known to `known` of its
@@ -109,7 +115,8 @@ pub fn assert_resolved(
     known: f64,
     tolerance: f64,
 ) {
-    let (value, error) = (solution[name][row], solution[&format!("{name}_error")][row]);
+    let value = solution[name][row];
+    let error = solution[&format!("{name}_error")][row];
     assert!(
         (value - truth).abs() <= error + known * truth.abs(),
         "{name}[{row}] = {value} ± {error:e}, not {truth}"

@@ -27,7 +27,8 @@ fn a_short_pulse_late_in_a_quiet_run_is_felt() {
 
 #[test]
 fn stress_relaxes_after_a_stop_or_a_jump_in_a_table() {
-    let (on, off) = (Flow::shear(2.0).kappa(0.0), [[0.0; 3]; 3]);
+    let on = Flow::shear(2.0).kappa(0.0);
+    let off = [[0.0; 3]; 3];
     let table = Flow::history(&[(0.0, on), (1.0, on), (1.0, off), (3.0, off)]).unwrap();
     for stress in [table, Flow::shear(2.0).with_stop(1.0).unwrap()]
         .into_iter()

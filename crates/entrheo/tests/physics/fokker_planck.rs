@@ -6,6 +6,7 @@ fn steady(polymer: Polymer, flow: Flow, tolerance: f64) -> Solution {
     problem.solve(FokkerPlanck::new().with_tolerance(tolerance).unwrap()).unwrap()
 }
 
+/// The values are from a Galerkin solver in Jacobi polynomials and spherical harmonics.
 #[test]
 fn steady_shear_has_the_known_values() {
     let slow = steady(fene(50.0), Flow::shear(1.0), 1e-6);
@@ -65,8 +66,8 @@ fn exponentials_and_time_steps_agree_from_a_skew_start() {
 #[test]
 fn snapshots_match_the_exact_distribution() {
     let problem = problem(fene(20.0), Flow::planar(0.7), 200.0).with_snapshots(&[200.0]).unwrap();
-    let (kinetic, exact) =
-        (problem.solve(FokkerPlanck::new()).unwrap(), problem.solve(order(1)).unwrap());
+    let kinetic = problem.solve(FokkerPlanck::new()).unwrap();
+    let exact = problem.solve(order(1)).unwrap();
     let [got, want] =
         [&kinetic, &exact].map(|solution| &solution.field("slice").unwrap()["density"]);
     assert_below(

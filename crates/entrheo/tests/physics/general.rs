@@ -6,8 +6,8 @@ use entrheo::{Flow, General, Polymer, Spring, Variable};
 /// Q_i Q_j (Q²)^k, or (Q²)^k alone.
 fn monomial(name: String, axes: Option<(usize, usize)>, k: i32) -> Variable {
     Variable::new(name, move |q, gradient| {
-        let (s, factor) =
-            (q.iter().map(|x| x * x).sum::<f64>(), axes.map_or(1.0, |(i, j)| q[i] * q[j]));
+        let s = q.iter().map(|x| x * x).sum::<f64>();
+        let factor = axes.map_or(1.0, |(i, j)| q[i] * q[j]);
         for (gradient, q) in gradient.iter_mut().zip(q) {
             *gradient = factor * f64::from(2 * k) * s.powi(k - 1) * q;
         }
@@ -63,10 +63,9 @@ fn runs_agree() {
 fn states_agree_and_invert() {
     let polymer = with_rpy(fene(20.0), 0.2);
     let multipliers = [0.3, 0.25, -0.1, -0.2, 0.15, 0.05, 0.01, -0.02, 0.005, 0.004, 0.01, -0.03];
-    let (tuned, plain) = (
-        order(2).state(&polymer, &multipliers).unwrap(),
-        general(2, 6).with_quadrature(96, 24).unwrap().state(&polymer, &multipliers).unwrap(),
-    );
+    let tuned = order(2).state(&polymer, &multipliers).unwrap();
+    let plain =
+        general(2, 6).with_quadrature(96, 24).unwrap().state(&polymer, &multipliers).unwrap();
     assert_close(tuned.generating_function, plain.generating_function, 1e-8);
     assert_close(tuned.entropy, plain.entropy, 1e-8);
     assert_close(tuned.entropy_production, plain.entropy_production, 1e-8);

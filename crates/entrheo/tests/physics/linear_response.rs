@@ -117,7 +117,8 @@ fn sampled_moduli_cover_the_exact_ones() {
 
 #[test]
 fn a_kinetic_chain_has_its_exact_limits() {
-    let (b, beads) = (200.0, 5);
+    let b = 200.0;
+    let beads = 5;
     let found = moduli(&chain(fene(b), beads), Auto::new(), &[1e-4, 1.0, 1e4]);
     assert!(!is_warned(&found) && found["method"] == [5.0; 3]);
     assert_resolved(&found, ("g_double_prime", 0), 1e-4 * 8.0 * b / (b + 5.0), 0.0, 0.03);

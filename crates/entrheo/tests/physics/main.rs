@@ -12,6 +12,7 @@ mod general;
 mod linear_response;
 mod maxent;
 mod oscillation;
+mod reports;
 mod row_times;
 mod shells;
 mod short_chains;

@@ -16,6 +16,7 @@ fn potential_flow_ends_in_the_exact_state_with_no_defect() {
         assert_below(last(&solution, "defect_moment"), 1e-8 * 20.0_f64.powi(n as i32 + 1));
         assert_below(last(&solution, "defect_norm"), 1e-6);
     }
+    // By quadrature of Ψ_eq exp(κ:QQ).
     for (rate, viscosity) in [(0.5, 8.38357), (1.0, 45.6236), (2.0, 73.3152), (5.0, 89.3762)] {
         let solution = problem(fene(50.0), Flow::uniaxial(rate), 200.0).solve(order(3)).unwrap();
         assert_close(
@@ -28,7 +29,8 @@ fn potential_flow_ends_in_the_exact_state_with_no_defect() {
 
 #[test]
 fn weak_shear_gives_the_zero_rate_limits() {
-    let (b, rate) = (50.0, 1e-4);
+    let b = 50.0;
+    let rate = 1e-4;
     let solution = problem(fene(b), Flow::shear(rate), 30.0).solve(order(3)).unwrap();
     assert_close(solution["c_xx"][0], b / (b + 5.0), 1e-9);
     assert_close(last(&solution, "tau_xy") / rate, b / (b + 5.0), 1e-6);
@@ -69,14 +71,15 @@ fn entropy_never_falls_at_rest() {
 
 #[test]
 fn entropy_changes_by_production_minus_work() {
-    let (samples, until) = (2000, 4.0);
+    let samples = 2000;
+    let until = 4.0;
     let problem = problem(with_rpy(fene(30.0), 0.2), Flow::new(SKEW, rate("3*sin(t)")), until)
         .with_samples(samples)
         .unwrap();
     let solution = problem.solve(order(3)).unwrap();
     let change = |row: usize| {
-        let (kappa, stress) =
-            (problem.flow().kappa(solution["t"][row]), tensor(&solution, "tau", row));
+        let kappa = problem.flow().kappa(solution["t"][row]);
+        let stress = tensor(&solution, "tau", row);
         solution["entropy_production"][row]
             - (0..9).map(|n| kappa[n / 3][n % 3] * stress[n / 3][n % 3]).sum::<f64>()
     };
@@ -177,7 +180,9 @@ fn density(solution: &Solution, row: usize) -> impl Fn([f64; 3]) -> f64 + use<> 
 
 #[test]
 fn the_defect_field_matches_its_definition_by_finite_differences() {
-    let (h_star, dt, h) = (0.2, 1e-3, 1e-3);
+    let h_star = 0.2;
+    let dt = 1e-3;
+    let h = 1e-3;
     let problem = problem(with_rpy(fene(20.0), h_star), Flow::new(SKEW, 2.0), 0.801)
         .with_samples(801)
         .unwrap();
@@ -214,7 +219,10 @@ fn the_defect_field_matches_its_definition_by_finite_differences() {
     };
 
     let slice = solution.field("slice").unwrap();
-    for point in (0..slice.rows()).step_by(7).filter(|point| slice["density"][*point] > 1e-9) {
+    let points: Vec<usize> =
+        (0..slice.rows()).step_by(7).filter(|point| slice["density"][*point] > 1e-9).collect();
+    assert!(points.len() > 100, "{}", points.len());
+    for point in points {
         let q = [slice["x"][point], slice["y"][point], 0.0];
         assert_below(
             slice["defect"][point] - slice["density"][point] * defect(q) / now(q),
@@ -242,6 +250,7 @@ fn the_defect_field_matches_its_definition_by_finite_differences() {
     assert_close(integral("defect", 6), solution["defect_moment"][800], 5e-3);
 }
 
+/// The value is from a quadrature of the defect's definition; docs/theory.md lists the correction.
 #[test]
 fn the_papers_defect_in_one_dimension_has_its_corrected_start() {
     let polymer = Polymer::new(Spring::Tan, 50.0).unwrap().with_dimensions(1).unwrap();

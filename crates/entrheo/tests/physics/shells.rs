@@ -83,7 +83,10 @@ fn the_estimate_has_the_size_of_the_error() {
                 problem.clone().with_output(Output::ErrorEstimate).solve(method).unwrap();
             let ratio = peak(&solution["error_estimate"])
                 / (gap(&solution, &truth, "tau_") * peak(&truth["tau_xx"]));
-            assert!((0.5..5.0).contains(&ratio), "{ratio}");
+            // The estimate covers the error, and adds at most the reference's own.
+            let error = gap(&solution, &truth, "tau_");
+            println!("RATIO {ratio} {error}");
+            assert!(ratio >= 1.0 && (ratio - 1.0) * error < 0.04, "{ratio} times {error}");
         }
     }
 }

@@ -66,9 +66,11 @@ fn metropolis(beads: usize, b: f64, rate: f64) -> [(f64, f64); 2] {
         (word >> 11) as f64 / (1_u64 << 53) as f64
     };
     let mut q = vec![[0.8 * b.sqrt(), 0.0, 0.0]; beads - 1];
-    let (mut level, mut batches) = (log_density(&q), [[0.0; 2]; BATCHES + 1]);
+    let mut level = log_density(&q);
+    let mut batches = [[0.0; 2]; BATCHES + 1];
     for step in 0..(BATCHES + 1) * MOVES {
-        let (spring, axis) = (step / 3 % q.len(), step % 3);
+        let spring = step / 3 % q.len();
+        let axis = step % 3;
         let old = q[spring][axis];
         q[spring][axis] += 4.0 * (uniform() - 0.5) * uniform();
         match log_density(&q) {
@@ -153,8 +155,8 @@ fn own_variables_agree_and_a_wrong_gradient_is_caught() {
     };
     let polymer = with_rpy(Polymer::new(Spring::Wormlike, 20.0).unwrap(), 0.2);
     let problem = case(polymer, 3, Flow::planar(0.6), 2.0);
-    let (own, built_in) =
-        (problem.solve(general(1.0)).unwrap(), problem.solve(coarse().with_seed(1)).unwrap());
+    let own = problem.solve(general(1.0)).unwrap();
+    let built_in = problem.solve(coarse().with_seed(1)).unwrap();
     for column in ["tau_xx", "c_xx", "entropy", "entropy_production"] {
         assert_agrees(&own, column, estimate(&built_in, column));
     }

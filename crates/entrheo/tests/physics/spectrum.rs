@@ -6,11 +6,12 @@ fn the_tan_spring_has_the_papers_closed_forms() {
     for b in [5.0, 50.0] {
         let modes = spectrum(&Polymer::new(Spring::Tan, b).unwrap().with_dimensions(1).unwrap(), 8)
             .unwrap();
-        let (functions, b1) =
-            (modes.field("eigenfunctions").unwrap(), 4.0 * b / std::f64::consts::PI.powi(2));
+        let functions = modes.field("eigenfunctions").unwrap();
+        let b1 = 4.0 * b / std::f64::consts::PI.powi(2);
         for n in 1..=8 {
             assert_close(modes["time"][n - 1], modes["exact_time"][n - 1], 1e-8);
-            let (got, want) = (&functions[&format!("mode_{n}")], &functions[&format!("exact_{n}")]);
+            let got = &functions[&format!("mode_{n}")];
+            let want = &functions[&format!("exact_{n}")];
             (0..140).for_each(|point| {
                 assert_below(got[point] - want[point], 1e-5 * peak(&want[..140]))
             });

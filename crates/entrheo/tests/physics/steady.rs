@@ -116,8 +116,8 @@ fn a_slow_transient_lengthens_the_run() {
     let at = |method: entrheo::Method| {
         Rheometer::new(fene(2000.0), method).unwrap().sweep(&Flow::uniaxial(1.0), &[0.5]).unwrap()
     };
-    let (sampled, exact) =
-        (at(Brownian::new().with_ensemble(2048).unwrap().into()), at(order(1).into()));
+    let sampled = at(Brownian::new().with_ensemble(2048).unwrap().into());
+    let exact = at(order(1).into());
     assert_below(sampled["eta_e"][0] - exact["eta_e"][0], sampled["eta_e_error"][0]);
     assert_below(sampled["eta_e_error"][0], 0.06 * exact["eta_e"][0]);
 }
@@ -151,8 +151,8 @@ fn the_limits_with_hydrodynamics_are_not_lost_in_noise() {
     };
     let sampled = || Brownian::new().with_ensemble(2048).unwrap().into();
     let dumbbell = with_rpy(fene(8.0), 0.3);
-    let (found, exact) =
-        (at_rest(dumbbell.clone(), sampled()), at_rest(dumbbell, Auto::new().into()));
+    let found = at_rest(dumbbell.clone(), sampled());
+    let exact = at_rest(dumbbell, Auto::new().into());
     for (name, tolerance) in [("eta", 0.08), ("psi1", 0.2), ("c_xx", 0.04)] {
         assert_resolved(&found, (name, 0), exact[name][0], 0.0, tolerance);
     }

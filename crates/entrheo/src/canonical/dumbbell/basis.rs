@@ -51,8 +51,9 @@ impl Recurrence {
     pub fn values<T: Arithmetic>(&self, s: T, degree: usize) -> ([T; DEGREES], [T; DEGREES]) {
         let (mut values, mut slopes) = ([s.constant(1.0); DEGREES], [s.constant(0.0); DEGREES]);
         for k in 0..degree {
-            let (shifted, before, scale) =
-                (s - self.level[k], k.saturating_sub(1), self.up[k].recip());
+            let shifted = s - self.level[k];
+            let before = k.saturating_sub(1);
+            let scale = self.up[k].recip();
             values[k + 1] = (shifted * values[k] - values[before] * self.down[k]) * scale;
             slopes[k + 1] =
                 (shifted.mul_add(slopes[k], values[k]) - slopes[before] * self.down[k]) * scale;
@@ -169,7 +170,9 @@ impl Basis {
     /// Rewrites states, the moments and then the multipliers, for the basis `new`.
     pub fn carry(&self, new: &Self, states: &mut [Vec<f64>]) {
         const MOST: usize = 6 * MAX_ORDER;
-        let (size, forward, back) = (self.size(), Change::new(self, new), Change::new(new, self));
+        let size = self.size();
+        let forward = Change::new(self, new);
+        let back = Change::new(new, self);
         let (mut rows, mut constants) = ([[0.0; MOST]; MOST], [0.0; MOST]);
         for k in 0..size {
             rows[k][k] = 1.0;

@@ -78,8 +78,12 @@ fn add_nodes<S: Simd>(
     factors: &mut Factors<Lanes<S>>,
     sums: &mut Sums,
 ) {
-    let (basis, s, axes) = (&integrand.basis, sphere.square, &sphere.shape.axes);
-    let (order, size, pairs) = (basis.order, basis.size(), basis.pairs());
+    let basis = &integrand.basis;
+    let s = sphere.square;
+    let axes = &sphere.shape.axes;
+    let order = basis.order;
+    let size = basis.size();
+    let pairs = basis.pairs();
     let (zero, one) = (s.constant(0.0), s.constant(1.0));
 
     let Factors { g, dg, .. } = factors;
@@ -169,15 +173,18 @@ fn add_nodes<S: Simd>(
     }
 
     // τ = ⟨Q ∇φ⟩ and ½ ⟨∇φ·D·∇φ⟩, with ∇φ = 2√s [u (u·Φ′·u) + (I − uu)·A·u].
-    let (a, pulling) = (sphere.shape.values, moments.weighted(&slope));
-    let (mut stress, mut production) = (pulling, pulling.contract(&slope) * along);
+    let a = sphere.shape.values;
+    let pulling = moments.weighted(&slope);
+    let mut stress = pulling;
+    let mut production = pulling.contract(&slope) * along;
     for m in 0..3 {
         let (i, j) = OTHERS[m];
         let torque = (a[i] - a[j]) * moments.fourth.off[m];
         (stress.diag[i], stress.diag[j]) = (stress.diag[i] + torque, stress.diag[j] - torque);
         production = (torque * across).mul_add(a[i] - a[j], production);
     }
-    let (stress, factor) = (stress.out_of_frame(axes), weight * (s + s));
+    let stress = stress.out_of_frame(axes);
+    let factor = weight * (s + s);
     factor.add_product_to(production, &mut sums.production);
     for m in 0..3 {
         factor.add_product_to(stress.diag[m], &mut sums.stress.diag[m]);

@@ -46,7 +46,8 @@ fn tensors_of(multipliers: &[f64], components: usize) -> Vec<Sym> {
 
 /// The variables Q_iQ_j s^k of the laboratory, in terms of the family's own.
 fn plain_variables(family: &Canonical) -> Vec<(Vec<f64>, f64)> {
-    let (components, size) = (family.polymer.components(), family.basis.size());
+    let components = family.polymer.components();
+    let size = family.basis.size();
     let unit = |index: usize| (0..size).map(|k| f64::from(k == index)).collect::<Vec<_>>();
     (0..size).map(|index| family.express(&tensors_of(&unit(index), components))).collect()
 }

@@ -23,7 +23,8 @@ pub const STATE_ORIGIN_SHARE: f64 = 1e-5;
 pub const NEGLIGIBLE: f64 = 24.0;
 
 const RULE: [(f64, f64); NODES] = {
-    let (mut rule, mut j) = ([(0.0, 0.0); NODES], 0);
+    let mut rule = [(0.0, 0.0); NODES];
+    let mut j = 0;
     while j < NODES {
         rule[j] = gauss::node(j, NODES);
         j += 1;
@@ -33,7 +34,8 @@ const RULE: [(f64, f64); NODES] = {
 
 /// Weighted values times these give the last two Legendre coefficients of the integrand.
 const TAILS: [[f64; NODES]; 2] = {
-    let (mut tails, mut j) = ([[0.0; NODES]; 2], 0);
+    let mut tails = [[0.0; NODES]; 2];
+    let mut j = 0;
     while j < NODES {
         (tails[0][j], tails[1][j]) = gauss::legendre(NODES - 1, 2.0 * RULE[j].0 - 1.0);
         j += 1;
@@ -65,7 +67,9 @@ impl Site {
         if polymer.is_hookean() {
             return Self { length: xi.exp_m1(), gap: 1.0, stretch: xi.exp(), energy: 0.0 };
         }
-        let (r, gap, limit) = (-(-xi).exp_m1(), (-xi).exp(), polymer.b().sqrt());
+        let r = -(-xi).exp_m1();
+        let gap = (-xi).exp();
+        let limit = polymer.b().sqrt();
         Self {
             length: limit * r,
             gap,
@@ -110,7 +114,9 @@ impl Panel {
         let mut panel = Self { low, high, ..Self::default() };
         let log_width = (high - low).ln();
         for (j, (xi, _)) in nodes(low, high).enumerate() {
-            let (site, block, lane) = (Site::new(polymer, xi), j / LANES, j % LANES);
+            let site = Site::new(polymer, xi);
+            let block = j / LANES;
+            let lane = j % LANES;
             panel.square[block].0[lane] = site.length * site.length;
             panel.log_measure[block].0[lane] = site.log_measure(polymer.dimensions()) + log_width;
             [panel.diffusion[0][block].0[lane], panel.diffusion[1][block].0[lane]] =
@@ -128,7 +134,8 @@ impl Panel {
         let mut bound = (values[0] - slopes[0] * RULE[0].0)
             .max(values[NODES - 1] + slopes[NODES - 2] * RULE[0].0);
         for j in 0..NODES - 1 {
-            let (rise, fall) = (slopes[j.saturating_sub(1)], slopes[(j + 1).min(NODES - 2)]);
+            let rise = slopes[j.saturating_sub(1)];
+            let fall = slopes[(j + 1).min(NODES - 2)];
             // Only where the slope changes sign can the envelope pass its nodes.
             if (rise > 0.0 || j == 0) && (fall < 0.0 || j == NODES - 2) {
                 let width = RULE[j + 1].0 - RULE[j].0;
@@ -144,7 +151,8 @@ impl Panel {
     /// The weight that counts for the highest moments, and its quadrature error. The rule errs at
     /// twice the degree of the last Legendre coefficients, which fall faster than geometrically.
     fn weight_and_error(&self) -> (f64, f64) {
-        let (weight, importance) = (flat(&self.weight), flat(&self.importance));
+        let weight = flat(&self.weight);
+        let importance = flat(&self.importance);
         let values: [f64; NODES] = std::array::from_fn(|j| weight[j] * importance[j]);
         let total: f64 = values.iter().sum();
         let tail = dot(&values, &TAILS[0]).abs() + dot(&values, &TAILS[1]).abs();
@@ -159,7 +167,8 @@ pub fn nodes(low: f64, high: f64) -> impl Iterator<Item = (f64, f64)> {
 
 /// The weights of the rule on a panel of unit width.
 pub const UNIT_WEIGHTS: Nodal = {
-    let (mut weights, mut j) = ([Block([0.0; LANES]); BLOCKS], 0);
+    let mut weights = [Block([0.0; LANES]); BLOCKS];
+    let mut j = 0;
     while j < NODES {
         weights[j / LANES].0[j % LANES] = RULE[j].1;
         j += 1;
@@ -220,7 +229,8 @@ impl Panels {
 
     /// Splits the panels whose quadrature error is too large. True if it split any.
     pub fn refine(&mut self, polymer: &Polymer) -> Attempt<bool> {
-        let (mut errors, mut total) = ([0.0; MAX_PANELS], 0.0);
+        let mut errors = [0.0; MAX_PANELS];
+        let mut total = 0.0;
         for (panel, error) in self.list.iter().zip(&mut errors).filter(|(panel, _)| panel.live) {
             let (weight, panel_error) = panel.weight_and_error();
             (total, *error) = (total + weight, panel_error);

@@ -9,9 +9,8 @@ use crate::canonical::family::{Averages, Detail, Family};
 use crate::model::polymer::Polymer;
 use crate::numerics::attempt::Attempt;
 use crate::numerics::eigen::eigen;
-use crate::numerics::simd::level;
+use crate::numerics::simd::{dispatch, level};
 use crate::numerics::tensor::{self, Sym, Tensor};
-use fearless_simd::dispatch;
 
 pub struct Canonical {
     pub polymer: Polymer,
@@ -40,7 +39,8 @@ impl Canonical {
             extremes: [[f64::MAX; super::MAX_ORDER]; 2],
             sums: Sums::new(basis.size()),
         };
-        let (rest, mut averages) = (family.import(&[]), family.averages());
+        let rest = family.import(&[]);
+        let mut averages = family.averages();
         family.evaluate(&rest, &tensor::ZERO, Detail::Basic, &mut averages)?;
         family.rest_log_partition = family.log_partition;
         family.refit(&averages, &mut []);
@@ -58,7 +58,8 @@ impl Canonical {
 
     /// The function Σ Q·`tensors[k]`·Q s^k of the laboratory: its coefficients, and a constant.
     pub fn express(&self, tensors: &[Sym]) -> (Vec<f64>, f64) {
-        let (mut function, mut coefficients) = (Expansion::default(), vec![0.0; self.basis.size()]);
+        let mut function = Expansion::default();
+        let mut coefficients = vec![0.0; self.basis.size()];
         function.tensors[..tensors.len()].copy_from_slice(tensors);
         let constant = self
             .basis

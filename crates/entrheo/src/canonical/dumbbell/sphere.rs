@@ -33,7 +33,8 @@ pub struct Sphere<T> {
 impl<T: Real> Sphere<T> {
     #[inline(always)]
     pub fn new(integrand: &Integrand, square: T) -> Self {
-        let (order, exponent) = (integrand.basis.order, &integrand.exponent);
+        let order = integrand.basis.order;
+        let exponent = &integrand.exponent;
         let (polynomials, slopes) = integrand.basis.radial.values(square, order + 1);
         let (scalar, tensor) = series(exponent, order, &polynomials);
         let shape = eigen(tensor);
@@ -68,7 +69,8 @@ impl<T: Real> Sphere<T> {
     /// κ, in the eigenframe.
     #[inline(always)]
     pub fn kappa(&self, integrand: &Integrand) -> Tensor<T> {
-        let (axes, kappa) = (&self.shape.axes, &integrand.kappa);
+        let axes = &self.shape.axes;
+        let kappa = &integrand.kappa;
         let mut out = *axes;
         for j in 0..3 {
             let mut image = axes[j];

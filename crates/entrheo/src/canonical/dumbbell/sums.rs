@@ -28,7 +28,9 @@ pub struct Factors<T> {
 impl<T: Real> Factors<T> {
     #[inline(always)]
     pub fn new(zero: T) -> Self {
-        let (radial, row, matrix) = ([[zero; MAX_ORDER]; 2], [zero; 6], [[zero; 6]; 6]);
+        let radial = [[zero; MAX_ORDER]; 2];
+        let row = [zero; 6];
+        let matrix = [[zero; 6]; 6];
         Self {
             g: radial,
             dg: radial,
@@ -58,8 +60,10 @@ pub struct Sums {
 impl Sums {
     pub fn new(size: usize) -> Self {
         let zeros = |count: usize| vec![Block::default(); count];
-        let (means, rates, products, jacobian) =
-            (zeros(size + 1), zeros(size + 1), zeros((size + 1) * size), zeros(size * size));
+        let means = zeros(size + 1);
+        let rates = zeros(size + 1);
+        let products = zeros((size + 1) * size);
+        let jacobian = zeros(size * size);
         Self {
             total: Block::default(),
             means,
@@ -114,17 +118,20 @@ impl Sums {
         factors.spreading.apart(
             #[inline(always)]
             || {
-                let (products, jacobian) =
-                    (self.products.as_chunks_mut::<N>().0, self.jacobian.as_chunks_mut::<N>().0);
+                let products = self.products.as_chunks_mut::<N>().0;
+                let jacobian = self.jacobian.as_chunks_mut::<N>().0;
                 for c in 0..pairs {
                     let (g, dg) = (&factors.g[c.min(1)], &factors.dg[c.min(1)]);
                     for k in 0..N {
-                        let (g, dg, row) = (g[k], dg[k], c * N + k);
+                        let g = g[k];
+                        let dg = dg[k];
+                        let row = c * N + k;
                         g.add_product_to(factors.mean[c], &mut self.means[row]);
                         dg.mul_add(factors.outward[c], g * factors.sideways[c])
                             .add_to(&mut self.rates[row]);
                         for (d, sums) in products[row * pairs..][..=c].iter_mut().enumerate() {
-                            let (plain, g) = (g * factors.both[c][d], &factors.g[d.min(1)]);
+                            let plain = g * factors.both[c][d];
+                            let g = &factors.g[d.min(1)];
                             for l in 0..N {
                                 plain.add_product_to(g[l], &mut sums[l]);
                             }
@@ -157,7 +164,8 @@ fn mean<S: Simd>(simd: S, sum: &Block, scale: f64) -> f64 {
 /// Turns the sums into averages, and returns the total weight.
 #[inline(always)]
 pub fn reduce<S: Simd>(simd: S, sums: &Sums, detail: Detail, out: &mut Averages) -> f64 {
-    let (size, total) = (out.size, mean(simd, &sums.total, 1.0));
+    let size = out.size;
+    let total = mean(simd, &sums.total, 1.0);
     let scale = total.recip();
     for i in 0..size + usize::from(detail == Detail::Observables) {
         out.means[i] = mean(simd, &sums.means[i], scale);

@@ -5,10 +5,10 @@
 //! steps are even, the last steps shrink to below that time.
 
 use super::Settings;
-use super::pace::{flow_pace, rest_pace, strain_pace};
+use super::step_rule::{flow_step_rate, rest_step_rate, strain_step_rate};
 use crate::numerics::tensor::difference;
 use crate::run::problem::Problem;
-use crate::run::recorder::Due;
+use crate::run::recorder::OutputTime;
 
 /// A taut spring rings for about so many steps.
 const RINGING_STEPS: f64 = 8.0;
@@ -20,46 +20,49 @@ const SHRINKING: f64 = 1.5;
 const SHORTEST: f64 = 0.07;
 const MAX_SHRINKING: f64 = 1e5;
 
-/// The usual step and the pace of the flow before `dues[index]`, if κ or the steps are uneven there.
+/// The usual step and the step rate of the flow before `dues[index]`, if κ or the steps are uneven there.
 fn unevenness(
     problem: &Problem,
     settings: &Settings,
-    dues: &[Due],
+    dues: &[OutputTime],
     index: usize,
 ) -> Option<[f64; 2]> {
-    let (polymer, due) = (&problem.polymer, dues[index].time);
+    let polymer = &problem.polymer;
+    let due = dues[index].time;
     let kappa = |time: f64| problem.flow.kappa(time.max(0.0));
-    let step_at = |pace: f64| settings.dt.unwrap_or((rest_pace(polymer) + pace).recip());
+    let step_at =
+        |step_rate: f64| settings.dt.unwrap_or((rest_step_rate(polymer) + step_rate).recip());
     let now = kappa(due);
-    let before = kappa(due - RINGING_STEPS * step_at(flow_pace(polymer, &now)));
-    let is_changing = strain_pace(&difference(&now, &before)) > CHANGING * strain_pace(&now);
-    let pace = flow_pace(polymer, &now).max(flow_pace(polymer, &before));
+    let before = kappa(due - RINGING_STEPS * step_at(flow_step_rate(polymer, &now)));
+    let is_changing =
+        strain_step_rate(&difference(&now, &before)) > CHANGING * strain_step_rate(&now);
+    let step_rate = flow_step_rate(polymer, &now).max(flow_step_rate(polymer, &before));
 
     let edge =
         problem.segments[problem.segments.partition_point(|segment| segment.end < due)].start;
-    let edge_pace = pace.max(flow_pace(polymer, &kappa(edge.next_down())));
-    if edge > 0.0 && due - edge < RINGING_STEPS * step_at(edge_pace) {
-        return Some([step_at(edge_pace), edge_pace]);
+    let edge_step_rate = step_rate.max(flow_step_rate(polymer, &kappa(edge.next_down())));
+    if edge > 0.0 && due - edge < RINGING_STEPS * step_at(edge_step_rate) {
+        return Some([step_at(edge_step_rate), edge_step_rate]);
     }
-    let step = step_at(pace);
+    let step = step_at(step_rate);
     let pairs = dues[..dues.len().min(index + 2)].windows(2).rev();
     let mut recent = pairs.take_while(|pair| pair[1].time > due - RINGING_STEPS * step);
     (is_changing || recent.any(|pair| pair[1].time - pair[0].time < 0.5 * step))
-        .then_some([step, pace])
+        .then_some([step, step_rate])
 }
 
 /// Where the steps from `time` toward `dues[index]` are to end next.
 pub fn next_stop(
     problem: &Problem,
     settings: &Settings,
-    dues: &[Due],
+    dues: &[OutputTime],
     index: usize,
     time: f64,
 ) -> f64 {
     let due = dues[index].time;
-    let Some([step, pace]) = unevenness(problem, settings, dues, index) else { return due };
-    // The stiffness f is about an eighth of the pace.
-    let settling = (8.0 / pace).powi(2);
+    let Some([step, step_rate]) = unevenness(problem, settings, dues, index) else { return due };
+    // The stiffness f is about an eighth of the step rate.
+    let settling = (8.0 / step_rate).powi(2);
     if step <= 2.0 * settling || problem.polymer.is_hookean() {
         return due;
     }

@@ -5,7 +5,7 @@ use super::clock::Clock;
 use super::ensemble::Ensemble;
 use super::observables::{self, CONFORMATION};
 use super::start::SpringSampler;
-use super::{Brownian, Settings, pace};
+use super::{Brownian, Settings, step_rule};
 use crate::model::polymer::Polymer;
 use crate::numerics::dense::add_scaled;
 use crate::numerics::simd::LANES;
@@ -59,7 +59,7 @@ impl Brownian {
             average_from: None,
             ..self.settings
         };
-        pace::review(problem, &settings)?;
+        step_rule::review(problem, &settings)?;
         let polymer = &twin.polymer;
         let sampler = SpringSampler::new(&problem.with_polymer(polymer.clone()))?;
         // Rows may come at every step, so short chains get wide blocks to share that cost.

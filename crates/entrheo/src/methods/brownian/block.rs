@@ -83,7 +83,8 @@ impl TrajectoryBlock {
             return Ok(());
         }
         self.allocate(polymer, settings);
-        let (groups, mut chain) = (self.groups(), vec![[0.0; 3]; polymer.beads() - 1]);
+        let groups = self.groups();
+        let mut chain = vec![[0.0; 3]; polymer.beads() - 1];
         for index in 0..groups * LANES {
             let name = [(self.trajectories.start + index) as u64, START_STREAM];
             let mut stream = Stream::new(settings.seed, name);

@@ -34,7 +34,8 @@ pub trait CheckpointStore: Send + Sync {
 fn fingerprint(problem: &Problem, settings: &Settings) -> u64 {
     let Settings { ensemble, dt, seed, variance_reduction, trajectories, average_from, .. } =
         *settings;
-    let (polymer, mut out) = (&problem.polymer, Writer(problem.flow.identity()));
+    let polymer = &problem.polymer;
+    let mut out = Writer(problem.flow.identity());
     out.text(polymer.spring().name());
     for count in
         [polymer.beads(), polymer.dimensions(), problem.times.len(), ensemble, trajectories]
@@ -58,11 +59,12 @@ pub fn save(
     settings: &Settings,
     state: &State,
 ) -> Result<()> {
-    let (State { clock, recorded, recorder, ensemble }, mut out) = (state, Writer(MAGIC.to_vec()));
+    let State { clock, recorded, recorder, ensemble } = state;
+    let mut out = Writer(MAGIC.to_vec());
     for word in [VERSION, fingerprint(problem, settings), clock.steps, *recorded as u64] {
         out.word(word);
     }
-    out.numbers(&[clock.time, clock.lingering_pace]);
+    out.numbers(&[clock.time, clock.lingering_step_rate]);
     out.table(&recorder.solution.table);
     out.word(recorder.solution.fields.len() as u64);
     for (name, table) in &recorder.solution.fields {
@@ -175,11 +177,13 @@ impl Reader<'_> {
     }
 
     fn state(&mut self, problem: &Problem, settings: &Settings, state: &mut State) -> Option<()> {
-        let (steps, recorded, mut clock) = (self.word()?, self.word()? as usize, [0.0; 2]);
+        let steps = self.word()?;
+        let recorded = self.word()? as usize;
+        let mut clock = [0.0; 2];
         self.numbers(&mut clock)?;
-        let [time, lingering_pace] = clock;
+        let [time, lingering_step_rate] = clock;
         (state.clock, state.recorded) =
-            (Clock { time, steps, lingering_pace, carry_time: 0.0 }, recorded);
+            (Clock { time, steps, lingering_step_rate, carry_time: 0.0 }, recorded);
         let solution = &mut state.recorder.solution;
         solution.table = self.table(solution.table.headings().cloned().collect())?;
         solution.fields = (0..self.word()?)
@@ -197,7 +201,7 @@ impl Reader<'_> {
             ..=coming.first().map_or(problem.until(), |due| due.time);
         let fits = span.contains(&time)
             && steps < 1 << 60
-            && (0.0..1e13).contains(&lingering_pace)
+            && (0.0..1e13).contains(&lingering_step_rate)
             && solution.table.rows() == past.iter().filter(|due| due.row).count();
         fits.then_some(())?;
         for block in &mut state.ensemble.blocks {

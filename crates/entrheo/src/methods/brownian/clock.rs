@@ -2,11 +2,11 @@
 
 use super::Settings;
 use super::approach::next_stop;
-use super::pace::{flow_pace, most_steps, rest_pace, strain_pace};
+use super::step_rule::{flow_step_rate, most_steps, rest_step_rate, strain_step_rate};
 use crate::numerics::tensor::{self, Tensor};
 use crate::report::error::{Error, Result};
 use crate::run::problem::Problem;
-use crate::run::recorder::{Due, schedule};
+use crate::run::recorder::{OutputTime, schedule};
 
 /// A change of κ within one step is abrupt from this share of the κ that would set that step.
 const ABRUPT: f64 = 0.25;
@@ -16,8 +16,8 @@ const ABRUPT: f64 = 0.25;
 pub struct Clock {
     pub time: f64,
     pub steps: u64,
-    /// The [`flow_pace`] that earlier flow still calls for, because it left the springs taut.
-    pub lingering_pace: f64,
+    /// The [`flow_step_rate`] that earlier flow still calls for, because it left the springs taut.
+    pub lingering_step_rate: f64,
     /// The time over which the scheme's carried term is to be spent: half of the step that made it.
     pub carry_time: f64,
 }
@@ -54,7 +54,7 @@ impl Clock {
         // A start with stiffness f is as taut as steady extension at the rate f/2.
         let stiffness =
             problem.start.map_or(0.0, |start| problem.polymer.stiffness(start.trace()).0);
-        Self { time: 0.0, steps: 0, lingering_pace: 8.0 * stiffness, carry_time: 0.0 }
+        Self { time: 0.0, steps: 0, lingering_step_rate: 8.0 * stiffness, carry_time: 0.0 }
     }
 
     /// A checkpoint does not hold `carry_time`. The legs up to it give that again.
@@ -74,7 +74,7 @@ impl Clock {
         self,
         problem: &Problem,
         settings: &Settings,
-        dues: &[Due],
+        dues: &[OutputTime],
         index: usize,
     ) -> Result<Leg> {
         let due = dues[index].time;
@@ -86,7 +86,8 @@ impl Clock {
 
     /// The next leg, which goes no further than `limit`.
     pub fn leg(self, problem: &Problem, settings: &Settings, limit: f64) -> Result<Leg> {
-        let (polymer, segments) = (&problem.polymer, &problem.segments);
+        let polymer = &problem.polymer;
+        let segments = &problem.segments;
         let segment = &segments[segments.partition_point(|segment| segment.end <= self.time)];
         let kappa = |time| problem.flow.kappa_within(segment, time);
         let window = settings.average_from.filter(|&from| from > self.time);
@@ -94,9 +95,11 @@ impl Clock {
         let can_be_taut = !polymer.is_hookean() && !problem.stepping.stays_slack;
 
         // When the load jumps, a taut spring responds in a time 1/f², not 1/f.
-        let after_jump = |pace: f64| (pace * (1.0 + pace / 16.0)).min(1e12 / self.time.max(1.0));
+        let after_jump =
+            |step_rate: f64| (step_rate * (1.0 + step_rate / 16.0)).min(1e12 / self.time.max(1.0));
         let is_jump = segment.after_jump && segment.start == self.time;
-        let mut lingering = if problem.stepping.stays_slack { 0.0 } else { self.lingering_pace };
+        let mut lingering =
+            if problem.stepping.stays_slack { 0.0 } else { self.lingering_step_rate };
         if is_jump && can_be_taut {
             lingering = after_jump(lingering);
         }
@@ -105,9 +108,9 @@ impl Clock {
             // A change of κ within one step is a jump too, however it is written.
             let is_abrupt = |index: &usize| {
                 let time = self.time + (index + 1) as f64 * steps.length;
-                let (now, before) =
-                    (kappa(time), problem.flow.kappa((time - steps.longest).max(0.0)));
-                strain_pace(&tensor::difference(&now, &before)).min(strain_pace(&before))
+                let now = kappa(time);
+                let before = problem.flow.kappa((time - steps.longest).max(0.0));
+                strain_step_rate(&tensor::difference(&now, &before)).min(strain_step_rate(&before))
                     * steps.longest
                     > ABRUPT
             };
@@ -133,7 +136,7 @@ impl Clock {
         let end = Self {
             time,
             steps: self.steps + count as u64,
-            lingering_pace: faded.max(flow_pace(polymer, &kappa(time))),
+            lingering_step_rate: faded.max(flow_step_rate(polymer, &kappa(time))),
             carry_time: (self.carry_time - (time - self.time)).max(0.5 * step),
         };
         Ok(Leg { start: self, end, step, gradients, is_checked: false })
@@ -150,24 +153,26 @@ impl Clock {
     ) -> Steps {
         let polymer = &problem.polymer;
         let most = most_steps(polymer);
-        let pace_at = |time| {
-            let usual = rest_pace(polymer) + flow_pace(polymer, &kappa(time)).max(lingering);
+        let step_rate_at = |time| {
+            let usual =
+                rest_step_rate(polymer) + flow_step_rate(polymer, &kappa(time)).max(lingering);
             (settings.refinement * usual).max(problem.stepping.longest.recip())
         };
         let longest = settings.dt.unwrap_or_else(|| {
-            // κ is monotone in a segment: look ahead as far as the pace stays within a factor of 2.
-            let now = pace_at(self.time);
+            // κ is monotone in a segment: look ahead as far as the step rate stays within a factor of 2.
+            let now = step_rate_at(self.time);
             let mut reach = (most / now).min(stop - self.time);
             // A jump at the very start of a segment would halve it for ever.
             let least = most * (1e-14 * self.time).max(1e-20);
-            while reach > least && pace_at(self.time + reach) > 2.0 * now {
+            while reach > least && step_rate_at(self.time + reach) > 2.0 * now {
                 reach *= 0.5;
             }
-            let pace = now.max(pace_at(self.time + 0.5 * reach)).max(pace_at(self.time + reach));
+            let step_rate =
+                now.max(step_rate_at(self.time + 0.5 * reach)).max(step_rate_at(self.time + reach));
             if reach < (most / now).min(stop - self.time) {
-                pace.recip().min(reach / most)
+                step_rate.recip().min(reach / most)
             } else {
-                pace.recip()
+                step_rate.recip()
             }
         });
         let needed = ((stop - self.time) / longest * (1.0 - 1e-9)).ceil().max(1.0);

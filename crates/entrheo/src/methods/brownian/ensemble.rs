@@ -41,8 +41,8 @@ impl Ensemble {
     ) -> Result<Self> {
         let mut smallest = TrajectoryBlock::new(0..2 * LANES);
         smallest.allocate(polymer, settings);
-        let (size, bytes) =
-            (settings.ensemble, (smallest.numbers().count() / 2 * size_of::<f64>()) as f64);
+        let size = settings.ensemble;
+        let bytes = (smallest.numbers().count() / 2 * size_of::<f64>()) as f64;
         if size as f64 * bytes > MAX_BYTES {
             let message = format!(
                 "this ensemble needs {} GB, and {} GB is the limit; use at most {} trajectories",
@@ -54,7 +54,8 @@ impl Ensemble {
         }
         let block =
             |n: usize| TrajectoryBlock::new(first + n * width..first + size.min((n + 1) * width));
-        let (total, team) = (size.div_ceil(width), Team::claim());
+        let total = size.div_ceil(width);
+        let team = Team::claim();
         Ok(Self { blocks: team.own(total).map(block).collect(), total, team })
     }
 
@@ -70,7 +71,8 @@ impl Ensemble {
         span: Range<f64>,
         work: impl Fn(&mut TrajectoryBlock, &dyn Fn() -> Result<()>) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (begun, count) = (AtomicUsize::new(0), self.blocks.len() as f64);
+        let begun = AtomicUsize::new(0);
+        let count = self.blocks.len() as f64;
         let outcome = self.blocks.par_iter_mut().with_max_len(8).try_for_each(|block| {
             let share = begun.fetch_add(1, Ordering::Relaxed) as f64 / count;
             let done = (span.start + share * (span.end - span.start)) / problem.until();

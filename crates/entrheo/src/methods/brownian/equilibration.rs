@@ -55,7 +55,8 @@ fn distant_change(law: ExcludedVolume, chain: &[[f64; 3]], spring: usize, new: [
         _ => 0.0,
     };
     let pair = |rest| energy(sum(rest, new)) - energy(sum(rest, chain[spring]));
-    let (mut change, mut before) = (0.0, [0.0; 3]);
+    let mut change = 0.0;
+    let mut before = [0.0; 3];
     for first in (0..=spring).rev() {
         if first < spring {
             before = sum(before, chain[first]);

@@ -2,8 +2,8 @@
 
 use super::vector::{Stored, Vector};
 use crate::model::polymer::{ExcludedVolume, Polymer};
-use crate::numerics::simd::{Real, level};
-use fearless_simd::{Simd, dispatch};
+use crate::numerics::simd::{Real, dispatch, level};
+use fearless_simd::Simd;
 
 /// F = f Q for each spring.
 pub fn spring_forces(polymer: &Polymer, springs: &[Stored], forces: &mut [Stored]) {
@@ -12,7 +12,8 @@ pub fn spring_forces(polymer: &Polymer, springs: &[Stored], forces: &mut [Stored
 
 #[inline(always)]
 fn spring_kernel<S: Simd>(simd: S, polymer: &Polymer, springs: &[Stored], forces: &mut [Stored]) {
-    let (law, inverse_b) = (polymer.spring(), polymer.b().recip());
+    let law = polymer.spring();
+    let inverse_b = polymer.b().recip();
     for (spring, force) in springs.iter().zip(forces) {
         let q = Vector::load(simd, spring);
         let r = (q.square() * inverse_b).sqrt();

@@ -3,8 +3,8 @@
 use super::vector::{Stored, Vector};
 use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::dual::Dual;
-use crate::numerics::simd::{Arithmetic, Lanes, Real, level};
-use fearless_simd::{Simd, dispatch};
+use crate::numerics::simd::{Arithmetic, Lanes, Real, dispatch, level};
+use fearless_simd::Simd;
 
 /// The largest r/(1 − r), which keeps the gap to the wall well above rounding.
 const MAX_ODDS: f64 = 1e12;
@@ -34,7 +34,9 @@ fn kernel<S: Simd>(
 ) {
     /// Short loops over a batch let the processor overlap the roots and divisions of its groups.
     const BATCH: usize = 8;
-    let (law, inverse_b, zero) = (polymer.spring(), polymer.b().recip(), Lanes::splat(simd, 0.0));
+    let law = polymer.spring();
+    let inverse_b = polymer.b().recip();
+    let zero = Lanes::splat(simd, 0.0);
     let (mut squares, mut roots, mut pulls) = ([zero; BATCH], [zero; BATCH], [zero; BATCH]);
     let outputs = springs.chunks_mut(BATCH).zip(forces.chunks_mut(BATCH));
     for (targets, (springs, forces)) in targets.chunks(BATCH).zip(outputs) {
@@ -75,7 +77,9 @@ fn fene_root<T: Real>(a: f64, x: T) -> T {
 /// One Newton step on the cubic from σ = 2a/d, over a common denominator.
 #[inline(always)]
 fn fene_pull<T: Real>(a: f64, x: T, d: T) -> T {
-    let (p, square, load) = (x.constant(1.0 + a) - x, d * d, x * (8.0 * a));
+    let p = x.constant(1.0 + a) - x;
+    let square = d * d;
+    let load = x * (8.0 * a);
     square.mul_add(d, load * (d - 2.0 * a)) / (d * p.mul_add(square, load * (d - 1.5 * a)))
 }
 
@@ -101,7 +105,8 @@ fn iterate<T: Real>(law: Spring, a: f64, x: T) -> [T; 2] {
     for iteration in 0.. {
         odds = -(-odds).max(x.constant(-MAX_ODDS));
         let gap = (odds + 1.0).recip();
-        let (r, slope) = (odds * gap, gap * gap);
+        let r = odds * gap;
+        let slope = gap * gap;
         let f = law.stiffness(Dual { value: r, slope }, Dual { value: gap, slope: -slope });
         if converged || iteration == MAX_ITERATIONS {
             let shrink = r / length;

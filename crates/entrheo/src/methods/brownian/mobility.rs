@@ -3,8 +3,8 @@
 use super::rpy::Factor;
 use super::vector::{Stored, Vector, zeros};
 use crate::model::polymer::Polymer;
-use crate::numerics::simd::level;
-use fearless_simd::{Simd, dispatch};
+use crate::numerics::simd::{dispatch, level};
+use fearless_simd::Simd;
 
 pub struct Mobility {
     groups: usize,

@@ -22,11 +22,11 @@ mod mobility;
 mod noise;
 mod observables;
 mod output;
-mod pace;
 mod rpy;
 mod run;
 mod scheme;
 mod start;
+mod step_rule;
 mod vector;
 
 pub use checkpoint::CheckpointStore;
@@ -152,14 +152,15 @@ impl Brownian {
 
     /// The same with steps short enough for this relative bias, if the default ones are not.
     pub(crate) fn with_bias_below(mut self, polymer: &Polymer, bias: f64) -> Self {
-        let ratio = pace::usual_bias(polymer) / bias;
-        self.settings.refinement = ratio.powf(pace::weak_order(polymer).recip()).clamp(1.0, 16.0);
+        let ratio = step_rule::usual_bias(polymer) / bias;
+        self.settings.refinement =
+            ratio.powf(step_rule::weak_order(polymer).recip()).clamp(1.0, 16.0);
         self
     }
 
     /// The share of a stress that the time step may put it off by.
     pub(crate) fn bias(&self, problem: &Problem) -> f64 {
-        pace::bias(problem, &self.settings)
+        step_rule::bias(problem, &self.settings)
     }
 
     /// The time of one step of one molecule, in about 10 ns.

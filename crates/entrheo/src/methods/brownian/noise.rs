@@ -5,8 +5,8 @@
 
 use super::vector::{Stored, zeros};
 use crate::numerics::philox::philox;
-use crate::numerics::simd::{Arithmetic, LANES, Lanes, level};
-use fearless_simd::{Simd, dispatch, f64x8, prelude::*, u64x8};
+use crate::numerics::simd::{Arithmetic, LANES, Lanes, dispatch, level};
+use fearless_simd::{Simd, f64x8, prelude::*, u64x8};
 use std::sync::LazyLock;
 
 /// The mantissa of this number counts in ones.
@@ -52,8 +52,8 @@ impl Noise {
         vectors: usize,
         dimensions: usize,
     ) -> Self {
-        let (bits, increments) =
-            (vec![Default::default(); vectors * groups], zeros(vectors * groups));
+        let bits = vec![Default::default(); vectors * groups];
+        let increments = zeros(vectors * groups);
         Self { seed, first_trajectory, groups, dimensions, call: None, bits, increments }
     }
 
@@ -68,8 +68,9 @@ impl Noise {
     #[inline(always)]
     fn refill<S: Simd>(&mut self, simd: S, call: u64) {
         let lanes = u64x8::load_array_ref(simd, &[0, 1, 2, 3, 4, 5, 6, 7]);
-        let (low, high, seed) =
-            (u64x8::splat(simd, call), u64x8::splat(simd, call >> 32), self.seed);
+        let low = u64x8::splat(simd, call);
+        let high = u64x8::splat(simd, call >> 32);
+        let seed = self.seed;
         for (vector, row) in self.bits.chunks_exact_mut(self.groups).enumerate() {
             for (group, bits) in row.iter_mut().enumerate() {
                 let trajectories = lanes + (self.first_trajectory + group * LANES) as u64;
@@ -105,7 +106,8 @@ mod tests {
 
     /// Every increment of 16 trajectories, step after step.
     fn sequence(seed: u64) -> Vec<f64> {
-        let (mut noise, mut all) = (Noise::new(seed, 0, 2, 2, 3), vec![]);
+        let mut noise = Noise::new(seed, 0, 2, 2, 3);
+        let mut all = vec![];
         for step in 0..100 {
             noise.draw(step, 1.0);
             all.extend(noise.increments.as_flattened().iter().flat_map(|block| block.0));

@@ -3,9 +3,9 @@
 use super::forces::add_repulsion;
 use super::vector::{Stored, Vector};
 use crate::model::polymer::Polymer;
-use crate::numerics::simd::{Block, Lanes, level};
+use crate::numerics::simd::{Block, Lanes, dispatch, level};
 use crate::numerics::tensor::{COMPONENTS, Sym};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -41,13 +41,16 @@ fn kernel<S: Simd>(
     weights: &[f64; COUNT],
     samples: &mut [Sample],
 ) {
-    let (groups, zero) = (samples.len(), Lanes::splat(simd, 0.0));
+    let groups = samples.len();
+    let zero = Lanes::splat(simd, 0.0);
     let count = springs.len() / groups;
     let per_bead = ((count + 1) as f64).recip();
     for (group, sample) in samples.iter_mut().enumerate() {
         // Kramers' τ = Σ Q_i T_i − (N − 1) I. Positions count from the first bead.
         let mut stress = Sym::isotropic(zero - count as f64);
-        let (mut end, mut positions, mut squares) = (Vector::zero(simd), Vector::zero(simd), zero);
+        let mut end = Vector::zero(simd);
+        let mut positions = Vector::zero(simd);
+        let mut squares = zero;
         for spring in 0..count {
             let q = Vector::load(simd, &springs[spring * groups + group]);
             let tension = Vector::load(simd, &tensions[spring * groups + group]);
@@ -96,7 +99,8 @@ fn giesekus_kernel<S: Simd>(simd: S, springs: &[Stored], tensors: &mut [[Block; 
 
 /// The means at rest without excluded volume, where springs are independent and have this ⟨Q²⟩.
 pub fn at_rest(polymer: &Polymer, mean_square: f64) -> [f64; COUNT] {
-    let (beads, mut means) = (polymer.beads() as f64, [0.0; COUNT]);
+    let beads = polymer.beads() as f64;
+    let mut means = [0.0; COUNT];
     let conformation = Sym::isotropic((beads - 1.0) * mean_square / polymer.dimensions() as f64);
     means[CONFORMATION].copy_from_slice(&conformation.components());
     means[GYRATION] = mean_square * (beads * beads - 1.0) / (6.0 * beads);

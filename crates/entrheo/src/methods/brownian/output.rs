@@ -10,7 +10,7 @@ use crate::report::column::Column;
 use crate::report::error::Result;
 use crate::report::note::Note;
 use crate::run::problem::Problem;
-use crate::run::recorder::{Due, Recorder};
+use crate::run::recorder::{OutputTime, Recorder};
 
 const BINS: usize = 100;
 
@@ -72,7 +72,12 @@ impl Reporter<'_> {
         [std::array::from_fn(|index| all.means[index] + self.offsets[index]), all.standard_errors()]
     }
 
-    pub fn record(&self, recorder: &mut Recorder, ensemble: &Ensemble, due: &Due) -> Result<()> {
+    pub fn record(
+        &self,
+        recorder: &mut Recorder,
+        ensemble: &Ensemble,
+        due: &OutputTime,
+    ) -> Result<()> {
         let last_step =
             |block: &TrajectoryBlock| block.balance.as_deref().cloned().unwrap_or_default();
         let both = ensemble.combine(last_step, Means::merged);

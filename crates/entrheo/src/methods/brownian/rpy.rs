@@ -5,9 +5,9 @@
 
 use super::vector::Stored;
 use crate::model::polymer::hydrodynamics::{rpy_apart, rpy_overlapping};
-use crate::numerics::simd::{Arithmetic, Lanes, level};
+use crate::numerics::simd::{Arithmetic, Lanes, dispatch, level};
 use crate::numerics::single::{SingleBlock, Singles};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 /// M is singular where two beads coincide.
 const LEAST_PIVOT: f64 = 1e-5;
@@ -44,8 +44,8 @@ fn store<S: Simd>([x, y, z]: [Singles<S>; 3]) -> Triple {
 
 impl Factor {
     pub fn new(radius: f64, beads: usize, group: usize, groups: usize) -> Self {
-        let (lower, work) =
-            (vec![Coupling::default(); row_start(beads)], vec![Triple::default(); beads]);
+        let lower = vec![Coupling::default(); row_start(beads)];
+        let work = vec![Triple::default(); beads];
         Self { radius, group, groups, lower, inverse_pivots: work.clone(), work }
     }
 
@@ -74,7 +74,8 @@ impl Factor {
     /// Sets the couplings below the diagonal, with lengths in bead radii.
     #[inline(always)]
     fn assemble<S: Simd>(&mut self, simd: S, springs: &[Stored]) {
-        let (mut here, scale) = ([Singles::splat(simd, 0.0); 3], self.radius.recip());
+        let mut here = [Singles::splat(simd, 0.0); 3];
+        let scale = self.radius.recip();
         self.work[0] = store(here);
         for bead in 1..self.work.len() {
             let spring = self.narrow(simd, springs, bead - 1);
@@ -90,7 +91,8 @@ impl Factor {
                 let square = r[0].mul_add(r[0], r[1].mul_add(r[1], r[2] * r[2]));
                 let distance = square.at_least(1e-20).sqrt();
                 let closeness = distance.recip();
-                let (near, far) = (rpy_overlapping(distance), rpy_apart(closeness));
+                let near = rpy_overlapping(distance);
+                let far = rpy_apart(closeness);
                 let across = distance.if_below(2.0, near[1], far[1]);
                 let dyad =
                     (distance.if_below(2.0, near[0], far[0]) - across) * closeness * closeness;
@@ -130,7 +132,8 @@ impl Factor {
         column: usize,
     ) -> [[[Singles<S>; 3]; 3]; N] {
         let above = &self.lower[row_start(column)..][..column];
-        let (mut sums, mut lefts) = ([[[Singles::splat(simd, 0.0); 3]; 3]; N], [above; N]);
+        let mut sums = [[[Singles::splat(simd, 0.0); 3]; 3]; N];
+        let mut lefts = [above; N];
         for n in 0..N {
             lefts[n] = &self.lower[row_start(rows[n])..][..column];
         }
@@ -160,7 +163,8 @@ impl Factor {
         for n in 0..N {
             let coupling = &mut self.lower[row_start(rows[n]) + column];
             for i in 0..3 {
-                let (m, sum) = (load(simd, &coupling[i]), sums[n][i]);
+                let m = load(simd, &coupling[i]);
+                let sum = sums[n][i];
                 let x = (m[0] - sum[0]) * inverse[0];
                 let y = (m[1] - x.mul_add(yx, sum[1])) * inverse[1];
                 let z = (m[2] - y.mul_add(zy, x.mul_add(zx, sum[2]))) * inverse[2];
@@ -186,7 +190,8 @@ impl Factor {
 
     #[inline(always)]
     fn multiply<S: Simd>(&mut self, simd: S, forces: &mut [Stored], noise: Option<&[Stored]>) {
-        let (beads, zero) = (self.work.len(), Singles::splat(simd, 0.0));
+        let beads = self.work.len();
+        let zero = Singles::splat(simd, 0.0);
         for bead in 0..beads {
             self.work[bead] = match noise {
                 Some(noise) => store(self.narrow(simd, noise, bead)),
@@ -236,12 +241,14 @@ mod tests {
     #[test]
     fn the_factor_reproduces_the_sum_over_pairs() {
         for beads in [2, 7, 30] {
-            let (mut stream, radius) = (Stream::new(1, [0, 0]), 0.5);
+            let mut stream = Stream::new(1, [0, 0]);
+            let radius = 0.5;
             let (mut springs, mut forces) = (zeros(2 * (beads - 1)), zeros(2 * beads));
             for block in springs.iter_mut().chain(&mut forces).flatten() {
                 block.0 = from_fn(|_| stream.normal());
             }
-            let (mut factor, mut velocities) = (Factor::new(radius, beads, 0, 2), forces.clone());
+            let mut factor = Factor::new(radius, beads, 0, 2);
+            let mut velocities = forces.clone();
             factor.update(&springs);
             factor.apply(&mut velocities, None);
             for (group, lane) in [(0, 0), (1, 5)] {
@@ -250,7 +257,8 @@ mod tests {
                 for (bead, axis) in (0..3 * beads).map(|n| (n / 3, n % 3)) {
                     let induced = (0..beads).filter(|&other| other != bead).map(|other| {
                         let r: [f64; 3] = from_fn(|i| (place(bead, i) - place(other, i)) / radius);
-                        let (force, distance) = (at(&forces, other), dot(&r, &r).sqrt());
+                        let force = at(&forces, other);
+                        let distance = dot(&r, &r).sqrt();
                         let [along, across] = match distance < 2.0 {
                             true => rpy_overlapping(distance),
                             false => rpy_apart(distance.recip()),

@@ -6,7 +6,7 @@ use super::ensemble::Ensemble;
 use super::observables::{self, COUNT};
 use super::output::Reporter;
 use super::start::SpringSampler;
-use super::{Settings, pace};
+use super::{Settings, step_rule};
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
@@ -26,8 +26,10 @@ pub fn solve(
     settings: &Settings,
     store: Option<&dyn CheckpointStore>,
 ) -> Result<Solution> {
-    let (polymer, warning) = (&problem.polymer, pace::review(problem, settings)?);
-    let (ensemble, sampler) = (Ensemble::new(polymer, settings)?, SpringSampler::new(problem)?);
+    let polymer = &problem.polymer;
+    let warning = step_rule::review(problem, settings)?;
+    let ensemble = Ensemble::new(polymer, settings)?;
+    let sampler = SpringSampler::new(problem)?;
     if store.is_some() && ensemble.is_spread() {
         let message = "a checkpoint holds the ensemble of one process; drop it, or use one rank";
         return Err(Error::invalid("checkpoint", message));
@@ -68,8 +70,9 @@ fn march(
     state: &mut State,
     save_if_due: impl Fn(&State) -> Result<()>,
 ) -> Result<()> {
-    let (problem, settings, polymer) =
-        (reporter.problem, reporter.settings, &reporter.problem.polymer);
+    let problem = reporter.problem;
+    let settings = reporter.settings;
+    let polymer = &reporter.problem.polymer;
     if state.recorded == 0 {
         let ensemble = &mut state.ensemble;
         ensemble.update(problem, 0.0..0.0, |block, poll| {

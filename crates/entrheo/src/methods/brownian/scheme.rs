@@ -21,9 +21,9 @@ use super::mobility::Mobility;
 use super::noise::Noise;
 use super::vector::{Stored, Vector, zeros};
 use crate::model::polymer::Polymer;
-use crate::numerics::simd::{Arithmetic, Lanes, Real, level};
+use crate::numerics::simd::{Arithmetic, Lanes, Real, dispatch, level};
 use crate::numerics::tensor::{self, Tensor};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 /// What some groups of molecules take from one step to the next.
 #[derive(Clone)]
@@ -72,8 +72,10 @@ impl<'a> Stepper<'a> {
         seed: u64,
         first_trajectory: usize,
     ) -> Self {
-        let (count, beads) = (springs.len(), polymer.beads());
-        let (groups, mut forces) = (count / (beads - 1), zeros(count));
+        let count = springs.len();
+        let beads = polymer.beads();
+        let groups = count / (beads - 1);
+        let mut forces = zeros(count);
         spring_forces(polymer, springs, &mut forces);
         let plain = is_plain(polymer);
         let coupled = (!plain).then(|| Coupled {
@@ -111,7 +113,8 @@ impl<'a> Stepper<'a> {
 
     fn whole_step(&mut self, index: u64, h: f64, kappa: &Tensor) {
         let Self { polymer, springs, shortfalls, forces, targets, noise, coupled } = self;
-        let (a, half_strain) = (0.25 * h, tensor::scaled(kappa, 0.5 * h));
+        let a = 0.25 * h;
+        let half_strain = tensor::scaled(kappa, 0.5 * h);
         let Some(Coupled { mobility, tensions, predicted, predicted_forces, loads }) = coupled
         else {
             noise.draw(index, h);
@@ -160,7 +163,8 @@ fn dumbbell<S: Simd>(
         let known = q + noise + half_drift;
         let mut predicted = known + half_drift;
         // Beyond the wall, Q̄ would feed an instability when steps are long.
-        let (square, wall) = (predicted.square(), q.0[0].constant(b));
+        let square = predicted.square();
+        let wall = q.0[0].constant(b);
         if Lanes::<S>::any(wall.below(square)) {
             predicted = predicted * (wall / square.max(wall)).sqrt();
         }

@@ -24,11 +24,14 @@ pub struct SpringSampler {
 
 impl SpringSampler {
     pub fn new(problem: &Problem) -> Result<Self> {
-        let (polymer, multiplier) = (&problem.polymer, start_multiplier(problem)?);
-        let (dimensions, frame) = (polymer.dimensions(), eigen(multiplier));
+        let polymer = &problem.polymer;
+        let multiplier = start_multiplier(problem)?;
+        let dimensions = polymer.dimensions();
+        let frame = eigen(multiplier);
         let repulsion = polymer.excluded_volume();
         let ln_density = |length: f64| {
-            let (square, [most, middle, least]) = (length * length, frame.values);
+            let square = length * length;
+            let [most, middle, least] = frame.values;
             let energy = polymer.energy(square) + repulsion.map_or(0.0, |law| law.energy(square));
             if dimensions == 1 {
                 return multiplier.diag[0] * square - energy;
@@ -96,9 +99,10 @@ impl SpringSampler {
         }
         let penalties = self.frame.values.map(|value| (self.frame.values[0] - value) * square);
         if penalties == [0.0; 3] {
-            let (z, angle) =
-                (2.0 * stream.uniform() - 1.0, std::f64::consts::TAU * stream.uniform());
-            let (radius, (sin, cos)) = ((1.0 - z * z).sqrt(), angle.sin_cos());
+            let z = 2.0 * stream.uniform() - 1.0;
+            let angle = std::f64::consts::TAU * stream.uniform();
+            let radius = (1.0 - z * z).sqrt();
+            let (sin, cos) = angle.sin_cos();
             return [radius * cos, radius * sin, z];
         }
         loop {

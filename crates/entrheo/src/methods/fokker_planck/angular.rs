@@ -106,7 +106,8 @@ impl Angular {
         for (b, mode) in modes.iter().enumerate() {
             mode.parts.iter().for_each(|&(index, share)| shares[index].push((b, share)));
         }
-        let (mut starts, mut columns) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut columns = Vec::new();
         let mut generators: Vec<(Tensor, Vec<[f64; 2]>)> =
             generators.iter().map(|kappa| (*kappa, vec![])).collect();
         for mode in &modes {

@@ -12,7 +12,7 @@ use crate::run::recorder::Recorder;
 /// The nodes before this one hold too little probability to give a density.
 const INNERMOST: usize = 4;
 
-pub struct Picture {
+pub struct Distribution {
     time: f64,
     nodes: Vec<Node>,
     harmonics: Vec<Harmonic>,
@@ -20,7 +20,7 @@ pub struct Picture {
     conformation: Sym,
 }
 
-impl Picture {
+impl Distribution {
     pub fn new(operator: &Operator, time: f64, state: Vec<f64>) -> Self {
         let (nodes, harmonics) = (operator.nodes.clone(), operator.angular.harmonics.clone());
         Self {

@@ -77,7 +77,8 @@ impl Resolvent<'_> {
 
 impl Course {
     pub fn new(operator: &Operator, start: &[f64], request: &Request) -> Attempt<Self> {
-        let (first, last) = (request.times[0], request.times[request.times.len() - 1]);
+        let first = request.times[0];
+        let last = request.times[request.times.len() - 1];
         let is_steady = first >= request.settled;
         let brisk = (0.5 / (1.0 + operator.strain_rate).powf(0.8)).min(0.1 * last);
         let gamma = if is_steady { 1e3 } else { brisk.max(0.1 * first.min(1.0)) };
@@ -86,7 +87,8 @@ impl Course {
         let mut resolvent = Resolvent { operator, factors, gamma, is_exact: false };
         let mut change = resolvent.apply(&operator.apply(start))?;
         change.iter_mut().for_each(|entry| *entry *= gamma);
-        let (origin, count) = (operator.moments(start), request.times.len());
+        let origin = operator.moments(start);
+        let count = request.times.len();
         let mut course = Self {
             start: start.to_vec(),
             arnoldi: Arnoldi::new(change),
@@ -96,7 +98,8 @@ impl Course {
         if course.arnoldi.length < 1e-14 * gamma.min(1.0) {
             return Ok(course);
         }
-        let (mut images, mut checkpoint) = (Vec::new(), if is_steady { 2 } else { 12 });
+        let mut images = Vec::new();
+        let mut checkpoint = if is_steady { 2 } else { 12 };
         while course.arnoldi.size() < MAX_VECTORS && (request.proceed)() {
             images.push(operator.moments(course.arnoldi.newest()));
             let mut image = resolvent.apply(course.arnoldi.newest())?;
@@ -159,11 +162,12 @@ fn distance(a: &[[Sym; 2]], b: &[[Sym; 2]], k: usize) -> f64 {
 
 /// The coefficients of V at each time; nothing if a spurious mode of H makes them grow.
 fn coefficients(arnoldi: &Arnoldi, gamma: f64, request: &Request) -> Option<Vec<DVector<f64>>> {
-    let (projection, identity) =
-        (arnoldi.projection(), DMatrix::identity(arnoldi.size(), arnoldi.size()));
+    let projection = arnoldi.projection();
+    let identity = DMatrix::identity(arnoldi.size(), arnoldi.size());
     let offset = (&projection - &identity).lu().solve(&(identity.column(0) * arnoldi.length))?;
     let generator = (&identity - projection.try_inverse()?) / gamma;
-    let (mut decaying, mut now) = (offset.clone(), 0.0);
+    let mut decaying = offset.clone();
+    let mut now = 0.0;
     let mut propagators: Vec<(f64, DMatrix<f64>)> = Vec::new();
     let at = |&time: &f64| {
         let step = time - std::mem::replace(&mut now, time);

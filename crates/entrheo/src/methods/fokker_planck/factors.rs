@@ -4,8 +4,8 @@
 use super::operator::Operator;
 use crate::numerics::attempt::Attempt;
 use crate::numerics::padded::{add_columns, entry, entry_mut, invert};
-use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, level};
-use fearless_simd::{Simd, dispatch};
+use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, dispatch, level};
+use fearless_simd::Simd;
 
 const INWARD: usize = 0;
 const OUTWARD: usize = 1;
@@ -57,14 +57,16 @@ impl BlockFactors {
 
     #[inline(always)]
     fn inverse_pivot<S: Simd>(&self, simd: S, operator: &Operator, i: usize) -> Vec<Block> {
-        let (angular, height) = (operator.angular, self.heights[i]);
+        let angular = operator.angular;
+        let height = self.heights[i];
         let size = angular.size().min(height * LANES);
         let mut block = vec![Block::default(); height * height * LANES];
         if let Some(before) = self.inverses.last() {
             // The Schur complement. S is symmetric, so its rows serve as its columns.
-            let ([resting, flowing], below) =
-                (self.rates(operator, i, INWARD), self.heights[i - 1]);
-            let (mut product, mut terms) = (vec![Block::default(); 4 * below], Vec::new());
+            let [resting, flowing] = self.rates(operator, i, INWARD);
+            let below = self.heights[i - 1];
+            let mut product = vec![Block::default(); 4 * below];
+            let mut terms = Vec::new();
             for (group, columns) in block.chunks_exact_mut(4 * height).enumerate() {
                 product.fill(Block::default());
                 for (a, column) in (4 * group..size).zip(product.chunks_exact_mut(below)) {
@@ -109,7 +111,9 @@ impl BlockFactors {
         x: &[Block],
         out: &mut [Block],
     ) {
-        let (given, height, zero) = (x.len() / N, out.len() / N, Lanes::splat(simd, 0.0));
+        let given = x.len() / N;
+        let height = out.len() / N;
+        let zero = Lanes::splat(simd, 0.0);
         let x: [&[Block]; N] = std::array::from_fn(|n| &x[n * given..][..given]);
         for (row, columns) in self.stretch[..height].iter().enumerate() {
             let mut sums = [zero; N];
@@ -135,9 +139,10 @@ impl BlockFactors {
 
     #[inline(always)]
     fn sweep<S: Simd>(&self, simd: S, operator: &Operator, right: &[f64]) -> Vec<f64> {
-        let (count, stride) = (operator.nodes.len(), self.stretch.len());
-        let (mut x, mut work) =
-            (vec![Block::default(); count * stride], vec![Block::default(); stride]);
+        let count = operator.nodes.len();
+        let stride = self.stretch.len();
+        let mut x = vec![Block::default(); count * stride];
+        let mut work = vec![Block::default(); stride];
         let of = |i: usize| i * stride..i * stride + self.heights[i];
         // Outward with the right side, then back with what the outer neighbour returns.
         for (step, i) in (0..count).chain((0..count - 1).rev()).enumerate() {

@@ -5,7 +5,7 @@ use super::refine::{Rows, Search, Target, states};
 use crate::report::column::Column;
 use crate::report::error::Result;
 use crate::report::solution::Solution;
-use crate::run::goal::{Gauge, Priority};
+use crate::run::goal::{Functionals, Priority};
 use crate::run::problem::Problem;
 use crate::run::recorder::Recorder;
 
@@ -20,26 +20,26 @@ const OF_AIM: f64 = 0.1;
 const OF_TOLERANCE: f64 = 0.06;
 
 impl FokkerPlanck {
-    /// The run, and the error of each quantity of the `gauge`, which is to be within `tolerance`.
+    /// The run, and the error of each quantity of the `functionals`, which is to be within `tolerance`.
     /// It fails only if the error is above the share `acceptable` of the peak. `rough` is the
     /// problem with looser time steps.
     pub(crate) fn measure(
         &self,
         problem: &Problem,
         rough: Option<&Problem>,
-        gauge: &dyn Gauge,
+        functionals: &dyn Functionals,
         tolerance: f64,
         acceptable: f64,
     ) -> Result<(Solution, Vec<f64>)> {
         problem.polymer.require_finite_dumbbell("fokker-planck")?;
-        let mut search = Search::new(problem, self, Some(Target { gauge, tolerance }))?;
+        let mut search = Search::new(problem, self, Some(Target { functionals, tolerance }))?;
         let estimate = search.refined()?;
         let mut recorder = Self::recorder(problem);
         let steps = search.record(&estimate, acceptable, &mut recorder);
         let solution = recorder.finish(steps)?;
 
-        let size = |change: &Rows| gauge.read(&states(change)).into_iter().map(f64::abs);
-        let goals = gauge.goals(&gauge.read(&states(&estimate.rows)));
+        let size = |change: &Rows| functionals.read(&states(change)).into_iter().map(f64::abs);
+        let goals = functionals.goals(&functionals.read(&states(&estimate.rows)));
         let mut errors: Vec<f64> = size(&estimate.correction)
             .zip(goals)
             .map(|(correction, goal)| {

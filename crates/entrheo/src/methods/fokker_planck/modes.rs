@@ -29,7 +29,8 @@ pub fn modes(harmonics: &[Harmonic], density: i32) -> Vec<Mode> {
         groups.entry((lowest, m)).or_default().push(index);
     }
     let combine = |group: Vec<usize>| {
-        let (size, count) = (group.len(), group.len().min(density as usize));
+        let size = group.len();
+        let count = group.len().min(density as usize);
         let chebyshev = |row: usize, k: usize| {
             (k as f64 * ((2 * row + 1) as f64 / size as f64 - 1.0).acos()).cos()
         };

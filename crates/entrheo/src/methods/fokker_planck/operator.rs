@@ -6,9 +6,9 @@
 use super::angular::Angular;
 use crate::dumbbell::radial::{Node, Span, balanced_shares, hops};
 use crate::numerics::padded::{add_columns, blocks_of};
-use crate::numerics::simd::{Block, LANES, Lanes, level};
+use crate::numerics::simd::{Block, LANES, Lanes, dispatch, level};
 use crate::numerics::tensor::{Sym, Tensor};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 /// The rates of eight nodes.
 struct Rates {
@@ -115,8 +115,8 @@ impl<'a> Operator<'a> {
         let (count, height) = (self.nodes.len(), self.blocks.len());
         let mut padded = Vec::with_capacity(height * self.angular.size());
         state.chunks_exact(count).for_each(|mode| padded.extend(blocks_of(mode)));
-        let (mut stretched, mut turned) =
-            (vec![Block::default(); height], vec![Block::default(); height]);
+        let mut stretched = vec![Block::default(); height];
+        let mut turned = vec![Block::default(); height];
         // The change of each node on its own, and what it sends inward and outward.
         let [mut change, mut inward, mut outward] = [(); 3].map(|()| vec![0.0; height * LANES + 1]);
         let mut out = Vec::with_capacity(state.len());
@@ -126,11 +126,11 @@ impl<'a> Operator<'a> {
                 sums.fill(Block::default());
                 add_columns(simd, &padded, terms, sums);
             }
-            let (laplacian, absorption) =
-                (self.angular.modes[a].laplacian, self.strain_rate * self.angular.sponge[a]);
+            let laplacian = self.angular.modes[a].laplacian;
+            let absorption = self.strain_rate * self.angular.sponge[a];
             for (k, rates) in self.blocks.iter().enumerate() {
-                let (own, stretched) =
-                    (Lanes::load(simd, &own[k]), Lanes::load(simd, &stretched[k]));
+                let own = Lanes::load(simd, &own[k]);
+                let stretched = Lanes::load(simd, &stretched[k]);
                 let decay = Lanes::load(simd, &rates.rotary) * laplacian + absorption;
                 let mut left = Lanes::load(simd, &turned[k]) - decay * own;
                 for (direction, sent) in

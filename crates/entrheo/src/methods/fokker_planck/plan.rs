@@ -31,7 +31,7 @@ impl Plan {
     pub fn first(problem: &Problem, setting: &Setting) -> (Self, i32) {
         // Time steps want the sparsity of plain harmonics; factorisations want few modes.
         let is_compressed = setting.is_piecewise_constant() && setting.is_polar;
-        // A start and a picture are evaluated harmonic by harmonic.
+        // A start and a distribution are evaluated harmonic by harmonic.
         let is_unlimited = is_compressed && problem.start.is_none() && problem.snapshots.is_empty();
         let usual = 2 * (4.0 + 0.9 * setting.aspect).min(40.0) as i32;
         // Around an axis of symmetry high degrees cost little, and too few are unstable.

@@ -12,7 +12,7 @@ use crate::numerics::tensor::Sym;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
 use crate::report::prose::Short;
-use crate::run::goal::{Gauge, Priority};
+use crate::run::goal::{Functionals, Priority};
 use crate::run::problem::Problem;
 use crate::run::recorder::Recorder;
 use crate::run::state::State;
@@ -27,7 +27,7 @@ const QUICK_FACTORS: f64 = 8e6;
 const QUICK_STEPPED: f64 = 5e5;
 const MAX_NODES: usize = 3000;
 /// The error allowed in a distribution, as a multiple of that allowed in the stress.
-const PICTURE_ALLOWANCE: f64 = 30.0;
+const DISTRIBUTION_ALLOWANCE: f64 = 30.0;
 
 /// The share of the tolerance that one direction's error may take: of the peak, and of a quantity,
 /// whose four errors are added and doubled.
@@ -41,7 +41,7 @@ pub type Rows = Vec<[Sym; 2]>;
 
 /// Quantities that are to be within a share of their own size.
 pub struct Target<'a> {
-    pub gauge: &'a dyn Gauge,
+    pub functionals: &'a dyn Functionals,
     pub tolerance: f64,
 }
 
@@ -158,17 +158,17 @@ impl<'a> Search<'a> {
 
     /// The directions in which the target still asks for a finer grid.
     fn too_coarse_for_target(&mut self, rows: &Rows, changes: &[Rows; 4]) -> [bool; 4] {
-        let Some(Target { gauge, tolerance }) =
+        let Some(Target { functionals, tolerance }) =
             self.target.as_ref().filter(|_| self.rounds < LEADING_ROUNDS)
         else {
             return [false; 4];
         };
         let least = if self.rounds < WANTED_ROUNDS { Priority::Wanted } else { Priority::Leading };
-        let values = gauge.read(&states(rows));
-        let goals = gauge.goals(&values);
+        let values = functionals.read(&states(rows));
+        let goals = functionals.goals(&values);
         self.rounds += 1;
         changes.each_ref().map(|change| {
-            gauge.read(&states(change)).iter().zip(&values).zip(&goals).any(
+            functionals.read(&states(change)).iter().zip(&values).zip(&goals).any(
                 |((change, value), goal)| {
                     let allowed = QUANTITY_SHARE * goal.allowed(*value, *tolerance);
                     goal.priority >= least && change.abs() > allowed.max(goal.floor)
@@ -198,7 +198,8 @@ impl<'a> Search<'a> {
     fn run(&mut self, resolutions: &[Resolution]) -> Result<Option<Vec<Rc<Trial>>>> {
         let mut trials = Vec::new();
         for &resolution in resolutions {
-            let (angular, nodes) = (self.angular(resolution), resolution[0] as usize);
+            let angular = self.angular(resolution);
+            let nodes = resolution[0] as usize;
             let degree = angular.highest_degree();
             let key = [nodes, angular.harmonics.len(), angular.size(), degree];
             if !self.trials.contains_key(&key) {
@@ -227,16 +228,17 @@ impl<'a> Search<'a> {
         };
         let mut errors: [Vec<f64>; 4] = Default::default();
         for (errors, finer) in errors.iter_mut().zip(&angular).skip(1) {
-            let pictures = angular[0].pictures.iter().zip(&finer.pictures);
+            let distributions = angular[0].distributions.iter().zip(&finer.distributions);
             *errors = gaps(&angular[0].rows, &finer.rows);
-            errors.extend(pictures.map(|(a, b)| a.angular_gap(b) / PICTURE_ALLOWANCE));
+            errors.extend(distributions.map(|(a, b)| a.angular_gap(b) / DISTRIBUTION_ALLOWANCE));
         }
         let above = |errors: &[Vec<f64>; 4], limit: f64| {
             errors.each_ref().map(|errors| errors.iter().any(|error| *error > limit))
         };
         let worst = errors.iter().flatten().copied().fold(0.0, f64::max);
         // Errors of order one are as likely the radial grid's fault.
-        let (mut coarse, mut wild) = (above(&errors, self.allowed), worst > 0.2);
+        let mut coarse = above(&errors, self.allowed);
+        let mut wild = worst > 0.2;
         // Errors that grow as the angles are refined are surely its fault.
         let (nodes, before) = std::mem::replace(&mut self.last_check, (plan.base[0], worst));
         if nodes == plan.base[0] && worst > before.max(self.allowed) {
@@ -260,10 +262,10 @@ impl<'a> Search<'a> {
         errors[0] = gaps(&rough, &rows).into_iter().map(|gap| 0.5 * gap).collect();
         errors[0].extend(
             radial[1]
-                .pictures
+                .distributions
                 .iter()
-                .zip(&radial[2].pictures)
-                .map(|(a, b)| 10.0 * a.radial_gap(b) / PICTURE_ALLOWANCE),
+                .zip(&radial[2].distributions)
+                .map(|(a, b)| 10.0 * a.radial_gap(b) / DISTRIBUTION_ALLOWANCE),
         );
         let correction = difference(1.0, &rows, &radial[2].rows);
         let changes = std::array::from_fn(|direction| match direction {
@@ -295,7 +297,8 @@ impl<'a> Search<'a> {
         tolerance: f64,
         recorder: &mut Recorder,
     ) -> Result<usize> {
-        let (problem, allowed) = (self.setting.problem, PEAK_SHARE * tolerance);
+        let problem = self.setting.problem;
+        let allowed = PEAK_SHARE * tolerance;
         let worst = estimate.errors.iter().flatten().copied().fold(0.0, f64::max);
         let detail =
             format!(" (its error is about {worst:.0e}, and {} is allowed)", Short(tolerance));
@@ -318,11 +321,11 @@ impl<'a> Search<'a> {
         if worst > allowed {
             return Err(unresolved(problem.snapshots[0], &format!(" for a snapshot{detail}")));
         }
-        for picture in &estimate.finest.pictures {
-            picture.record(recorder, &problem.polymer, &self.setting.frame)?;
+        for distribution in &estimate.finest.distributions {
+            distribution.record(recorder, &problem.polymer, &self.setting.frame)?;
         }
-        let (nodes, modes) =
-            (estimate.plan.radial()[2][0], self.angular(estimate.plan.base).size());
+        let nodes = estimate.plan.radial()[2][0];
+        let modes = self.angular(estimate.plan.base).size();
         let note = format!(
             "fokker-planck: {nodes} radial nodes × {modes} angular modes; the error is about {worst:.0e} of the peak"
         );

@@ -6,7 +6,7 @@
 
 use super::operator::resting_rates;
 use crate::dumbbell::radial::{Node, balanced_shares};
-use crate::dumbbell::reach::Outlook;
+use crate::dumbbell::reach::Reach;
 use crate::numerics::dense::dot;
 use crate::numerics::tensor::{self, Sym};
 use crate::report::error::Result;
@@ -41,7 +41,8 @@ impl Sector<'_> {
     fn solve(&self, gamma: f64, values: &mut [f64]) {
         let mut ratios = vec![0.0; values.len()];
         // `kept` is 1 − ratio, in the form that does not cancel.
-        let (mut kept, mut below) = (0.0, 0.0);
+        let mut kept = 0.0;
+        let mut below = 0.0;
         for (i, [inward, outward]) in self.hops.iter().enumerate() {
             let own = 1.0 + gamma * (self.turning[i] + inward * kept);
             let inverse = (own + gamma * outward).recip();
@@ -70,7 +71,7 @@ impl Relaxation {
     /// slowest mode of about this `longest` time.
     pub fn new(problem: &Problem, times: &[f64], longest: f64) -> Result<Self> {
         let polymer = &problem.polymer;
-        let nodes = Outlook::new(problem)?.span(polymer).nodes(NODES);
+        let nodes = Reach::new(problem)?.span(polymer).nodes(NODES);
         let hops = resting_rates(&nodes);
         let shares = balanced_shares(&hops);
         let sector = |rotary: f64| Sector {
@@ -83,7 +84,8 @@ impl Relaxation {
         let mut now = [virials, squares].map(|values| [values.clone(), values]);
         // A spring at the wall first moves in the time 1/f².
         let quickest = nodes[NODES - 1].stiffness.powi(-2);
-        let (mut clock, mut means) = (0.0, Vec::new());
+        let mut clock = 0.0;
+        let mut means = Vec::new();
         for &time in times {
             while clock < time {
                 let scale = if clock < DECAYED * longest { longest } else { f64::INFINITY };

@@ -10,7 +10,8 @@ pub struct RestFactors {
 
 impl RestFactors {
     pub fn new(operator: &Operator, gamma: f64) -> Self {
-        let (count, mut inverse_pivots) = (operator.nodes.len(), vec![0.0; operator.size()]);
+        let count = operator.nodes.len();
+        let mut inverse_pivots = vec![0.0; operator.size()];
         for i in 0..count {
             let returning =
                 gamma * gamma * operator.resting[i][0] * operator.resting[i.saturating_sub(1)][1];

@@ -1,12 +1,12 @@
 //! One solution at one resolution.
 
 use super::angular::{Angular, orthonormal};
-use super::distribution::Picture;
+use super::distribution::Distribution;
 use super::exponential::{Course, Request};
 use super::implicit::Implicit;
 use super::operator::Operator;
 use crate::dumbbell::radial::Span;
-use crate::dumbbell::reach::Outlook;
+use crate::dumbbell::reach::Reach;
 use crate::numerics::dense::add_scaled;
 use crate::numerics::eigen::eigen;
 use crate::numerics::tensor::{self, Sym, Tensor};
@@ -14,7 +14,7 @@ use crate::numerics::{gauss, harmonics};
 use crate::report::error::{Error, Result};
 use crate::run::march::march;
 use crate::run::problem::Problem;
-use crate::run::recorder::{Due, schedule};
+use crate::run::recorder::{OutputTime, schedule};
 
 /// With more stretches of constant flow than this, time steps are cheaper than exponentials.
 const MAX_STRETCHES: usize = 12;
@@ -43,15 +43,15 @@ pub struct Setting<'a> {
 pub struct Trial {
     /// The stress and the conformation of each row, in the laboratory.
     pub rows: Vec<[Sym; 2]>,
-    pub pictures: Vec<Picture>,
+    pub distributions: Vec<Distribution>,
     pub steps: usize,
 }
 
 impl<'a> Setting<'a> {
     pub fn new(problem: &'a Problem, tolerance: f64) -> Result<Self> {
-        let outlook = Outlook::new(problem)?;
+        let reach = Reach::new(problem)?;
         // About the axis that stands out most, few azimuthal orders are needed.
-        let shape = eigen(outlook.most_stretched);
+        let shape = eigen(reach.most_stretched);
         let ([long, middle, thin], [first, second, third]) = (shape.values, shape.axes);
         let is_polar = long * thin > 0.1 * middle * middle && long > 1.000_001 * middle;
         let frame = match problem.polymer.dimensions() {
@@ -59,12 +59,12 @@ impl<'a> Setting<'a> {
             _ if is_polar => [second, third, first],
             _ => [first, second, third],
         };
-        let start = problem.start.map(|_| outlook.start.in_frame(&frame));
+        let start = problem.start.map(|_| reach.start.in_frame(&frame));
         let generators = problem.flow.generators().map(|kappa| tensor::in_frame(kappa, &frame));
         let generators = orthonormal(generators.chain(start.map(|start| start.tensor())));
         Ok(Self {
             problem,
-            span: outlook.span(&problem.polymer),
+            span: reach.span(&problem.polymer),
             frame,
             is_polar,
             aspect: (long / thin).sqrt(),
@@ -90,15 +90,17 @@ impl<'a> Setting<'a> {
 
     /// Whether κ is constant in each of a few segments.
     pub fn is_piecewise_constant(&self) -> bool {
-        let (flow, segments) = (&self.problem.flow, &self.problem.segments);
+        let flow = &self.problem.flow;
+        let segments = &self.problem.segments;
         segments.len() <= MAX_STRETCHES
             && segments.iter().all(|segment| flow.is_constant_within(segment))
     }
 
     /// The order-1 canonical distribution, node by node.
     fn project(&self, multiplier: &Sym, operator: &Operator) -> Vec<f64> {
-        let (dimensions, harmonics, nodes) =
-            (self.problem.polymer.dimensions(), &operator.angular.harmonics, &operator.nodes);
+        let dimensions = self.problem.polymer.dimensions();
+        let harmonics = &operator.angular.harmonics;
+        let nodes = &operator.nodes;
         let rings = operator.angular.highest_degree() + 8;
         let directions: Vec<_> = if dimensions == 1 {
             vec![([1.0, 0.0, 0.0], 1.0)]
@@ -130,7 +132,8 @@ impl<'a> Setting<'a> {
     }
 
     pub fn run(&self, angular: &Angular, count: usize) -> Result<Trial> {
-        let (problem, mut operator) = (self.problem, Operator::new(angular, &self.span, count));
+        let problem = self.problem;
+        let mut operator = Operator::new(angular, &self.span, count);
         let rest = operator.rest();
         // The isotropic part of Kramers' formula is the grid's own ⟨QF⟩ at rest.
         let pressure = operator.moments(&rest)[0];
@@ -138,7 +141,7 @@ impl<'a> Setting<'a> {
             self.start.as_ref().map_or(rest, |multiplier| self.project(multiplier, &operator));
         let record = |trial: &mut Trial,
                       operator: &Operator,
-                      due: Due,
+                      due: OutputTime,
                       [virial, conformation]: [Sym; 2],
                       state: &dyn Fn() -> Vec<f64>| {
             if due.row {
@@ -148,7 +151,7 @@ impl<'a> Setting<'a> {
                 );
             }
             if due.snapshot {
-                trial.pictures.push(Picture::new(operator, due.time, state()));
+                trial.distributions.push(Distribution::new(operator, due.time, state()));
             }
         };
         let proceed = || problem.report(0.0).is_ok();
@@ -179,15 +182,16 @@ impl<'a> Setting<'a> {
         operator: &mut Operator,
         mut state: Vec<f64>,
         proceed: &dyn Fn() -> bool,
-        record: &impl Fn(&mut Trial, &Operator, Due, [Sym; 2], &dyn Fn() -> Vec<f64>),
+        record: &impl Fn(&mut Trial, &Operator, OutputTime, [Sym; 2], &dyn Fn() -> Vec<f64>),
     ) -> Result<Trial> {
-        let (problem, mut trial) = (self.problem, Trial::default());
+        let problem = self.problem;
+        let mut trial = Trial::default();
         let mut pending = schedule(problem).into_iter().peekable();
         if let Some(due) = pending.next_if(|due| due.time == 0.0) {
             record(&mut trial, operator, due, operator.moments(&state), &|| state.clone());
         }
         for segment in problem.segments.iter() {
-            let dues: Vec<Due> =
+            let dues: Vec<OutputTime> =
                 std::iter::from_fn(|| pending.next_if(|due| due.time <= segment.end)).collect();
             let mut times: Vec<f64> = dues
                 .iter()

@@ -63,7 +63,8 @@ pub fn connector_diffusion(beads: &DMatrix<f64>, size: usize) -> DMatrix<f64> {
 
 impl Chain {
     pub fn new(polymer: &Polymer, averaging: Averaging) -> Result<Self> {
-        let (beads, rest) = (polymer.beads(), rest_variance(polymer));
+        let beads = polymer.beads();
+        let rest = rest_variance(polymer);
         let mobility = |apart: usize| match apart {
             0 => 1.0,
             _ => PairAverage::new(polymer.hydrodynamics(), Sym::isotropic(apart as f64 * rest))

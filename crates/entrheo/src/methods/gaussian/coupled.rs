@@ -78,7 +78,8 @@ pub fn solve(problem: &Problem, chain: Chain) -> Result<Solution> {
     let mut stepper = Stepper { chain, tolerance };
     let mut recorder = output::recorder(problem);
     let steps = march(problem, &mut stepper, start, |stepper, due, state| {
-        let (chain, stopped) = (&stepper.chain, |reason| Error::failed_at(due.time, reason));
+        let chain = &stepper.chain;
+        let stopped = |reason| Error::failed_at(due.time, reason);
         let sigma = chain.sigma(state);
         let terms = chain.terms(&sigma).map_err(stopped)?;
         if chain.averaging != Averaging::Equilibrium && terms.diffusion.clone().cholesky().is_none()

@@ -44,18 +44,18 @@ impl Dynamics for Stepper {
     }
 
     fn solve(&mut self, kappa: &Tensor, gamma: f64, target: &[f64], state: &mut [f64]) -> Attempt {
-        let (chain, size) = (&self.chain, 3 * self.chain.springs);
+        let chain = &self.chain;
+        let size = 3 * self.chain.springs;
         let shaped = |entries: &[f64]| DMatrix::from_column_slice(size, size, entries);
         // Newton's steps are symmetric, so nothing else would stop rounding in the guess from growing.
         let guess = shaped(state);
         state.copy_from_slice(((guess.transpose() + guess) * 0.5).as_slice());
         for _ in 0..6 {
             let sigma = chain.sigma(state);
-            let (terms, scales) = (chain.terms(&sigma)?, self.scales(&sigma));
-            let (rates, preconditioner) = (
-                terms.rates(kappa, &sigma),
-                Preconditioner::new(chain, &sigma, &terms, kappa, gamma),
-            );
+            let terms = chain.terms(&sigma)?;
+            let scales = self.scales(&sigma);
+            let rates = terms.rates(kappa, &sigma);
+            let preconditioner = Preconditioner::new(chain, &sigma, &terms, kappa, gamma);
             let precondition = |right: DMatrix<f64>| -> Attempt<Vec<f64>> {
                 Ok(preconditioner.solve(&right)?.component_div(&scales).data.into())
             };
@@ -69,10 +69,8 @@ impl Dynamics for Stepper {
                 )
             };
             let residual = precondition(shaped(target) - shaped(state) + &rates * gamma)?;
-            let (mut step, enough) = (
-                vec![0.0; state.len()],
-                (0.03 * self.tolerance).max(1e-3 * long_dot(&residual, &residual).sqrt()),
-            );
+            let mut step = vec![0.0; state.len()];
+            let enough = (0.03 * self.tolerance).max(1e-3 * long_dot(&residual, &residual).sqrt());
             let failed = || vec![f64::NAN; state.len()];
             gmres(
                 |scaled| system(scaled).unwrap_or_else(|_| failed()),

@@ -11,7 +11,7 @@ use crate::report::error::{Error, Result};
 use crate::report::solution::Solution;
 use crate::run::march::march;
 use crate::run::problem::Problem;
-use crate::run::recorder::{Due, schedule};
+use crate::run::recorder::{OutputTime, schedule};
 use nalgebra::DMatrix;
 
 const TOLERANCE: f64 = 2e-8;
@@ -127,7 +127,8 @@ impl View for Modal<'_> {
 
 pub fn solve(problem: &Problem, chain: &Chain) -> Result<Solution> {
     let solved = chain.rest_diffusion.clone().symmetric_eigen();
-    let (shapes, beads) = (solved.eigenvectors, problem.polymer.beads() as f64);
+    let shapes = solved.eigenvectors;
+    let beads = problem.polymer.beads() as f64;
     let spread = kramers(chain.springs) * &shapes;
     let weights = shapes
         .column_iter()
@@ -136,13 +137,15 @@ pub fn solve(problem: &Problem, chain: &Chain) -> Result<Solution> {
         .collect();
     let (mut model, state) =
         Dumbbells::new(problem, solved.eigenvalues.data.into(), problem.step_tolerance(TOLERANCE));
-    let (polymer, dimensions) = (&problem.polymer, model.identity.trace());
+    let polymer = &problem.polymer;
+    let dimensions = model.identity.trace();
     let rest_entropy = 0.5 * dimensions * model.rest.ln() - polymer.energy(dimensions * model.rest);
     let modes = Modes { shapes, weights, rest_entropy };
-    let (mut recorder, mut states) = (output::recorder(problem), Vec::new());
+    let mut recorder = output::recorder(problem);
+    let mut states = Vec::new();
     let reason = if polymer.is_hookean() { UNBOUNDED } else { OVERSTRETCHED };
-    let lost = |due: Due| Error::failed_at(due.time, reason);
-    let mut record = |model: &Dumbbells, due: Due, states: &[Mode]| {
+    let lost = |due: OutputTime| Error::failed_at(due.time, reason);
+    let mut record = |model: &Dumbbells, due: OutputTime, states: &[Mode]| {
         output::record(problem, &mut recorder, due, &Modal { model, modes: &modes, states })
     };
     let steps = if let Some(series) = Series::new(problem, &model, &state) {

@@ -7,7 +7,7 @@ use crate::numerics::tensor::{self, Sym, Tensor};
 use crate::report::column::Column;
 use crate::report::error::Result;
 use crate::run::problem::{Output, Problem};
-use crate::run::recorder::{Due, Recorder, multiplier_columns};
+use crate::run::recorder::{OutputTime, Recorder, multiplier_columns};
 use std::f64::consts::{FRAC_2_PI, TAU};
 
 /// A table along the chain is kept for every row, if it then has no more rows than this.
@@ -48,11 +48,11 @@ pub fn recorder(problem: &Problem) -> Recorder {
 pub fn record(
     problem: &Problem,
     recorder: &mut Recorder,
-    due: Due,
+    due: OutputTime,
     view: &impl View,
 ) -> Result<()> {
-    let (springs, with_multipliers) =
-        (problem.polymer.beads() - 1, problem.wants(Output::Multipliers));
+    let springs = problem.polymer.beads() - 1;
+    let with_multipliers = problem.wants(Output::Multipliers);
     if due.row {
         recorder.begin(due.time, &view.stress(), &view.end_to_end()).values(&view.entropy());
         if springs > 1 {
@@ -99,7 +99,8 @@ fn record_distribution(
     time: f64,
     view: &impl View,
 ) -> Result<()> {
-    let (c, is_line) = (view.end_to_end(), problem.polymer.dimensions() == 1);
+    let c = view.end_to_end();
+    let is_line = problem.polymer.dimensions() == 1;
     let shape = eigen(c);
     let [a0, a1, a2] = shape.values.map(f64::recip);
     for length in (0..=LENGTH_POINTS)

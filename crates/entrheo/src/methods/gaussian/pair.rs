@@ -5,9 +5,9 @@ use crate::model::polymer::hydrodynamics::{rpy_apart, rpy_overlapping};
 use crate::numerics::bingham::Moments;
 use crate::numerics::eigen::eigen;
 use crate::numerics::gauss;
-use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, Real, level};
+use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, Real, dispatch, level};
 use crate::numerics::tensor::{self, OTHERS, Sym, Tensor};
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use std::f64::consts::{FRAC_2_PI, SQRT_2};
 
 /// ⟨ζΩ⟩ and ⟨∂_p ∂_q ζΩ⟩, in the eigenframe of s.
@@ -94,7 +94,8 @@ fn oseen(h_star: f64, s: [f64; 3], axes: Tensor) -> Option<PairAverage> {
 
 /// Blocks of nodes and weights on [0, 1].
 const fn rule<const N: usize>() -> [[Block; 2]; N] {
-    let (mut blocks, mut j) = ([[Block([0.0; LANES]); 2]; N], 0);
+    let mut blocks = [[Block([0.0; LANES]); 2]; N];
+    let mut j = 0;
     while j < N * LANES {
         (blocks[j / LANES][0].0[j % LANES], blocks[j / LANES][1].0[j % LANES]) =
             gauss::node(j, N * LANES);
@@ -111,12 +112,15 @@ const FAR: [[Block; 2]; 5] = rule();
 fn rpy<S: Simd>(simd: S, radius: f64, s: [f64; 3], axes: Tensor) -> PairAverage {
     let reach = 7.5 * s[0].sqrt();
     let touching = (2.0 * radius).min(reach);
-    let (scale, decades) = (s.map(f64::recip), (reach / touching).ln());
+    let scale = s.map(f64::recip);
+    let decades = (reach / touching).ln();
     // Nodes are geometric from the thinnest width on, where the spheres start to cut the cloud.
     let thinnest = 2.0 * s[2].sqrt();
     let near_decades = (touching / thinnest).ln_1p();
     let zero = Lanes::splat(simd, 0.0);
-    let (mut mean, mut spread, mut quartic) = ([zero; 3], [zero; 3], Sym::isotropic(zero));
+    let mut mean = [zero; 3];
+    let mut spread = [zero; 3];
+    let mut quartic = Sym::isotropic(zero);
     for block in 0..NEAR.len() + FAR.len() {
         let is_near = block < NEAR.len();
         let [x, weight] = if is_near { &NEAR[block] } else { &FAR[block - NEAR.len()] };
@@ -172,8 +176,8 @@ mod tests {
 
     #[test]
     fn the_response_is_twice_the_derivative_of_the_mean() {
-        let (change, force) =
-            (Sym::from_components(&[0.3, 0.5, -0.2, -0.4, 0.1, 0.2]), [0.6, -0.3, 0.9]);
+        let change = Sym::from_components(&[0.3, 0.5, -0.2, -0.4, 0.1, 0.2]);
+        let force = [0.6, -0.3, 0.9];
         for (hydrodynamics, s) in [Hydrodynamics::Oseen(0.25), Hydrodynamics::Rpy(0.25)]
             .into_iter()
             .flat_map(|kind| SHAPES.map(|s| (kind, s)))

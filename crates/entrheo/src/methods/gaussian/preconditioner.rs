@@ -44,8 +44,9 @@ impl Preconditioner {
         kappa: &Tensor,
         gamma: f64,
     ) -> Self {
-        let (diffusion, roots, size) =
-            (traces(&terms.diffusion) / 3.0, terms.stiffness.map(f64::sqrt), chain.springs);
+        let diffusion = traces(&terms.diffusion) / 3.0;
+        let roots = terms.stiffness.map(f64::sqrt);
+        let size = chain.springs;
         let solved =
             DMatrix::from_fn(size, size, |i, j| 0.5 * roots[i] * diffusion[(i, j)] * roots[j])
                 .symmetric_eigen();
@@ -59,7 +60,8 @@ impl Preconditioner {
             // flow stretches it, so G has 1 + γ (λ_p + λ_q − 2 stretching) ≈ 1 + γ (λ_p − λ_q) + γ slack.
             let stretch = traces(sigma);
             let total: Matrix3<f64> = (0..size).map(|k| block(sigma, k, k)).sum();
-            let (slowest, stretching) = (rates.min(), (kappa * total).trace() / total.trace());
+            let slowest = rates.min();
+            let stretching = (kappa * total).trace() / total.trace();
             let slack = (2.0 * (slowest - stretching)).max(0.02 * slowest);
             let damped = inverse.map_with_location(|p, _, entry| {
                 entry / (1.0 + gamma * (rates[p] - slowest + slack))

@@ -27,12 +27,14 @@ pub fn relaxation_modes(
     // Galerkin's method in a space that grows until it holds (s + A)⁻¹ I for rates s over the whole
     // spectrum. The normal modes nearly diagonalise A, and precondition the residuals.
     let normal = chain.rest_diffusion.clone().symmetric_eigen();
-    let (vectors, rates) = (&normal.eigenvectors, &normal.eigenvalues / chain.rest);
+    let vectors = &normal.eigenvectors;
+    let rates = &normal.eigenvalues / chain.rest;
     let ladder = std::iter::successors(Some(rates.min()), |shift| Some(3.0 * shift));
     let shifts: Vec<f64> =
         [0.0].into_iter().chain(ladder.take_while(|shift| *shift < 9.0 * rates.max())).collect();
     let identity = DMatrix::identity(chain.springs, chain.springs);
-    let (mut basis, mut images): (Vec<DMatrix<f64>>, Vec<DMatrix<f64>>) = (vec![], vec![]);
+    let mut basis: Vec<DMatrix<f64>> = vec![];
+    let mut images: Vec<DMatrix<f64>> = vec![];
     let mut decay = DMatrix::zeros(0, 0);
     let mut next = identity.clone();
     loop {

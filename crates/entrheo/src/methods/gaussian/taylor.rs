@@ -26,9 +26,11 @@ struct Piece {
 
 impl Piece {
     fn new(model: &Dumbbells, kappa: &Tensor, conformation: Sym, start: f64, limit: f64) -> Self {
-        let (mobility, softness) = (model.mobilities[0], model.polymer.b().recip());
+        let mobility = model.mobilities[0];
+        let softness = model.polymer.b().recip();
         let stiffness = (1.0 - conformation.trace() * softness).recip();
-        let (mut c, mut tension) = ([conformation; DEGREE + 1], [Sym::default(); DEGREE]);
+        let mut c = [conformation; DEGREE + 1];
+        let mut tension = [Sym::default(); DEGREE];
         let mut lengthening = [0.0; DEGREE];
         for n in 0..DEGREE {
             lengthening[n] = c[n].trace() * softness;
@@ -48,7 +50,8 @@ impl Piece {
 
     #[inline]
     fn at(&self, time: f64) -> Sym {
-        let (elapsed, [lower @ .., highest]) = (time - self.start, &self.coefficients);
+        let elapsed = time - self.start;
+        let [lower @ .., highest] = &self.coefficients;
         lower.iter().rfold(*highest, |sum, coefficient| coefficient.plus(elapsed, &sum))
     }
 }
@@ -65,13 +68,14 @@ impl Series {
         if !is_rational || model.mobilities.len() > 1 {
             return None;
         }
-        let (mut pieces, mut c) = (Vec::with_capacity(32), model.conformation(state));
+        let mut pieces = Vec::with_capacity(32);
+        let mut c = model.conformation(state);
         for segment in problem.segments.iter() {
             if !problem.flow.is_constant_within(segment) {
                 return None;
             }
-            let (kappa, mut now) =
-                (problem.flow.kappa_within(segment, segment.start), segment.start);
+            let kappa = problem.flow.kappa_within(segment, segment.start);
+            let mut now = segment.start;
             while now < segment.end {
                 let piece = Piece::new(model, &kappa, c, now, segment.end);
                 let is_brisk = segment.end - now < 10.0 * MAX_PIECES as f64 * (piece.end - now);

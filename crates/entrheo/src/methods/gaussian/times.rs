@@ -35,11 +35,13 @@ pub fn shear_decay(chain: &Chain, pattern: &DMatrix<f64>) -> Result<DMatrix<f64>
 /// The slowest decay of the xy components of σ, by Davidson's method. Near rest the equation is
 /// linear and symmetric, and the normal modes nearly diagonalise it.
 fn slowest_shear_time(chain: &Chain) -> Result<f64> {
-    let (size, modes) = (chain.springs, chain.rest_diffusion.clone().symmetric_eigen());
-    let (vectors, slowest) =
-        (&modes.eigenvectors, modes.eigenvectors.column(modes.eigenvalues.imin()));
+    let size = chain.springs;
+    let modes = chain.rest_diffusion.clone().symmetric_eigen();
+    let vectors = &modes.eigenvectors;
+    let slowest = modes.eigenvectors.column(modes.eigenvalues.imin());
     let mut next = slowest * slowest.transpose();
-    let (mut basis, mut images): (Vec<DMatrix<f64>>, Vec<DMatrix<f64>>) = (vec![], vec![]);
+    let mut basis: Vec<DMatrix<f64>> = vec![];
+    let mut images: Vec<DMatrix<f64>> = vec![];
     for count in 1..=60 {
         basis.iter().for_each(|known| next -= known * known.dot(&next));
         images.push(shear_decay(chain, basis.push_mut(next.normalize()))?);

@@ -30,7 +30,8 @@ pub struct Variance<'a> {
 
 /// ζΩ between two beads.
 fn coupling(hydrodynamics: Hydrodynamics, r: Vector3<f64>) -> Matrix3<f64> {
-    let (distance, radius) = (r.norm(), hydrodynamics.bead_radius());
+    let distance = r.norm();
+    let radius = hydrodynamics.bead_radius();
     let [along, across] = match hydrodynamics {
         // Oseen's tensor has no value at a single point.
         Hydrodynamics::Oseen(_) if distance < 1e-9 => [0.0; 2],
@@ -81,7 +82,9 @@ impl<'a> Variance<'a> {
 
     /// Δ/Ψ.
     fn ratio(&self, q: &DVector<f64>) -> f64 {
-        let (z, diffusion, terms) = (&self.inverse * q, self.diffusion(q), self.terms);
+        let z = &self.inverse * q;
+        let diffusion = self.diffusion(q);
+        let terms = self.terms;
         let pull =
             &terms.drift * q - &diffusion * (&self.multipliers * q) - &terms.diffusion * &z * 0.5;
         diffusion.dot(&self.multipliers) + z.dot(&pull) - terms.drift.trace()
@@ -155,8 +158,8 @@ mod tests {
                 .unwrap();
             let chain = Chain::new(&polymer, Averaging::Fluctuating).unwrap();
             let terms = chain.terms(&sigma).unwrap();
-            let (variance, rates) =
-                (Variance::new(&chain, &sigma, &terms).unwrap(), terms.rates(&kappa, &sigma));
+            let variance = Variance::new(&chain, &sigma, &terms).unwrap();
+            let rates = terms.rates(&kappa, &sigma);
             let flux = |q: &DVector<f64>, a: usize| {
                 let force = DVector::from_fn(9, |b, _| {
                     terms.stiffness[b / 3] * q[b] * density(&sigma, q)
@@ -170,7 +173,8 @@ mod tests {
                 let closed = (density(&(&sigma + &rates * 1e-5), &q)
                     - density(&(&sigma - &rates * 1e-5), &q))
                     / 2e-5;
-                let (want, got) = ((kinetic - closed) / density(&sigma, &q), variance.ratio(&q));
+                let want = (kinetic - closed) / density(&sigma, &q);
+                let got = variance.ratio(&q);
                 assert!((got - want).abs() < 1e-3 * (1.0 + want.abs()), "{got} {want}");
             }
             // The closure leaves no defect in its own variables.

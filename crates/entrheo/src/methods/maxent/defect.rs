@@ -43,7 +43,8 @@ struct Layer {
 impl<'a> Fields<'a> {
     /// For a closure that has just been observed.
     pub fn new(closure: &'a Closure<Canonical>, kappa: &Tensor, multipliers: &[f64]) -> Self {
-        let (family, rates) = (&closure.family, &closure.multiplier_rates);
+        let family = &closure.family;
+        let rates = &closure.multiplier_rates;
         Self {
             family,
             integrand: family.integrand(multipliers, kappa, Detail::Basic),
@@ -54,12 +55,15 @@ impl<'a> Fields<'a> {
     }
 
     fn layer(&self, site: &Site) -> Layer {
-        let (polymer, integrand, basis) =
-            (&self.family.polymer, &self.integrand, &self.family.basis);
-        let (s, identity) = (site.length * site.length, Sym::isotropic(1.0));
+        let polymer = &self.family.polymer;
+        let integrand = &self.integrand;
+        let basis = &self.family.basis;
+        let s = site.length * site.length;
+        let identity = Sym::isotropic(1.0);
         let sphere = Sphere::new(integrand, s);
-        let (axes, anisotropy, slope) =
-            (&sphere.shape.axes, sphere.anisotropy(), sphere.radial_slope(integrand));
+        let axes = &sphere.shape.axes;
+        let anisotropy = sphere.anisotropy();
+        let slope = sphere.radial_slope(integrand);
         let in_frame = |function: &Expansion, polynomials: &[f64; DEGREES]| {
             let (scalar, tensor) = series(function, basis.order, polynomials);
             (scalar, tensor.in_frame(axes))
@@ -149,10 +153,8 @@ impl<'a> Fields<'a> {
                         + (panel.high - panel.low) * (point as f64 + 0.5) / POINTS_PER_PANEL as f64,
                 );
                 let layer = self.layer(&site);
-                let (density, moments) = (
-                    self.density(&site, &layer) / site.stretch,
-                    layer.sphere.moments(&self.integrand),
-                );
+                let density = self.density(&site, &layer) / site.stretch;
+                let moments = layer.sphere.moments(&self.integrand);
                 let ratio: f64 =
                     layer.terms.iter().map(|[e, f]| moments.weighted(e).contract(f)).sum();
                 // Lengths too close to the wall to tell apart in print are left out.
@@ -173,7 +175,8 @@ impl<'a> Fields<'a> {
     /// Ψ* and Δ at a point of the laboratory, in three dimensions.
     fn at(&self, q: [f64; 3]) -> [f64; 2] {
         let q = if q == [0.0; 3] { [1e-4, 0.0, 0.0] } else { q };
-        let (polymer, length) = (&self.family.polymer, dot(&q, &q).sqrt());
+        let polymer = &self.family.polymer;
+        let length = dot(&q, &q).sqrt();
         let xi = Site::place(polymer, length);
         if !xi.is_finite() {
             return [0.0; 2];
@@ -182,7 +185,8 @@ impl<'a> Fields<'a> {
         let layer = self.layer(&site);
         let in_basis = self.family.basis.frame.map(|axis| dot(&axis, &q) / length);
         let u = layer.sphere.shape.axes.map(|axis| dot(&axis, &in_basis));
-        let (uu, [p, q]) = (Sym::dyad(&u, &u), layer.sphere.gaps);
+        let uu = Sym::dyad(&u, &u);
+        let [p, q] = layer.sphere.gaps;
         let exponent = layer.sphere.peak
             - p * uu.diag[1]
             - q * uu.diag[2]

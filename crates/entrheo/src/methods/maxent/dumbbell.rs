@@ -11,8 +11,8 @@ use crate::run::problem::{Output, Problem};
 use crate::run::recorder::{Recorder, multiplier_columns};
 
 pub fn solve(problem: &Problem, order: usize, stepping: Stepping) -> Result<Solution> {
-    let (with_norm, with_multipliers) =
-        (problem.wants(Output::DefectNorm), problem.wants(Output::Multipliers));
+    let with_norm = problem.wants(Output::DefectNorm);
+    let with_multipliers = problem.wants(Output::Multipliers);
     let mut columns = COLUMNS.to_vec();
     columns.extend(with_norm.then_some(Column::DEFECT_NORM));
     if with_multipliers {
@@ -24,7 +24,8 @@ pub fn solve(problem: &Problem, order: usize, stepping: Stepping) -> Result<Solu
         closure_at(&problem.polymer, order, problem.coupling(), &[start_multiplier(problem)?], 1.0)
             .map_err(|trouble| Error::failed_at(0.0, trouble))?;
     let steps = stepping.run(problem, &mut closure, state, |closure, due, kappa, multipliers| {
-        let (averages, family) = (&closure.averages, &closure.family);
+        let averages = &closure.averages;
+        let family = &closure.family;
         let fields = || Fields::new(closure, kappa, multipliers);
         if due.row {
             // s^(order+1) is this multiple of P_(order+1), plus variables whose defect is zero.

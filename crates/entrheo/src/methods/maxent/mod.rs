@@ -101,7 +101,8 @@ impl MaxEnt {
     /// Far below full stretch the higher multipliers are smaller than the error of a step, which
     /// then raises false peaks at the wall.
     fn as_order_one(&self, problem: &Problem, error: Error) -> Result<Solution> {
-        let (polymer, stepping) = (&problem.polymer, self.stepping.unwrap_or_default());
+        let polymer = &problem.polymer;
+        let stepping = self.stepping.unwrap_or_default();
         let may_serve = self.order > 1
             && polymer.is_free_draining()
             && error.kind() == ErrorKind::Failed

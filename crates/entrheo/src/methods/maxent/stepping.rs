@@ -8,7 +8,7 @@ use crate::numerics::tensor::Tensor;
 use crate::report::error::{Error, Result, between, positive};
 use crate::run::march::march;
 use crate::run::problem::Problem;
-use crate::run::recorder::{Due, schedule};
+use crate::run::recorder::{OutputTime, schedule};
 
 const USUAL_TOLERANCE: f64 = 5e-7;
 const LEAST_TOLERANCE: f64 = 1e-9;
@@ -50,9 +50,9 @@ impl Stepping {
         problem: &Problem,
         closure: &mut Closure<F>,
         state: Vec<f64>,
-        mut record: impl FnMut(&mut Closure<F>, Due, &Tensor, &[f64]) -> Result<()>,
+        mut record: impl FnMut(&mut Closure<F>, OutputTime, &Tensor, &[f64]) -> Result<()>,
     ) -> Result<usize> {
-        let observe = |closure: &mut Closure<F>, due: Due, state: &mut [f64]| {
+        let observe = |closure: &mut Closure<F>, due: OutputTime, state: &mut [f64]| {
             let kappa = problem.flow.kappa(due.time);
             closure
                 .observe(&kappa, state)
@@ -76,7 +76,7 @@ fn march_fixed<F: Family>(
     closure: &mut Closure<F>,
     state: Vec<f64>,
     step: f64,
-    mut observe: impl FnMut(&mut Closure<F>, Due, &mut [f64]) -> Result<()>,
+    mut observe: impl FnMut(&mut Closure<F>, OutputTime, &mut [f64]) -> Result<()>,
 ) -> Result<usize> {
     if problem.until() / step > MAX_FIXED_STEPS {
         let message = format!(
@@ -84,9 +84,11 @@ fn march_fixed<F: Family>(
         );
         return Err(Error::invalid("dt", message));
     }
-    let (size, mut states) = (closure.size(), [state]);
+    let size = closure.size();
+    let mut states = [state];
     let mut pending = schedule(problem).into_iter().peekable();
-    let (mut now, mut steps) = (0.0, 0);
+    let mut now = 0.0;
+    let mut steps = 0;
     let mut expected = vec![0.0; size];
     for segment in problem.segments.iter() {
         loop {
@@ -100,8 +102,8 @@ fn march_fixed<F: Family>(
             problem.report(now / problem.until())?;
             let count = ((stop - now) / step - 1e-6).ceil();
             let next = if count > 1.0 { now + (stop - now) / count } else { stop };
-            let (kappa, kappa_next) =
-                (problem.flow.kappa_within(segment, now), problem.flow.kappa_within(segment, next));
+            let kappa = problem.flow.kappa_within(segment, now);
+            let kappa_next = problem.flow.kappa_within(segment, next);
             let mut advance = || {
                 closure.observe(&kappa, &mut states[0])?;
                 add_scaled(&mut states[0][size..], next - now, &closure.multiplier_rates);

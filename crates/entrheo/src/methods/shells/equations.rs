@@ -1,30 +1,20 @@
-//! The rates of the shells' moments, eight shells at a time.
-//!
-//! For a monomial m(u) of rank n on one shell, with S = u·κ·u,
-//!
-//! ```text
-//! d⟨m⟩/dt = ⟨(κ·u)·∇m⟩ − n ⟨S m⟩ + (d⊥/2Q²) ⟨∇²_u m⟩ + hops
-//! ```
+//! The rates of the moments of all shells, eight shells at a time.
 
 use super::closure::{Closed, close};
 use super::grid::{Grid, Shell};
-use super::monomials::{POWERS, place};
 use super::quartic::least_variance;
+use super::rates;
 use crate::dumbbell::radial::Node;
 use crate::numerics::dense::add_scaled;
-use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, level};
-use crate::numerics::tensor::{Sym, Tensor};
-use fearless_simd::{Simd, dispatch};
+use crate::numerics::simd::{Block, LANES, Lanes, dispatch, level};
+use crate::numerics::tensor::{self, Sym, Tensor};
+use fearless_simd::Simd;
 
-/// At rank 4: the extra diffusion of the departure from Bingham's moments, in spreads of the
-/// drift, and the decay of the part that is not trusted, in strain rates. With a mixing of 1, shear at
-/// Wi = 20 is unstable.
-const MIXING: f64 = 3.0;
+/// At rank 4: the rate, in strain rates, at which the rejected part of the departure decays.
 const DAMPING: f64 = 8.0;
 
-/// What one shell's moments cause: their change by turning, and what the shell sends to its inner
-/// and outer neighbours. Each has the layout of a state.
-pub type Causes = [Vec<f64>; 3];
+/// The source, the inward flux and the outward flux of each shell. Each has the layout of a state.
+pub type TermArrays = [Vec<f64>; 3];
 
 /// A state holds each moment on all shells, then the next. Rows are padded to whole blocks.
 pub struct Equations {
@@ -35,15 +25,13 @@ pub struct Equations {
     /// The weight of each moment in a shell's probability.
     pub shares: Vec<f64>,
     /// Q·F and Q² on each shell, and zero in the padding.
-    pub levers: [Vec<f64>; 2],
+    pub observable_weights: [Vec<f64>; 2],
     blocks: Vec<Shell<Block>>,
-    /// The linear terms, as target, source and coefficient.
-    laplacian: Vec<(usize, usize, f64)>,
-    convection: Vec<(usize, usize, f64)>,
+    kappa: Tensor,
     strain: Sym,
     thin: f64,
-    /// See [`Shell::relief`].
-    relief: Vec<f64>,
+    /// See [`Shell::limiter`].
+    limiter: Vec<f64>,
     /// The closure of the last state, and work space for what each shell sends outward.
     closed: Vec<Closed<Block, 15>>,
     outward: Vec<f64>,
@@ -66,87 +54,55 @@ impl Equations {
             }
         };
         let blocks = grid.shells.chunks(LANES).map(block).collect();
-        let lever = |value: fn(&Node) -> f64| {
+        let weights = |value: fn(&Node) -> f64| {
             (0..stride).map(|i| grid.nodes.get(i).map_or(0.0, value)).collect()
         };
-        let levers = [lever(|node| node.square * node.stiffness), lever(|node| node.square)];
-        let zero = Block::default();
-        let closed = Closed {
-            y: [zero; 15],
-            mean: zero,
-            spread: zero,
-            departure: [zero; 15],
-            distrust: zero,
-        };
+        let observable_weights =
+            [weights(|node| node.square * node.stiffness), weights(|node| node.square)];
+        let closed = Closed::zero(Block::default());
         let mut equations = Self {
             grid,
             moments,
             stride,
             blocks,
-            laplacian: vec![],
-            convection: vec![],
+            kappa: Tensor::default(),
             strain: Sym::default(),
             thin: least_variance(b),
-            relief: vec![0.0; stride],
+            limiter: vec![0.0; stride],
             closed: vec![closed; stride / LANES],
             outward: vec![0.0; stride],
             shares: vec![],
-            levers,
+            observable_weights,
         };
         equations.shares =
             (0..moments).map(|m| equations.tensor_of(|n| f64::from(n == m)).trace()).collect();
-        let rank = equations.rank();
-        equations.laplacian = equations
-            .exchanges(2, |power, _, _| (power * power.saturating_sub(1)) as f64)
-            .collect();
-        equations.laplacian.extend((0..moments).map(|n| (n, n, -((rank * (rank + 1)) as f64))));
         equations
     }
 
     pub fn rank(&self) -> usize {
-        if self.moments == 15 { 4 } else { 2 }
+        rates::rank(self.moments)
     }
 
     pub fn powers(&self, moment: usize) -> [usize; 3] {
-        let (b, c) = POWERS[moment];
-        [self.rank() - b - c, b, c]
-    }
-
-    /// The terms that move `step` powers from axis i to axis j.
-    fn exchanges(
-        &self,
-        step: usize,
-        coefficient: impl Fn(usize, usize, usize) -> f64,
-    ) -> impl Iterator<Item = (usize, usize, f64)> {
-        let axes = if self.moments == 1 { 1 } else { 3 };
-        (0..self.moments * axes * axes).filter_map(move |index| {
-            let (target, i, j) = (index / (axes * axes), index / axes % axes, index % axes);
-            let mut powers = self.powers(target);
-            let value = coefficient(powers[i], i, j);
-            powers[i] = powers[i].checked_sub(step).filter(|_| value != 0.0)?;
-            powers[j] += step;
-            Some((target, place(powers[1], powers[2]), value))
-        })
+        rates::powers(self.moments, moment)
     }
 
     pub fn set_flow(&mut self, kappa: &Tensor) {
-        let mut convection = std::mem::take(&mut self.convection);
-        convection.clear();
-        convection.extend(self.exchanges(1, |power, i, j| power as f64 * kappa[i][j]));
-        (self.convection, self.strain) = (convection, Sym::of(kappa));
+        self.kappa = *kappa;
+        self.strain = Sym::of(kappa);
     }
 
-    pub fn causes(&mut self, state: &[f64], out: &mut Causes) {
+    pub fn terms(&mut self, state: &[f64], out: &mut TermArrays) {
         match self.moments {
             1 => dispatch!(level(), simd => self.close_shells::<_, 1>(simd, state)),
             6 => dispatch!(level(), simd => self.close_shells::<_, 6>(simd, state)),
             _ => dispatch!(level(), simd => self.close_shells::<_, 15>(simd, state)),
         }
-        self.closed_causes(state, out);
+        self.closed_terms(state, out);
     }
 
     /// The same for the state that was closed last.
-    fn closed_causes(&mut self, state: &[f64], out: &mut Causes) {
+    fn closed_terms(&mut self, state: &[f64], out: &mut TermArrays) {
         match self.moments {
             1 => dispatch!(level(), simd => self.transport::<_, 1>(simd, state, out)),
             6 => dispatch!(level(), simd => self.transport::<_, 6>(simd, state, out)),
@@ -154,21 +110,22 @@ impl Equations {
         }
     }
 
-    /// Sets the relief for states near this one, and writes its causes.
-    pub fn limit(&mut self, state: &[f64], noise: impl Fn(usize) -> f64, causes: &mut Causes) {
-        self.relief.fill(0.0);
-        self.causes(state, causes);
-        // The first part is free until the causes are written again.
-        let [free, inner, outer] = causes;
-        let (inward, outward) = (&mut free[..self.stride], &mut self.outward);
+    /// Sets the limiter for states near this one, and writes its terms.
+    pub fn limit(&mut self, state: &[f64], noise: impl Fn(usize) -> f64, terms: &mut TermArrays) {
+        self.limiter.fill(0.0);
+        self.terms(state, terms);
+        // The first part is free until the terms are written again.
+        let [free, inner, outer] = terms;
+        let inward = &mut free[..self.stride];
+        let outward = &mut self.outward;
         masses(&self.shares, inner, inward);
         masses(&self.shares, outer, outward);
         for i in 1..self.grid.shells.len() - 1 {
             let (received, sent) = ([inward[i + 1], outward[i - 1]], [inward[i], outward[i]]);
             let mean = self.closed[i / LANES].mean.0[i % LANES];
-            self.relief[i] = self.grid.shells[i].relief(mean, received, sent, noise(i));
+            self.limiter[i] = self.grid.shells[i].limiter(mean, received, sent, noise(i));
         }
-        self.closed_causes(state, causes);
+        self.closed_terms(state, terms);
     }
 
     /// The probability on each shell.
@@ -178,16 +135,16 @@ impl Equations {
     }
 
     /// dM/dt without flow.
-    pub fn relaxation(&mut self, state: &[f64], causes: &mut Causes, out: &mut [f64]) {
+    pub fn relaxation(&mut self, state: &[f64], terms: &mut TermArrays, out: &mut [f64]) {
         self.set_flow(&crate::numerics::tensor::ZERO);
-        self.relief.fill(0.0);
-        self.causes(state, causes);
-        self.rates(causes, out);
+        self.limiter.fill(0.0);
+        self.terms(state, terms);
+        self.rates(terms, out);
     }
 
-    /// Sums the causes into dM/dt.
+    /// Sums the terms into dM/dt.
     #[inline(always)]
-    pub fn rates(&self, [own, inner, outer]: &Causes, out: &mut [f64]) {
+    pub fn rates(&self, [own, inner, outer]: &TermArrays, out: &mut [f64]) {
         // No flux crosses the end of a row, so the shift may run over it.
         out.iter_mut()
             .zip(own)
@@ -212,8 +169,8 @@ impl Equations {
         for index in 0..self.blocks.len() {
             let closed = close(&self.read::<S, K>(simd, state, index * LANES), &strain, self.thin);
             let out = &mut self.closed[index];
-            (out.mean, out.spread, out.distrust) =
-                (closed.mean.block(), closed.spread.block(), closed.distrust.block());
+            (out.mean, out.spread, out.rejected) =
+                (closed.mean.block(), closed.spread.block(), closed.rejected.block());
             for n in 0..K {
                 (out.y[n], out.departure[n]) = (closed.y[n].block(), closed.departure[n].block());
             }
@@ -221,8 +178,9 @@ impl Equations {
     }
 
     #[inline(always)]
-    fn transport<S: Simd, const K: usize>(&self, simd: S, state: &[f64], out: &mut Causes) {
+    fn transport<S: Simd, const K: usize>(&self, simd: S, state: &[f64], out: &mut TermArrays) {
         let zero = Lanes::splat(simd, 0.0);
+        let kappa = tensor::splat(&self.kappa, zero);
         let decay = DAMPING * self.strain.contract(&self.strain).sqrt();
         for (index, (block, closed)) in self.blocks.iter().zip(&self.closed).enumerate() {
             let start = index * LANES;
@@ -237,39 +195,22 @@ impl Equations {
                 rotary: Lanes::load(simd, &block.rotary),
                 steepness: Lanes::load(simd, &block.steepness),
             };
-            let (mean, spread) =
-                (Lanes::load(simd, &closed.mean), Lanes::load(simd, &closed.spread));
-            let hops = shell.hops(mean, spread).relieved(Lanes::read(simd, &self.relief[start..]));
-
-            let distrust = Lanes::load(simd, &closed.distrust);
-            let (mixing, damping) = (shell.stretching * spread * MIXING, distrust * decay);
-            // Y knows the trusted moments alone, so the flow must turn no others: the difference
-            // would leak into the second moments.
-            let mut trusted = moments;
-            for n in 0..if K == 15 { K } else { 0 } {
-                trusted[n] = moments[n] - distrust * Lanes::load(simd, &closed.departure[n]);
-            }
-            let mut own = [zero; K];
-            for &(target, source, coefficient) in &self.laplacian {
-                own[target] = (shell.rotary * coefficient).mul_add(moments[source], own[target]);
-            }
-            for &(target, source, coefficient) in &self.convection {
-                own[target] = own[target] + trusted[source] * coefficient;
-            }
+            let mut own = Closed::zero(zero);
+            own.mean = Lanes::load(simd, &closed.mean);
+            own.spread = Lanes::load(simd, &closed.spread);
+            own.rejected = Lanes::load(simd, &closed.rejected);
             for n in 0..K {
-                let (y, departure) =
-                    (Lanes::load(simd, &closed.y[n]), Lanes::load(simd, &closed.departure[n]));
-                let (skew, place) = (y - mean * trusted[n], n * self.stride + start);
-                let inner = hops.plain[0].mul_add(moments[n], hops.skewed[0] * skew);
-                let outer = hops.plain[1].mul_add(moments[n], hops.skewed[1] * skew);
-                // The departure travels faster than the hops allow for, so it diffuses more.
-                let (inner, outer) = (
-                    inner + departure * mixing * shell.inward,
-                    outer + departure * mixing * shell.outward,
-                );
-                (own[n] - departure * damping - y * self.rank() as f64).write(&mut out[0][place..]);
-                inner.write(&mut out[1][place..]);
-                outer.write(&mut out[2][place..]);
+                own.y[n] = Lanes::load(simd, &closed.y[n]);
+                own.departure[n] = Lanes::load(simd, &closed.departure[n]);
+            }
+            let limiter = Lanes::read(simd, &self.limiter[start..]);
+            let hops = shell.hops(own.mean, own.spread).limited(limiter);
+            let terms = rates::terms(&shell, &hops, &kappa, decay, &moments, &own);
+            for n in 0..K {
+                let place = n * self.stride + start;
+                terms.source[n].write(&mut out[0][place..]);
+                terms.inward_flux[n].write(&mut out[1][place..]);
+                terms.outward_flux[n].write(&mut out[2][place..]);
             }
         }
     }

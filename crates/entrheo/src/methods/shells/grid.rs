@@ -13,9 +13,17 @@ const SPACING: f64 = 0.135;
 /// ln(outward/inward) at rest for the end shells, which have one neighbour.
 const ONE_WAY: f64 = 36.0;
 
-/// Relief ends where Q² is this many steps of the default grid: nearer the wall it would be too stiff
+/// Antidiffusion ends where Q² is this many steps of the default grid: nearer the wall it would be too stiff
 /// to lag. A finer grid ends it at the same length, or it would not converge.
 const STEEP: f64 = 30.0;
+
+/// The conductance stays above this share of the drift's spread in the coil, and above the second
+/// share at the wall. The two meet where 2Q² is `WALL_STEPS` steps of the grid.
+const COIL_CONDUCTANCE: f64 = 0.2;
+const WALL_CONDUCTANCE: f64 = 3.2;
+const WALL_STEPS: f64 = 120.0;
+/// Below this x the series of B(x) is accurate to 1e-12, and its closed form cancels.
+const SERIES_LIMIT: f64 = 0.05;
 
 /// What a shell needs to know of its place.
 #[derive(Clone, Copy, Default)]
@@ -31,7 +39,7 @@ pub struct Shell<T = f64> {
     pub variance: T,
     /// d⊥/2Q².
     pub rotary: T,
-    /// This times the reciprocal of a step in Q² reaches one where relief ends.
+    /// This times the reciprocal of a step in Q² reaches one where antidiffusion ends.
     pub steepness: T,
 }
 
@@ -46,12 +54,12 @@ pub struct Hops<T> {
 }
 
 impl<T: Real> Hops<T> {
-    /// Takes back the share `relief` of the excess. Each direction's own excess is taken, not the
-    /// mean one: that would overdraw the slow directions, and neighbouring shells would part.
+    /// Antidiffusion: takes back the share `limiter` of the excess. Each direction's own excess is
+    /// taken: the mean one would overdraw the slow directions, and neighbouring shells would part.
     #[inline(always)]
-    pub fn relieved(mut self, relief: T) -> Self {
+    pub fn limited(mut self, limiter: T) -> Self {
         for side in 0..2 {
-            let taken = relief * self.excess[side];
+            let taken = limiter * self.excess[side];
             (self.plain[side], self.skewed[side]) =
                 (self.plain[side] - taken, self.skewed[side] - taken * self.tilt);
         }
@@ -77,18 +85,17 @@ impl Shell {
 }
 
 impl<T: Real> Shell<T> {
-    /// A flux limiter, from the probability that the shell has `received` and `sent` without relief,
-    /// by hops inward and outward. It is full where the shell receives about as much as its drift
-    /// carries off, and zero at a front, near zero flux or below the `noise`, so that nothing turns
-    /// negative and every balanced state stays as it is.
+    /// A flux limiter, from the probability that the shell has `received` and `sent` by plain hops
+    /// inward and outward. It is full where the shell receives about as much as its drift carries
+    /// off, and zero at a front, near zero flux or below the `noise`, so that nothing turns negative
+    /// and every balanced state stays as it is.
     #[inline(always)]
-    pub fn relief(&self, mean: T, received: [T; 2], sent: [T; 2], noise: T) -> T {
-        let (drift, zero) = (self.stretching.mul_add(mean, self.drift), mean.constant(0.0));
+    pub fn limiter(&self, mean: T, received: [T; 2], sent: [T; 2], noise: T) -> T {
+        let drift = self.stretching.mul_add(mean, self.drift);
+        let zero = mean.constant(0.0);
         let is_inward = drift.below(zero);
-        let (net, step) = (
-            T::select(is_inward, received[0] - sent[1], received[1] - sent[0]),
-            T::select(is_inward, self.inward, self.outward),
-        );
+        let net = T::select(is_inward, received[0] - sent[1], received[1] - sent[0]);
+        let step = T::select(is_inward, self.inward, self.outward);
         let ratio = net
             / (T::select(is_inward, sent[0], sent[1]) + drift.abs() * step * noise)
                 .max(zero + 1e-100);
@@ -103,15 +110,14 @@ impl<T: Real> Shell<T> {
         // g stays above a share of the drift's spread, or the rates would all but jump where the
         // drift changes sign. The share rises at the wall, where more diffusion does no harm and
         // less lets fast shear turn unstable.
-        let steep = self.stretching * self.inward * (1.0 / 120.0);
-        let caution = steep * steep / (steep * steep + 1.0) * 3.0 + 0.2;
-        let (own, needed) = (
-            self.conductance * self.conductance,
-            self.stretching * self.stretching * spread * spread * caution * caution,
-        );
+        let steep = self.stretching * self.inward * WALL_STEPS.recip();
+        let floor = steep * steep / (steep * steep + 1.0) * (WALL_CONDUCTANCE - COIL_CONDUCTANCE)
+            + COIL_CONDUCTANCE;
+        let own = self.conductance * self.conductance;
+        let needed = self.stretching * self.stretching * spread * spread * floor * floor;
         let conductance = own.mul_add(own, needed * needed).sqrt().sqrt();
         let x = drift.abs() / conductance;
-        let (small, safe) = (x.below(x.constant(0.05)), x.max(x.constant(0.05)));
+        let (small, safe) = (x.below(x.constant(SERIES_LIMIT)), x.max(x.constant(SERIES_LIMIT)));
         let decay = (-safe).exp();
         let shared = decay / (-decay + 1.0);
         // B(x) and −B′(x): the rate against the drift, and its share in a change of the drift.
@@ -125,13 +131,12 @@ impl<T: Real> Shell<T> {
             x.polynomial(&[0.5, -1.0 / 6.0, 0.0, 1.0 / 180.0]),
             shared * (safe * (shared + 1.0) - 1.0),
         );
-        let (along, minor, major) =
-            (against + drift.abs(), share * self.stretching, (-share + 1.0) * self.stretching);
+        let along = against + drift.abs();
+        let minor = share * self.stretching;
+        let major = (-share + 1.0) * self.stretching;
         let is_inward = drift.below(x.constant(0.0));
-        let (ahead, behind) = (
-            T::select(is_inward, self.inward, self.outward),
-            T::select(is_inward, self.outward, self.inward),
-        );
+        let ahead = T::select(is_inward, self.inward, self.outward);
+        let behind = T::select(is_inward, self.outward, self.inward);
         let excess = (along * behind + against * ahead - self.variance * ahead * behind)
             / (ahead + behind + 1e-300);
         // Enough is added to both rates that what leaves is positive semi-definite.
@@ -179,7 +184,8 @@ pub fn normalised(mut logs: Vec<f64>) -> Vec<f64> {
 
 impl Grid {
     pub fn new(polymer: &Polymer, span: &Span, count: usize) -> Self {
-        let (nodes, dimensions) = (span.nodes(count), polymer.dimensions());
+        let nodes = span.nodes(count);
+        let dimensions = polymer.dimensions();
         let log_shares = normalised(nodes.iter().map(|node| node.log_share(dimensions)).collect());
         let mean = |value: fn(&Node) -> f64| {
             nodes.iter().zip(&log_shares).map(|(node, log)| value(node) * log.exp()).sum::<f64>()
@@ -222,10 +228,8 @@ impl Grid {
             outward: step(i + 1),
             rotary: if dimensions == 3 { 0.5 * node.across / node.square } else { 0.0 },
         };
-        let (shells, pressure) = (
-            nodes.iter().enumerate().map(shell).collect(),
-            mean(|node| node.square * node.stiffness) / dimensions as f64,
-        );
+        let shells = nodes.iter().enumerate().map(shell).collect();
+        let pressure = mean(|node| node.square * node.stiffness) / dimensions as f64;
         Self { nodes, shells, log_shares, pressure }
     }
 }

@@ -4,14 +4,19 @@
 //! of the change in shape, which the step control keeps small. Iterating would not help: shells
 //! that hold nothing but noise have no shape to converge to.
 
-use super::equations::{Causes, Equations};
+use super::equations::{Equations, TermArrays};
 use super::tridiagonal::{Blocks, Elimination};
 use crate::numerics::attempt::Attempt;
 use crate::numerics::bdf::Dynamics;
 use crate::numerics::dense::{add_scaled, long_dot};
-use crate::numerics::simd::level;
+use crate::numerics::simd::{dispatch, level};
 use crate::numerics::tensor::Tensor;
-use fearless_simd::dispatch;
+
+/// In step tolerances: the probability below which the flux limiter takes a shell for noise,
+const LIMITER_NOISE: f64 = 5.0;
+/// and that below which a shell of rank 2 or 4 borrows the shape of the whole. Fourth moments are the
+/// more delicate.
+const FAINT_SHELL: [f64; 2] = [0.01, 0.3];
 
 pub struct Stepper {
     pub equations: Equations,
@@ -28,7 +33,7 @@ pub struct Stepper {
     /// Over the `active` moments.
     jacobian: Blocks,
     elimination: Elimination,
-    causes: [Causes; 2],
+    terms: [TermArrays; 2],
     work: [Vec<f64>; 3],
 }
 
@@ -41,10 +46,10 @@ impl Stepper {
             })
         };
         let active: Vec<usize> = (0..equations.moments).filter(is_active).collect();
-        let (count, size) = (equations.grid.nodes.len(), equations.stride * equations.moments);
-        let (blocks, states) = (vec![0.0; equations.stride * active.len().pow(2)], || {
-            std::array::from_fn(|_| vec![0.0; size])
-        });
+        let count = equations.grid.nodes.len();
+        let size = equations.stride * equations.moments;
+        let blocks = vec![0.0; equations.stride * active.len().pow(2)];
+        let states = || std::array::from_fn(|_| vec![0.0; size]);
         Self {
             tolerance,
             max_order: 3,
@@ -58,18 +63,19 @@ impl Stepper {
                 .iter()
                 .map(|node| node.square * node.stiffness.sqrt())
                 .collect(),
-            causes: [states(), states()],
+            terms: [states(), states()],
             work: states(),
             active,
             equations,
         }
     }
 
-    /// By differences, on all shells at once, as each cause depends on its own shell alone.
+    /// By differences, on all shells at once, as each term depends on its own shell alone.
     #[inline(always)]
     fn differentiate(&mut self, state: &[f64]) {
-        let (stride, size, [probe, steps, scales]) =
-            (self.equations.stride, self.active.len(), &mut self.work);
+        let stride = self.equations.stride;
+        let size = self.active.len();
+        let [probe, steps, scales] = &mut self.work;
         let (steps, scales) = (&mut steps[..stride], &mut scales[..stride]);
         steps.fill(1e-88);
         for moment in state.chunks_exact(stride) {
@@ -79,12 +85,12 @@ impl Stepper {
         for (column, moved) in self.active.iter().enumerate() {
             probe.copy_from_slice(state);
             add_scaled(&mut probe[moved * stride..][..stride], 1.0, steps);
-            self.equations.causes(probe, &mut self.causes[1]);
+            self.equations.terms(probe, &mut self.terms[1]);
             for (part, blocks) in self.jacobian.iter_mut().enumerate() {
                 let rows = blocks[column * size * stride..].chunks_exact_mut(stride);
                 for (row, moment) in rows.zip(&self.active) {
-                    let before = &self.causes[0][part][moment * stride..][..stride];
-                    let after = &self.causes[1][part][moment * stride..][..stride];
+                    let before = &self.terms[0][part][moment * stride..][..stride];
+                    let after = &self.terms[1][part][moment * stride..][..stride];
                     (0..stride).for_each(|i| row[i] = (after[i] - before[i]) * scales[i]);
                 }
             }
@@ -105,7 +111,8 @@ impl Stepper {
     /// Adds to `state` the step for the residual in `work[0]`.
     #[inline(always)]
     fn correct(&mut self, gamma: f64, state: &mut [f64]) {
-        let (stride, [residual, packed, _]) = (self.equations.stride, &mut self.work);
+        let stride = self.equations.stride;
+        let [residual, packed, _] = &mut self.work;
         let packed = &mut packed[..self.active.len() * stride];
         for (row, moment) in packed.chunks_exact_mut(stride).zip(&self.active) {
             row.copy_from_slice(&residual[moment * stride..][..stride]);
@@ -126,12 +133,12 @@ impl Stepper {
         }
     }
 
-    /// Leaves the causes of `state`, with its relief, in `causes[0]`.
+    /// Leaves the terms of `state`, with its limiter, in `terms[0]`.
     fn limit(&mut self, state: &[f64]) {
         self.equations.limit(
             state,
-            |shell| 5.0 * self.tolerance / self.weights[shell],
-            &mut self.causes[0],
+            |shell| LIMITER_NOISE * self.tolerance / self.weights[shell],
+            &mut self.terms[0],
         );
     }
 
@@ -140,9 +147,9 @@ impl Stepper {
     #[inline(always)]
     fn settle(&mut self, state: &mut [f64]) {
         self.equations.mend(state);
-        // Fourth moments are the more delicate.
-        let faint = self.tolerance * if self.equations.rank() == 4 { 0.3 } else { 0.01 };
-        let (stride, count) = (self.equations.stride, self.loads.len());
+        let faint = self.tolerance * FAINT_SHELL[usize::from(self.equations.rank() == 4)];
+        let stride = self.equations.stride;
+        let count = self.loads.len();
         let [masses, borrowed, _] = self.work.each_mut().map(|work| &mut work[..stride]);
         self.equations.masses(state, masses);
         let whole = long_dot(masses, &self.weights);
@@ -168,7 +175,7 @@ impl Stepper {
         self.settle(state);
         self.limit(state);
         self.differentiate(state);
-        self.equations.rates(&self.causes[0], &mut self.work[0]);
+        self.equations.rates(&self.terms[0], &mut self.work[0]);
         self.work[0]
             .iter_mut()
             .zip(target.iter().zip(&*state))
@@ -186,7 +193,7 @@ impl Dynamics for Stepper {
         self.weigh(state);
         self.equations.set_flow(kappa);
         self.limit(state);
-        self.equations.rates(&self.causes[0], rates);
+        self.equations.rates(&self.terms[0], rates);
         Ok(())
     }
 

@@ -16,10 +16,11 @@ mod implicit;
 mod monomials;
 mod orientation;
 mod quartic;
+pub(crate) mod rates;
 pub(crate) mod state;
 mod tridiagonal;
 
-use crate::dumbbell::reach::Outlook;
+use crate::dumbbell::reach::Reach;
 use crate::report::column::Column;
 use crate::report::error::{Error, ErrorKind, Result, within};
 use crate::report::solution::Solution;
@@ -76,7 +77,7 @@ impl Shells {
             Some(count) => Ok((2 * count / self.rank).max(8)),
             None => Ok(grid::default_count(
                 &problem.polymer,
-                &Outlook::new(problem)?.span(&problem.polymer),
+                &Reach::new(problem)?.span(&problem.polymer),
             )),
         }
     }
@@ -101,14 +102,15 @@ impl Shells {
     }
 
     fn attempt(&self, problem: &Problem, first_order: bool, most_steps: usize) -> Result<Solution> {
-        let (polymer, outlook) = (&problem.polymer, Outlook::new(problem)?);
-        let span = outlook.span(polymer);
+        let polymer = &problem.polymer;
+        let reach = Reach::new(problem)?;
+        let span = reach.span(polymer);
         let count =
             self.count.unwrap_or_else(|| grid::default_count(polymer, &span) * self.rank / 2);
         let moments =
             if self.rank == 4 && polymer.dimensions() == 3 { 15 } else { polymer.components() };
         let equations = Equations::new(Grid::new(polymer, &span, count), moments, polymer.b());
-        let state = equations.start(outlook.start, problem.start.map(|start| start.trace()));
+        let state = equations.start(reach.start, problem.start.map(|start| start.trace()));
         let mut stepper =
             Stepper::new(equations, &problem.coupling(), problem.step_tolerance(STEP_TOLERANCE));
         stepper.steps_left = most_steps;
@@ -118,12 +120,13 @@ impl Shells {
         let mut recorder =
             Recorder::new(problem, vec![Column::ENTROPY, Column::ENTROPY_PRODUCTION]);
         recorder.solution.statistics.shells = Some(count);
-        let (mut relaxation, mut causes) = (state.clone(), [(); 3].map(|()| state.clone()));
+        let mut relaxation = state.clone();
+        let mut terms = [(); 3].map(|()| state.clone());
         let steps = march(problem, &mut stepper, state, |stepper, due, state| {
             stepper.equations.repair(state);
             if due.row {
                 let [stress, conformation] = stepper.equations.observables(state);
-                stepper.equations.relaxation(state, &mut causes, &mut relaxation);
+                stepper.equations.relaxation(state, &mut terms, &mut relaxation);
                 let entropy = stepper.equations.entropy(state, &relaxation);
                 recorder.begin(due.time, &stress, &conformation).values(&entropy).end()?;
             }

@@ -10,7 +10,8 @@ pub const fn place(b: usize, c: usize) -> usize {
 
 /// The powers b and c at each place.
 pub const POWERS: [(usize, usize); 15] = {
-    let (mut powers, mut n) = ([(0, 0); 15], 0);
+    let mut powers = [(0, 0); 15];
+    let mut n = 0;
     while n < 25 {
         if n / 5 + n % 5 <= 4 {
             powers[place(n / 5, n % 5)] = (n / 5, n % 5);
@@ -41,7 +42,9 @@ pub fn monomial_weights<T: Real>(e: &Sym<T>) -> [T; 6] {
 pub fn rotated<T: Real>(moments: &[T; 15], axes: &Tensor<T>) -> [T; 15] {
     const AXES: [(usize, usize); 6] = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)];
     let zero = moments[0].constant(0.0);
-    let (mut quadratics, mut half, mut out) = ([[zero; 6]; 6], [[zero; 6]; 6], [zero; 15]);
+    let mut quadratics = [[zero; 6]; 6];
+    let mut half = [[zero; 6]; 6];
+    let mut out = [zero; 15];
     for a in 0..6 {
         quadratics[a] = monomial_weights(&Sym::dyad(&axes[AXES[a].0], &axes[AXES[a].1]));
         for m in 0..6 {

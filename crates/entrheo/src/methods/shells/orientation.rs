@@ -36,7 +36,8 @@ impl<T: Real> Shape<T> {
         let floor = first * THINNEST + 1e-100;
         let mut shares = [first.max(floor), middle.max(floor), last.max(floor)];
         let total = shares[0] + shares[1] + shares[2];
-        let (scale, mass) = (total.recip(), (first + middle + last).max(total * 0.5));
+        let scale = total.recip();
+        let mass = (first + middle + last).max(total * 0.5);
         let raw = [-(middle + last) / mass + 1.0, middle / mass, last / mass];
         let mut exponents = shares;
         for i in 0..3 {
@@ -65,14 +66,16 @@ impl<T: Real> Shape<T> {
     /// ⟨uu⟩^(−½) Cov(uu, u·κ·u) ⟨uu⟩^(−½). `y` is of rank 2, in the principal frame.
     #[inline(always)]
     pub fn spread(&self, y: &Sym<T>) -> T {
-        let (mean, mut sum) = (y.trace(), self.mass.constant(0.0));
+        let mean = y.trace();
+        let mut sum = self.mass.constant(0.0);
         let inverse = [
             self.shares[0].recip(),
             (self.raw[1].abs() + THINNEST).recip(),
             (self.raw[2].abs() + THINNEST).recip(),
         ];
         for m in 0..3 {
-            let (along, (i, j)) = ((y.diag[m] - mean * self.raw[m]) * inverse[m], OTHERS[m]);
+            let along = (y.diag[m] - mean * self.raw[m]) * inverse[m];
+            let (i, j) = OTHERS[m];
             sum = sum + along * along + y.off[m] * y.off[m] * inverse[i] * inverse[j] * 2.0;
         }
         sum.sqrt()
@@ -90,9 +93,12 @@ mod tests {
         let strain = Sym::from_components(&[0.3, 1.0, -0.2, 0.4, 0.5, -0.7]);
         for scale in [0.0, 0.5, 2.0, 5.0, 20.0] {
             let exponent = Sym::from_components(&[1.0, 0.4, 0.2, 0.1, -0.3, -0.8]).times(scale);
-            let (mut fourth, mut exact, mut total) = ([0.0; 15], [0.0; 15], 0.0);
+            let mut fourth = [0.0; 15];
+            let mut exact = [0.0; 15];
+            let mut total = 0.0;
             for (u, weight) in sphere(48) {
-                let (uu, [x, y, z]) = (Sym::dyad(&u, &u), u);
+                let uu = Sym::dyad(&u, &u);
+                let [x, y, z] = u;
                 let weight = weight * exponent.contract(&uu).exp();
                 total += weight;
                 for (n, (b, c)) in POWERS.into_iter().enumerate() {
@@ -102,8 +108,8 @@ mod tests {
                         (fourth[n] + monomial, exact[n] + monomial * strain.contract(&uu));
                 }
             }
-            let (fourth, exact) =
-                (fourth.map(|moment| moment / total), exact.map(|moment| moment / total));
+            let fourth = fourth.map(|moment| moment / total);
+            let exact = exact.map(|moment| moment / total);
             let shape = Shape::new(second_moments(&fourth));
             let own = strain.in_frame(&shape.axes);
             let two = shape

@@ -7,24 +7,24 @@ use crate::numerics::simd::Real;
 use crate::numerics::tensor::Sym;
 
 /// The least variance of the direction that widths are measured against. It must exceed the noise
-/// of a step, but not the variance of a taut spring, about 0.1/b, or nothing there is distrusted.
+/// of a step, but not the variance of a taut spring, about 0.1/b, or nothing there is rejected.
 pub fn least_variance(b: f64) -> f64 {
     (0.1 / b).clamp(2e-4, 1e-3)
 }
 
-/// The mean square of the polynomial factor, less one, at which trust starts to fall.
-const TRUSTED: f64 = 0.125;
+/// The mean square of the polynomial factor, less one, from which on the departure is cut back.
+const LARGEST_DEPARTURE: f64 = 0.125;
 
 impl<T: Real> Shape<T> {
-    /// How much to trust the `departure` of a shell with probability `mass` from the Bingham fourth
+    /// The share to retain of the `departure` of a shell with probability `mass` from the Bingham fourth
     /// moments. A polynomial factor holds only while its mean square is small, and the equations
     /// turn unstable beyond; for a Gaussian that mean square is the sum below.
     #[inline(always)]
-    pub fn trust(&self, departure: &[T; 15], mass: T, thin: f64) -> T {
+    pub fn retained(&self, departure: &[T; 15], mass: T, thin: f64) -> T {
         const FACTORIALS: [f64; 5] = [1.0, 1.0, 2.0, 6.0, 24.0];
         let (one, mut sum) = (mass.constant(1.0), mass.constant(0.0));
-        let (inverse, mut powers) =
-            ([(self.shares[1] + thin).recip(), (self.shares[2] + thin).recip()], [[one; 5]; 2]);
+        let inverse = [(self.shares[1] + thin).recip(), (self.shares[2] + thin).recip()];
+        let mut powers = [[one; 5]; 2];
         for k in 1..5 {
             (powers[0][k], powers[1][k]) =
                 (powers[0][k - 1] * inverse[0], powers[1][k - 1] * inverse[1]);
@@ -38,7 +38,7 @@ impl<T: Real> Shape<T> {
                     * powers[1][c]
                     * (FACTORIALS[b] * FACTORIALS[c]).recip();
         }
-        let size = sum / (mass * mass + 1e-200) * TRUSTED.recip();
+        let size = sum / (mass * mass + 1e-200) * LARGEST_DEPARTURE.recip();
         (size * size + 1.0).sqrt().recip()
     }
 
@@ -80,7 +80,8 @@ impl<T: Real> Shape<T> {
                 table[b][c] = table[b][c] - table[b + 2][c] - table[b][c + 2];
             }
         }
-        let (weights, mut out) = (monomial_weights(strain), *own);
+        let weights = monomial_weights(strain);
+        let mut out = *own;
         for n in 0..15 {
             out[n] = zero;
             for m in 0..6 {

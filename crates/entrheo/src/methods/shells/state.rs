@@ -8,11 +8,11 @@ use crate::dumbbell::snapshot::{record_length, record_slice, slice_extent};
 use crate::numerics::bingham::Moments;
 use crate::numerics::dense::{long_dot, long_sum};
 use crate::numerics::eigen::{eigen, quick_eigen};
-use crate::numerics::simd::{Block, LANES, Lanes, Real, level};
+use crate::numerics::simd::{Block, LANES, Lanes, Real, dispatch, level};
 use crate::numerics::tensor::{self, Sym};
 use crate::report::error::Result;
 use crate::run::recorder::Recorder;
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 
 /// Emptier shells are left out of the entropy.
 const EMPTY: f64 = 1e-14;
@@ -20,7 +20,8 @@ const EMPTY: f64 = 1e-14;
 /// The nearest tensor with no negative eigenvalue and the same trace, or zero if that is negative.
 #[inline(always)]
 pub fn admissible<T: Real>(tensor: Sym<T>) -> Sym<T> {
-    let (zero, trace) = (tensor.diag[0].constant(0.0), tensor.trace());
+    let zero = tensor.diag[0].constant(0.0);
+    let trace = tensor.trace();
     // All eigenvalues are non-negative if all three invariants are.
     let (adjugate, determinant) = tensor.adjugate();
     let violation = (-trace).max(-adjugate.trace()).max(-determinant);
@@ -85,7 +86,8 @@ impl Equations {
     /// The order-1 canonical distribution with Λ₀ = `multiplier`. If its peak is narrower than the
     /// grid, the shares are tilted to keep ⟨Q²⟩ = `trace`.
     pub fn start(&self, multiplier: Sym, trace: Option<f64>) -> Vec<f64> {
-        let (nodes, shape) = (&self.grid.nodes, eigen(multiplier));
+        let nodes = &self.grid.nodes;
+        let shape = eigen(multiplier);
         let [first, second, third] =
             if self.moments == 1 { [multiplier.diag[0]; 3] } else { shape.values };
         let spheres: Vec<Moments<f64>> = nodes
@@ -126,16 +128,17 @@ impl Equations {
     /// Removes what a step's error leaves of negative eigenvalues.
     pub fn mend(&self, state: &mut [f64]) {
         dispatch!(level(), simd => for start in (0..self.stride).step_by(LANES) {
-            let tensor = self.second_lanes(simd, state, start);
-            let change = admissible(tensor).plus(Lanes::splat(simd, -1.0), &tensor);
-            if change.contract(&change).largest() == 0.0 {
-                continue;
-            }
-            for n in 0..self.moments {
-                let (row, change) = (&mut state[n * self.stride + start..], if self.moments == 15 { lifted(&change, self.powers(n)) } else { change.components()[n] });
-                (Lanes::read(simd, row) + change).write(row);
-            }
-        });
+                    let tensor = self.second_lanes(simd, state, start);
+                    let change = admissible(tensor).plus(Lanes::splat(simd, -1.0), &tensor);
+                    if change.contract(&change).largest() == 0.0 {
+                        continue;
+                    }
+                    for n in 0..self.moments {
+        let row = &mut state[n * self.stride + start..];
+        let change = if self.moments == 15 { lifted(&change, self.powers(n)) } else { change.components()[n] };
+                        (Lanes::read(simd, row) + change).write(row);
+                    }
+                });
     }
 
     /// Mends a state, and restores its total of one.
@@ -155,10 +158,10 @@ impl Equations {
         let pressure = Sym::from_components(
             &Sym::isotropic(self.grid.pressure).components()[..self.moments.min(6)],
         );
-        let [virial, conformation] = self.levers.each_ref().map(|lever| {
+        let [virial, conformation] = self.observable_weights.each_ref().map(|weights| {
             let mut sums = [0.0; 15];
             for (sum, moment) in sums.iter_mut().zip(state.chunks_exact(self.stride)) {
-                *sum = long_dot(moment, lever);
+                *sum = long_dot(moment, weights);
             }
             self.tensor_of(|n| sums[n])
         });
@@ -189,14 +192,17 @@ impl Equations {
 
     /// The entropy, and its rate under `relaxation`, the rates of the state without flow.
     pub fn entropy(&self, state: &[f64], relaxation: &[f64]) -> [f64; 2] {
-        let (mut entropy, mut production) = (0.0, 0.0);
+        let mut entropy = 0.0;
+        let mut production = 0.0;
         dispatch!(level(), simd => for (block, logs) in self.grid.log_shares.chunks(LANES).enumerate() {
-            let log_shares = Block::gather(logs, |log| *log, 0.0);
-            let (tensor, zero) = (self.second_lanes(simd, state, block * LANES), Lanes::splat(simd, 0.0));
-            let (exponent, is_filled) = (self.exponent(Lanes::load(simd, &log_shares), tensor), (zero + EMPTY).below(tensor.trace()));
-            entropy -= Lanes::select(is_filled, exponent.contract(&tensor), zero).sum();
-            production -= Lanes::select(is_filled, exponent.contract(&self.second_lanes(simd, relaxation, block * LANES)), zero).sum();
-        });
+                    let log_shares = Block::gather(logs, |log| *log, 0.0);
+        let tensor = self.second_lanes(simd, state, block * LANES);
+        let zero = Lanes::splat(simd, 0.0);
+        let exponent = self.exponent(Lanes::load(simd, &log_shares), tensor);
+        let is_filled = (zero + EMPTY).below(tensor.trace());
+                    entropy -= Lanes::select(is_filled, exponent.contract(&tensor), zero).sum();
+                    production -= Lanes::select(is_filled, exponent.contract(&self.second_lanes(simd, relaxation, block * LANES)), zero).sum();
+                });
         [entropy.min(0.0), production.max(0.0)]
     }
 
@@ -214,13 +220,12 @@ impl Equations {
         if self.moments == 1 {
             return Ok(());
         }
-        let ([_, c], exponents): (_, Vec<Sym>) = (
-            self.observables(state),
-            self.tensors(state)
-                .enumerate()
-                .map(|(i, tensor)| self.exponent(self.grid.log_shares[i], tensor))
-                .collect(),
-        );
+        let [_, c] = self.observables(state);
+        let exponents: Vec<Sym> = self
+            .tensors(state)
+            .enumerate()
+            .map(|(i, tensor)| self.exponent(self.grid.log_shares[i], tensor))
+            .collect();
         record_slice(recorder, time, slice_extent([c.diag[0], c.diag[1]], b), |q| {
             let square = tensor::dot(&q, &q);
             let direction = if square > 0.0 {

@@ -1,8 +1,8 @@
 //! Block elimination along the shells, with the rows of each block in SIMD lanes.
 
 use crate::numerics::padded::{entry, entry_mut};
-use crate::numerics::simd::{Block, LANES, Lanes, level};
-use fearless_simd::{Simd, dispatch};
+use crate::numerics::simd::{Block, LANES, Lanes, dispatch, level};
+use fearless_simd::Simd;
 
 /// The blocks of J: each shell's own, and those to its inner and outer neighbour. Entries follow
 /// each other by columns, and each holds its value on all shells.
@@ -46,8 +46,8 @@ impl Elimination {
         gamma: f64,
         x: &mut [f64],
     ) {
-        let (stride, carried) =
-            (x.len() / N, self.carried.as_chunks_mut::<W>().0.as_chunks_mut::<N>().0);
+        let stride = x.len() / N;
+        let carried = self.carried.as_chunks_mut::<W>().0.as_chunks_mut::<N>().0;
         let at = |blocks: &[f64], i: usize, row: usize, k: usize| {
             gamma * blocks[(k * N + row) * stride + i]
         };
@@ -110,8 +110,9 @@ fn eliminate<S: Simd, const N: usize, const W: usize>(
             matrix.swap(k, best);
             right.swap(k, best);
         }
-        let (scale, mut unit, mut ahead) =
-            (entry(&matrix[k], k).recip(), [Block::default(); W], [Block::default(); W]);
+        let scale = entry(&matrix[k], k).recip();
+        let mut unit = [Block::default(); W];
+        let mut ahead = [Block::default(); W];
         add_scaled(simd, &mut unit, scale, &matrix[k]);
         add_scaled(simd, &mut ahead, scale, &right[k]);
         for row in 0..N {

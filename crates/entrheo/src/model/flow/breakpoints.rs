@@ -99,7 +99,8 @@ impl Stage {
             return Err(Error::invalid("history", message));
         }
         if flowing > last * (1.0 + 1e-12) {
-            let (last, flowing) = (Short(last), Short(flowing));
+            let last = Short(last);
+            let flowing = Short(flowing);
             let message = format!(
                 "the history ends at t = {last}, before the run does at {flowing}; set until or stop to {last}, or extend the table"
             );
@@ -124,7 +125,9 @@ fn check_rate(rate: f64, time: f64) -> Result<()> {
 /// Adds the jumps and turning points of `expression`, found by bisection with interval bounds.
 fn scan(expression: &Expression, until: f64, cuts: &mut Vec<(f64, bool)>) -> Result<()> {
     check_rate(expression.value(0.0), 0.0)?;
-    let (mut pending, mut direction, mut work) = (vec![Interval { low: 0.0, high: until }], 0.0, 0);
+    let mut pending = vec![Interval { low: 0.0, high: until }];
+    let mut direction = 0.0;
+    let mut work = 0;
     while let Some(span) = pending.pop() {
         if work > MAX_WORK {
             let message =
@@ -132,7 +135,8 @@ fn scan(expression: &Expression, until: f64, cuts: &mut Vec<(f64, bool)>) -> Res
             return Err(Error::invalid("rate", message));
         }
         let bounds = expression.bounds(span, &mut work);
-        let (steepest, middle) = (bounds.slope.abs().high, 0.5 * (span.low + span.high));
+        let steepest = bounds.slope.abs().high;
+        let middle = 0.5 * (span.low + span.high);
         let change = steepest * span.width();
         if steepest.is_finite() && !bounds.slope.straddles_zero() {
             let heading = bounds.slope.low + bounds.slope.high;

@@ -109,7 +109,8 @@ impl Function {
     }
 
     fn bounds(self, argument: Bounds) -> Bounds {
-        let (x, one) = (argument.value, Interval::point(1.0));
+        let x = argument.value;
+        let one = Interval::point(1.0);
         let sin = |shift: f64| (x + Interval::point(shift)).sin();
         let cosh = || x.abs().monotone(f64::cosh);
         let value = match self {

@@ -82,7 +82,8 @@ impl Mul for Interval {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
         let times = |a: f64, b: f64| if a == 0.0 || b == 0.0 { 0.0 } else { a * b };
-        let (a, b) = (self, other);
+        let a = self;
+        let b = other;
         Self::around(&[
             times(a.low, b.low),
             times(a.low, b.high),

@@ -72,14 +72,15 @@ impl Flow {
                 row + 2
             ));
         }
-        let (tensors, times) =
-            (rows.iter().map(|row| row.1).collect(), rows.iter().map(|row| row.0).collect());
+        let tensors = rows.iter().map(|row| row.1).collect();
+        let times = rows.iter().map(|row| row.0).collect();
         Ok(Self { stages: vec![Stage::new(tensors, times, 1.0.into())], unit: 1.0 })
     }
 
     /// Flows one after another, each for its duration and each from its own t = 0. Rest follows.
     pub fn sequence(parts: &[(f64, Flow)]) -> Result<Self> {
-        let (mut stages, mut now) = (Vec::new(), 0.0);
+        let mut stages = Vec::new();
+        let mut now = 0.0;
         for (duration, flow) in parts {
             if flow.unit != 1.0 {
                 return Err(Error::invalid(

@@ -70,7 +70,8 @@ impl Spring {
 #[inline(always)]
 fn sinc<T: Arithmetic>(x: T) -> T {
     const SERIES: [f64; 10] = {
-        let (mut series, mut k) = ([1.0; 10], 1);
+        let mut series = [1.0; 10];
+        let mut k = 1;
         while k < 10 {
             series[k] = -series[k - 1] / (2 * k * (2 * k + 1)) as f64;
             k += 1;

@@ -45,7 +45,8 @@ pub fn solve(
     sampling: Sampling,
     stepping: Option<Stepping>,
 ) -> Result<Solution> {
-    let (springs, coupling) = (problem.polymer.beads() - 1, problem.coupling());
+    let springs = problem.polymer.beads() - 1;
+    let coupling = problem.coupling();
     let upper = || (0..3 * springs).flat_map(|a| (a..3 * springs).map(move |b| (a, b)));
     let kept: Vec<_> = upper()
         .filter(|&(a, b)| coupling[a % 3][b % 3] && equivalents(springs, a, b)[0] == (a, b))
@@ -84,10 +85,8 @@ mod tests {
         let polymer =
             Polymer::new(Spring::Fene, 20.0)?.with_hydrodynamics(Hydrodynamics::Rpy(0.2))?;
         let problem = Problem::new(polymer, Flow::shear(3.0), 4.0)?.with_samples(4)?;
-        let (chain, dumbbell) = (
-            solve(&problem, Sampling::default().with_points(16384)?, None)?,
-            MaxEnt::new(1)?.solve(&problem)?,
-        );
+        let chain = solve(&problem, Sampling::default().with_points(16384)?, None)?;
+        let dumbbell = MaxEnt::new(1)?.solve(&problem)?;
         for (name, exact) in dumbbell.table.columns() {
             let peak = exact.iter().fold(0.0, |most, value| value.abs().max(most));
             let allowed = if name == "defect_moment" { 0.05 } else { 0.01 } * peak + 1e-12;

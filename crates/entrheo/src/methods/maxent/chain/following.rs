@@ -87,7 +87,8 @@ impl<'a> Following<'a> {
 
     /// The weight of each y in the distribution evaluated last.
     fn weights(&self) -> DVector<f64> {
-        let (shares, count) = (self.sampled.shares(), self.draw.points.nrows());
+        let shares = self.sampled.shares();
+        let count = self.draw.points.nrows();
         let images = shares.chunks_exact(shares.len() / count);
         DVector::from_iterator(count, images.map(|shares| shares.iter().sum()))
     }
@@ -100,7 +101,8 @@ impl<'a> Following<'a> {
     /// Draws a new cloud for the distribution evaluated last. Its scrambling is new too: points
     /// that had shaped the mixture would give biased averages.
     fn redraw(&mut self) -> Option<()> {
-        let (weights, mut mixture) = (self.weights(), self.mixture.clone());
+        let weights = self.weights();
+        let mut mixture = self.mixture.clone();
         mixture.fit(&self.draw, &weights)?;
         let draw = mixture.draw(self.count, &mut self.seeds)?;
         let Integrands { variables, size, even } = self.integrands;
@@ -113,7 +115,8 @@ impl<'a> Following<'a> {
     /// Moves Λ by damped Newton steps towards the distribution with these moments, and returns the
     /// moments that it reaches.
     fn approach(&mut self, moments: &[f64], multipliers: &mut [f64]) -> Attempt<Vec<f64>> {
-        let (mut now, mut factors) = (self.averages(), Cholesky::new(moments.len()));
+        let mut now = self.averages();
+        let mut factors = Cholesky::new(moments.len());
         self.evaluate(multipliers, &ZERO, Detail::Basic, &mut now)?;
         now.factorise(&mut factors)?;
         let newton = |averages: &Averages| {
@@ -123,7 +126,8 @@ impl<'a> Following<'a> {
             factors.solve(&mut step);
             (dot(&gap, &step), step)
         };
-        let ((mut misfit, mut step), mut trial) = (newton(&now), now.clone());
+        let (mut misfit, mut step) = newton(&now);
+        let mut trial = now.clone();
         for _ in 0..4 {
             let mut probe = multipliers.to_vec();
             add_scaled(&mut probe, 1.0, &step);

@@ -70,8 +70,10 @@ impl Lobe {
     /// The share times the density, up to a common constant.
     fn density(&self, points: &DMatrix<f64>) -> Option<DVector<f64>> {
         let whitening = self.root.clone().try_inverse()?;
-        let (white, centre) = (points * whitening.transpose(), whitening * &self.mean);
-        let (mut squares, along) = (DVector::zeros(points.nrows()), &white * &centre);
+        let white = points * whitening.transpose();
+        let centre = whitening * &self.mean;
+        let mut squares = DVector::zeros(points.nrows());
+        let along = &white * &centre;
         white.column_iter().for_each(|column| squares.cmpy(1.0, &column, &column, 1.0));
         let level =
             (self.share / self.root.diagonal().product()).ln() - 0.5 * centre.norm_squared();
@@ -136,7 +138,8 @@ impl Mixture {
         }
 
         // With the first spring turned forward, a fold is the set of springs that point back.
-        let (mut points, mut folds) = (draw.points.clone(), vec![]);
+        let mut points = draw.points.clone();
+        let mut folds = vec![];
         for mut y in points.row_iter_mut() {
             y *= y.fixed_columns::<3>(0).tr_dot(&axis).signum();
             let back = |i: &usize| y.fixed_columns::<3>(3 * i).tr_dot(&axis) < 0.0;
@@ -151,13 +154,15 @@ impl Mixture {
 
     /// About `count` points.
     pub fn draw(&self, count: usize, seeds: &mut Stream) -> Option<Draw> {
-        let (left, even) = (1.0 - self.centred.share, EVEN_SHARE / self.lobes.len() as f64);
+        let left = 1.0 - self.centred.share;
+        let even = EVEN_SHARE / self.lobes.len() as f64;
         let lobes = self.lobes.iter().filter(|_| left > 0.0).map(|lobe| Lobe {
             share: left * (even + (1.0 - EVEN_SHARE) * lobe.share),
             mean: lobe.mean.clone(),
             root: &lobe.root * WIDENING,
         });
-        let (dimension, mut start) = (self.centred.mean.len(), 0);
+        let dimension = self.centred.mean.len();
+        let mut start = 0;
         let mut parts: Vec<Lobe> = lobes.chain([self.centred.clone()]).collect();
         for part in &mut parts {
             part.share = (part.share * count as f64).floor().max(3.0 * dimension as f64);

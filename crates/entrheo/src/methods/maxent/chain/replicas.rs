@@ -59,7 +59,9 @@ impl Replicas<'_> {
         let (tables, outcomes): (Vec<_>, Vec<_>) = (0..REPLICAS)
             .into_par_iter()
             .map(|replica| {
-                let (whole, progress, mut rows) = (problem.clone(), progress.clone(), vec![]);
+                let whole = problem.clone();
+                let progress = progress.clone();
+                let mut rows = vec![];
                 let part = problem.clone().with_monitor(Arc::new(move |done: f64| {
                     progress[replica].store(done.to_bits(), Relaxed);
                     let sum: f64 =
@@ -90,7 +92,8 @@ impl Replicas<'_> {
 
     /// A row is the gap between the two stress formulas, τ, c, and the method's own columns.
     fn run(&self, problem: &Problem, replica: usize, rows: &mut Vec<Vec<f64>>) -> Result<usize> {
-        let (polymer, Sampling { points, seed }) = (&problem.polymer, self.sampling);
+        let polymer = &problem.polymer;
+        let Sampling { points, seed } = self.sampling;
         let seeds = Stream::new(seed, [replica as u64, 0]);
         let (mut closure, state) =
             at_rest(Following::new(polymer, self.integrands, points, seeds)?)?;
@@ -123,7 +126,8 @@ impl Replicas<'_> {
 
 /// Records the rows that all replicas have reached.
 fn merge(problem: &Problem, tables: &[Vec<Vec<f64>>], recorder: &mut Recorder) -> Result<()> {
-    let (count, reached) = (tables.len() as f64, tables.iter().map(Vec::len).min().unwrap_or(0));
+    let count = tables.len() as f64;
+    let reached = tables.iter().map(Vec::len).min().unwrap_or(0);
     for (row, &time) in problem.times[..reached].iter().enumerate() {
         let (means, errors): (Vec<f64>, Vec<f64>) = (0..tables[0][row].len())
             .map(|column| {

@@ -39,7 +39,8 @@ impl Cloud {
         let mut cloud = Self { dimension, points: vec![], log_weights: vec![] };
         for (y, weight) in radial {
             let xi = core * y.exp_m1();
-            let (length, stretch) = (-limit * (-xi).exp_m1(), limit * (-xi).exp() * core * y.exp());
+            let length = -limit * (-xi).exp_m1();
+            let stretch = limit * (-xi).exp() * core * y.exp();
             for (direction, share) in &directions {
                 cloud.points.extend(direction[..dimension].iter().map(|u| u * length));
                 cloud

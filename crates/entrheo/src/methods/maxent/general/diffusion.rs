@@ -7,7 +7,8 @@ use nalgebra::DMatrix;
 /// Writes D_ij = ½ (d_(i,j+1) + d_(i+1,j) − d_(i,j) − d_(i+1,j+1)) at the connectors `q`, where
 /// d_μν = I − ζΩ_μν is the tensor of the dumbbell made of beads μ and ν, and d_μμ = 0.
 pub fn write_diffusion(polymer: &Polymer, q: &[f64], out: &mut DMatrix<f64>) {
-    let (axes, springs) = (polymer.dimensions(), polymer.beads() - 1);
+    let axes = polymer.dimensions();
+    let springs = polymer.beads() - 1;
     // The springs at a bead, with + for the one that ends there.
     let attached = |bead: usize| {
         [(bead.wrapping_sub(1), 1.0), (bead, -1.0)].into_iter().filter(|end| end.0 < springs)

@@ -36,11 +36,12 @@ impl Sampled {
         variables: &[&Variable],
         size: usize,
     ) -> Result<Self> {
-        let (dimension, count) = (cloud.dimension, cloud.log_weights.len());
+        let dimension = cloud.dimension;
+        let count = cloud.log_weights.len();
         let mut values = DMatrix::zeros(variables.len(), count);
         let mut gradients = DMatrix::zeros(variables.len(), count * dimension);
-        let (mut fluxes, mut log_shares) =
-            (gradients.clone(), DVector::from_column_slice(&cloud.log_weights));
+        let mut fluxes = gradients.clone();
+        let mut log_shares = DVector::from_column_slice(&cloud.log_weights);
         let mut gradient = vec![0.0; dimension];
         let mut diffusion = DMatrix::zeros(dimension, dimension);
         for (point, q) in cloud.points.chunks_exact(dimension).enumerate() {
@@ -65,7 +66,8 @@ impl Sampled {
             if point == 0 || !polymer.is_free_draining() {
                 write_diffusion(polymer, q, &mut diffusion);
             }
-            let (height, start) = (variables.len(), point * dimension * variables.len());
+            let height = variables.len();
+            let start = point * dimension * variables.len();
             for (i, row) in diffusion.as_slice().chunks_exact(dimension).enumerate() {
                 let flux = &mut fluxes.as_mut_slice()[start + i * height..][..height];
                 for (j, entry) in row.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
@@ -144,8 +146,9 @@ impl Family for Sampled {
         detail: Detail,
         out: &mut Averages,
     ) -> Attempt {
-        let (size, dimension, lambda) =
-            (self.size, self.cloud.dimension, DVectorView::from(multipliers));
+        let size = self.size;
+        let dimension = self.cloud.dimension;
+        let lambda = DVectorView::from(multipliers);
         self.shares = &self.log_shares + self.values.rows(0, size).tr_mul(&lambda);
         let generating_function = normalise(&mut self.shares);
         if !generating_function.is_finite() {
@@ -162,7 +165,8 @@ impl Family for Sampled {
         // v·∇m at each point, with v = κ·Q − ½ D·∇(Λ·m).
         let flux: DVector<f64> = self.fluxes.rows(0, size).tr_mul(&lambda);
         let mut rates = DMatrix::zeros(self.values.nrows(), self.shares.len());
-        let (axes, springs) = (self.polymer.dimensions(), self.polymer.beads() - 1);
+        let axes = self.polymer.dimensions();
+        let springs = self.polymer.beads() - 1;
         let height = rates.nrows();
         for (index, q) in self.connectors().enumerate() {
             let rates = &mut rates.as_mut_slice()[index / springs * height..][..height];

@@ -12,13 +12,13 @@ use crate::run::problem::Problem;
 
 const MAX_STEPS: f64 = 1e9;
 
-/// The pace that follows a size of κ.
-pub fn strain_pace(kappa: &Tensor) -> f64 {
+/// The step rate that follows a size of κ.
+pub fn strain_step_rate(kappa: &Tensor) -> f64 {
     16.0 * tensor::contract(kappa, kappa).sqrt()
 }
 
 /// The steps per unit time that a polymer needs at rest.
-pub fn rest_pace(polymer: &Polymer) -> f64 {
+pub fn rest_step_rate(polymer: &Polymer) -> f64 {
     let springs = (10.0 + 200.0 / polymer.b()) * if polymer.beads() > 2 { 1.5 } else { 1.0 };
     let repulsion = polymer.excluded_volume().map_or(0.0, |law| {
         let contact = law.energy(0.0);
@@ -28,13 +28,13 @@ pub fn rest_pace(polymer: &Polymer) -> f64 {
 }
 
 /// The further steps per unit time that a gradient calls for.
-pub fn flow_pace(polymer: &Polymer, kappa: &Tensor) -> f64 {
+pub fn flow_step_rate(polymer: &Polymer, kappa: &Tensor) -> f64 {
     // The middle of a stretched chain has the stiffness f = N²/2 times the rate of stretching.
     let stiffness = match polymer.beads() {
         beads if beads == 2 || polymer.is_hookean() => 0.0,
         beads => eigen(Sym::of(kappa)).values[0].max(0.0) * 0.5 * (beads * beads) as f64,
     };
-    (strain_pace(kappa) * first_order_penalty(polymer)).max(4.0 * stiffness)
+    (strain_step_rate(kappa) * first_order_penalty(polymer)).max(4.0 * stiffness)
 }
 
 /// A mobility that is frozen over a step leaves a bias of order h · h*.
@@ -63,26 +63,28 @@ pub fn usual_bias(polymer: &Polymer) -> f64 {
 /// The same for the steps that a run takes. A `dt` counts where it is longest beside the default.
 pub fn bias(problem: &Problem, settings: &Settings) -> f64 {
     let coarseness = settings.dt.map_or(settings.refinement.recip(), |dt| {
-        let own =
-            |segment: &Segment| dt.min(segment.end - segment.start) * usual_pace(problem, segment);
+        let own = |segment: &Segment| {
+            dt.min(segment.end - segment.start) * usual_step_rate(problem, segment)
+        };
         problem.segments.iter().map(own).fold(0.0, f64::max)
     });
     usual_bias(&problem.polymer) * coarseness.powf(weak_order(&problem.polymer))
 }
 
 /// About how many steps the default rule takes in a unit of time.
-fn usual_pace(problem: &Problem, segment: &Segment) -> f64 {
-    let pace = |share: f64| {
+fn usual_step_rate(problem: &Problem, segment: &Segment) -> f64 {
+    let step_rate = |share: f64| {
         let time = segment.start + share * (segment.end - segment.start);
-        flow_pace(&problem.polymer, &problem.flow.kappa_within(segment, time))
+        flow_step_rate(&problem.polymer, &problem.flow.kappa_within(segment, time))
     };
     // Between two turning points κ may pass through zero.
-    rest_pace(&problem.polymer) + 0.5 * (pace(0.2) + pace(0.8))
+    rest_step_rate(&problem.polymer) + 0.5 * (step_rate(0.2) + step_rate(0.8))
 }
 
 /// Refuses a run of too many steps, and warns of a `dt` far above the default.
 pub fn review(problem: &Problem, settings: &Settings) -> Result<Option<Note>> {
-    let steps = |segment: &Segment| (segment.end - segment.start) * usual_pace(problem, segment);
+    let steps =
+        |segment: &Segment| (segment.end - segment.start) * usual_step_rate(problem, segment);
     let usual: f64 = problem.segments.iter().map(steps).sum();
     let taken = settings.dt.map_or(settings.refinement * usual, |dt| problem.until() / dt);
     if taken > MAX_STEPS {
