@@ -9,12 +9,12 @@ pub mod shells;
 
 /// What the crate exports of them.
 pub mod public {
+    pub use crate::canonical::family::CanonicalState;
     pub use crate::methods::brownian::{Brownian, CheckpointStore};
     pub use crate::methods::fokker_planck::FokkerPlanck;
     pub use crate::methods::gaussian::{Averaging, Gaussian};
     pub use crate::methods::maxent::{General, MaxEnt, Variable};
     pub use crate::methods::shells::Shells;
-    pub use crate::canonical::family::CanonicalState;
 }
 
 /// Hands the list of the methods to the macro `define`, which makes the enum `Method` of it.
