@@ -23,7 +23,7 @@ class Comparison:
     """`errors` are the stated ones."""
 
     keys: Keys
-    notes: list[str]
+    notes: list[entrheo.Note]
     values: Array
     errors: Array
     reference: Reference

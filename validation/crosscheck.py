@@ -64,7 +64,7 @@ def check(seed: int) -> Outcome:
         worst = np.unravel_index(scores.argmax(), scores.shape)
         is_large = np.abs(reference.values) > 0.1 * np.abs(reference.values).max()
         outcome.score, outcome.reference = float(scores[worst]), reference.name
-        outcome.is_warned = any(note.startswith("warning") for note in found.notes)
+        outcome.is_warned = any(note.level == "warning" for note in found.notes)
         outcome.is_sharp = bool(
             np.median(reference.errors[is_large] / np.abs(reference.values[is_large])) < 0.01
         )

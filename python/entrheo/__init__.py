@@ -5,31 +5,25 @@
 >>> stress = result["tau_xy"]
 """
 
-from . import _native, cells
-from ._commands import compare, info, laos, moduli, paper, run, spectrum, sweep
+from . import _declared, _native, cells
+from ._commands import paper
+from ._declared import *  # noqa: F403
+from ._diagnostics import Candidate, Choice, Note
 from ._errors import ComputationError, EntrheoError, EntrheoWarning, InputError
-from ._objects import Flow, Fluid, Method, Polymer
 from ._result import Result
 
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Candidate",
+    "Choice",
     "ComputationError",
     "EntrheoError",
     "EntrheoWarning",
-    "Flow",
-    "Fluid",
     "InputError",
-    "Method",
-    "Polymer",
+    "Note",
     "Result",
     "cells",
-    "compare",
-    "info",
-    "laos",
-    "moduli",
     "paper",
-    "run",
-    "spectrum",
-    "sweep",
 ]
+__all__ += _declared.__all__

@@ -6,13 +6,12 @@ from typing import Any
 
 from . import _history, _native
 from ._errors import InputError
-from ._objects import Flow, Fluid, Method, Polymer
+from ._help import KEYWORDS
 from ._text import as_text
-from ._types import Path
+from ._types import Group, Path
 from ._variables import set_variables
 
-GROUPS = {"polymer": Polymer, "flow": Flow, "method": Method, "fluid": Fluid}
-SWITCHES = {"multipliers", "defect_norm", "variance_reduction"}
+SWITCHES = {key.name for key in KEYWORDS if key.annotation == "bool"}
 
 
 def build(file: Path | None, keywords: Mapping[str, object]) -> _native.Case:
@@ -21,7 +20,8 @@ def build(file: Path | None, keywords: Mapping[str, object]) -> _native.Case:
         raise InputError(
             "the first argument is a case file; give objects as polymer=, flow=, method= and fluid="
         )
-    case, keys = _native.Case(file), _ungrouped(keywords)
+    case = _native.Case(file)
+    keys = _ungrouped(keywords)
     kappa, rate = (keys.pop(key) if callable(keys.get(key)) else None for key in ["kappa", "rate"])
     arrays = (
         None if isinstance(keys.get("history"), str | os.PathLike) else keys.pop("history", None)
@@ -60,10 +60,16 @@ def _ungrouped(keywords: Mapping[str, object]) -> dict[str, Any]:
     grouped: dict[str, object] = {}
     single = {}
     for key, value in keywords.items():
-        if key in GROUPS and isinstance(value, GROUPS[key]):
+        if _is_group(key, value):
             grouped |= vars(value)
         elif key in ("polymer", "fluid") and value is not None:
-            raise InputError(f"{key} must be an entrheo.{GROUPS[key].__name__}")
+            raise InputError(f"{key} must be an entrheo.{key.title()}")
         elif value is not None:
             single[key] = value
     return {key: value for key, value in (grouped | single).items() if value is not None}
+
+
+def _is_group(key: str, value: object) -> bool:
+    return isinstance(value, Group) and any(
+        base.__name__ == key.title() for base in type(value).__mro__
+    )

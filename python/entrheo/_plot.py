@@ -32,7 +32,8 @@ def _draw_panel(axes: Axes, panel: _native.Panel) -> None:
     markers = cycle("s^Do")
     for series in panel["series"]:
         x, y, errors = series["x"], series["y"], series["errors"]
-        label, colour = _typeset(series["label"]), series["colour"]
+        label = _typeset(series["label"])
+        colour = series["colour"]
         if series["style"] == "points":
             bars = errors if errors.size else None
             axes.errorbar(x, y, bars, fmt=next(markers), markersize=4, color=colour, label=label)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
+from . import _diagnostics, _native
 from ._errors import InputError
 from ._types import Array, Path
 
@@ -22,13 +22,16 @@ class Result(Mapping[str, NDArray[Any]]):
     """NumPy arrays by column name: `result["tau_xy"]`.
 
     `fields` holds further tables by name, such as snapshots, and `notes` the remarks on the run.
+    `choice` is what `auto` chose in a run, or None, and `statistics` the solver's sizes and counts.
     """
 
     def __init__(self, report: _native.Report) -> None:
         self._report: _native.Report | None = report
         self._columns = {name: np.asarray(values) for name, values in report.table().items()}
         self.fields: dict[str, dict[str, Array]] = dict(report.fields())
-        self.notes: list[str] = report.notes()
+        self.notes = _diagnostics.notes(report)
+        self.choice = _diagnostics.choice(report)
+        self.statistics: dict[str, float] = dict(report.statistics())
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._columns:

@@ -9,6 +9,7 @@ import numpy as np
 from ._errors import InputError
 from ._types import Array
 
+# How closely the lines follow the function, as a share of its size.
 TOLERANCE = 1e-5
 DEFAULT_INTERVALS = 1000
 MAX_CALLS = 1_000_000
@@ -58,7 +59,8 @@ def _excess(values: Array, line: Array, typical: float) -> Array:
 
 def _corners(times: Array, values: Array, typical: float) -> list[int]:
     """The rows that the lines need, since the solvers stop at each."""
-    corners, pending = [0], [(0, len(times) - 1)]
+    corners = [0]
+    pending = [(0, len(times) - 1)]
     while pending:
         first, last = pending.pop()
         shares = (times[first:last, None] - times[first]) / (times[last] - times[first])

@@ -19,3 +19,7 @@ Stages: TypeAlias = Sequence[Mapping[str, ArrayLike]]
 # From Q to m(Q) and its gradient.
 Variable: TypeAlias = Callable[[Array], tuple[float, ArrayLike]]
 Variables: TypeAlias = Mapping[str, Variable]
+
+
+class Group:
+    """The keys of one table of a case, as an object. Its class has the name of the table."""

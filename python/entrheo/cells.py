@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from . import _native
 from ._arrays import refuse_disguised
 from ._case import build
+from ._declared import Polymer
 from ._errors import ComputationError, InputError
-from ._objects import Polymer
 from ._types import Array
 
 __all__ = ["BadCellsError", "Cells"]
@@ -36,7 +36,8 @@ class BadCellsError(ComputationError):
             f"{len(indices)} bad cells, first cell {indices[0]}; "
             "repair the states, and check that all values are finite"
         )
-        self.indices, self.values = indices, values
+        self.indices = indices
+        self.values = values
 
     def __reduce__(self) -> tuple[type, tuple[Indices, Array]]:
         return type(self), (self.indices, self.values)
@@ -90,7 +91,8 @@ class Cells:
         # A case needs a flow to be complete. Cells do not read it.
         case.set("flow", "shear")
         case.set("until", "1")
-        transposed, units = gradient_order == "transposed", (relaxation_time, modulus)
+        transposed = gradient_order == "transposed"
+        units = (relaxation_time, modulus)
         self._cells = _native.Cells(case, _MODELS[method], max_wi or 0.0, transposed, units)
         self._rest = np.array(self._cells.rest_state())
 
@@ -108,7 +110,8 @@ class Cells:
 
         Returns the bad cells, whose states stay as they were.
         """
-        flat, kappas = self._states(states, written=True), _gradients(gradients, len(states))
+        flat = self._states(states, written=True)
+        kappas = _gradients(gradients, len(states))
         if np.may_share_memory(flat, kappas):
             raise InputError("states and gradients overlap; give each its own memory")
         return np.array(self._cells.advance(flat, kappas, dt), dtype=np.intp)

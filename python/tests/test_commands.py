@@ -1,7 +1,7 @@
 """Keywords, objects, results and errors."""
 
-import dataclasses
 import pickle
+import runpy
 import signal
 import subprocess
 import sys
@@ -15,17 +15,17 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 
 import entrheo
-from entrheo import _native
-from entrheo._keys import Keys
 from entrheo._text import as_text
 
+ROOT = Path(__file__).parents[2]
 SHEAR = {"spring": "fene", "b": 50, "flow": "shear", "rate": 1, "until": 30}
 
 
 def test_steady_shear_matches_the_kinetic_equation():
     stress = entrheo.run(**SHEAR, method="maxent", order=3)["tau_xy"]
     assert isinstance(stress, np.ndarray)
-    assert stress[-1] == pytest.approx(0.86747, rel=1e-3)
+    table = np.loadtxt(ROOT / "reference/kinetic_3d/shear_wi1.csv", delimiter=",", skiprows=3)
+    assert stress[-1] == pytest.approx(table[-1, 2], rel=1e-3)
 
 
 def test_keywords_override_objects_and_files(scratch):
@@ -38,11 +38,44 @@ def test_keywords_override_objects_and_files(scratch):
     assert_array_equal(by_objects["tau_xy"], entrheo.run("examples/shear.toml", rate=2)["tau_xy"])
 
 
-def test_every_key_is_typed_and_in_an_object():
-    groups = [entrheo.Polymer, entrheo.Flow, entrheo.Method, entrheo.Fluid]
-    grouped = {field.name for group in groups for field in dataclasses.fields(group)}
-    assert {name for name, _ in _native.known_keys()} | grouped <= set(Keys.__annotations__)
-    assert {name for name, table in _native.known_keys() if table != "output"} <= grouped
+def test_the_typed_file_is_current():
+    generator = runpy.run_path(str(ROOT / "python" / "generate.py"))
+    current = generator["TARGET"].read_text(encoding="utf-8")
+    assert current == generator["source"](), "run python/generate.py"
+
+
+def test_help_lists_the_keys_that_apply():
+    assert "hookean, fene (default), tan" in entrheo.run.__doc__
+    assert "\nrates : " in entrheo.sweep.__doc__ and "\nrates : " not in entrheo.run.__doc__
+    assert "\nh_star : float" in entrheo.Polymer.__doc__ and "until" not in entrheo.Polymer.__doc__
+
+
+def test_notes_are_strings_with_a_level():
+    with pytest.warns(entrheo.EntrheoWarning):
+        result = entrheo.run(spring="hookean", b=5, kappa=0.1 * np.eye(3), until=1)
+    remark, warning, info = pickle.loads(pickle.dumps(result)).notes
+    assert [remark.level, warning.level, info.level] == ["remark", "warning", "info"]
+    assert (
+        remark == "note: a Hookean spring has no b, so b is not used" == f"note: {remark.message}"
+    )
+    assert warning == f"warning: {warning.message}" and info == info.message
+
+
+def test_the_choice_of_auto_can_be_run_alone():
+    case = {"b": 50, "flow": "uniaxial", "rate": 2, "until": 3}
+    result = entrheo.run(**case, tolerance=0.02)
+    choice = result.choice
+    assert choice.tolerance == 0.02 and choice.chosen.verdict == "estimated"
+    assert choice.chosen.error <= 0.02 < min(other.error for other in choice.passed_over)
+    alone = entrheo.run(**case, method=choice.chosen.method, **choice.chosen.settings)
+    assert_allclose(alone["tau_xx"], result["tau_xx"], rtol=1e-4, atol=1e-9)
+    assert alone.choice is None and pickle.loads(pickle.dumps(result)).choice == choice
+
+
+def test_statistics_give_the_sizes_in_use():
+    assert entrheo.run(**SHEAR, shells=24).statistics["shells"] == 24
+    sampled = entrheo.run(**SHEAR | {"until": 1}, ensemble=64, dt=0.0025, samples=1).statistics
+    assert sampled["ensemble"] == 64 and sampled["steps"] == 400
 
 
 def test_stages_become_inline_tables():
@@ -105,6 +138,7 @@ def test_results_convert(monkeypatch):
 
 
 def test_spectrum_and_compare():
+    # The slowest mode is Q itself, which relaxes in 2 λ_H.
     assert_allclose(entrheo.spectrum(spring="hookean", threads=1)["time"].max(), 2, rtol=1e-6)
     table = entrheo.compare(**SHEAR, methods=["fene-p", "maxent:2"], reference="maxent:4")
     assert list(table["method"]) == ["fene-p", "maxent:2"]

@@ -1,32 +1,32 @@
 //! Flags that mirror the keys of a case.
 
-use clap::{Arg, ArgMatches, Command, value_parser};
-use entrheo_frontend::Outcome;
-use entrheo_frontend::case::{ALIASES, Case, KEYS, Key};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use entrheo_frontend::base::Outcome;
+use entrheo_frontend::case::keys::{KEYS, THREADS};
+use entrheo_frontend::case::{Case, Key, help};
 use std::path::PathBuf;
 
-/// Adds the case file, and a flag for each key that is `wanted`.
+/// The flag that sets a key.
+pub fn flag(key: &Key) -> Arg {
+    let flag = Arg::new(key.name).long(key.flag()).help(help(key)).visible_aliases(key.aliases);
+    if key.is_switch() {
+        flag.num_args(0).default_missing_value("true").action(ArgAction::Set)
+    } else {
+        flag.value_name(key.placeholder).allow_hyphen_values(true)
+    }
+}
+
+/// Adds the case file, and a flag for each key that is `wanted`, under the name of its table.
 pub fn with_case(command: Command, wanted: impl Fn(&Key) -> bool) -> Command {
-    let flag = |key: &Key| {
-        let heading = format!("{}{}", key.table[..1].to_uppercase(), &key.table[1..]);
-        let flag = Arg::new(key.name)
-            .long(key.name.replace('_', "-"))
-            .help(key.help)
-            .help_heading(heading);
-        let flag = flag.visible_aliases(
-            ALIASES.iter().filter(|alias| alias.1 == key.name).map(|alias| alias.0),
-        );
-        if key.value.is_empty() {
-            flag.num_args(0).default_missing_value("true").action(clap::ArgAction::Set)
-        } else {
-            flag.value_name(key.value).allow_hyphen_values(true)
-        }
-    };
     let file = Arg::new("case")
         .value_name("CASE")
         .value_parser(value_parser!(PathBuf))
         .help("A case file in TOML; flags override its keys");
-    command.args_override_self(true).arg(file).args(KEYS.iter().filter(|key| wanted(key)).map(flag))
+    let flags = KEYS.iter().filter(|key| wanted(key)).map(|key| {
+        let (initial, rest) = key.section.name().split_at(1);
+        flag(key).help_heading(initial.to_uppercase() + rest)
+    });
+    command.args_override_self(true).arg(file).args(flags)
 }
 
 /// The case that the file and the flags describe. Sets the number of threads.
@@ -35,16 +35,15 @@ pub fn case(matches: &ArgMatches) -> Outcome<Case> {
     let mut case = file.map_or_else(|| Ok(Case::default()), |path| Case::read(path))?;
     for key in KEYS {
         if let Ok(Some(text)) = matches.try_get_one::<String>(key.name) {
-            case.set_flag(key.name, text)?;
+            case.set_flag(key, text);
             if text.starts_with("--") {
-                return Err(case.refuse(
-                    key.name,
-                    format!("{} has no value; give one before the next flag", key.name),
-                ));
+                return Err(
+                    case.refuse(key, format!("{key} has no value; give one before the next flag"))
+                );
             }
         }
     }
-    if let Some(threads) = case.threads()? {
+    if let Some(threads) = case.get(THREADS)? {
         // This fails only if the pool exists already, which is then used.
         let _ = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)

@@ -3,7 +3,7 @@
 use crate::terminal;
 use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
-use entrheo_frontend::{Failure, Outcome};
+use entrheo_frontend::base::{Failure, Outcome};
 
 const EXAMPLES: &str = "Examples:
   entrheo completions bash > ~/.local/share/bash-completion/completions/entrheo

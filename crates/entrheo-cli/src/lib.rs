@@ -3,21 +3,19 @@
 //! The program is supported; the items of this library may change in any release.
 
 mod arguments;
-mod compare;
+
 mod completions;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod paper;
 mod progress;
-mod results;
+
 mod solve;
 mod terminal;
 
-pub use results::check_targets;
-
 use entrheo::ErrorKind;
-use entrheo_frontend::Failure;
-use entrheo_frontend::commands::COMMANDS;
+use entrheo_frontend::base::Failure;
+use entrheo_frontend::commands::{COMMANDS, Command};
 use std::ffi::OsString;
 
 /// The part that this process has in a job of several ranks.
@@ -48,6 +46,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     launch(|role| execute(arguments, role))
 }
 
+fn allows_ranks(name: &str) -> bool {
+    name != "paper" && Command::named(name).is_none_or(Command::allows_ranks)
+}
+
 fn execute(arguments: impl IntoIterator<Item = OsString>, role: Role) -> Ending {
     let mut command = clap::Command::new("entrheo")
         .version(env!("CARGO_PKG_VERSION"))
@@ -55,7 +57,7 @@ fn execute(arguments: impl IntoIterator<Item = OsString>, role: Role) -> Ending 
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(COMMANDS.iter().map(solve::command))
-        .subcommands([compare::command(), paper::command(), completions::command()]);
+        .subcommands([paper::command(), completions::command()]);
     let matches = match command.try_get_matches_from_mut(arguments) {
         Ok(matches) => matches,
         Err(error) => {
@@ -66,16 +68,14 @@ fn execute(arguments: impl IntoIterator<Item = OsString>, role: Role) -> Ending 
         }
     };
     let outcome = match matches.subcommand() {
-        Some((name @ ("compare" | "paper"), _)) if !role.is_alone => {
+        Some((name, _)) if !role.is_alone && !allows_ranks(name) => {
             Err(Failure::invalid(format!("{name} runs in one process; start it without mpirun")))
         }
-        Some(("compare", matches)) => compare::execute(matches),
         Some(("paper", matches)) => paper::execute(matches),
         Some(("completions", matches)) => completions::execute(matches, command),
-        Some((name, matches)) => COMMANDS
-            .iter()
-            .filter(|command| command.name == name)
-            .try_for_each(|command| solve::execute(command, matches, role)),
+        Some((name, matches)) => {
+            Command::named(name).map_or(Ok(()), |command| solve::execute(command, matches, role))
+        }
         None => Ok(()),
     };
     let status = match outcome.as_ref().map_err(|failure| failure.kind) {

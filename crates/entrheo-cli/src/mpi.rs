@@ -1,6 +1,6 @@
 //! The ranks of `mpirun`.
 //!
-//! Every exchange opens with one number from each rank: how many bytes it brings, or that it has
+//! Every exchange opens with one number from each rank: how many bytes it sends, or that it has
 //! ended. So a rank that ends alone leaves no other waiting.
 
 use crate::{Ending, terminal};
@@ -12,33 +12,33 @@ use mpi::{Count, Threading};
 use std::mem::ManuallyDrop;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Call {
-    Brings(usize),
+enum State {
+    Sends(usize),
     Ended(u8),
 }
 
-impl Call {
+impl State {
     fn status(self) -> Option<u8> {
         if let Self::Ended(status) = self { Some(status) } else { None }
     }
 }
 
-fn roll_call(own: Call) -> Vec<Call> {
+fn exchange_states(own: State) -> Vec<State> {
     let world = SimpleCommunicator::world();
     let own = match own {
-        Call::Brings(length) => length as i64,
-        Call::Ended(status) => !i64::from(status),
+        State::Sends(length) => length as i64,
+        State::Ended(status) => !i64::from(status),
     };
     let mut all = vec![0_i64; world.size() as usize];
     world.all_gather_into(&own, &mut all[..]);
-    let call = |code: i64| usize::try_from(code).map_or(Call::Ended(!code as u8), Call::Brings);
-    all.into_iter().map(call).collect()
+    let state = |code: i64| usize::try_from(code).map_or(State::Ended(!code as u8), State::Sends);
+    all.into_iter().map(state).collect()
 }
 
 /// The status of the whole job, once a rank has ended.
-fn conclude(calls: &[Call]) -> u8 {
-    let mut status = calls.iter().filter_map(|call| call.status()).max().unwrap_or(0);
-    if status == 0 && calls.iter().any(|call| call.status().is_none()) {
+fn conclude(states: &[State]) -> u8 {
+    let mut status = states.iter().filter_map(|state| state.status()).max().unwrap_or(0);
+    if status == 0 && states.iter().any(|state| state.status().is_none()) {
         if World.rank() == 0 {
             terminal::remark("error: the ranks went different ways; give all the same input");
         }
@@ -61,15 +61,16 @@ impl Ranks for World {
     }
 
     fn all_gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
-        let calls = roll_call(Call::Brings(bytes.len()));
-        let length = |call: &Call| match *call {
-            Call::Brings(length) => length,
-            Call::Ended(_) => std::process::exit(conclude(&calls).into()),
+        let states = exchange_states(State::Sends(bytes.len()));
+        let length = |state: &State| match *state {
+            State::Sends(length) => length,
+            State::Ended(_) => std::process::exit(conclude(&states).into()),
         };
-        let mut left: Vec<usize> = calls.iter().map(length).collect();
+        let mut left: Vec<usize> = states.iter().map(length).collect();
         // MPI counts in 32 bits, so long messages go in rounds.
         let most = Count::MAX as usize / left.len();
-        let (mut pieces, mut all) = (bytes.chunks(most), vec![Vec::new(); left.len()]);
+        let mut pieces = bytes.chunks(most);
+        let mut all = vec![Vec::new(); left.len()];
         while left.iter().any(|left| *left > 0) {
             let counts: Vec<Count> = left.iter().map(|left| most.min(*left) as Count).collect();
             let starts: Vec<Count> = counts
@@ -101,16 +102,16 @@ pub fn launch(program: impl FnOnce(crate::Role) -> Ending) -> u8 {
     let rank = World.rank();
     cluster::join(Box::new(World));
     let ending = program(crate::Role { writes: rank == 0, is_alone: World.size() == 1 });
-    let calls = roll_call(Call::Ended(ending.status));
+    let states = exchange_states(State::Ended(ending.status));
     match ending.error {
         Some(error) if rank == 0 => terminal::remark(&format!("error: {error}")),
-        Some(error) if !matches!(calls[0], Call::Ended(1..)) => {
+        Some(error) if !matches!(states[0], State::Ended(1..)) => {
             terminal::remark(&format!("error: on rank {rank}: {error}"))
         }
         _ => {}
     }
-    let status = conclude(&calls);
-    if calls.iter().all(|call| call.status().is_some()) {
+    let status = conclude(&states);
+    if states.iter().all(|state| state.status().is_some()) {
         drop(ManuallyDrop::into_inner(universe));
     }
     status

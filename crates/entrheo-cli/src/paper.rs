@@ -2,7 +2,7 @@
 
 use crate::{arguments, progress, terminal};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use entrheo_frontend::{Outcome, paper};
+use entrheo_frontend::{base::Outcome, case::keys::THREADS, commands::paper};
 use std::path::PathBuf;
 
 pub fn command() -> Command {
@@ -15,12 +15,7 @@ pub fn command() -> Command {
         .about("Reproduce the figures of Ilg, Karlin and Öttinger, and test their claims")
         .after_help("Example:\n  entrheo paper --out figures")
         .arg(folder.help("The folder for the figures and their data"))
-        .arg(
-            Arg::new("threads")
-                .long("threads")
-                .value_name("N")
-                .help("Threads to use (default: all cores)"),
-        )
+        .arg(arguments::flag(THREADS))
 }
 
 pub fn execute(matches: &ArgMatches) -> Outcome<()> {

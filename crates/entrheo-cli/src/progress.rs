@@ -16,9 +16,10 @@ const GRACE: Duration = Duration::from_millis(500);
 
 /// Set by the first signal. One that comes a moment later ends the process at once.
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-    let [interrupted, impatient] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+    let interrupted = Arc::new(AtomicBool::new(false));
+    let ends_at_once = Arc::new(AtomicBool::new(false));
     for signal in [consts::SIGINT, consts::SIGTERM] {
-        let _ = flag::register_conditional_shutdown(signal, 130, Arc::clone(&impatient));
+        let _ = flag::register_conditional_shutdown(signal, 130, Arc::clone(&ends_at_once));
         let _ = flag::register(signal, Arc::clone(&interrupted));
     }
     let watched = Arc::clone(&interrupted);
@@ -26,7 +27,7 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
         loop {
             let was_interrupted = watched.load(Ordering::Relaxed);
             thread::sleep(GRACE);
-            impatient.store(was_interrupted, Ordering::Relaxed);
+            ends_at_once.store(was_interrupted, Ordering::Relaxed);
         }
     });
     interrupted
@@ -34,7 +35,9 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
 
 /// The bar shows only on a terminal, and goes when the monitor is dropped.
 pub fn monitor() -> Arc<dyn Monitor> {
-    let (start, bar, interrupted) = (Instant::now(), OnceLock::new(), &*INTERRUPTED);
+    let start = Instant::now();
+    let bar = OnceLock::new();
+    let interrupted = &*INTERRUPTED;
     Arc::new(move |done: f64| {
         if start.elapsed() > QUIET {
             let bar = bar.get_or_init(|| {

@@ -1,52 +1,62 @@
-//! The commands that give one solution: `run`, `spectrum` and the like.
+//! The commands that take a case: `run`, `spectrum` and the like.
 
-use crate::{Role, arguments, progress, results, terminal};
+use crate::{Role, arguments, progress, terminal};
 use clap::ArgMatches;
-use entrheo::Solution;
-use entrheo_frontend::Outcome;
-use entrheo_frontend::commands::{COMMANDS, Command};
+use entrheo_frontend::base::Outcome;
+use entrheo_frontend::case::keys::OUT;
+use entrheo_frontend::commands::{Command, Report};
+use entrheo_frontend::write::csv;
 
 pub fn command(command: &Command) -> clap::Command {
     // Only the command that runs builds its flags: all of them would add a third to a short run.
     let with_flags = |parser: clap::Command| {
-        let command = COMMANDS.iter().find(|command| command.name == parser.get_name());
-        arguments::with_case(parser, |key| command.is_some_and(|command| (command.takes)(key)))
+        let command = Command::named(parser.get_name());
+        arguments::with_case(parser, |key| command.is_some_and(|command| command.takes(key)))
     };
+    let example = |arguments| format!("\n  entrheo {} {arguments}", command.name);
     clap::Command::new(command.name)
         .about(command.about)
-        .after_help(format!("Examples:\n{}", command.examples))
+        .after_help(format!(
+            "Examples:{}",
+            command.examples.iter().map(example).collect::<String>()
+        ))
         .defer(with_flags)
 }
 
-pub fn execute(command: &Command, matches: &ArgMatches, role: Role) -> Outcome<()> {
-    let (case, monitor) = (arguments::case(matches)?, progress::monitor());
-    if !role.writes {
-        return command.execute(&case, &monitor).map(drop);
+pub fn execute(command: &'static Command, matches: &ArgMatches, role: Role) -> Outcome<()> {
+    let case = arguments::case(matches)?;
+    let monitor = progress::monitor();
+    if role.writes {
+        command.check_targets(&case)?;
     }
-    results::check_targets(&case, &entrheo_frontend::write::FORMATS)?;
-    let deliver = |solution: &Solution| {
-        results::deliver(command.name, &case, solution, || (command.figure)(&case, solution))
-    };
-    let outcome = command.execute(&case, &monitor);
+    let mut report = command.execute(&case, &monitor)?;
     // This clears the bar.
     drop(monitor);
-    match outcome {
-        // One long row reads better as a column.
-        Ok(solution) if command.name == "info" && !case.has("out") => {
-            solution.notes.iter().for_each(|note| terminal::remark(note));
-            let lines = solution.table.columns().map(|(name, value)| {
-                format!("{name},{}\n", entrheo_frontend::write::number(value[0], 10))
-            });
-            terminal::print(|out| write!(out, "quantity,value\n{}", lines.collect::<String>()))
-        }
-        Ok(solution) => deliver(&solution),
-        Err(failure) => {
-            // A table without rows is not worth an earlier result.
-            let partial = failure.partial.as_deref().filter(|partial| partial.table.rows() > 0);
-            if let Some(Err(unsaved)) = partial.map(deliver) {
-                terminal::remark(&format!("error: {unsaved}"));
-            }
-            Err(failure)
-        }
+    let Some(failure) = report.failure.take() else {
+        return if role.writes { deliver(command, &report) } else { Ok(()) };
+    };
+    // A table without rows is not worth an earlier result.
+    let has_rows = report.solution().is_none_or(|partial| partial.table.rows() > 0);
+    if role.writes
+        && has_rows
+        && let Err(unsaved) = deliver(command, &report)
+    {
+        terminal::remark(&format!("error: {unsaved}"));
     }
+    Err(failure)
+}
+
+/// Sends the notes, the tables and the figure to their places.
+fn deliver(command: &Command, report: &Report) -> Outcome<()> {
+    report.notes().iter().for_each(|note| terminal::remark(&note.to_string()));
+    let print = || terminal::print(|out| report.write_csv(out));
+    match (report.case.path(OUT), report.solution()) {
+        // If the file cannot be written, the numbers still reach the user.
+        (Some(path), _) => report.save_table(&path).or_else(|failure| print().and(Err(failure)))?,
+        (None, Some(solution)) if command.is_list() => {
+            return terminal::print(|out| csv::write_quantities(&solution.table, out));
+        }
+        (None, _) => print()?,
+    }
+    report.save_fields_and_plot()
 }

@@ -1,6 +1,6 @@
 //! Standard output and standard error, which may be closed or full.
 
-use entrheo_frontend::{Failure, Outcome};
+use entrheo_frontend::base::{Failure, Outcome};
 use std::io::{self, BufWriter, Write};
 
 /// Writes a line to standard error.

@@ -1,22 +1,14 @@
 //! Case files, tables and plots, shared by the entrheo command line and Python package.
 //!
+//! Each module is a layer, and imports only from those before it: [`base`], [`units`], [`read`],
+//! [`mod@write`], [`plot`], [`case`], [`commands`].
+//!
 //! This crate is internal to those two: its items may change in any release.
 
+pub mod base;
 pub mod case;
-mod checkpoint;
-mod columns;
 pub mod commands;
-pub mod compare;
-mod decimal;
-mod decode;
-mod failure;
-pub mod files;
-mod fluid;
-mod history;
-pub mod paper;
 pub mod plot;
-pub mod record;
-pub mod tracks;
+pub mod read;
+pub mod units;
 pub mod write;
-
-pub use failure::{Failure, Outcome};

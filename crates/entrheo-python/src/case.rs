@@ -1,13 +1,16 @@
 //! A case that Python fills key by key, and runs once.
 
 use crate::errors::{InputError, exception};
-use crate::report::{Content, Report};
+use crate::report::PyReport;
 use crate::variables::{self, Functions};
 use crate::worker::{self, Stop};
 use entrheo::{ErrorKind, Tensor};
-use entrheo_frontend::case::{Case, KEYS, Key};
-use entrheo_frontend::commands::COMMANDS;
-use entrheo_frontend::{Outcome, compare::Comparison, paper, write};
+use entrheo_frontend::base::Outcome;
+use entrheo_frontend::case::keys::{
+    self, DIMENSIONS, FIELDS, FLOW, KAPPA, KEYS, OUT, PLOT, SPRING, THREADS, UNTIL,
+};
+use entrheo_frontend::case::{Case, Key};
+use entrheo_frontend::commands::{Command, paper};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use std::{array, path::PathBuf, sync::Arc};
@@ -16,24 +19,28 @@ use std::{array, path::PathBuf, sync::Arc};
 pub struct PyCase {
     pub case: Case,
     /// A command refuses keywords that it does not read, but a case file may serve several.
-    keywords: Vec<String>,
+    keywords: Vec<&'static Key>,
     stop: Arc<Stop>,
 }
 
+/// The keys that say which tensor a rate multiplies.
+const SHAPE: [&Key; 3] = [FLOW, KAPPA, DIMENSIONS];
+
+fn set_keyword(case: &mut Case, key: &'static Key, name: &str, text: &str) {
+    case.set(key, text, "keyword", &format!("{name}="));
+}
+
 impl PyCase {
-    fn check(&self, command: &str, takes: fn(&Key) -> bool) -> Outcome<()> {
-        let is_given = |key: &&Key| self.keywords.iter().any(|keyword| keyword == key.name);
-        match KEYS.iter().filter(is_given).find(|key| key.name != "threads" && !takes(key)) {
-            Some(Key { name, .. }) => {
-                Err(self.case.refuse(name, format!("{command} does not take {name}; drop it")))
-            }
-            None if ["out", "plot", "fields"].iter().any(|key| self.case.has(key)) => {
-                let formats: &[&str] =
-                    if command == "compare" { &["csv"] } else { &write::FORMATS };
-                entrheo_cli::check_targets(&self.case, formats)
-            }
-            None => Ok(()),
+    fn check(&self, command: &Command) -> Outcome<()> {
+        let mut given = KEYS.iter().filter(|key| self.keywords.iter().any(|given| given.is(key)));
+        if let Some(key) = given.find(|key| !key.is(THREADS) && !command.takes(key)) {
+            return Err(self
+                .case
+                .refuse(key, format!("{} does not take {key}; drop it", command.name)));
         }
+        // A result in memory is a place for every table.
+        let writes = [OUT, PLOT, FIELDS].into_iter().any(|key| self.case.has(key));
+        if writes { command.check_targets(&self.case) } else { Ok(()) }
     }
 }
 
@@ -46,25 +53,25 @@ impl PyCase {
     }
 
     fn set(&mut self, name: &str, text: &str) -> PyResult<()> {
-        self.keywords.push(name.into());
-        self.case.set(name, text, "keyword", &format!("{name}=")).map_err(exception)
+        let key = keys::find(name).map_err(InputError::new_err)?;
+        self.keywords.push(key);
+        set_keyword(&mut self.case, key, name, text);
+        Ok(())
     }
 
     fn text(&self, name: &str) -> Option<&str> {
-        self.case.text(name)
+        self.case.text(keys::find(name).ok()?)
     }
 
     /// The tensor that `rate` multiplies.
     fn gradient(&self) -> PyResult<Tensor> {
         // A bare case has no rate, stop or units that would scale it.
-        let mut bare = Self::new(None)?;
-        let given = ["flow", "kappa", "dimensions"].map(|key| Some((key, self.case.text(key)?)));
-        for (key, text) in
-            given.into_iter().flatten().chain([("spring", "hookean"), ("until", "1")])
-        {
-            bare.set(key, text)?;
+        let mut bare = Case::default();
+        let given = SHAPE.into_iter().filter_map(|key| Some((key, self.case.text(key)?)));
+        for (key, text) in given.chain([(SPRING as _, "hookean"), (UNTIL as _, "1")]) {
+            set_keyword(&mut bare, key, key.name, text);
         }
-        Ok(bare.case.job().map_err(exception)?.problem.flow().kappa(0.0))
+        Ok(bare.job().map_err(exception)?.problem.flow().kappa(0.0))
     }
 
     /// Each row is a time, then κ by rows.
@@ -92,30 +99,18 @@ impl PyCase {
     }
 
     /// Runs a command by name. A failure with rows is no exception yet, so that they can be wrapped.
-    fn execute(&self, py: Python<'_>, name: &str) -> PyResult<Report> {
-        let command = COMMANDS.iter().find(|command| command.name == name).ok_or_else(|| {
+    fn execute(&self, py: Python<'_>, name: &str) -> PyResult<PyReport> {
+        let command = Command::named(name).ok_or_else(|| {
             InputError::new_err(format!("this build has no command {name}; reinstall entrheo"))
         })?;
-        self.check(name, command.takes).map_err(exception)?;
+        self.check(command).map_err(exception)?;
         let case = &self.case;
-        let outcome = worker::run(py, case, &self.stop, |monitor| command.execute(case, monitor));
-        let (solution, failure) = match outcome? {
-            Ok(solution) => (solution, None),
-            Err(mut failure) => match failure.partial.take() {
-                Some(partial) if failure.kind == ErrorKind::Failed => (*partial, Some(failure)),
-                _ => return Err(exception(failure)),
-            },
-        };
-        Ok(Report::new(case, Content::Solution(command, solution), failure))
-    }
-
-    fn compare(&self, py: Python<'_>) -> PyResult<Report> {
-        self.check("compare", Comparison::takes).map_err(exception)?;
-        let case = &self.case;
-        let outcome = worker::run(py, case, &self.stop, |monitor| Comparison::run(case, monitor));
-        let mut comparison = outcome?.map_err(exception)?;
-        let failure = comparison.failure.take();
-        Ok(Report::new(case, Content::Comparison(Box::new(comparison)), failure))
+        let outcome = worker::run(py, case, &self.stop, |monitor| command.execute(case, monitor))?;
+        let mut report = outcome.map_err(exception)?;
+        match report.failure.take_if(|failure| failure.kind != ErrorKind::Failed) {
+            Some(failure) => Err(exception(failure)),
+            None => Ok(PyReport(report)),
+        }
     }
 
     fn paper(&self, py: Python<'_>, folder: PathBuf) -> PyResult<String> {

@@ -4,6 +4,7 @@ use crate::case::PyCase;
 use crate::errors::{InputError, exception};
 use crate::worker;
 use entrheo::{CellModel, Cells, GradientOrder};
+use entrheo_frontend::case::keys::THREADS;
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
@@ -48,7 +49,8 @@ impl PyCells {
         };
         let order = if transposed { GradientOrder::Transposed } else { GradientOrder::Kappa };
         let job = case.case.job().map_err(exception)?;
-        let (polymer, threads) = (job.problem.polymer(), case.case.threads().map_err(exception)?);
+        let polymer = job.problem.polymer();
+        let threads = case.case.get(THREADS).map_err(exception)?;
         let build = || Cells::new(model, polymer, order)?.with_units(units.0, units.1);
         Ok(Self { cells: Self::run(py, threads, build)?, threads })
     }
@@ -58,7 +60,8 @@ impl PyCells {
     }
 
     fn advance(&self, py: Python<'_>, mut states: Out<'_>, gradients: In<'_>, dt: f64) -> BadCells {
-        let (states, gradients) = (states.as_slice_mut()?, gradients.as_slice()?);
+        let states = states.as_slice_mut()?;
+        let gradients = gradients.as_slice()?;
         Self::run(py, self.threads, || self.cells.advance(states, gradients, dt))
     }
 
@@ -68,12 +71,14 @@ impl PyCells {
     }
 
     fn stress(&self, py: Python<'_>, states: In<'_>, mut out: Out<'_>) -> BadCells {
-        let (states, out) = (states.as_slice()?, out.as_slice_mut()?);
+        let states = states.as_slice()?;
+        let out = out.as_slice_mut()?;
         Self::run(py, self.threads, || self.cells.stress(states, out))
     }
 
     fn conformation(&self, py: Python<'_>, states: In<'_>, mut out: Out<'_>) -> BadCells {
-        let (states, out) = (states.as_slice()?, out.as_slice_mut()?);
+        let states = states.as_slice()?;
+        let out = out.as_slice_mut()?;
         Self::run(py, self.threads, || self.cells.conformation(states, out))
     }
 
@@ -84,7 +89,8 @@ impl PyCells {
         gradients: In<'_>,
         mut out: Out<'_>,
     ) -> BadCells {
-        let (states, gradients) = (states.as_slice()?, gradients.as_slice()?);
+        let states = states.as_slice()?;
+        let gradients = gradients.as_slice()?;
         let out = out.as_slice_mut()?;
         Self::run(py, self.threads, || self.cells.indicator(states, gradients, out))
     }

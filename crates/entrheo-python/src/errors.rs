@@ -1,7 +1,7 @@
 //! Failures as Python exceptions.
 
 use entrheo::ErrorKind;
-use entrheo_frontend::Failure;
+use entrheo_frontend::base::Failure;
 use pyo3::{PyErr, import_exception};
 
 import_exception!(entrheo._errors, InputError);

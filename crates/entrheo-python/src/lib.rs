@@ -2,6 +2,7 @@
 
 mod case;
 mod cells;
+mod declarations;
 mod errors;
 mod plain;
 mod report;
@@ -12,21 +13,18 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
-    use entrheo_frontend::case::KEYS;
+
     use pyo3::prelude::*;
     use std::ffi::OsString;
 
     #[pymodule_export]
-    use crate::{case::PyCase, cells::PyCells, report::Report};
+    use crate::{case::PyCase, cells::PyCells, report::PyReport};
+
+    #[pymodule_export]
+    use crate::declarations::{commands, keys};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-    /// The name and the table of every key.
-    #[pyfunction]
-    fn known_keys() -> Vec<(&'static str, &'static str)> {
-        KEYS.iter().map(|key| (key.name, key.table)).collect()
-    }
 
     /// Runs a command line, and returns its exit status.
     #[pyfunction]

@@ -1,13 +1,13 @@
-//! Tables and figures as dictionaries, lists and arrays.
+//! Tables, choices and figures as dictionaries, lists and arrays.
 
-use entrheo::Table;
-use entrheo_frontend::compare::Comparison;
+use entrheo::{Candidate, Choice, Table, Verdict};
+use entrheo_frontend::commands::Comparison;
 use entrheo_frontend::plot::{Figure, PALETTE, Panel, Series, Style};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
-type Dictionary<'py> = PyResult<Bound<'py, PyDict>>;
+pub type Dictionary<'py> = PyResult<Bound<'py, PyDict>>;
 
 pub fn table<'py>(py: Python<'py>, table: &Table) -> Dictionary<'py> {
     table.columns().map(|(name, values)| (name, PyArray1::from_slice(py, values))).into_py_dict(py)
@@ -16,10 +16,37 @@ pub fn table<'py>(py: Python<'py>, table: &Table) -> Dictionary<'py> {
 pub fn comparison<'py>(py: Python<'py>, comparison: &Comparison) -> Dictionary<'py> {
     let (methods, rows): (Vec<_>, Vec<_>) = comparison.rows().unzip();
     let columns = [("method", methods)].into_py_dict(py)?;
-    for (index, name) in ["stress_error", "conformation_error", "seconds"].iter().enumerate() {
+    for (index, name) in Comparison::COLUMNS.iter().enumerate() {
         columns.set_item(name, PyArray1::from_iter(py, rows.iter().map(|row| row[index])))?;
     }
     Ok(columns)
+}
+
+pub fn choice<'py>(py: Python<'py>, choice: &Choice) -> Dictionary<'py> {
+    let data = [("tolerance", choice.tolerance)].into_py_dict(py)?;
+    data.set_item("chosen", candidate(py, &choice.chosen)?)?;
+    let others = choice.passed_over.iter().map(|each| candidate(py, each));
+    data.set_item("passed_over", others.collect::<PyResult<Vec<_>>>()?)?;
+    Ok(data)
+}
+
+fn candidate<'py>(py: Python<'py>, candidate: &Candidate) -> Dictionary<'py> {
+    let (verdict, error) = match candidate.verdict {
+        Verdict::Estimated(share) => ("estimated", Some(share)),
+        Verdict::TooSlow => ("too slow", None),
+        _ => ("failed", None),
+    };
+    let settings = PyDict::new(py);
+    for setting in &candidate.settings {
+        match setting.value {
+            Some(value) => settings.set_item(&setting.key, value)?,
+            None => settings.set_item(&setting.key, true)?,
+        }
+    }
+    let data = [("method", candidate.method.as_str()), ("verdict", verdict)].into_py_dict(py)?;
+    data.set_item("settings", settings)?;
+    data.set_item("error", error)?;
+    Ok(data)
 }
 
 pub fn figure(py: Python<'_>, figure: Figure) -> Dictionary<'_> {

@@ -1,109 +1,73 @@
 //! What a command gave. It stays in Rust, so that the front end's writers can save it.
 
 use crate::errors::exception;
-use crate::plain;
-use entrheo::Solution;
-use entrheo_frontend::plot::{self, Figure};
-use entrheo_frontend::{Failure, Outcome, files, write};
-use entrheo_frontend::{case::Case, commands::Command, compare::Comparison};
+use crate::plain::{self, Dictionary};
+use entrheo::Level;
+use entrheo_frontend::case::keys::OUT;
+use entrheo_frontend::commands::{Content, Report};
 use pyo3::{prelude::*, types::PyDict};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-pub enum Content {
-    Solution(&'static Command, Solution),
-    Comparison(Box<Comparison>),
-}
-
-#[pyclass(frozen, module = "entrheo._native")]
-pub struct Report {
-    case: Case,
-    content: Content,
-    /// Why the rows are incomplete.
-    #[pyo3(get)]
-    failure: Option<String>,
-}
-
-impl Report {
-    pub fn new(case: &Case, content: Content, failure: Option<Failure>) -> Self {
-        Self { case: case.clone(), content, failure: failure.map(|failure| failure.to_string()) }
-    }
-
-    fn picture(&self) -> Figure {
-        match &self.content {
-            Content::Solution(command, solution) => (command.figure)(&self.case, solution),
-            Content::Comparison(comparison) => {
-                comparison.figure(self.case.title(), self.case.has("stop"))
-            }
-        }
-    }
-
-    fn further_tables(&self) -> &[(String, entrheo::Table)] {
-        match &self.content {
-            Content::Solution(_, solution) => &solution.fields,
-            Content::Comparison(_) => &[],
-        }
-    }
-
-    fn save_table(&self, path: &Path) -> Outcome<()> {
-        match &self.content {
-            Content::Solution(command, solution) => {
-                write::save(path, command.name, &self.case, solution)
-            }
-            Content::Comparison(comparison) => {
-                files::check_target(path, &["csv"])?;
-                files::write_atomically(path, |out| comparison.write_csv(out))
-            }
-        }
-    }
-
-    fn save_targets(&self) -> Outcome<()> {
-        self.case.path("out").map_or(Ok(()), |path| self.save_table(&path))?;
-        if let Some(folder) = self.case.path("fields") {
-            for (name, table) in self.further_tables() {
-                let path = folder.join(format!("{name}.csv"));
-                files::write_atomically(&path, |out| write::csv(table, out))?;
-            }
-        }
-        self.case.path("plot").map_or(Ok(()), |path| self.picture().save(&path))
-    }
-}
+#[pyclass(frozen, name = "Report", module = "entrheo._native")]
+pub struct PyReport(pub Report);
 
 #[pymethods]
-impl Report {
-    fn table<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        match &self.content {
-            Content::Solution(_, solution) => plain::table(py, &solution.table),
+impl PyReport {
+    /// Why the rows are incomplete.
+    #[getter]
+    fn failure(&self) -> Option<String> {
+        self.0.failure.as_ref().map(ToString::to_string)
+    }
+
+    fn table<'py>(&self, py: Python<'py>) -> Dictionary<'py> {
+        match &self.0.content {
+            Content::Solution(solution) => plain::table(py, &solution.table),
             Content::Comparison(comparison) => plain::comparison(py, comparison),
         }
     }
 
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Vec<(&str, Bound<'py, PyDict>)>> {
-        let tables = self.further_tables().iter();
+        let tables = self.0.fields().iter();
         tables.map(|(name, table)| Ok((name.as_str(), plain::table(py, table)?))).collect()
     }
 
-    fn notes(&self) -> Vec<String> {
-        match &self.content {
-            Content::Solution(_, solution) => solution.notes.clone(),
-            Content::Comparison(comparison) => comparison.notes.clone(),
-        }
+    /// Each as it is printed, with its level and its bare message.
+    fn notes(&self) -> Vec<(String, &str, &str)> {
+        let level = |level| match level {
+            Level::Warning => "warning",
+            Level::Remark => "remark",
+            _ => "info",
+        };
+        let notes = self.0.notes().iter();
+        notes.map(|note| (note.to_string(), level(note.level), note.message.as_str())).collect()
     }
 
-    fn figure<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        plain::figure(py, self.picture())
+    fn choice<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let choice = self.0.solution().and_then(|solution| solution.choice.as_ref());
+        choice.map(|choice| plain::choice(py, choice)).transpose()
+    }
+
+    fn statistics(&self) -> Vec<(&'static str, f64)> {
+        let Some(solution) = self.0.solution() else { return vec![] };
+        let steps = (solution.steps > 0).then_some(("steps", solution.steps as f64));
+        steps.into_iter().chain(solution.statistics.entries()).collect()
+    }
+
+    fn figure<'py>(&self, py: Python<'py>) -> Dictionary<'py> {
+        plain::figure(py, self.0.figure())
     }
 
     /// Writes the figure or the table, by the extension.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        files::check_target(&path, &[&write::FORMATS[..], &plot::FORMATS].concat())
-            .map_err(exception)?;
-        let is_picture = plot::FORMATS.contains(&files::extension(&path).as_str());
-        py.detach(|| if is_picture { self.picture().save(&path) } else { self.save_table(&path) })
-            .map_err(exception)
+        py.detach(|| self.0.save(&path)).map_err(exception)
     }
 
     /// Writes the files that the keys `out`, `fields` and `plot` name.
     fn deliver(&self, py: Python<'_>) -> PyResult<()> {
-        py.detach(|| self.save_targets()).map_err(exception)
+        let save = || {
+            self.0.case.path(OUT).map_or(Ok(()), |path| self.0.save_table(&path))?;
+            self.0.save_fields_and_plot()
+        };
+        py.detach(save).map_err(exception)
     }
 }

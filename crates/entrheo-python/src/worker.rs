@@ -2,7 +2,7 @@
 
 use crate::errors::{ComputationError, exception};
 use entrheo::Monitor;
-use entrheo_frontend::case::Case;
+use entrheo_frontend::case::{Case, keys::THREADS};
 use pyo3::prelude::*;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
@@ -50,8 +50,9 @@ pub fn run<T: Send>(
     stop: &Arc<Stop>,
     work: impl FnOnce(&Arc<dyn Monitor>) -> T + Send,
 ) -> PyResult<T> {
-    let pool = pool(case.threads().map_err(exception)?)?;
-    let (monitor, mut outcome): (Arc<dyn Monitor>, _) = (stop.clone(), None);
+    let pool = pool(case.get(THREADS).map_err(exception)?)?;
+    let monitor: Arc<dyn Monitor> = stop.clone();
+    let mut outcome = None;
     py.detach(|| {
         let (running, ended) = mpsc::channel::<()>();
         pool.in_place_scope(|scope| {

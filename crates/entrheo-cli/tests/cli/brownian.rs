@@ -36,7 +36,8 @@ fn fields_go_to_files() {
 #[test]
 fn a_run_resumes_after_ctrl_c() {
     use std::process::{Command, Stdio};
-    let (place, line) = (folder(&[]), format!("{SHEAR} --ensemble 20000 --until 200 --threads 1"));
+    let place = folder(&[]);
+    let line = format!("{SHEAR} --ensemble 20000 --until 200 --threads 1");
     let saving = format!("{line} --checkpoint run.bin");
     let mut first = command(place.path(), &format!("{saving} --checkpoint-interval 0"));
     let mut child = first.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
@@ -57,7 +58,8 @@ fn a_run_resumes_after_ctrl_c() {
 
 #[test]
 fn a_damaged_or_foreign_checkpoint_is_refused_and_kept() {
-    let (place, line) = (folder(&[]), format!("{SHEAR} --ensemble 100 --checkpoint run.bin"));
+    let place = folder(&[]);
+    let line = format!("{SHEAR} --ensemble 100 --checkpoint run.bin");
     let path = place.path().join("run.bin");
     entrheo(place.path(), &line).table();
     let good = fs::read(&path).unwrap();

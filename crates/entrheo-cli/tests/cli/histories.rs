@@ -18,7 +18,8 @@ fn run(name: &str, contents: impl AsRef<[u8]>, flags: &str) -> Done {
 
 #[track_caller]
 fn assert_as_clean(done: &Done) {
-    let (got, clean) = (done.table(), run("a.csv", CLEAN, "").table());
+    let got = done.table();
+    let clean = run("a.csv", CLEAN, "").table();
     assert!(gap(&got, &clean, "tau_") < 1e-8 && got["t"] == clean["t"], "{}", done.out);
 }
 
@@ -131,7 +132,8 @@ fn a_garbled_workbook_is_read_or_refused() {
         "<c><v>&#0;",
         "<",
     ];
-    let (mut random, mut statuses) = (fastrand::Rng::with_seed(2), [0; 3]);
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut statuses = [0; 3];
     for round in 0..400 {
         let tag = TAGS[round % TAGS.len()];
         let mut bytes = workbook(|sheet| sheet.replacen("<c>", tag, random.usize(..4)));
@@ -148,7 +150,8 @@ fn a_garbled_workbook_is_read_or_refused() {
 
 #[test]
 fn a_rate_goes_with_a_kind_of_flow() {
-    let (rates, named) = ("t,Shear rate [1/s]\n0,1\n3,2\n", "t,dudy\n0,1\n3,2\n");
+    let rates = "t,Shear rate [1/s]\n0,1\n3,2\n";
+    let named = "t,dudy\n0,1\n3,2\n";
     for flags in ["--flow shear", "--kappa 0,1,0,0,0,0,0,0,0"] {
         assert_eq!(run("a.csv", rates, flags).table(), run("a.csv", named, "").table());
         run("a.csv", named, flags).assert_refused(&["keep one"]);

@@ -1,7 +1,7 @@
 //! Garbled input, and output that has nowhere to go.
 
 use crate::common::*;
-use entrheo_frontend::case::Case;
+use entrheo_frontend::case::{Case, keys};
 use std::process::Stdio;
 
 const LONG: &str = "run --b 50 --flow shear --until 1 --samples 20000 --method fene-p";
@@ -14,13 +14,14 @@ fn garbled_values_are_read_or_refused_with_a_message() {
         "=", "\"", "}]", "0",
     ];
     let mut random = fastrand::Rng::with_seed(8);
-    let (mut read, mut refused) = (0, 0);
+    let mut read = 0;
+    let mut refused = 0;
     for _ in 0..20_000 {
         let text: String =
             (0..random.usize(..7)).map(|_| PIECES[random.usize(..PIECES.len())]).collect();
         let mut case = Case::default();
         for (key, value) in [("b", "50"), ("flow", "shear"), ("until", "1"), ("method", "fene-p")] {
-            case.set_flag(key, value).unwrap();
+            case.set_flag(keys::find(key).unwrap(), value);
         }
         let key = random
             .choice([
@@ -33,7 +34,7 @@ fn garbled_values_are_read_or_refused_with_a_message() {
                 "stages",
             ])
             .unwrap();
-        case.set_flag(key, &text).unwrap();
+        case.set_flag(keys::find(key).unwrap(), &text);
         match case.job() {
             Ok(_) => read += 1,
             Err(failure) => refused += usize::from(!failure.to_string().is_empty()),
@@ -45,9 +46,13 @@ fn garbled_values_are_read_or_refused_with_a_message() {
 #[test]
 fn oversized_input_is_refused() {
     let nested = format!("{}t{}", "(".repeat(40_000), ")".repeat(40_000));
-    for flags in [&format!("--rate {nested}"), "--samples 1e12", "--beads 1e9"] {
+    for (flags, hint) in [
+        (format!("--rate {nested}").as_str(), "2000"),
+        ("--samples 1e12", "1 to 1000000"),
+        ("--beads 1e9", "2 to 1000"),
+    ] {
         entrheo(&repository(), &format!("run --b 50 --flow shear --until 1 {flags}"))
-            .assert_refused(&[]);
+            .assert_refused(&[hint]);
     }
 }
 
@@ -115,9 +120,9 @@ fn ctrl_c_keeps_whole_rows_or_the_old_file() {
         ("sweep --rates 1,200,250,300 --method fokker-planck --tolerance 1e-5 --threads 1", "eta"),
     ] {
         let kept = interrupted(line);
-        assert!(
-            kept == "old" || parse(&kept)[column].iter().all(|value| value.is_finite()),
-            "{kept}"
-        );
+        if kept != "old" {
+            let values = &parse(&kept)[column];
+            assert!(!values.is_empty() && values.iter().all(|value| value.is_finite()), "{kept}");
+        }
     }
 }

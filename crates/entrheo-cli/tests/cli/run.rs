@@ -84,7 +84,7 @@ fn a_gradient_with_a_trace_gets_a_warning() {
 #[test]
 fn the_manual_lists_every_key() {
     let manual = fs::read_to_string(repository().join("docs/cases.md")).unwrap();
-    for key in entrheo_frontend::case::KEYS {
+    for key in entrheo_frontend::case::keys::KEYS {
         assert!(manual.contains(&format!("`{}`", key.name)), "{}", key.name);
     }
 }

@@ -21,7 +21,8 @@ fn a_checkpoint_of_version_1_resumes() {
         "{}",
         resumed.err
     );
-    let (mut resumed, mut whole) = (resumed.table(), entrheo(place.path(), CASE).table());
+    let mut resumed = resumed.table();
+    let mut whole = entrheo(place.path(), CASE).table();
     for table in [&mut resumed, &mut whole] {
         table.retain(|name, _| !name.ends_with("_se"));
     }

@@ -1,124 +1,114 @@
 //! Case files in TOML.
 
-use super::{Case, Entry, find_key};
-use crate::failure::{Place, suggest};
-use crate::{Failure, Outcome, decode, files};
+use super::entries::{Case, Entry};
+use super::flatten::{flatten, flatten_stages};
+use super::key::{Key, Section};
+use super::keys::{self, STAGES, START};
+use crate::base::{Failure, Outcome, Place, suggest};
+use crate::read::{decode, file, record};
 use std::{ops::Range, path::Path};
 use toml::de::{DeTable, DeValue};
 
-const TABLES: [&str; 5] = ["polymer", "flow", "method", "fluid", "output"];
 /// The format that a file without a `version` has.
 const VERSION: &str = "1";
+/// A larger file is data that was given in the place of a case.
+const MEGABYTES: u64 = 1;
 
 impl Case {
-    /// Reads a case file.
+    /// Reads a case file, or the case of a result.
     pub fn read(path: &Path) -> Outcome<Self> {
-        if crate::record::is_record(path) {
+        if record::is_record(path) {
             return Self::read_recorded(path);
         }
         let name = path.display().to_string();
-        let text = &decode::text(files::read(path, 1)?).map_err(|reason| {
+        let text = decode::text(file::bytes(path, MEGABYTES)?).map_err(|reason| {
             Failure::invalid(format!("cannot read {name}: {reason}; give a case file in TOML"))
         })?;
-        let place = |span: Range<usize>| Place::in_file(&name, text, span);
-        let refuse =
-            |span: Range<usize>, message: String| Failure::invalid(message).at(place(span));
-        let remedy = match files::extension(path).as_str() {
-            "csv" | "txt" | "dat" => "give a table of the flow as --history",
-            _ => "write key = value, with text in quotes",
-        };
-        let document = DeTable::parse(text).map_err(|error| {
-            refuse(
-                error.span().unwrap_or(0..0),
-                format!("this is not valid TOML: {}; {remedy}", error.message()),
-            )
+        CaseFile { path, name, text: &text }.case()
+    }
+}
+
+struct CaseFile<'a> {
+    path: &'a Path,
+    name: String,
+    text: &'a str,
+}
+
+impl CaseFile<'_> {
+    fn refuse(&self, span: Range<usize>, message: impl Into<String>) -> Failure {
+        Failure::invalid(message).at(Place::in_file(&self.name, self.text, span))
+    }
+
+    fn entry(&self, key: &'static Key, text: &str, span: Range<usize>) -> Entry {
+        let folder = self.path.parent().unwrap_or(self.path);
+        Entry::new(key, text, Place::in_file(&self.name, self.text, span), Some(folder.into()))
+    }
+
+    fn case(&self) -> Outcome<Case> {
+        let document = DeTable::parse(self.text).map_err(|error| {
+            let remedy = match file::extension(self.path).as_str() {
+                "csv" | "txt" | "dat" => "give a table of the flow as --history",
+                _ => "write key = value, with text in quotes",
+            };
+            let message = format!("this is not valid TOML: {}; {remedy}", error.message());
+            self.refuse(error.span().unwrap_or(0..0), message)
         })?;
-        let mut case = Self::default();
+        let mut case = Case::default();
         for (heading, contents) in document.get_ref() {
-            let (table, span) = (heading.get_ref().as_ref(), heading.span());
-            let entries = match contents.get_ref() {
-                DeValue::Table(entries) if TABLES.contains(&table) => entries,
-                value if table == "stage" => {
-                    let text = super::stages::as_text(value).ok_or_else(|| {
-                        refuse(span.clone(), "write each stage as a table [[stage]]".into())
-                    })?;
-                    case.entries.insert(
-                        "stages",
-                        Entry {
-                            text,
-                            place: place(span),
-                            folder: Some(path.parent().unwrap_or(path).into()),
-                        },
-                    );
-                    continue;
+            let name: &str = heading.get_ref();
+            let refuse = |message: &str| self.refuse(heading.span(), message);
+            let section = Section::ALL.into_iter().find(|section| section.name() == name);
+            match (name, contents.get_ref(), section) {
+                (_, DeValue::Table(table), Some(section)) => {
+                    self.read_section(section, table, &mut case)?;
                 }
-                DeValue::Table(_) => {
-                    return Err(refuse(
-                        span,
-                        format!("unknown table [{table}]; {}", suggest(table, TABLES)),
-                    ));
+                ("stage", value, _) => {
+                    let text = flatten_stages(value)
+                        .ok_or_else(|| refuse("write each stage as a table [[stage]]"))?;
+                    case.insert(self.entry(STAGES, &text, heading.span()));
                 }
-                value if table == "version" && flatten(value).as_deref() == Some(VERSION) => {
-                    continue;
+                (_, DeValue::Table(_), None) => {
+                    let remedy = suggest(name, Section::ALL.map(Section::name));
+                    return Err(refuse(&format!("unknown table [{name}]; {remedy}")));
                 }
-                _ if table == "version" => {
-                    return Err(refuse(
-                        span,
-                        format!("this entrheo reads case files of version {VERSION}; upgrade it"),
-                    ));
+                ("version", value, _) if flatten(value).as_deref() == Some(VERSION) => {}
+                ("version", ..) => {
+                    return Err(refuse(&format!(
+                        "this entrheo reads case files of version {VERSION}; upgrade it"
+                    )));
                 }
                 _ => {
-                    let message = find_key(table).map_or_else(
-                        |unknown| unknown,
-                        |key| format!("move `{table}` into the table [{}]", key.table),
-                    );
-                    return Err(refuse(span, message));
-                }
-            };
-            for (name, value) in entries {
-                let spelt = match (table, name.get_ref().as_ref()) {
-                    ("flow" | "method", "name") => table,
-                    (_, name) => name,
-                };
-                let key = find_key(spelt).map_err(|message| refuse(name.span(), message))?;
-                if key.table != table && (key.name, table) != ("start", "polymer") {
-                    return Err(refuse(
-                        name.span(),
-                        format!("move `{spelt}` from [{table}] into the table [{}]", key.table),
-                    ));
-                }
-                let text = flatten(value.get_ref()).ok_or_else(|| {
-                    refuse(value.span(), "write a number, a text or a list here".into())
-                })?;
-                let entry = Entry {
-                    text,
-                    place: place(value.span()),
-                    folder: Some(path.parent().unwrap_or(path).into()),
-                };
-                if case.entries.insert(key.name, entry).is_some() {
-                    return Err(refuse(
-                        name.span(),
-                        format!("{} is set twice; remove one", key.name),
-                    ));
+                    let home = keys::find(name).map_err(|unknown| refuse(&unknown))?.section.name();
+                    return Err(refuse(&format!("move `{name}` into the table [{home}]")));
                 }
             }
         }
         Ok(case)
     }
-}
 
-/// A value as a flag would give it: lists, nested or not, have commas.
-pub(super) fn flatten(value: &DeValue) -> Option<String> {
-    Some(match value {
-        DeValue::String(text) => text.to_string(),
-        DeValue::Integer(integer) => {
-            i128::from_str_radix(integer.as_str(), integer.radix()).ok()?.to_string()
+    fn read_section(&self, section: Section, table: &DeTable, case: &mut Case) -> Outcome<()> {
+        for (name, value) in table {
+            let refuse = |message: String| self.refuse(name.span(), message);
+            let spelt = match (section, name.get_ref().as_ref()) {
+                (Section::Flow | Section::Method, "name") => section.name(),
+                (_, name) => name,
+            };
+            let key = keys::find(spelt).map_err(refuse)?;
+            // The start is a state of the polymer as much as a part of the run.
+            if key.section != section && !(key.is(START) && section == Section::Polymer) {
+                return Err(refuse(format!(
+                    "move `{spelt}` from [{}] into the table [{}]",
+                    section.name(),
+                    key.section.name()
+                )));
+            }
+            let text = flatten(value.get_ref()).ok_or_else(|| {
+                self.refuse(value.span(), "write a number, a text or a list here")
+            })?;
+            if case.insert(self.entry(key, &text, value.span())).is_some() {
+                return Err(refuse(format!("{key} is set twice; remove one")));
+            }
         }
-        DeValue::Float(float) => float.as_str().into(),
-        DeValue::Boolean(truth) => truth.to_string(),
-        DeValue::Array(items) => {
-            items.iter().map(|item| flatten(item.get_ref())).collect::<Option<Vec<_>>>()?.join(",")
-        }
-        _ => return None,
-    })
+        Ok(())
+    }
 }

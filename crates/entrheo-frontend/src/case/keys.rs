@@ -1,109 +1,235 @@
-//! Every key of a case. Case files, flags and Python arguments all come from this list.
+//! Every key of a case, declared once. Case files, flags, Python's keywords and all their help
+//! follow from this list.
+//!
+//! A line gives the constant that code reads the key by, its type, the commands that read it, and
+//! then its kind, name, placeholder and help. In the help, `{choices}` and `{default}` are filled
+//! in, and the name of a method goes in front if only that method reads the key.
 
-/// One key.
-#[derive(Debug)]
-pub struct Key {
-    /// The name in a case file; the flag has `-` for `_`.
-    pub name: &'static str,
-    /// Its table in a case file.
-    pub table: &'static str,
-    /// A placeholder for the value, or nothing for a switch.
-    pub value: &'static str,
-    /// One line for `--help`.
-    pub help: &'static str,
+use super::key::{Commands, Key, Section, Typed};
+use super::kinds::{self as kind, Convention, Integrator, Interaction, NamedFlow};
+use super::methods::Recipe;
+use super::stages::{self, Stage};
+use super::strength::{self, Strength};
+use super::times;
+use crate::base::suggest;
+use crate::units::quantity as unit;
+use entrheo::{Averaging, GradientOrder, Spring};
+use std::path::PathBuf;
+
+macro_rules! union {
+    ($($set:ident)|+) => { Commands($($set.0)|+) };
 }
 
-/// The names that rheoTool and Basilisk give to keys.
-pub const ALIASES: [(&str, &str); 6] = [
-    ("lambda", "relaxation_time"),
-    ("etaP", "polymer_viscosity"),
-    ("mup", "polymer_viscosity"),
-    ("etaS", "solvent_viscosity"),
-    ("mus", "solvent_viscosity"),
-    ("L2", "l2"),
-];
+pub(crate) const RUN: Commands = Commands(1 << 0);
+pub(crate) const SWEEP: Commands = Commands(1 << 1);
+pub(crate) const MODULI: Commands = Commands(1 << 2);
+pub(crate) const LAOS: Commands = Commands(1 << 3);
+pub(crate) const INFO: Commands = Commands(1 << 4);
+pub(crate) const SPECTRUM: Commands = Commands(1 << 5);
+pub(crate) const COMPARE: Commands = Commands(1 << 6);
+
+/// The commands that follow a flow in time.
+const TRANSIENT: Commands = union!(RUN | COMPARE);
+/// Those that measure material functions.
+const RHEOMETRY: Commands = union!(SWEEP | MODULI | LAOS);
+/// Those that run a method.
+const SOLVING: Commands = union!(TRANSIENT | RHEOMETRY);
+const ALL: Commands = Commands(u32::MAX);
 
 macro_rules! keys {
-    ($($table:ident { $($name:ident $value:literal $help:literal)* })*) => {
+    ($($section:ident { $($constant:ident: $type:ty, $($set:ident)|+ => $key:expr;)* })*) => {
+        $($(
+            #[doc = concat!("A key of `[", stringify!($section), "]`.")]
+            pub const $constant: &Typed<$type> = &$key.placed(Section::$section, union!($($set)|+));
+        )*)*
+
         /// The keys, table by table.
-        pub const KEYS: &[Key] = &[$($(Key { name: stringify!($name), table: stringify!($table), value: $value, help: $help },)*)*];
+        pub const KEYS: &[&Key] = &[$($($constant,)*)*];
     };
 }
 
 keys! {
-    polymer {
-        spring "LAW" "hookean, fene (default), tan, cohen or wormlike"
-        b "B" "Extensibility of one spring, H Q_max²/kT, above 3"
-        beads "N" "Beads in the chain (default 2, a dumbbell)"
-        dimensions "D" "1 or 3 (default)"
-        hydrodynamics "KIND" "none (default), oseen or rpy"
-        h_star "H" "Strength of the hydrodynamic interaction"
-        excluded_volume "Z" "brownian: strength of the Gaussian repulsion between beads"
-        excluded_range "D" "brownian: range of that repulsion (default 1)"
+    Polymer {
+        SPRING: Spring, ALL => kind::one_of().key("spring", "LAW", "{choices}").default("fene");
+        B: f64, ALL =>
+            kind::NUMBER.key("b", "B", "Extensibility of one spring, H Q_max²/kT, above 3");
+        BEADS: usize, ALL => kind::COUNT
+            .key("beads", "N", "Beads in the chain (default {default}, a dumbbell)")
+            .default("2");
+        DIMENSIONS: usize, ALL =>
+            kind::COUNT.key("dimensions", "D", "1 or {default} (default)").default("3");
+        HYDRODYNAMICS: Interaction, ALL =>
+            kind::one_of().key("hydrodynamics", "KIND", "{choices}").default("none");
+        H_STAR: f64, ALL =>
+            kind::NUMBER.key("h_star", "H", "Strength of the hydrodynamic interaction");
+        EXCLUDED_VOLUME: f64, ALL => kind::NUMBER
+            .key("excluded_volume", "Z", "brownian: strength of the Gaussian repulsion between beads");
+        EXCLUDED_RANGE: f64, ALL => kind::NUMBER
+            .key("excluded_range", "D", "brownian: range of that repulsion (default {default})")
+            .default("1");
     }
-    flow {
-        flow "NAME" "shear, uniaxial, planar or biaxial"
-        kappa "XX,XY,…,ZZ" "A constant velocity gradient ∂v_i/∂x_j, by rows"
-        history "FILE" "A table of the velocity gradient against time"
-        gradient_order "ORDER" "kappa or transposed: how a history lists the nine components; it outranks their names"
-        rate "RATE" "Multiplies the gradient: a number (default 1) or an expression in t"
-        weissenberg "WI" "In the place of rate: the rate times the longest relaxation time"
-        stages "TOML" "Flows in turn, as in '[{flow=\"shear\", rate=2, duration=1}, …]'"
-        strain "STRAIN" "In the place of rate: a step of this strain, as a ramp"
-        rise_time "T" "The time that the step takes"
-        rates "LIST" "The rates: 0.1,1,10, or low:high:count in equal ratios"
-        frequencies "LIST" "The angular frequencies: 0.1,1,10, or low:high:count in equal ratios"
-        frequency "OMEGA" "The angular frequency"
-        amplitude "STRAIN" "The amplitude of the strain"
-        stop "T" "End the flow at this time"
-        until "T" "End the run at this time (default: the end of the history)"
-        samples "N" "Give N + 1 evenly spaced rows (default 100)"
-        start "XX,XY,XZ,YY,YZ,ZZ" "Start a dumbbell from this conformation, not from rest"
+    Flow {
+        FLOW: NamedFlow, TRANSIENT | SWEEP | INFO => kind::one_of().key("flow", "NAME", "{choices}");
+        KAPPA: Vec<f64>, TRANSIENT | SWEEP => kind::NUMBERS.in_python("Kappa")
+            .key("kappa", "XX,XY,…,ZZ", "A constant velocity gradient ∂v_i/∂x_j, by rows");
+        HISTORY: PathBuf, TRANSIENT => kind::PATH.in_python("History")
+            .key("history", "FILE", "A table of the velocity gradient against time");
+        GRADIENT_ORDER: GradientOrder, TRANSIENT => kind::one_of()
+            .key("gradient_order", "ORDER", "{choices}: how a history lists the nine components; it outranks their names");
+        RATE: Strength, TRANSIENT | INFO => strength::RATE
+            .key("rate", "RATE", "Multiplies the gradient: a number (default {default}) or an expression in t")
+            .default("1");
+        WEISSENBERG: Strength, TRANSIENT | INFO => strength::DIMENSIONLESS
+            .key("weissenberg", "WI", "In the place of rate: the rate times the longest relaxation time");
+        STAGES: Vec<Stage>, TRANSIENT => stages::STAGES
+            .key("stages", "TOML", "Flows in turn, as in '[{flow=\"shear\", rate=2, duration=1}, …]'");
+        STRAIN: f64, TRANSIENT => kind::NUMBER
+            .key("strain", "STRAIN", "In the place of rate: a step of this strain, as a ramp");
+        RISE_TIME: f64, TRANSIENT => times::TIME.key("rise_time", "T", "The time that the step takes");
+        RATES: Vec<f64>, SWEEP => times::range(unit::RATE)
+            .key("rates", "LIST", "The rates: 0.1,1,10, or low:high:count in equal ratios");
+        FREQUENCIES: Vec<f64>, MODULI => times::range(unit::FREQUENCY)
+            .key("frequencies", "LIST", "The angular frequencies: 0.1,1,10, or low:high:count in equal ratios");
+        FREQUENCY: f64, LAOS => times::FREQUENCY.key("frequency", "OMEGA", "The angular frequency");
+        AMPLITUDE: f64, LAOS => kind::NUMBER.key("amplitude", "STRAIN", "The amplitude of the strain");
+        STOP: f64, TRANSIENT => times::TIME.key("stop", "T", "End the flow at this time");
+        UNTIL: f64, TRANSIENT | INFO => times::TIME
+            .key("until", "T", "End the run at this time (default: the end of the history)");
+        SAMPLES: usize, TRANSIENT => kind::COUNT
+            .key("samples", "N", "Give N + 1 evenly spaced rows (default {default})")
+            .default("100");
+        START: Vec<f64>, TRANSIENT => kind::NUMBERS
+            .key("start", "XX,XY,XZ,YY,YZ,ZZ", "Start a dumbbell from this conformation, not from rest");
     }
-    method {
-        method "NAME" "auto (default), maxent, shells, fokker-planck, brownian, gaussian, fene-p, oldroyd-b, rouse or zimm"
-        tolerance "X" "The error allowed, as a share of the peak or of each material function (auto: 0.03; fokker-planck: 0.001)"
-        shells "N" "shells: how many (default: from the spring and the flow, about 32)"
-        rank "R" "shells: 2 (default), or 4 to add fourth moments for strong shear"
-        averaging "KIND" "gaussian: equilibrium, consistent or fluctuating (default) hydrodynamics"
-        order "N" "maxent: the order, from 1 to 8 (default 2; 1 for a Hookean spring or a chain)"
-        integrator "NAME" "maxent: adaptive (default), or euler, the paper's fixed-step scheme"
-        step_tolerance "X" "maxent: the error allowed in each adaptive step (default 5e-7; 1e-3 for a chain)"
-        points "N" "maxent: a chain's quadrature points in each of 8 replicas (default 2048)"
-        dt "DT" "The time step of euler, or of brownian (default: from the flow)"
-        ensemble "N" "brownian: the number of trajectories (default 10000)"
-        seed "N" "brownian, and maxent for a chain: the seed of the random numbers (default 0)"
-        variance_reduction "" "brownian: subtract twins at rest, for weak flows"
-        trajectories "N" "brownian: write this many single trajectories into --fields"
-        average_from "T" "brownian: write the time average from T on into --fields"
-        checkpoint "FILE" "brownian: save the run here, and resume from it if it exists"
-        checkpoint_interval "SECONDS" "brownian: the time between checkpoints (default 60)"
+    Method {
+        METHOD: Recipe, RUN | RHEOMETRY | INFO =>
+            kind::one_of().key("method", "NAME", "{choices}").default("auto");
+        TOLERANCE: f64, SOLVING => kind::NUMBER
+            .key("tolerance", "X", "The error allowed, as a share of the peak or of each material function (auto: 0.03; fokker-planck: 0.001)");
+        SHELLS: usize, SOLVING => kind::COUNT
+            .key("shells", "N", "how many (default: from the spring and the flow, about 32)");
+        RANK: usize, SOLVING => kind::COUNT
+            .key("rank", "R", "{default} (default), or 4 to add fourth moments for strong shear")
+            .default("2");
+        AVERAGING: Averaging, SOLVING | INFO =>
+            kind::one_of().key("averaging", "KIND", "{choices} hydrodynamics").default("fluctuating");
+        ORDER: usize, SOLVING => kind::COUNT
+            .key("order", "N", "the order, from 1 to 8 (default {default}; 1 for a Hookean spring or a chain)")
+            .default("2");
+        INTEGRATOR: Integrator, SOLVING => kind::one_of()
+            .key("integrator", "NAME", "{default} (default), or euler, the paper's fixed-step scheme")
+            .default("adaptive");
+        STEP_TOLERANCE: f64, SOLVING => kind::NUMBER
+            .key("step_tolerance", "X", "the error allowed in each adaptive step (default 5e-7; 1e-3 for a chain)");
+        POINTS: usize, SOLVING => kind::COUNT
+            .key("points", "N", "a chain's quadrature points in each of 8 replicas (default {default})")
+            .default("2048");
+        DT: f64, SOLVING => times::TIME
+            .key("dt", "DT", "The time step of euler, or of brownian (default: from the flow)");
+        ENSEMBLE: usize, SOLVING => kind::COUNT
+            .key("ensemble", "N", "the number of trajectories (default {default})")
+            .default("10000");
+        SEED: u64, SOLVING => kind::SEED
+            .key("seed", "N", "brownian, and maxent for a chain: the seed of the random numbers (default {default})")
+            .default("0");
+        VARIANCE_REDUCTION: bool, TRANSIENT =>
+            kind::switch("variance_reduction", "subtract twins at rest, for weak flows");
+        TRAJECTORIES: usize, TRANSIENT => kind::COUNT
+            .key("trajectories", "N", "write this many single trajectories into --fields")
+            .default("0");
+        AVERAGE_FROM: f64, TRANSIENT =>
+            times::TIME.key("average_from", "T", "write the time average from T on into --fields");
+        CHECKPOINT: PathBuf, RUN => kind::PATH
+            .key("checkpoint", "FILE", "save the run here, and resume from it if it exists")
+            .local();
+        CHECKPOINT_INTERVAL: f64, TRANSIENT => kind::NUMBER
+            .key("checkpoint_interval", "SECONDS", "the time between checkpoints (default {default})")
+            .default("60")
+            .local();
     }
-    fluid {
-        relaxation_time "TIME" "λ_H = ζ/4H, such as '12 ms'. With a fluid, times are in s and stresses in Pa"
-        longest_time "TIME" "In its place: the longest relaxation time, as measured"
-        polymer_viscosity "VISCOSITY" "The polymer's share of the zero-shear viscosity, such as '0.9 mPa s'"
-        solvent_viscosity "VISCOSITY" "Adds the total stress; with the chain's size it gives the time scale"
-        molar_mass "MASS" "Such as '4 MDa'"
-        concentration "AMOUNT" "Such as '200 ppm' or '0.2 g/L'"
-        temperature "T" "Such as '298 K' or '25 C'"
-        contour_length "LENGTH" "With kuhn_length, gives b and the chain's size"
-        kuhn_length "LENGTH" "Twice the persistence length"
-        gyration_radius "LENGTH" "In their place: the chain's size at rest"
-        convention "CODE" "rheotool or basilisk: read the time, the viscosity and l2 as that code does"
-        l2 "L2" "That code's extensibility"
+    Fluid {
+        RELAXATION_TIME: f64, ALL => kind::positive(unit::TIME)
+            .key("relaxation_time", "TIME", "λ_H = ζ/4H, such as '12 ms'. With a fluid, times are in s and stresses in Pa")
+            .aliases(&["lambda"]);
+        LONGEST_TIME: f64, ALL => kind::positive(unit::TIME)
+            .key("longest_time", "TIME", "In its place: the longest relaxation time, as measured");
+        POLYMER_VISCOSITY: f64, ALL => kind::positive(unit::VISCOSITY)
+            .key("polymer_viscosity", "VISCOSITY", "The polymer's share of the zero-shear viscosity, such as '0.9 mPa s'")
+            .aliases(&["etaP", "mup"]);
+        SOLVENT_VISCOSITY: f64, ALL => kind::not_negative(unit::VISCOSITY)
+            .key("solvent_viscosity", "VISCOSITY", "Adds the total stress; with the chain's size it gives the time scale")
+            .aliases(&["etaS", "mus"]);
+        MOLAR_MASS: f64, ALL =>
+            kind::positive(unit::MOLAR_MASS).key("molar_mass", "MASS", "Such as '4 MDa'");
+        CONCENTRATION: f64, ALL => kind::positive(unit::CONCENTRATION)
+            .key("concentration", "AMOUNT", "Such as '200 ppm' or '0.2 g/L'");
+        TEMPERATURE: f64, ALL => kind::TEMPERATURE.key("temperature", "T", "Such as '298 K' or '25 C'");
+        CONTOUR_LENGTH: f64, ALL => kind::positive(unit::LENGTH)
+            .key("contour_length", "LENGTH", "With kuhn_length, gives b and the chain's size");
+        KUHN_LENGTH: f64, ALL =>
+            kind::positive(unit::LENGTH).key("kuhn_length", "LENGTH", "Twice the persistence length");
+        GYRATION_RADIUS: f64, ALL => kind::positive(unit::LENGTH)
+            .key("gyration_radius", "LENGTH", "In their place: the chain's size at rest");
+        CONVENTION: Convention, ALL => kind::one_of()
+            .key("convention", "CODE", "{choices}: read the time, the viscosity and l2 as that code does");
+        L2: f64, ALL => kind::NUMBER.key("l2", "L2", "That code's extensibility").aliases(&["L2"]);
     }
-    output {
-        methods "NAME,…" "The methods to compare; maxent:3 is order 3, brownian:1e5 that ensemble"
-        reference "NAME" "The method to compare with (default: the most exact that applies)"
-        modes "N" "How many relaxation modes to list (default 8)"
-        multipliers "" "Add the Lagrange multipliers as columns"
-        error_estimate "" "Add the estimated error of the stress as a column"
-        defect_norm "" "Add the norm of the defect as a column"
-        snapshots "T,…" "Record the distribution and its defect at these times"
-        fields "DIR" "Write further tables, such as snapshots, into this folder"
-        out "FILE" "Write the result to this .csv, .json or .npz file, not to standard output"
-        plot "FILE" "Draw the result as .png or .svg"
-        threads "N" "Threads to use (default: all cores)"
+    Output {
+        METHODS: Vec<String>, COMPARE => kind::WORDS
+            .key("methods", "NAME,…", "The methods to compare; maxent:3 is order 3, brownian:1e5 that ensemble")
+            .default("gaussian,maxent:1,maxent:2,maxent:3,shells,shells:4,brownian,fokker-planck");
+        REFERENCE: String, COMPARE => kind::TEXT
+            .key("reference", "NAME", "The method to compare with (default: the most exact that applies)");
+        MODES: usize, SPECTRUM => kind::COUNT
+            .key("modes", "N", "How many relaxation modes to list (default {default})")
+            .default("8");
+        MULTIPLIERS: bool, RUN => kind::switch("multipliers", "Add the Lagrange multipliers as columns");
+        ERROR_ESTIMATE: bool, RUN =>
+            kind::switch("error_estimate", "Add the estimated error of the stress as a column");
+        DEFECT_NORM: bool, RUN => kind::switch("defect_norm", "Add the norm of the defect as a column");
+        SNAPSHOTS: Vec<f64>, RUN => times::TIMES
+            .key("snapshots", "T,…", "Record the distribution and its defect at these times");
+        FIELDS: PathBuf, RUN | RHEOMETRY | SPECTRUM => kind::PATH
+            .key("fields", "DIR", "Write further tables, such as snapshots, into this folder")
+            .local();
+        OUT: PathBuf, ALL => kind::PATH
+            .key("out", "FILE", "Write the result to this .csv, .json or .npz file, not to standard output")
+            .local();
+        PLOT: PathBuf, SOLVING | SPECTRUM =>
+            kind::PATH.key("plot", "FILE", "Draw the result as .png or .svg").local();
+        THREADS: usize, SOLVING =>
+            kind::THREADS.key("threads", "N", "Threads to use (default: all cores)").local();
+    }
+}
+
+/// The keys that each say what the velocity gradient is.
+pub(super) const FLOW_SOURCES: &[&Key] = &[FLOW, KAPPA, HISTORY, STAGES];
+/// The keys that each say how strong it is.
+pub(super) const STRENGTHS: &[&Key] = &[RATE, WEISSENBERG, STRAIN];
+
+/// The key of this name or alias, or else the message that there is none.
+pub fn find(name: &str) -> Result<&'static Key, String> {
+    let spelt = name.replace('-', "_");
+    let is_named = |key: &&Key| key.name == spelt || key.aliases.contains(&spelt.as_str());
+    KEYS.iter().copied().find(is_named).ok_or_else(|| {
+        format!("unknown key `{name}`; {}", suggest(&spelt, KEYS.iter().map(|key| key.name)))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::units::UnitSystem;
+
+    #[test]
+    fn names_are_distinct_and_defaults_have_their_types() {
+        for key in KEYS {
+            for name in key.aliases.iter().chain([&key.name]) {
+                assert_eq!(find(name).unwrap().help, key.help, "{name}");
+            }
+            if let Some(default) = key.default {
+                assert!(key.kind.parse(key, default, UnitSystem::Reduced).is_ok(), "{key}");
+            }
+        }
     }
 }

@@ -1,44 +1,43 @@
 //! The case as a result file holds it.
 
-use super::{Case, FLOW_SOURCES};
-use crate::history::{self, Track};
-use crate::{Outcome, record};
-use entrheo::Table;
-use std::{collections::BTreeMap, path::Path};
-
-/// Keys that belong to one run on one machine. A rerun with them would overwrite files.
-const LOCAL: [&str; 6] = ["out", "plot", "fields", "checkpoint", "checkpoint_interval", "threads"];
+use super::entries::Case;
+use super::keys::{self, FLOW_SOURCES, HISTORY};
+use crate::base::{Failure, Outcome};
+use crate::read::history::Track;
+use crate::read::record::{self, Recorded};
+use crate::write::record::Inputs;
+use std::path::Path;
 
 impl Case {
-    /// The entries that a rerun needs, and the history's data in the place of its file.
-    pub(crate) fn recorded(&self) -> Outcome<(BTreeMap<&'static str, String>, Option<Table>)> {
+    /// What a rerun needs. With the local keys, it would overwrite files.
+    pub(crate) fn recorded(&self) -> Outcome<Inputs> {
         let tracks = match &self.rows {
             Some(rows) => Some(vec![Track { id: None, rows: rows.clone() }]),
             None => self.history()?.map(|history| history.tracks),
         };
-        let replaced = |key| tracks.is_some() && FLOW_SOURCES.contains(&key);
-        let entries = self.with_model_name_expanded(&mut vec![])?.entries.into_iter();
-        let kept = entries.filter(|(key, _)| !LOCAL.contains(key) && !replaced(*key));
-        Ok((
-            kept.map(|(key, entry)| (key, entry.text)).collect(),
-            tracks.as_deref().map(history::table),
-        ))
+        let mut case = self.with_model_name_expanded(&mut vec![])?;
+        case.retain(|key| !key.is_local);
+        if tracks.is_some() {
+            case.remove(FLOW_SOURCES);
+        }
+        let entries = case.entries().map(|entry| (entry.key.name, entry.text.clone())).collect();
+        Ok(Inputs { entries, tracks })
     }
 
     /// The case of a result file, which serves as its history too.
     pub(super) fn read_recorded(path: &Path) -> Outcome<Self> {
-        let record::Recorded { mut entries, has_history, has_variables } = record::recorded(path)?;
-        entries.retain(|key, _| !LOCAL.contains(&key.replace('-', "_").as_str()));
-        let (mut case, source) = (
-            Self { lacks_variables: has_variables, ..Self::default() },
-            path.display().to_string(),
-        );
-        entries.extend(has_history.then(|| ("history".into(), source.clone())));
-        for (key, text) in &entries {
-            case.set(key, text, &source, &format!("{key} = "))?;
+        let Recorded { mut entries, has_history, has_variables } = record::recorded(path)?;
+        let source = path.display().to_string();
+        entries.extend(has_history.then(|| (HISTORY.name.into(), source.clone())));
+        let mut case = Self::default();
+        case.lacks_variables = has_variables;
+        for (name, text) in &entries {
+            let key = keys::find(name).map_err(Failure::invalid)?;
+            if !key.is_local {
+                case.set(key, text, &source, &format!("{name} = "));
+            }
         }
-        // As entries of a file, they yield to flags.
-        case.entries.values_mut().for_each(|entry| _ = entry.folder.get_or_insert_default());
+        case.treat_as_file();
         Ok(case)
     }
 }

@@ -1,80 +1,99 @@
 //! Protocols: flows one after another, from the tables `[[stage]]`.
 
-use super::{Case, file::flatten};
-use crate::Outcome;
-use crate::failure::suggest;
-use crate::fluid::units;
-use entrheo::{Flow, Polymer};
+use super::entries::Case;
+use super::flatten::flatten;
+use super::key::{Fault, Key, Kind, Written};
+use super::keys::{self, FLOW, KAPPA, RATE, STOP, WEISSENBERG};
+use super::times;
+use crate::base::{Outcome, suggest};
+use crate::units::quantity;
+use entrheo::{Flow, Note, Polymer};
 use toml::de::{DeTable, DeValue};
 
-const STAGE_KEYS: [&str; 5] = ["duration", "flow", "kappa", "rate", "weissenberg"];
+const DURATION: &str = "duration";
+/// The keys of a case that a stage may have too.
+const STAGE_KEYS: &[&Key] = &[FLOW, KAPPA, RATE, WEISSENBERG];
+const MALFORMED: &str = "write each stage as a table with a flow and a duration";
 
-/// The stages of a case file as the text of the key `stages`: a TOML array of inline tables.
-pub(super) fn as_text(value: &DeValue) -> Option<String> {
-    let stage = |stage: &DeValue| {
-        let entries = stage.as_table()?.iter().map(|(key, value)| {
-            Some(format!("{:?} = {:?}", key.get_ref(), flatten(value.get_ref())?))
-        });
-        Some(format!("{{{}}}", entries.collect::<Option<Vec<_>>>()?.join(", ")))
-    };
-    Some(format!(
-        "[{}]",
-        value
-            .as_array()?
-            .iter()
-            .map(|item| stage(item.get_ref()))
-            .collect::<Option<Vec<_>>>()?
-            .join(", ")
-    ))
+/// One flow of a protocol.
+#[derive(Clone)]
+pub struct Stage {
+    /// As messages call it.
+    name: String,
+    duration: f64,
+    /// Whether its flow is `rest`.
+    rests: bool,
+    /// Its other keys, each with its text.
+    settings: Vec<(&'static Key, String)>,
+}
+
+/// A TOML array of inline tables.
+pub const STAGES: Kind<Vec<Stage>> = Kind::new("Stages", |written| {
+    let source = format!("stages = {}", written.text);
+    let document = DeTable::parse(&source).map_err(|_| MALFORMED)?;
+    let list = document.get_ref().values().next().and_then(|list| list.get_ref().as_array());
+    let tables = list.ok_or(MALFORMED)?.iter().zip(1..);
+    tables.map(|(table, number)| Stage::parse(table.get_ref(), number, written)).collect()
+})
+.in_units(quantity::TIME);
+
+impl Stage {
+    fn parse(table: &DeValue, number: usize, written: &Written) -> Result<Self, Fault> {
+        let name = format!("stage {number}");
+        let fault = |message: &str| Fault::from(format!("{name}: {message}"));
+        let mut stage = Self { name: name.clone(), duration: 0.0, rests: false, settings: vec![] };
+        for (word, value) in table.as_table().ok_or(MALFORMED)? {
+            let word: &str = word.get_ref();
+            let text = flatten(value.get_ref()).ok_or(MALFORMED)?;
+            match STAGE_KEYS.iter().find(|key| key.name == word) {
+                Some(key) if key.is(FLOW) && text == "rest" => stage.rests = true,
+                Some(key) => stage.settings.push((key, text)),
+                None if word == DURATION => {
+                    stage.duration = times::single(&text, quantity::TIME, written.system)
+                        .map_err(|message| fault(&message))?;
+                }
+                None => {
+                    let known = [DURATION].into_iter().chain(STAGE_KEYS.iter().map(|key| key.name));
+                    return Err(fault(&format!("unknown key `{word}`; {}", suggest(word, known))));
+                }
+            }
+        }
+        if stage.duration > 0.0 { Ok(stage) } else { Err(fault("give it a duration above 0")) }
+    }
+
+    /// The keys that do nothing. A stage at rest has no strength, unless `kappa` sets it moving.
+    fn unused(&self) -> impl Iterator<Item = &'static Key> {
+        let keys = self.settings.iter().map(|setting| setting.0);
+        let is_still = self.rests && !keys.clone().any(|key| key.is(KAPPA));
+        keys.filter(move |_| is_still)
+    }
 }
 
 impl Case {
     /// The flow of the stages, and its end.
-    pub(super) fn stages(&self, text: &str, polymer: &Polymer) -> Outcome<(Flow, f64)> {
-        let malformed =
-            || self.refuse("stages", "write each stage as a table with a flow and a duration");
-        let source = format!("stages = {text}");
-        let document = DeTable::parse(&source).map_err(|_| malformed())?;
-        let list = document
-            .get_ref()
-            .values()
-            .next()
-            .and_then(|list| list.get_ref().as_array())
-            .ok_or_else(malformed)?;
+    pub(super) fn sequence(
+        &self,
+        stages: &[Stage],
+        polymer: &Polymer,
+        notes: &mut Vec<Note>,
+    ) -> Outcome<(Flow, f64)> {
+        let mut common = self.clone();
+        common.remove(STAGE_KEYS);
+        common.remove(&[keys::STAGES, STOP]);
         let mut parts = Vec::new();
-        for (index, table) in list.iter().enumerate() {
-            let (mut stage, name, mut duration) =
-                (self.clone(), format!("stage {}", index + 1), None);
-            stage
-                .entries
-                .retain(|key, _| !STAGE_KEYS.contains(key) && !["stages", "stop"].contains(key));
-            let refuse = |message: String| self.refuse("stages", format!("{name}: {message}"));
-            for (key, value) in table.get_ref().as_table().ok_or_else(malformed)? {
-                match (key.get_ref().as_ref(), flatten(value.get_ref()).ok_or_else(malformed)?) {
-                    ("duration", text) => {
-                        duration = Some(self.seconds(&text, units::TIME).map_err(refuse)?)
-                    }
-                    ("flow", text) if text == "rest" => {
-                        stage.set("kappa", "0,0,0,0,0,0,0,0,0", &name, "")?
-                    }
-                    (key, text) if STAGE_KEYS.contains(&key) => {
-                        stage.set(key, &text, &name, &format!("{key} = "))?
-                    }
-                    (key, _) => {
-                        return Err(refuse(format!(
-                            "unknown key `{key}`; {}",
-                            suggest(key, STAGE_KEYS)
-                        )));
-                    }
-                }
+        for stage in stages {
+            let mut case = common.clone();
+            if stage.rests {
+                case.set(KAPPA, "0,0,0,0,0,0,0,0,0", &stage.name, "");
             }
-            let duration = duration
-                .filter(|duration| *duration > 0.0)
-                .ok_or_else(|| refuse("give it a duration above 0".into()))?;
-            parts.push((
-                duration,
-                stage.with_plain_numbers(&mut vec![])?.flow(polymer, &mut vec![])?.0,
-            ));
+            for (key, text) in &stage.settings {
+                case.set(key, text, &stage.name, &format!("{key} = "));
+            }
+            notes.extend(stage.unused().map(|key| {
+                Note::remark(format!("{} is at rest, so its {key} is not used", stage.name))
+            }));
+            let (flow, _) = case.with_plain_rate(&mut vec![])?.flow(polymer, &mut vec![])?;
+            parts.push((stage.duration, flow));
         }
         Ok((self.check(Flow::sequence(&parts))?, parts.iter().map(|part| part.0).sum()))
     }

@@ -3,6 +3,7 @@
 
 use kuva::render::render::{PathData, Primitive, Scene, build_path};
 
+/// What the round caps of a line add to each dash: its width.
 const CAPS: f64 = 2.0;
 
 type Point = (f64, f64);
@@ -13,13 +14,14 @@ fn numbers(text: &str) -> Vec<f64> {
 
 /// The path of the dashes of `pattern` along `points`.
 fn dashed(points: &[Point], pattern: &[f64]) -> String {
-    // The rasteriser's round caps lengthen each dash.
     let capped = |(index, length): (usize, &f64)| {
         if index % 2 == 0 { (length - CAPS).max(0.1) } else { length + CAPS }
     };
     let pattern: Vec<f64> = pattern.iter().enumerate().map(capped).collect();
-    let (mut path, mut dash, mut index, mut left) =
-        (String::new(), points[..1].to_vec(), 0, pattern[0]);
+    let mut path = String::new();
+    let mut dash = points[..1].to_vec();
+    let mut index = 0;
+    let mut left = pattern[0];
     for pair in points.windows(2) {
         let (mut from, to) = (pair[0], pair[1]);
         let mut length = (to.0 - from.0).hypot(to.1 - from.1);
@@ -30,7 +32,9 @@ fn dashed(points: &[Point], pattern: &[f64]) -> String {
             );
             dash.push(from);
             path.extend((index % 2 == 0).then(|| build_path(&dash)));
-            (length, index, dash) = (length - left, index + 1, vec![from]);
+            length -= left;
+            index += 1;
+            dash = vec![from];
             left = pattern[index % pattern.len()];
         }
         left -= length;
@@ -61,7 +65,8 @@ pub fn cut(scene: &mut Scene) {
             } => (vec![(*x1, *y1), (*x2, *y2)], stroke, *stroke_width, pattern),
             _ => continue,
         };
-        let (d, stroke) = (dashed(&points, &numbers(pattern)), stroke.clone());
+        let d = dashed(&points, &numbers(pattern));
+        let stroke = stroke.clone();
         *element = Primitive::Path(Box::new(PathData {
             d,
             fill: None,

@@ -1,7 +1,11 @@
 //! Draws a figure with kuva.
 
-use super::{FORMATS, Figure, Panel, Series, Style, dashes, subscripts};
-use crate::{Failure, Outcome, files, write};
+use super::figure::{Figure, PALETTE, Panel, Series, Style};
+use super::{dashes, subscripts};
+use crate::base::{Failure, Outcome, number};
+use crate::read::file::extension;
+use crate::units::superscript;
+use crate::write::file::{check_target, write_atomically};
 use kuva::backend::svg::SvgBackend;
 use kuva::plot::legend::LegendPosition;
 use kuva::plot::line::{LinePlot, LineStyle};
@@ -10,19 +14,19 @@ use kuva::render::{figure, layout::Layout, plots::Plot};
 use kuva::{PngBackend, TickFormat};
 use std::{path::Path, sync::Arc};
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart.
-pub const PALETTE: [&str; 8] =
-    ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#808080", "#000000"];
-pub const BLACK: usize = 7;
+/// The formats that a figure can be saved in.
+pub const FORMATS: [&str; 2] = ["png", "svg"];
 const MARKERS: [MarkerShape; 4] =
     [MarkerShape::Square, MarkerShape::Triangle, MarkerShape::Diamond, MarkerShape::Circle];
 /// Longer curves keep only the extremes of each run of points.
 const MAX_POINTS: usize = 4000;
+/// About the width of a line, as a share of a panel's height.
+const LINE_WIDTH_SHARE: f64 = 3e-3;
 
 impl Figure {
     /// Writes a PNG or SVG file, by the extension.
     pub fn save(&self, path: &Path) -> Outcome<()> {
-        files::check_target(path, &FORMATS)?;
+        check_target(path, &FORMATS)?;
         let (plots, layouts) = self.panels.iter().map(Panel::draw).unzip();
         let columns = if self.panels.len().is_multiple_of(3) && self.panels.len() > 3 {
             3
@@ -38,13 +42,13 @@ impl Figure {
         };
         let mut scene = grid.with_plots(plots).with_layouts(layouts).render();
         subscripts::typeset(&mut scene);
-        let bytes = if files::extension(path) == "svg" {
+        let bytes = if extension(path) == "svg" {
             SvgBackend::new().render_scene(&scene).into_bytes()
         } else {
             dashes::cut(&mut scene);
             PngBackend::new().with_scale(2.0).render_scene(&scene).map_err(Failure::failed)?
         };
-        files::write_atomically(path, |out| out.write_all(&bytes))
+        write_atomically(path, |out| out.write_all(&bytes))
     }
 }
 
@@ -57,7 +61,7 @@ impl Panel {
                 (low, high) = (low.min(y - series.errors.get(index).unwrap_or(&0.0)), high.max(*y));
             }
         }
-        if -low < 3e-3 * high { 0.0 } else { f64::NEG_INFINITY }
+        if -low < LINE_WIDTH_SHARE * high { 0.0 } else { f64::NEG_INFINITY }
     }
 
     fn draw(&self) -> (Vec<Plot>, Layout) {
@@ -98,21 +102,15 @@ impl Panel {
 /// 0.01 and 2000 as they are, 10⁻⁵ and 2·10⁶ as powers.
 fn tick(value: f64) -> String {
     let text = if value == 0.0 || (9.9e-4..1e5).contains(&value.abs()) {
-        write::number(value, 6)
+        number(value, 6)
     } else {
         format!("{value:.3e}")
     };
     let text = match text.split_once('e') {
         Some((mantissa, exponent)) => {
-            let raised = |letter: char| {
-                letter
-                    .to_digit(10)
-                    .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
-                    .unwrap_or('⁻')
-            };
             let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
             let factor = if mantissa == "1" { String::new() } else { format!("{mantissa}·") };
-            format!("{factor}10{}", exponent.chars().map(raised).collect::<String>())
+            format!("{factor}10{}", superscript(exponent))
         }
         None => text,
     };
@@ -143,10 +141,8 @@ impl Series {
         let below = |i: usize| {
             if log_y { self.errors[i].min(0.99 * self.points[i].1) } else { self.errors[i] }
         };
-        let (colour, label) = (
-            PALETTE[self.colour % PALETTE.len()],
-            Some(self.label.clone()).filter(|label| !label.is_empty()),
-        );
+        let colour = PALETTE[self.colour % PALETTE.len()];
+        let label = Some(self.label.clone()).filter(|label| !label.is_empty());
         let dashes = match self.style {
             Style::Solid => LineStyle::Solid,
             Style::Dashed => LineStyle::Custom("7 4".into()),
@@ -178,5 +174,25 @@ impl Series {
         }
         plot.legend_label = label;
         Some(Plot::Line(plot))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_stay_text_in_an_svg() {
+        const MARKUP: &str = "</text><script>a_{<b>}&</script>";
+        let mut panel = Panel::new(MARKUP, MARKUP);
+        panel.title = MARKUP.into();
+        for _ in 0..2 {
+            panel.add(MARKUP, &[0.0, 1.0], &[0.0, 1.0]);
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.svg");
+        Figure { title: MARKUP.into(), panels: vec![panel] }.save(&path).unwrap();
+        let svg = std::fs::read_to_string(path).unwrap();
+        assert!(svg.contains("&lt;script") && !svg.contains("<script") && !svg.contains("<b>"));
     }
 }

@@ -1,11 +1,25 @@
 //! The figures of material functions.
 
-use super::{Figure, Panel, STRESS, Style, band};
+use super::axes::{band, column_label};
+use super::figure::{Panel, Style};
+use crate::units::UnitSystem;
 use entrheo::{Solution, Table};
 
-/// Magnitudes on logarithmic axes.
-fn curves(table: &Table, x: &str, labels: [&str; 2], columns: &[(&str, &str)]) -> Option<Panel> {
-    let mut panel = Panel { logarithmic: [true; 2], ..Panel::new(labels[0], labels[1]) };
+/// Fewer rows are drawn as points, since lines between them would pass for the curve.
+const LEAST_FOR_A_LINE: usize = 8;
+
+/// Magnitudes on logarithmic axes, if the table has any of the `columns`. Each column comes with
+/// its entry in the legend.
+fn curves(
+    table: &Table,
+    x: &str,
+    quantities: [&str; 2],
+    columns: &[(&str, &str)],
+    units: UnitSystem,
+) -> Option<Panel> {
+    let x_label = column_label(quantities[0], table, x, units);
+    let y_label = column_label(quantities[1], table, columns[0].0, units);
+    let mut panel = Panel { logarithmic: [true; 2], ..Panel::new(x_label, y_label) };
     for (column, label) in columns.iter().filter(|column| table.column(column.0).is_some()) {
         for (sign, label) in [(1.0, label.to_string()), (-1.0, format!("{label} (reversed flow)"))]
         {
@@ -20,7 +34,7 @@ fn curves(table: &Table, x: &str, labels: [&str; 2], columns: &[(&str, &str)]) -
             let series =
                 panel.add(label.trim(), &magnitudes(&table[x]), &magnitudes(&table[column]));
             series.errors = magnitudes(&band(table, column));
-            if rows.len() < 8 {
+            if rows.len() < LEAST_FOR_A_LINE {
                 series.style = Style::Points;
             }
         }
@@ -29,58 +43,45 @@ fn curves(table: &Table, x: &str, labels: [&str; 2], columns: &[(&str, &str)]) -
 }
 
 /// Viscosity, normal stress and conformation against the rate.
-pub fn sweep_figure(solution: &Solution, title: String) -> Figure {
-    let panel = |label, columns: &[(&str, &str)]| {
-        curves(&solution.table, "rate", ["rate (1/λ_{H})", label], columns)
+pub fn sweep_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
+    let panel = |quantity, columns: &[(&str, &str)]| {
+        curves(&solution.table, "rate", ["rate", quantity], columns, units)
     };
     let panels = [
-        panel("viscosity (nkT λ_{H})", &[("eta", "polymer"), ("eta_total", "total")]),
-        panel(
-            "extensional viscosity (nkT λ_{H})",
-            &[("eta_e", "polymer"), ("eta_e_total", "total")],
-        ),
-        panel("Ψ₁ (nkT λ_{H}²)", &[("psi1", "")])
+        panel("viscosity", &[("eta", "polymer"), ("eta_total", "total")]),
+        panel("extensional viscosity", &[("eta_e", "polymer"), ("eta_e_total", "total")]),
+        panel("Ψ₁", &[("psi1", "")])
             .or_else(|| panel("conformation c_{xx} (kT/H)", &[("c_xx", "")])),
     ];
-    Figure { title, panels: panels.into_iter().flatten().collect() }
+    panels.into_iter().flatten().collect()
 }
 
 /// G′ and G″ against the frequency.
-pub fn moduli_figure(solution: &Solution, title: String) -> Figure {
-    let labels = ["angular frequency (1/λ_{H})", "polymer modulus (nkT)"];
-    Figure {
-        title,
-        panels: curves(
-            &solution.table,
-            "omega",
-            labels,
-            &[("g_prime", "G′"), ("g_double_prime", "G″")],
-        )
-        .into_iter()
-        .collect(),
-    }
+pub fn moduli_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
+    let quantities = ["angular frequency", "polymer modulus"];
+    let columns = [("g_prime", "G′"), ("g_double_prime", "G″")];
+    curves(&solution.table, "omega", quantities, &columns, units).into_iter().collect()
 }
 
 /// The Lissajous curves and the harmonics.
-pub fn laos_figure(solution: &Solution, title: String) -> Figure {
+pub fn laos_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
     let mut panels = Vec::new();
     if let Some(cycle) = solution.field("cycle") {
-        for (column, label) in [("strain", "strain"), ("rate", "rate (1/λ_{H})")] {
-            panels.push_mut(Panel::new(label, STRESS.replace(" (", " τ_{xy} ("))).add(
-                "",
-                &cycle[column],
-                &cycle["tau_xy"],
-            );
+        let label = |quantity, column| column_label(quantity, cycle, column, units);
+        for x in ["strain", "rate"] {
+            let panel = Panel::new(label(x, x), label("polymer stress τ_{xy}", "tau_xy"));
+            panels.push_mut(panel).add("", &cycle[x], &cycle["tau_xy"]);
         }
-        let first: Vec<f64> =
+        let n1: Vec<f64> =
             cycle["tau_xx"].iter().zip(&cycle["tau_yy"]).map(|(xx, yy)| xx - yy).collect();
-        panels.push_mut(Panel::new("strain", "N₁ (nkT)")).add("", &cycle["strain"], &first);
+        panels.push_mut(Panel::new("strain", label("N₁", "tau_xx"))).add("", &cycle["strain"], &n1);
     }
     let harmonics = panels.push_mut(Panel {
         logarithmic: [false, true],
         ..Panel::new("harmonic n", "intensity I_{n}/I₁")
     });
     let series = harmonics.add("", &solution["harmonic"], &solution["intensity"]);
-    (series.style, series.errors) = (Style::Points, band(&solution.table, "intensity"));
-    Figure { title, panels }
+    series.style = Style::Points;
+    series.errors = band(&solution.table, "intensity");
+    panels
 }

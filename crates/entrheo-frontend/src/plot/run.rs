@@ -1,73 +1,44 @@
 //! The figure of one run.
 
-use super::{Figure, LENGTH, Panel, STRESS, TIME};
-use crate::write::number;
-use entrheo::{Solution, Table};
-
-/// The half-width of the band around a column: its error, the spread, or two standard errors.
-pub(crate) fn band(table: &Table, column: &str) -> Vec<f64> {
-    if let Some(errors) = table.column(&format!("{column}_error")) {
-        return errors.iter().map(|error| if error.is_finite() { *error } else { 0.0 }).collect();
-    }
-    if let Some(estimate) = table.column("error_estimate").filter(|_| column.starts_with("tau_")) {
-        return estimate.to_vec();
-    }
-    if let Some(spread) = table.column(&format!("{column}_sd")) {
-        return spread.to_vec();
-    }
-    table
-        .column(&format!("{column}_se"))
-        .unwrap_or_default()
-        .iter()
-        .map(|error| 2.0 * error)
-        .collect()
-}
-
-/// The components of a tensor that are visible beside its largest.
-pub(super) fn tensor_panel(table: &Table, prefix: &str, symbol: &str, label: &str) -> Panel {
-    let peak = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
-    let components: Vec<_> =
-        table.tensor(prefix).map(|(name, values)| (&name[prefix.len()..], values)).collect();
-    let largest = components.iter().map(|component| peak(component.1)).fold(0.0, f64::max);
-    let mut panel = Panel::new(TIME, label);
-    for (name, values) in
-        components.into_iter().filter(|component| peak(component.1) >= 1e-9 * largest)
-    {
-        let series = panel.add(format!("{symbol}_{{{name}}}"), &table["t"], values);
-        // The error estimate is that of the largest component.
-        if peak(values) == largest || table.column("error_estimate").is_none() {
-            series.errors = band(table, &format!("{prefix}{name}"));
-        }
-    }
-    panel
-}
+use super::axes::{LENGTH, band, column_label, time_label};
+use super::figure::Panel;
+use super::tensor::tensor_panels;
+use super::tracks::track_panels;
+use crate::base::number;
+use crate::units::UnitSystem;
+use entrheo::Solution;
 
 /// Stress and conformation against time, then whichever diagnostics the solution has.
-pub fn run_figure(solution: &Solution, title: String) -> Figure {
+pub fn run_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
     let table = &solution.table;
     if table.column("id").is_some() {
-        return super::tracks::figure(solution, title);
+        return track_panels(solution, units);
     }
-    let mut panels = vec![
-        tensor_panel(table, "tau_", "τ", STRESS),
-        tensor_panel(table, "c_", "c", "conformation (kT/H)"),
-    ];
-    for (column, label) in [
-        ("defect_moment", "defect of the next moment (reduced)"),
-        ("defect_norm", "norm of the defect (1/λ_{H})"),
+    let mut panels = tensor_panels(table, "", units);
+    let against_time = |quantity, column| {
+        Panel::new(time_label(units), column_label(quantity, table, column, units))
+    };
+    for (column, quantity) in [
+        ("defect_moment", "defect of the next moment"),
+        ("defect_norm", "norm of the defect"),
         ("entropy", "entropy (k)"),
     ] {
-        if let Some(values) = table.column(column) {
-            panels.push_mut(Panel::new(TIME, label)).add("", &table["t"], values);
+        let Some(values) = table.column(column) else { continue };
+        let mut panel = against_time(quantity, column);
+        if column == "defect_moment" {
+            // Its unit holds a power of the length, which depends on the order.
+            panel.labels[1] = format!("{quantity} (reduced)");
         }
+        panels.push_mut(panel).add("", &table["t"], values);
     }
     if let Some(modulus) = table.column("modulus") {
         // The row at rest has no place on a logarithmic axis.
-        let (first, errors) = (modulus.len().min(1), band(table, "modulus"));
+        let first = modulus.len().min(1);
+        let errors = band(table, "modulus");
         panels
             .push_mut(Panel {
                 logarithmic: [false, true],
-                ..Panel::new(TIME, "relaxation modulus (nkT)")
+                ..against_time("relaxation modulus", "modulus")
             })
             .add("", &table["t"][first..], &modulus[first..])
             .errors = errors.get(first..).unwrap_or_default().to_vec();
@@ -93,5 +64,5 @@ pub fn run_figure(solution: &Solution, title: String) -> Figure {
             start = rows.end;
         }
     }
-    Figure { title, panels }
+    panels
 }

@@ -1,14 +1,16 @@
 //! The figure of a spectrum.
 
-use super::{Figure, LENGTH, Panel, Style};
-use entrheo::Solution;
+use super::axes::LENGTH;
+use super::figure::{Panel, Style};
+use crate::units::UnitSystem;
+use entrheo::{Dimension, Solution};
 
 const SHOWN_MODES: usize = 5;
 
 /// The relaxation times, and the first eigenfunctions if there are any.
-pub fn spectrum_figure(solution: &Solution, title: String) -> Figure {
-    let mut times =
-        Panel { logarithmic: [false, true], ..Panel::new("mode", "relaxation time (λ_{H})") };
+pub fn spectrum_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
+    let label = units.label("relaxation time", Dimension::TIME);
+    let mut times = Panel { logarithmic: [false, true], ..Panel::new("mode", label) };
     for (name, values) in solution.table.columns().filter(|column| column.0.ends_with("time")) {
         let series = times.add(name.replace('_', " "), &solution["mode"], values);
         series.style = if name == "exact_time" { Style::Solid } else { Style::Points };
@@ -27,5 +29,5 @@ pub fn spectrum_figure(solution: &Solution, title: String) -> Figure {
             panel.add(name.replace('_', " "), &functions["length"], &weighted);
         }
     }
-    Figure { title, panels }
+    panels
 }

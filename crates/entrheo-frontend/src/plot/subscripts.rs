@@ -23,7 +23,8 @@ pub fn typeset(scene: &mut Scene) {
             scene.elements.push(element);
             continue;
         };
-        let (mut pairs, mut rest) = (Vec::new(), content.as_str());
+        let mut pairs = Vec::new();
+        let mut rest = content.as_str();
         while let Some((base, (subscript, after))) =
             rest.split_once("_{").and_then(|(base, tail)| Some((base, tail.split_once('}')?)))
         {
@@ -44,10 +45,12 @@ pub fn typeset(scene: &mut Scene) {
             TextAnchor::Middle => -0.5 * total,
             TextAnchor::End => -total,
         };
-        let ((sin, cos), em) = (rotate.unwrap_or(0.0).to_radians().sin_cos(), f64::from(*size));
+        let (sin, cos) = rotate.unwrap_or(0.0).to_radians().sin_cos();
+        let em = f64::from(*size);
         let mut place = |text: &str, along: f64, down: f64, scale: f64, anchor: TextAnchor| {
             let (x, y) = (x + em * (along * cos - down * sin), y + em * (along * sin + down * cos));
-            let (content, size) = (text.replace(' ', "\u{a0}"), (em * scale).round() as u32);
+            let content = text.replace(' ', "\u{a0}");
+            let size = (em * scale).round() as u32;
             scene.elements.push(Primitive::Text {
                 x,
                 y,

@@ -1,0 +1,112 @@
+//! The `[fluid]` table: what λ_H and nkT are in seconds and pascals.
+
+use super::entries::Case;
+use super::key::Key;
+use super::keys::{
+    B, BEADS, CONCENTRATION, CONTOUR_LENGTH, CONVENTION, GYRATION_RADIUS, H_STAR, KUHN_LENGTH, L2,
+    LONGEST_TIME, MOLAR_MASS, POLYMER_VISCOSITY, RELAXATION_TIME, SOLVENT_VISCOSITY, TEMPERATURE,
+};
+use super::kinds::Convention;
+use crate::base::{Failure, Outcome};
+use crate::units::{Scales, UnitSystem};
+use entrheo::{Polymer, Spring};
+use std::f64::consts::PI;
+
+const BOLTZMANN: f64 = 1.380_649e-23;
+pub const AVOGADRO: f64 = 6.022_140_76e23;
+
+const SAME_THING: &str = "set the same thing";
+const RIVALS: [[&Key; 2]; 5] = [
+    [RELAXATION_TIME, LONGEST_TIME],
+    [POLYMER_VISCOSITY, CONCENTRATION],
+    [CONTOUR_LENGTH, GYRATION_RADIUS],
+    [CONVENTION, LONGEST_TIME],
+    [CONVENTION, CONCENTRATION],
+];
+
+impl Case {
+    /// b as given, or as it follows from another code's L2 or from the chain's lengths.
+    pub(super) fn extensibility(&self) -> Outcome<Option<f64>> {
+        self.at_most_one(&[B, L2, CONTOUR_LENGTH], SAME_THING)?;
+        let lengths = (self.get(CONTOUR_LENGTH)?, self.get(KUHN_LENGTH)?);
+        match (self.get(L2)?, self.get(CONVENTION)?, lengths) {
+            (Some(_), None, _) => {
+                Err(self
+                    .refuse(L2, "L2 differs between codes; set convention to rheotool or basilisk"))
+            }
+            (Some(l2), Some(Convention::RheoTool), _) => Ok(Some(l2 - 3.0)),
+            (Some(l2), Some(Convention::Basilisk), _) => Ok(Some(l2)),
+            (_, _, (Some(contour), Some(kuhn))) => {
+                let springs = self.value(BEADS)?.max(2) - 1;
+                Ok(Some(3.0 * contour / kuhn / springs as f64))
+            }
+            (_, _, (None, None)) => self.get(B),
+            _ => Err(Failure::invalid("contour_length and kuhn_length go together; give both")),
+        }
+    }
+
+    /// The scales, if the case has a `[fluid]`.
+    pub(crate) fn scales(&self, polymer: &Polymer) -> Outcome<Option<Scales>> {
+        if self.units() == UnitSystem::Reduced {
+            return Ok(None);
+        }
+        RIVALS.iter().try_for_each(|keys| self.at_most_one(keys, SAME_THING))?;
+        let solvent_viscosity = self.get(SOLVENT_VISCOSITY)?;
+        let length = self.length_scale(polymer)?;
+        let time = self.time_scale(polymer, length)?;
+        let stress = self.stress_scale(polymer, time)?;
+        Ok(Some(Scales { time, stress, length, solvent_viscosity }))
+    }
+
+    fn thermal_energy(&self) -> Outcome<Option<f64>> {
+        Ok(self.get(TEMPERATURE)?.map(|temperature| BOLTZMANN * temperature))
+    }
+
+    fn length_scale(&self, polymer: &Polymer) -> Outcome<Option<f64>> {
+        Ok(match (self.get(GYRATION_RADIUS)?, self.get(CONTOUR_LENGTH)?, self.extensibility()?) {
+            (Some(radius), ..) => Some(radius / self.reduced_size(polymer)?),
+            (_, Some(contour), Some(b)) => Some(contour / (polymer.beads() - 1) as f64 / b.sqrt()),
+            _ => None,
+        })
+    }
+
+    fn time_scale(&self, polymer: &Polymer, length: Option<f64>) -> Outcome<f64> {
+        if let Some(time) = self.get(RELAXATION_TIME)? {
+            return Ok(time);
+        }
+        if let Some(longest) = self.get(LONGEST_TIME)? {
+            return Ok(longest / self.longest_time(polymer)?);
+        }
+        match (self.thermal_energy()?, self.get(SOLVENT_VISCOSITY)?, length, self.get(H_STAR)?) {
+            // λ_H = ζ/4H, with Stokes' ζ = 6π η a and a = √π h* √(kT/H).
+            (Some(energy), Some(viscosity), Some(length), Some(h_star))
+                if h_star * viscosity > 0.0 =>
+            {
+                Ok(1.5 * PI.powf(1.5) * h_star * viscosity * length.powi(3) / energy)
+            }
+            _ => Err(Failure::invalid(
+                "the fluid has no time scale; give relaxation_time (λ_H) or longest_time, or else temperature, solvent_viscosity, h_star and the chain's size",
+            )),
+        }
+    }
+
+    fn stress_scale(&self, polymer: &Polymer, time: f64) -> Outcome<f64> {
+        if let Some(viscosity) = self.get(POLYMER_VISCOSITY)? {
+            return Ok(match self.get(CONVENTION)? {
+                Some(Convention::RheoTool) if polymer.spring() != Spring::Hookean => {
+                    (1.0 + 3.0 / polymer.b()) * viscosity / time
+                }
+                Some(_) => viscosity / time,
+                None => viscosity / (time * self.reduced_viscosity(polymer)?),
+            });
+        }
+        match (self.get(CONCENTRATION)?, self.get(MOLAR_MASS)?, self.thermal_energy()?) {
+            (Some(concentration), Some(mass), Some(energy)) => {
+                Ok(concentration / mass * AVOGADRO * energy)
+            }
+            _ => Err(Failure::invalid(
+                "the fluid has no stress scale; give polymer_viscosity, or else concentration, molar_mass and temperature",
+            )),
+        }
+    }
+}

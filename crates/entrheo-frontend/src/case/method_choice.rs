@@ -1,0 +1,123 @@
+//! Which method a case names or implies, and which of its options go unused.
+
+use super::entries::{Case, missing};
+use super::key::{Key, Section};
+use super::keys::{
+    CONVENTION, DEFECT_NORM, DT, INTEGRATOR, KEYS, METHOD, MULTIPLIERS, POINTS, SEED,
+};
+use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe};
+use crate::base::{Failure, Outcome};
+use entrheo::{General, Method, Note, Polymer};
+
+impl Case {
+    /// The keys of `[method]` that ask for something.
+    fn options(&self) -> impl Iterator<Item = &'static Key> {
+        let is_option = |key: &Key| key.section == Section::Method && !key.is(METHOD);
+        KEYS.iter().copied().filter(move |key| is_option(key) && self.asks(key))
+    }
+
+    fn recipe(&self) -> Outcome<Recipe> {
+        // Only a closure has multipliers and a defect, so asking for them passes over auto.
+        let needs_closure = self.value(MULTIPLIERS)? || self.value(DEFECT_NORM)?;
+        let mut fitting = RECIPES
+            .iter()
+            .skip(usize::from(needs_closure))
+            .filter(|recipe| self.options().all(|option| option.is_among(recipe.options)));
+        // A seed implies brownian, unless another option rules that out.
+        let implied = if self.has(SEED) { fitting.next_back() } else { fitting.next() };
+        let chosen = self.get(METHOD)?.or(implied.copied());
+        chosen.ok_or_else(|| missing(METHOD, "one method, since these options belong to several"))
+    }
+
+    pub(super) fn is_mean_field(&self) -> Outcome<bool> {
+        Ok(self.recipe()?.is_mean_field)
+    }
+
+    /// The case with this closure as its method.
+    pub fn with_general(&self, general: General) -> Self {
+        let mut case = self.clone();
+        case.general = Some(general);
+        case.remove(&[METHOD]);
+        case
+    }
+
+    /// The case with another method, which `source` writes as `name` or `name:value`.
+    pub(crate) fn with_method(&self, source: &str, written: &str) -> Outcome<Self> {
+        let (name, value) =
+            written.split_once(':').map_or((written, None), |(name, value)| (name, Some(value)));
+        let mut case = self.clone();
+        // The name of a model then overrides the polymer, as a flag overrides a file.
+        case.treat_as_file();
+        case.set(METHOD, name, source, "");
+        let options = case.recipe()?.options;
+        if let Some(value) = value {
+            let option = options.first().ok_or_else(|| {
+                case.refuse(METHOD, format!("{name} takes no value; drop the colon"))
+            })?;
+            case.set(option, value, source, &format!("{name}:"));
+        }
+        // A step meant for another method would turn maxent into the paper's scheme.
+        if options.iter().any(|option| option.is(INTEGRATOR)) && !case.has(INTEGRATOR) {
+            case.remove(&[DT]);
+        }
+        Ok(case)
+    }
+
+    /// The case with the keys that a name such as `fene-p` stands for.
+    pub(crate) fn with_model_name_expanded(&self, notes: &mut Vec<Note>) -> Outcome<Self> {
+        let mut case = self.clone();
+        if self.has(CONVENTION) && !self.is_mean_field()? {
+            notes.push(Note::remark(
+                "the springs are real FENE ones; the other code's own numbers need --method fene-p",
+            ));
+        }
+        let fixed = self.recipe()?.fixed;
+        let Some(named) = self.entry(METHOD) else { return Ok(case) };
+        for &(key, value) in fixed {
+            let given = self.entry(key).filter(|given| !given.text.eq_ignore_ascii_case(value));
+            if let Some(given) = given {
+                let meaning = format!("{} means {key} = {value}", named.text);
+                // Only a flag may override the case file.
+                if !given.is_from_file() || named.is_from_file() {
+                    let message = format!("{meaning}; drop {key}, or use the gaussian method");
+                    return Err(self.refuse(key, message));
+                }
+                notes.push(Note::remark(format!("{meaning}, so {} is not used", given.text)));
+            }
+            case.derive(key, value, METHOD);
+        }
+        Ok(case)
+    }
+
+    /// `time_unit` is λ_H in the case's unit of time.
+    pub(crate) fn method(
+        &self,
+        polymer: &Polymer,
+        time_unit: f64,
+        notes: &mut Vec<Note>,
+    ) -> Outcome<Method> {
+        let builder = Builder { case: self, polymer, time_unit };
+        if let Some(closure) = &self.general {
+            for option in self.options().filter(|option| !option.is_among(GENERAL_OPTIONS)) {
+                notes.push(Note::remark(format!("with variables, {option} is not used")));
+            }
+            return methods::general(&builder, closure.clone());
+        }
+        if self.lacks_variables && !self.has(METHOD) {
+            return Err(Failure::invalid(
+                "this result is of a closure in your own variables, which a file cannot hold; rerun it from Python with variables=, or set --method",
+            ));
+        }
+        let recipe = self.recipe()?;
+        let method = (recipe.build)(&builder)?;
+        // A dumbbell's closure samples nothing.
+        let is_exact = matches!(method, Method::MaxEnt(_)) && polymer.beads() == 2;
+        let unused = self.options().filter(|option| {
+            !option.is_among(recipe.options) || (is_exact && option.is_among(&[POINTS, SEED]))
+        });
+        notes.extend(unused.map(|option| {
+            Note::remark(format!("the {} method has no {option}, so it is not used", method.name()))
+        }));
+        Ok(method)
+    }
+}

@@ -1,0 +1,82 @@
+//! The strength of a flow: a rate, a Weissenberg number or a step of strain.
+
+use super::entries::{Case, missing};
+use super::key::{Fault, Key, Kind};
+use super::keys::{self, RISE_TIME, STAGES, STOP, STRAIN, STRENGTHS, WEISSENBERG};
+use super::times;
+use crate::base::{Outcome, number};
+use crate::units::UnitSystem;
+use crate::units::quantity::{self, finite};
+use entrheo::{Note, Rate};
+
+/// A number, or an expression in t.
+#[derive(Clone)]
+pub struct Strength {
+    pub rate: Rate,
+    /// The value, if it is written as a number.
+    pub constant: Option<f64>,
+}
+
+impl Strength {
+    fn parse(text: &str) -> Result<Self, Fault> {
+        match text.parse::<Rate>() {
+            Ok(rate) => Ok(Self { rate, constant: finite(text) }),
+            Err(error) => Err(Fault { message: error.to_string(), span: error.span() }),
+        }
+    }
+}
+
+/// A number may have a unit.
+pub const RATE: Kind<Strength> = Kind::new("Rate", |written| {
+    if quantity::parse(written.text, quantity::RATE).is_err() {
+        return Strength::parse(written.text);
+    }
+    match (times::single(written.text, quantity::RATE, written.system)?, written.system) {
+        (rate, UnitSystem::Si) => Strength::parse(&rate.to_string()),
+        (_, UnitSystem::Reduced) => Strength::parse(written.text),
+    }
+})
+.in_units(quantity::RATE);
+
+pub const DIMENSIONLESS: Kind<Strength> =
+    Kind::new("Quantity", |written| Strength::parse(written.text));
+
+impl Case {
+    /// The case with `rate` and `stop` in the place of `weissenberg` and `strain`.
+    pub(crate) fn with_plain_rate(&self, notes: &mut Vec<Note>) -> Outcome<Self> {
+        self.check_times()?;
+        let mut rivals: Vec<&Key> = [STRENGTHS, &[STAGES]].concat();
+        if self.has(STRAIN) {
+            rivals.push(STOP);
+        }
+        self.at_most_one(&rivals, "both set the flow's strength")?;
+        let mut case = self.clone();
+        if let (Some(weissenberg), Some(text)) = (self.get(WEISSENBERG)?, self.text(WEISSENBERG)) {
+            let polymer = self.polymer(&mut vec![])?;
+            let reduced = self.longest_time(&polymer)?;
+            let longest = reduced * self.scales(&polymer)?.map_or(1.0, |scales| scales.time);
+            notes.push(Note::info(format!(
+                "the longest relaxation time is {} λ_H, and the rate is weissenberg over that",
+                number(reduced, 7)
+            )));
+            let rate = match weissenberg.constant {
+                Some(value) => (value / longest).to_string(),
+                None => format!("({text})/{longest}"),
+            };
+            case.derive(keys::RATE, &rate, WEISSENBERG);
+        }
+        match (self.get(STRAIN)?, self.get(RISE_TIME)?) {
+            (Some(strain), Some(rise)) if rise > 0.0 => {
+                case.derive(keys::RATE, &(strain / rise).to_string(), STRAIN);
+                case.derive(STOP, &rise.to_string(), RISE_TIME);
+            }
+            (Some(_), _) => {
+                return Err(missing(RISE_TIME, "the time above 0 that the strain takes"));
+            }
+            (None, Some(_)) => return Err(missing(STRAIN, "the size of the step")),
+            (None, None) => {}
+        }
+        case.remove(&[WEISSENBERG, STRAIN, RISE_TIME]);
+        Ok(case)
+    }
+}

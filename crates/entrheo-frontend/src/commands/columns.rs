@@ -1,0 +1,34 @@
+//! Columns that the front end adds to a result.
+
+use entrheo::{Dimension, Table};
+
+pub fn append(table: &mut Table, name: impl Into<String>, dimension: Dimension, values: Vec<f64>) {
+    *table = std::mem::take(table).with_quantity(name, dimension, values);
+}
+
+/// That of a column which the table has.
+pub fn dimension(table: &Table, name: &str) -> Dimension {
+    table.dimension(name).unwrap_or(Dimension::NONE)
+}
+
+/// Adds `name` = factor · `source` + offset, and its error, if the table has those. The factor is
+/// a pure number.
+pub fn derive(table: &mut Table, name: &str, source: &str, factor: f64, offset: f64) {
+    for (suffix, factor, offset) in [("", factor, offset), ("_error", factor.abs(), 0.0)] {
+        if let Some(values) = table.column(&format!("{source}{suffix}")) {
+            let values = values.iter().map(|value| factor * value + offset).collect();
+            append(table, format!("{name}{suffix}"), dimension(table, source), values);
+        }
+    }
+}
+
+/// Moves each `NAME_error`, and then `method`, behind the other columns.
+pub fn put_errors_last(table: &mut Table) {
+    let is_error =
+        |name: &str| name.strip_suffix("_error").is_some_and(|name| table.column(name).is_some());
+    let mut columns: Vec<_> = table.columns().collect();
+    columns.sort_by_key(|(name, _)| (*name == "method", is_error(name)));
+    *table = columns.into_iter().fold(Table::default(), |sorted, (name, values)| {
+        sorted.with_quantity(name, dimension(table, name), values.to_vec())
+    });
+}

@@ -1,0 +1,106 @@
+//! What a command declares, and how it is carried out.
+
+use super::compare::Comparison;
+use super::report::{Content, Report};
+use crate::base::Outcome;
+use crate::case::keys::{HISTORY, KEYS, STAGES};
+use crate::case::{Case, Commands, Key};
+use crate::plot::Panel;
+use crate::units::UnitSystem;
+use entrheo::{Monitor, Note, Solution};
+use std::sync::Arc;
+
+/// One command.
+pub struct Command {
+    /// The subcommand, and the Python function.
+    pub name: &'static str,
+    /// One line on what it does.
+    pub about: &'static str,
+    /// Command lines for `--help`.
+    pub examples: &'static [&'static str],
+    /// What the Python function's docstring says after `about`.
+    pub python_notes: &'static str,
+    /// How the declarations of the keys name it.
+    pub(super) bit: Commands,
+    pub(super) work: Work,
+}
+
+pub(super) type Solve = fn(&Case, &Arc<dyn Monitor>) -> Outcome<Solution>;
+/// The natural picture of a solution, whole or partial.
+pub(super) type Draw = fn(&Solution, UnitSystem) -> Vec<Panel>;
+
+/// The kinds of command. A case file may serve several commands, and only one that solves names
+/// the keys that it leaves out.
+#[derive(Clone, Copy)]
+pub(super) enum Work {
+    /// Runs a method.
+    Solve(Solve, Draw),
+    /// Gives a table of the case's properties.
+    Describe(fn(&Case) -> Outcome<Solution>, Draw),
+    /// Gives one row of them, which reads better as a column.
+    List(fn(&Case) -> Outcome<Solution>),
+    /// Runs several methods.
+    Compare,
+}
+
+impl Command {
+    /// Whether it reads a key.
+    pub fn takes(&self, key: &Key) -> bool {
+        key.is_read_by(self.bit)
+    }
+
+    /// Whether it may run on several ranks. Times of runs mean something only in one process.
+    pub fn allows_ranks(&self) -> bool {
+        !matches!(self.work, Work::Compare)
+    }
+
+    /// Whether its result is one row, to be printed as a column.
+    pub fn is_list(&self) -> bool {
+        matches!(self.work, Work::List(_))
+    }
+
+    /// Does the work. A failure that leaves a partial result is a report too.
+    pub fn execute(&'static self, case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Report> {
+        let report =
+            |content, failure| Report { command: self, case: case.clone(), content, failure };
+        let outcome = match self.work {
+            Work::Solve(solve, _) => self.solve(solve, case, monitor),
+            Work::Describe(describe, _) | Work::List(describe) => describe(case),
+            Work::Compare => {
+                let (comparison, failure) = Comparison::run(case, monitor)?;
+                return Ok(report(Content::Comparison(comparison), failure));
+            }
+        };
+        match outcome {
+            Ok(solution) => Ok(report(Content::Solution(Box::new(solution)), None)),
+            Err(mut failure) => match failure.partial.take() {
+                Some(partial) => Ok(report(Content::Solution(partial), Some(failure))),
+                None => Err(failure),
+            },
+        }
+    }
+
+    fn solve(&self, solve: Solve, case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
+        let unread = KEYS.iter().filter(|key| case.asks(key) && !self.takes(key));
+        let unread: Vec<&str> = unread.map(|key| key.name).collect();
+        if unread.is_empty() {
+            return solve(case, monitor);
+        }
+        let mut case = case.clone();
+        // A flow in time stays, for a sweep to refuse.
+        case.retain(|key| self.takes(key) || key.is_among(&[HISTORY, STAGES]));
+        finished(solve(&case, monitor), |solution| {
+            let note = format!("{} does not use {}", self.name, unread.join(", "));
+            solution.remarks.insert(0, Note::remark(note));
+        })
+    }
+}
+
+/// Applies `finish` to the solution, or to the rows that a failure kept.
+pub(super) fn finished(
+    mut outcome: Outcome<Solution>,
+    finish: impl FnOnce(&mut Solution),
+) -> Outcome<Solution> {
+    outcome.as_mut().map_or_else(|failure| failure.partial.as_deref_mut(), Some).map(finish);
+    outcome
+}

@@ -1,0 +1,175 @@
+//! `compare`: several methods on one case, and their error against their cost.
+
+use super::command::{Command, Work};
+use super::run::run_job;
+use crate::base::{Failure, Outcome, number};
+use crate::case::Case;
+use crate::case::keys::{self, METHODS, REFERENCE};
+use crate::plot::{Panel, Style, band, column_label, peak, time_label};
+use crate::units::UnitSystem;
+use entrheo::{ErrorKind, Monitor, Note, Spring, Table};
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::time::Instant;
+
+pub const COMMAND: Command = Command {
+    name: "compare",
+    about: "Run several methods on one case, and list error against cost",
+    examples: &[
+        "--b 50 --flow shear --rate 10 --until 10 --plot cost.png",
+        "case.toml --methods fene-p,maxent:3,brownian:1e5 --reference fokker-planck",
+    ],
+    python_notes: "The columns are `method`, `stress_error`, `conformation_error` and `seconds`.",
+    bit: keys::COMPARE,
+    work: Work::Compare,
+};
+
+/// The reference where the kinetic equation can be solved, and elsewhere.
+const KINETIC: &str = "fokker-planck:2e-4";
+const SAMPLED: &str = "brownian:1e5";
+/// A quicker run is timed so many times, and its shortest time counts.
+const QUICK_SECONDS: f64 = 0.1;
+const TIMINGS: usize = 3;
+/// A smaller peak is rounding, as at rest.
+const LEAST_PEAK: f64 = 1e-12;
+
+struct TimedRun {
+    name: String,
+    table: Table,
+    seconds: f64,
+}
+
+/// The results of the methods and of the reference.
+pub struct Comparison {
+    runs: Vec<TimedRun>,
+    reference: TimedRun,
+    pub(super) notes: Vec<Note>,
+}
+
+/// The largest difference in the tensor with this prefix, over its peak in `truth`.
+pub fn relative_error(table: &Table, truth: &Table, prefix: &str) -> f64 {
+    let gaps = truth
+        .tensor(prefix)
+        .flat_map(|(name, values)| values.iter().zip(&table[name]).map(|(a, b)| (a - b).abs()));
+    let peaks = truth.tensor(prefix).map(|(_, values)| peak(values));
+    gaps.fold(0.0, f64::max) / peaks.fold(LEAST_PEAK, f64::max)
+}
+
+fn timed(
+    case: &Case,
+    source: &str,
+    written: &str,
+    monitor: &Arc<dyn Monitor>,
+) -> Outcome<TimedRun> {
+    let case = case.with_method(source, written)?;
+    let job = case.job()?;
+    let polymer = job.problem.polymer();
+    let is_fene = polymer.spring() == Spring::Fene && polymer.hydrodynamics().h_star() == 0.0;
+    let name = if written == "gaussian" && is_fene { "fene-p" } else { written };
+    let mut run = TimedRun { name: name.into(), table: Table::default(), seconds: f64::INFINITY };
+    for _ in 0..TIMINGS {
+        let start = Instant::now();
+        let solution = run_job(&case, &job, monitor)?;
+        run.seconds = run.seconds.min(start.elapsed().as_secs_f64());
+        run.table = solution.table;
+        if run.seconds > QUICK_SECONDS {
+            break;
+        }
+    }
+    Ok(run)
+}
+
+fn reference(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<TimedRun> {
+    let run = |written: &str| timed(case, "--reference", written, monitor);
+    if let Some(written) = case.get(REFERENCE)? {
+        return run(&written);
+    }
+    match run(KINETIC) {
+        Err(failure) if failure.kind != ErrorKind::Interrupted => run(SAMPLED),
+        outcome => outcome,
+    }
+}
+
+impl Comparison {
+    /// The names of the numbers in a row.
+    pub const COLUMNS: [&str; 3] = ["stress_error", "conformation_error", "seconds"];
+
+    /// Runs the case's `methods` and its `reference`. If one does not finish, the others are
+    /// compared all the same, and the failure comes with them.
+    pub(super) fn run(
+        case: &Case,
+        monitor: &Arc<dyn Monitor>,
+    ) -> Outcome<(Box<Self>, Option<Failure>)> {
+        let mut notes = Vec::new();
+        let case = &case.with_plain_rate(&mut notes)?;
+        for written in case.get(METHODS)?.unwrap_or_default() {
+            case.with_method("--methods", &written)?.job()?;
+        }
+        let reference = reference(case, monitor)?;
+        notes.push(Note::info(format!(
+            "errors are against {}, as shares of its peak",
+            reference.name
+        )));
+        let mut runs = Vec::new();
+        let mut failure = None;
+        for written in case.value(METHODS)? {
+            match timed(case, "--methods", &written, monitor) {
+                Ok(run) => runs.push(run),
+                // Of the default methods, those that do not apply to the polymer are left out.
+                Err(refusal) if refusal.kind == ErrorKind::Invalid && !case.has(METHODS) => {}
+                Err(stop) if stop.kind == ErrorKind::Failed => {
+                    notes.push(Note::info(format!("{written} is left out: {stop}")));
+                    failure.get_or_insert(Failure::failed(format!(
+                        "{written} did not finish; drop it from --methods"
+                    )));
+                }
+                Err(other) => return Err(other),
+            }
+        }
+        Ok((Box::new(Self { runs, reference, notes }), failure))
+    }
+
+    /// Each method's name, with the numbers of [`Self::COLUMNS`].
+    pub fn rows(&self) -> impl Iterator<Item = (&str, [f64; 3])> {
+        self.runs.iter().map(|run| {
+            let error = |prefix| relative_error(&run.table, &self.reference.table, prefix);
+            (run.name.as_str(), [error("tau_"), error("c_"), run.seconds])
+        })
+    }
+
+    pub(super) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "method,{}", Self::COLUMNS.join(","))?;
+        self.rows().try_for_each(|(name, values)| {
+            writeln!(out, "{name},{}", values.map(|value| number(value, 4)).join(","))
+        })
+    }
+
+    /// The largest stress component by each method, and error against cost. With `hysteresis`,
+    /// that stress against the conformation too.
+    pub(super) fn panels(&self, units: UnitSystem, hysteresis: bool) -> Vec<Panel> {
+        let truth = &self.reference.table;
+        let largest = truth.tensor("tau_").max_by(|a, b| peak(a.1).total_cmp(&peak(b.1)));
+        let stress = largest.map_or("tau_xx", |column| column.0);
+        let axes = stress.trim_start_matches("tau_");
+        let conformation = format!("c_{axes}");
+        let label = column_label(&format!("polymer stress τ_{{{axes}}}"), truth, stress, units);
+        let mut curves = Panel::new(time_label(units), &label);
+        let mut costs = Panel {
+            logarithmic: [true; 2],
+            ..Panel::new("run time (s)", "stress error / peak stress")
+        };
+        let mut loops = Panel::new(format!("conformation c_{{{axes}}} (kT/H)"), label);
+        for (TimedRun { table, .. }, (name, [error, _, seconds])) in
+            self.runs.iter().zip(self.rows())
+        {
+            curves.add(name, &table["t"], &table[stress]).errors = band(table, stress);
+            loops.add(name, &table[&conformation], &table[stress]);
+            costs.add(name, &[seconds], &[error]).style = Style::Points;
+        }
+        let markers = curves.add("reference", &truth["t"], &truth[stress]);
+        markers.errors = band(truth, stress);
+        markers.as_reference(25);
+        loops.add("reference", &truth[&conformation], &truth[stress]).as_reference(50);
+        [curves, costs].into_iter().chain(hysteresis.then_some(loops)).collect()
+    }
+}

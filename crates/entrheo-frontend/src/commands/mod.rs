@@ -1,0 +1,40 @@
+//! The commands that turn a case into tables and a figure, for the command line and Python alike.
+
+mod columns;
+mod command;
+mod compare;
+mod ensemble;
+mod info;
+mod laos;
+mod moduli;
+pub mod paper;
+mod report;
+mod rheometry;
+mod run;
+mod spectrum;
+mod sweep;
+mod targets;
+mod title;
+mod tracks;
+
+pub use command::Command;
+pub use compare::Comparison;
+pub use report::{Content, Report};
+
+/// All but `paper`, which takes no case.
+pub const COMMANDS: &[Command] = &[
+    run::COMMAND,
+    sweep::COMMAND,
+    moduli::COMMAND,
+    laos::COMMAND,
+    info::COMMAND,
+    spectrum::COMMAND,
+    compare::COMMAND,
+];
+
+impl Command {
+    /// The command of this name.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        COMMANDS.iter().find(|command| command.name == name)
+    }
+}

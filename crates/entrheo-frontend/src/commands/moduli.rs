@@ -1,0 +1,24 @@
+//! `moduli`: G′ and G″ against the frequency.
+
+use super::command::{Command, Work};
+use super::rheometry::Sample;
+use crate::base::Outcome;
+use crate::case::Case;
+use crate::case::keys::{self, FREQUENCIES};
+use crate::plot::moduli_panels;
+use entrheo::{Monitor, Solution};
+use std::sync::Arc;
+
+pub const COMMAND: Command = Command {
+    name: "moduli",
+    about: "Compute the linear moduli G′ and G″",
+    examples: &["--method rouse --beads 20 --frequencies 0.001:10:17 --plot moduli.png"],
+    python_notes: "`frequencies` is a sequence, or \"low:high:count\".",
+    bit: keys::MODULI,
+    work: Work::Solve(moduli, moduli_panels),
+};
+
+fn moduli(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
+    let sample = Sample::new(case, monitor)?;
+    sample.converted(sample.rheometer.moduli(&sample.reduced(FREQUENCIES)?))
+}

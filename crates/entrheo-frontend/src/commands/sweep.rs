@@ -1,0 +1,63 @@
+//! `sweep`: steady values against the rate.
+
+use super::columns::{derive, put_errors_last};
+use super::command::{Command, Work, finished};
+use super::rheometry::Sample;
+use crate::base::{Outcome, number};
+use crate::case::keys::{self, HISTORY, RATES, STAGES};
+use crate::case::{Case, Key};
+use crate::plot::sweep_panels;
+use entrheo::{Monitor, Note, Solution, Table, Tensor};
+use std::sync::Arc;
+
+pub const COMMAND: Command = Command {
+    name: "sweep",
+    about: "Compute steady viscosities and normal stresses against the rate",
+    examples: &[
+        "--b 50 --flow shear --rates 0.1,1,10",
+        "--b 50 --flow uniaxial --rates 0.01:100:25 --method shells --plot eta.png",
+    ],
+    python_notes: "`rates` is a sequence, or \"low:high:count\".",
+    bit: keys::SWEEP,
+    work: Work::Solve(sweep, sweep_panels),
+};
+
+fn sweep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
+    let unsteady: [&Key; 2] = [HISTORY, STAGES];
+    if let Some(key) = unsteady.into_iter().find(|key| case.has(key)) {
+        return Err(case.refuse(key, "a sweep needs a steady flow; give --flow or --kappa"));
+    }
+    let sample = Sample::new(case, monitor)?;
+    let flow = sample.case.flow(&sample.polymer, &mut vec![])?.0.with_rate(1.0);
+    let curve = sample.rheometer.sweep(&flow, &sample.reduced(RATES)?);
+    finished(sample.converted(curve), |solution| {
+        if let Some(solvent) = sample.scales.and_then(|scales| scales.solvent_viscosity) {
+            add_total_viscosity(&mut solution.table, &flow.kappa(0.0), solvent);
+        }
+        let limits = solution.field("zero_rate").and_then(zero_rate_note);
+        solution.remarks.extend(limits);
+    })
+}
+
+/// Adds `eta_total` or `eta_e_total` to a sweep of the unit tensor `kappa`, in SI.
+fn add_total_viscosity(table: &mut Table, kappa: &Tensor, solvent: f64) {
+    let trouton = 2.0 * (kappa[0][0] - kappa[1][1].min(kappa[2][2]));
+    derive(table, "eta_total", "eta", 1.0, solvent);
+    derive(table, "eta_e_total", "eta_e", 1.0, trouton * solvent);
+    put_errors_last(table);
+}
+
+fn zero_rate_note(limits: &Table) -> Option<Note> {
+    let first = |name: &str| limits.column(name)?.first().copied();
+    let limit = |name: &str| {
+        let value = first(name)?;
+        let error = first(&format!("{name}_error")).filter(|error| !error.is_nan())?;
+        Some(match value.abs() < error {
+            true => format!("{name} = 0 ± {}", number(value.abs() + error, 1)),
+            false => format!("{name} = {}", number(value, 6)),
+        })
+    };
+    let limits: Vec<String> =
+        ["eta", "psi1", "psi2", "eta_e"].into_iter().filter_map(limit).collect();
+    (!limits.is_empty()).then(|| Note::info(format!("at zero rate: {}", limits.join(", "))))
+}

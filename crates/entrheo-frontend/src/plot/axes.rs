@@ -1,0 +1,40 @@
+//! What the figures share: labels, and the bands of errors.
+
+use crate::units::UnitSystem;
+use entrheo::{Dimension, Table};
+
+/// Lengths stay reduced in any system of units.
+pub const LENGTH: &str = "length |Q| (√(kT/H))";
+
+pub fn time_label(units: UnitSystem) -> String {
+    units.label("time", Dimension::TIME)
+}
+
+/// The `quantity` with the unit of its column.
+pub fn column_label(quantity: &str, table: &Table, column: &str, units: UnitSystem) -> String {
+    units.label(quantity, table.dimension(column).unwrap_or(Dimension::NONE))
+}
+
+/// The largest magnitude.
+pub fn peak(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.abs().max(most))
+}
+
+/// The half-width of the band around a column: its error, the spread, or two standard errors.
+pub fn band(table: &Table, column: &str) -> Vec<f64> {
+    if let Some(errors) = table.column(&format!("{column}_error")) {
+        return errors.iter().map(|error| if error.is_finite() { *error } else { 0.0 }).collect();
+    }
+    if let Some(estimate) = table.column("error_estimate").filter(|_| column.starts_with("tau_")) {
+        return estimate.to_vec();
+    }
+    if let Some(spread) = table.column(&format!("{column}_sd")) {
+        return spread.to_vec();
+    }
+    table
+        .column(&format!("{column}_se"))
+        .unwrap_or_default()
+        .iter()
+        .map(|error| 2.0 * error)
+        .collect()
+}

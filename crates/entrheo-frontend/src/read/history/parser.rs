@@ -1,0 +1,222 @@
+//! From text to tracks.
+
+use super::columns::Role;
+use super::track::{Hints, History, Track};
+use super::{probes, roles};
+use crate::base::{Failure, Outcome, Place, number};
+use crate::read::cells;
+use entrheo::{Note, Tensor};
+use std::{collections::HashMap, path::Path};
+
+const LONGEST_LINE: usize = 1 << 20;
+/// A result in CSV has ten digits.
+const LARGEST_ID: f64 = 1e10;
+
+pub struct Column<'a> {
+    pub name: &'a str,
+    pub role: Role,
+    pub scale: f64,
+}
+
+/// Each `&str` here is a slice of `text`, and so knows its place.
+pub struct Parser<'a> {
+    path: &'a Path,
+    pub text: &'a str,
+    pub hints: Hints,
+    pub columns: Vec<Column<'a>>,
+    decimal_mark: Option<char>,
+    positions: HashMap<&'a str, usize>,
+    tracks: Vec<(&'a str, Vec<(f64, Tensor)>)>,
+    pub notes: Vec<Note>,
+}
+
+pub fn history(path: &Path, text: &str, hints: Hints) -> Outcome<History> {
+    let mut parser = Parser {
+        path,
+        text,
+        hints,
+        columns: Vec::new(),
+        decimal_mark: None,
+        positions: HashMap::new(),
+        tracks: Vec::new(),
+        notes: Vec::new(),
+    };
+    if let Some(line) = text.lines().find(|line| line.len() > LONGEST_LINE) {
+        return Err(parser.refuse(line, "this line is over 1 MB; give each time a line of its own"));
+    }
+    let filled =
+        |line: &&str| line.contains(|it: char| !it.is_whitespace() && !",;|\"".contains(it));
+    let lines = text.lines().filter(filled);
+    let data = |skip| lines.clone().skip(skip).filter(|line| cells::comment(line).is_none());
+    if data(0).next().is_some_and(probes::is_row) {
+        parser.probes(data(0))?;
+    } else {
+        let (skip, delimiter) = parser.head(lines.clone())?;
+        for line in data(skip) {
+            let cells = cells::split(line, delimiter);
+            if !(parser.tracks.is_empty() && parser.unit_row(&cells)?) {
+                parser.row(line, &cells, None)?;
+            }
+        }
+    }
+    parser.finish()
+}
+
+impl<'a> Parser<'a> {
+    pub fn refuse(&self, part: &str, message: impl Into<String>) -> Failure {
+        let start = part.as_ptr().addr().saturating_sub(self.text.as_ptr().addr());
+        let name = self.path.display().to_string();
+        Failure::invalid(message).at(Place::in_file(&name, self.text, start..start + part.len()))
+    }
+
+    fn probes(&mut self, lines: impl Iterator<Item = &'a str>) -> Outcome<()> {
+        let mut transposed = self.hints.transposed;
+        if transposed == Some(false) && probes::holds_grad_u(self.path) {
+            self.notes.push(Note::remark(roles::OUTRANKED));
+        } else if transposed.is_none() && probes::holds_grad_u(self.path) {
+            self.notes.push(roles::suggested_order("a probe file of this name", true));
+            transposed = Some(true);
+        }
+        let mut count = None;
+        for line in lines {
+            let whole = probes::split(line).filter(|(_, tensors)| {
+                *count.get_or_insert(tensors.len()) == tensors.len()
+                    && tensors.iter().all(|tensor| tensor.len() == 9)
+            });
+            let (time, tensors) = whole.ok_or_else(|| {
+                self.refuse(line, "each probe needs nine numbers in parentheses; probe grad(U), and remove a row that is cut short")
+            })?;
+            if self.columns.is_empty() {
+                self.unnamed(line, 10, transposed)?;
+                let numbers = probes::numbers(self.text, tensors.len());
+                self.tracks = numbers.into_iter().map(|number| (number, Vec::new())).collect();
+            }
+            for (probe, tensor) in tensors.iter().enumerate() {
+                if let Some(cell) = tensor.iter().find(|cell| probes::is_lost(cell)) {
+                    return Err(self.refuse(cell, "this probe lies outside the mesh; remove it"));
+                }
+                self.row(line, &[&[time], &tensor[..]].concat(), Some(probe))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, line: &'a str, cells: &[&'a str], probe: Option<usize>) -> Outcome<()> {
+        if let Some(extra) = cells.iter().skip(self.columns.len()).find(|cell| !cell.is_empty()) {
+            return Err(self.refuse(extra, "this value has no column; name one, or use semicolons between numbers with decimal commas"));
+        }
+        let mut id = "";
+        let mut time = (0.0, line);
+        let mut kappa = [[0.0; 3]; 3];
+        for (index, column) in self.columns.iter().enumerate() {
+            // Between spaces, a missing cell would shift the others.
+            let cell = cells.get(index).copied();
+            if column.role == Role::Unused
+                && (cell.is_some() || column.name.is_empty() || line.contains('\t'))
+            {
+                continue;
+            }
+            let Some(cell) = cell.filter(|cell| !cell.is_empty()) else {
+                return Err(self.refuse(
+                    cell.unwrap_or(line),
+                    format!("{} is missing; fill it in, or remove the row", column.name),
+                ));
+            };
+            if column.role == Role::Id {
+                id = cell;
+                continue;
+            }
+            let value = match cells::clock(cell) {
+                // A clock has its own unit.
+                Some(seconds) => (column.role == Role::Time).then_some(seconds),
+                None => cells::number(cell).map(|value| value * column.scale),
+            };
+            let value = value.filter(|value| value.is_finite()).ok_or_else(|| {
+                self.refuse(
+                    cell,
+                    format!(
+                        "{} must be a finite number; correct it, or remove the row",
+                        column.name
+                    ),
+                )
+            })?;
+            if let Some(mark) = cell.chars().find(|letter| matches!(letter, '.' | ','))
+                && *self.decimal_mark.get_or_insert(mark) != mark
+            {
+                return Err(self.refuse(cell, "the numbers have both points and commas; use one decimal mark, and none for thousands"));
+            }
+            match (column.role, self.hints.shape) {
+                (Role::Gradient(index), _) => kappa[index / 3][index % 3] = value,
+                (Role::Rate, Some(shape)) => kappa = shape.map(|row| row.map(|it| it * value)),
+                _ => time = (value, cell),
+            }
+        }
+        let position = probe.unwrap_or_else(|| {
+            *self.positions.entry(id).or_insert_with(|| {
+                self.tracks.push((id, Vec::new()));
+                self.tracks.len() - 1
+            })
+        });
+        if self.tracks[position].1.last().is_some_and(|row| row.0 > time.0) {
+            return Err(self.refuse(time.1, "time runs backwards here; sort the rows by time, or tell tracks apart by a column `id`"));
+        }
+        self.tracks[position].1.push((time.0, kappa));
+        Ok(())
+    }
+
+    /// The file's own ids if they survive as whole numbers in a result, or else 0, 1, 2, ….
+    fn ids(&mut self) -> Vec<Option<f64>> {
+        if self.tracks.len() == 1 && !self.has(Role::Id) {
+            return vec![None];
+        }
+        let whole =
+            |id: &str| cells::number(id).filter(|id| id.fract() == 0.0 && id.abs() < LARGEST_ID);
+        let own: Vec<_> = self.tracks.iter().map(|track| whole(track.0)).collect();
+        let distinct: std::collections::HashSet<i64> =
+            own.iter().flatten().map(|id| *id as i64).collect();
+        if distinct.len() == own.len() {
+            return own;
+        }
+        if self.has(Role::Id) {
+            let pairs: Vec<_> = self
+                .tracks
+                .iter()
+                .enumerate()
+                .map(|(index, track)| format!("{index} = {:?}", track.0))
+                .collect();
+            self.notes.push(Note::remark(format!("the tracks are numbered: {}", pairs.join(", "))));
+        }
+        (0..own.len()).map(|index| Some(index as f64)).collect()
+    }
+
+    fn finish(mut self) -> Outcome<History> {
+        if self.tracks.is_empty() {
+            return Err(
+                self.refuse(self.text, "the history has no rows; add them below the header")
+            );
+        }
+        let mut starts = self.tracks.iter().map(|track| track.1[0].0);
+        if let Some(start) = starts.find(|start| *start != 0.0) {
+            self.notes.push(match self.tracks.len() {
+                1 => Note::remark(format!(
+                    "the history starts at t = {}; all times count from there",
+                    number(start, 10)
+                )),
+                _ => Note::remark(
+                    "not all tracks start at t = 0; each one's times count from its first row",
+                ),
+            });
+        }
+        let tracks = self.ids().into_iter().zip(self.tracks).map(|(id, (_, mut rows))| {
+            let start = rows[0].0;
+            if start != 0.0 {
+                // Rounded, or 0.3 − 0.1 would fall short of an `until` of 0.2.
+                rows.iter_mut().for_each(|row| {
+                    row.0 = number(row.0 - start, 13).parse().unwrap_or(f64::INFINITY)
+                });
+            }
+            Track { id, rows: rows.into() }
+        });
+        Ok(History { tracks: tracks.collect(), notes: self.notes })
+    }
+}

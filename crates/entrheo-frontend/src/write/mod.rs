@@ -1,0 +1,6 @@
+//! From tables to files.
+
+pub(crate) mod checkpoint;
+pub mod csv;
+pub mod file;
+pub(crate) mod record;

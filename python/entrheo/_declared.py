@@ -1,0 +1,260 @@
+"""The typed keywords and commands. Do not edit: python/generate.py writes this."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._commands import execute
+from ._help import lists_keys
+from ._result import Result
+from ._types import Group, History, Kappa, Path, Quantities, Quantity, Rate, Stages, Variables
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__all__ = [
+    "Flow",
+    "Fluid",
+    "Method",
+    "Polymer",
+    "compare",
+    "info",
+    "laos",
+    "moduli",
+    "run",
+    "spectrum",
+    "sweep",
+]
+
+
+@lists_keys
+@dataclass(frozen=True)
+class Polymer(Group):
+    """The molecule: `Polymer("fene", b=50)`."""
+
+    spring: str | None = None
+    b: float | None = None
+    _: KW_ONLY
+    beads: int | None = None
+    dimensions: int | None = None
+    hydrodynamics: str | None = None
+    h_star: float | None = None
+    excluded_volume: float | None = None
+    excluded_range: float | None = None
+
+
+@lists_keys
+@dataclass(frozen=True)
+class Flow(Group):
+    """The velocity gradient and the times: `Flow("shear", rate=1, until=10)`."""
+
+    flow: str | None = None
+    _: KW_ONLY
+    kappa: Kappa | None = None
+    history: History | None = None
+    gradient_order: str | None = None
+    rate: Rate | None = None
+    weissenberg: Quantity | None = None
+    stages: Stages | None = None
+    strain: float | None = None
+    rise_time: Quantity | None = None
+    rates: Quantities | None = None
+    frequencies: Quantities | None = None
+    frequency: Quantity | None = None
+    amplitude: float | None = None
+    stop: Quantity | None = None
+    until: Quantity | None = None
+    samples: int | None = None
+    start: ArrayLike | None = None
+    finest_feature: float | None = None
+
+
+@lists_keys
+@dataclass(frozen=True)
+class Method(Group):
+    """How to solve: `Method("maxent", order=3)`."""
+
+    method: str | None = None
+    _: KW_ONLY
+    tolerance: float | None = None
+    shells: int | None = None
+    rank: int | None = None
+    averaging: str | None = None
+    order: int | None = None
+    integrator: str | None = None
+    step_tolerance: float | None = None
+    points: int | None = None
+    dt: Quantity | None = None
+    ensemble: int | None = None
+    seed: int | None = None
+    variance_reduction: bool | None = None
+    trajectories: int | None = None
+    average_from: Quantity | None = None
+    checkpoint: Path | None = None
+    checkpoint_interval: float | None = None
+    variables: Variables | None = None
+    defects: Variables | None = None
+    quadrature: tuple[int, int] | None = None
+
+
+@lists_keys
+@dataclass(frozen=True)
+class Fluid(Group):
+    """The solution, in SI numbers or with units: `Fluid(relaxation_time="12 ms")`."""
+
+    _: KW_ONLY
+    relaxation_time: Quantity | None = None
+    longest_time: Quantity | None = None
+    polymer_viscosity: Quantity | None = None
+    solvent_viscosity: Quantity | None = None
+    molar_mass: Quantity | None = None
+    concentration: Quantity | None = None
+    temperature: Quantity | None = None
+    contour_length: Quantity | None = None
+    kuhn_length: Quantity | None = None
+    gyration_radius: Quantity | None = None
+    convention: str | None = None
+    l2: float | None = None
+
+
+class Keys(TypedDict, total=False):
+    """The keys of a case, and the objects that group them."""
+
+    spring: str
+    b: float
+    beads: int
+    dimensions: int
+    hydrodynamics: str
+    h_star: float
+    excluded_volume: float
+    excluded_range: float
+    flow: str | Flow
+    kappa: Kappa
+    history: History
+    gradient_order: str
+    rate: Rate
+    weissenberg: Quantity
+    stages: Stages
+    strain: float
+    rise_time: Quantity
+    rates: Quantities
+    frequencies: Quantities
+    frequency: Quantity
+    amplitude: float
+    stop: Quantity
+    until: Quantity
+    samples: int
+    start: ArrayLike
+    method: str | Method
+    tolerance: float
+    shells: int
+    rank: int
+    averaging: str
+    order: int
+    integrator: str
+    step_tolerance: float
+    points: int
+    dt: Quantity
+    ensemble: int
+    seed: int
+    variance_reduction: bool
+    trajectories: int
+    average_from: Quantity
+    checkpoint: Path
+    checkpoint_interval: float
+    relaxation_time: Quantity
+    longest_time: Quantity
+    polymer_viscosity: Quantity
+    solvent_viscosity: Quantity
+    molar_mass: Quantity
+    concentration: Quantity
+    temperature: Quantity
+    contour_length: Quantity
+    kuhn_length: Quantity
+    gyration_radius: Quantity
+    convention: str
+    l2: float
+    methods: str | Sequence[str]
+    reference: str
+    modes: int
+    multipliers: bool
+    error_estimate: bool
+    defect_norm: bool
+    snapshots: Quantities
+    fields: Path
+    out: Path
+    plot: Path
+    threads: int
+    finest_feature: float
+    variables: Variables
+    defects: Variables
+    quadrature: tuple[int, int]
+    polymer: Polymer
+    fluid: Fluid
+
+
+@lists_keys
+def run(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+    """Compute stress and conformation against time.
+
+    The columns are `t`, `tau_xx`, …, `c_zz`.
+    """
+    return execute("run", case, keys)
+
+
+@lists_keys
+def sweep(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+    """Compute steady viscosities and normal stresses against the rate.
+
+    `rates` is a sequence, or "low:high:count".
+    """
+    return execute("sweep", case, keys)
+
+
+@lists_keys
+def moduli(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+    """Compute the linear moduli G′ and G″.
+
+    `frequencies` is a sequence, or "low:high:count".
+    """
+    return execute("moduli", case, keys)
+
+
+@lists_keys
+def laos(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+    """Compute the harmonics and Lissajous curves of large-amplitude oscillatory shear.
+
+    It needs `frequency` and `amplitude`.
+    """
+    return execute("laos", case, keys)
+
+
+@lists_keys
+def info(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+    """Print the numbers that follow from a case, and its FENE-P parameters for other codes.
+
+    Each is a column of one row.
+    """
+    return execute("info", case, keys)
+
+
+@lists_keys
+def spectrum(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+    """List the relaxation times at rest, with their eigenfunctions.
+
+    It gives the longest, `modes` of them.
+    """
+    return execute("spectrum", case, keys)
+
+
+@lists_keys
+def compare(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+    """Run several methods on one case, and list error against cost.
+
+    The columns are `method`, `stress_error`, `conformation_error` and `seconds`.
+    """
+    return execute("compare", case, keys)

@@ -1,0 +1,88 @@
+"""The keywords as the native module declares them, and their place in `help()`."""
+
+import inspect
+import textwrap
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+from . import _native
+
+Documented = TypeVar("Documented", bound=Callable[..., object])
+
+
+class Keyword(NamedTuple):
+    name: str
+    section: str
+    annotation: str
+    help: str
+    commands: list[str]
+
+
+_NATIVE = {key["name"]: Keyword(**key) for key in _native.keys()}  # noqa: SIM118
+
+
+def _beside(key: str, name: str, annotation: str, help: str) -> Keyword:
+    """A keyword that only Python has, for the same table and commands as `key`."""
+    return _NATIVE[key]._replace(name=name, annotation=annotation, help=help)
+
+
+KEYWORDS = [
+    *_NATIVE.values(),
+    _beside(
+        "kappa",
+        "finest_feature",
+        "float",
+        "For a function as rate or kappa: a shorter pulse may be missed (default until / 1000)",
+    ),
+    _beside(
+        "tolerance",
+        "variables",
+        "Variables",
+        "Functions by name, each from Q to m(Q) and its gradient: the variables of a closure",
+    ),
+    _beside(
+        "tolerance",
+        "defects",
+        "Variables",
+        "Further moments, in the same form, whose defects that closure reports",
+    ),
+    _beside(
+        "tolerance",
+        "quadrature",
+        "tuple[int, int]",
+        "That closure's rule for a dumbbell (default 64 lengths and 16 rings)",
+    ),
+]
+
+# What an annotation allows beyond the flag.
+_FURTHER_FORMS = {
+    "Rate": "Also a function of time",
+    "Kappa": "Also a function of time",
+    "History": "Also (times, kappas), with a 3 × 3 tensor for each time, or a rate if flow is set",
+    "Stages": "Also a list of dictionaries",
+}
+
+_OF_COMMANDS = """\
+`case` is a case file. The keywords are its keys, and override it. `polymer`, `flow`, `method` and
+`fluid` also take the objects `Polymer`, `Flow`, `Method` and `Fluid`, which keywords override.
+
+Raises `InputError` for bad input, and `ComputationError` if the work cannot go on."""
+
+
+def lists_keys(target: Documented) -> Documented:
+    """Adds its keys to the docstring of a command, or of the class of a table."""
+    name = target.__name__.lower()
+    if isinstance(target, type):
+        general = "None leaves a key unset."
+        keys = [key for key in KEYWORDS if key.section == name]
+    else:
+        general = _OF_COMMANDS
+        keys = [key for key in KEYWORDS if name in key.commands]
+    own = inspect.cleandoc(target.__doc__ or "")
+    target.__doc__ = "\n\n".join([own, general, "\n".join(map(_entry, keys))])
+    return target
+
+
+def _entry(key: Keyword) -> str:
+    text = ". ".join(filter(None, [key.help, _FURTHER_FORMS.get(key.annotation)]))
+    return f"{key.name} : {key.annotation}\n" + textwrap.indent(text, "    ")
