@@ -51,3 +51,8 @@ def test_shell_blocks(script, scratch):
         ["sh", "-ec", script], env=os.environ | {"PATH": path}, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_there_are_examples_to_run():
+    assert blocks(ROOT / "docs" / "python.md", "python")
+    assert any(map(calls_only_entrheo, blocks(ROOT / "docs" / "cases.md", "sh")))

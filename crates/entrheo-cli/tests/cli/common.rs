@@ -47,10 +47,16 @@ pub fn parse(text: &str) -> Columns {
         .lines()
         .filter(|line| !line.starts_with('#'))
         .map(|line| line.split(',').collect::<Vec<_>>());
-    let (names, rows) = (lines.next().unwrap(), lines.collect::<Vec<_>>());
+    let names = lines.next().unwrap();
+    let rows = lines.collect::<Vec<_>>();
     let column =
         |index: usize| rows.iter().map(|row| row[index].parse().unwrap_or(f64::NAN)).collect();
     names.iter().enumerate().map(|(index, name)| (name.to_string(), column(index))).collect()
+}
+
+/// A table of `reference/`, which an independent solver computed.
+pub fn reference(name: &str) -> Columns {
+    parse(&std::fs::read_to_string(repository().join("reference").join(name)).unwrap())
 }
 
 impl Done {
@@ -74,14 +80,18 @@ impl Done {
 
 /// The largest difference in the columns with `prefix`, beyond 4.5 standard errors, over their peak.
 pub fn gap(got: &Columns, want: &Columns, prefix: &str) -> f64 {
-    let (mut most, mut peak) = (0.0_f64, f64::MIN_POSITIVE);
+    let mut most = 0.0_f64;
+    let has_rows =
+        |(name, values): (&String, &Vec<f64>)| name.starts_with(prefix) && !values.is_empty();
+    assert!(want.iter().any(has_rows), "there is nothing to compare in {prefix}");
+    let mut peak = f64::MIN_POSITIVE;
     for (name, values) in want.iter().filter(|column| column.0.starts_with(prefix)) {
         assert_eq!(got[name].len(), values.len());
         for (row, value) in values.iter().enumerate() {
             assert!(got[name][row].is_finite());
             let noise = got.get(&format!("{name}_se")).map_or(0.0, |errors| errors[row]);
-            (most, peak) =
-                (most.max((got[name][row] - value).abs() - 4.5 * noise), peak.max(value.abs()));
+            most = most.max((got[name][row] - value).abs() - 4.5 * noise);
+            peak = peak.max(value.abs());
         }
     }
     most / peak

@@ -32,21 +32,17 @@ fn they_follow_the_older_columns() {
 
 #[test]
 fn errors_have_the_units_of_their_quantities() {
-    for (reduced, si) in [
-        ("sweep --flow shear --rates 2", "sweep --flow shear --rates 100"),
-        ("moduli --frequencies 2", "moduli --frequencies 100"),
-        ("laos --amplitude 1 --frequency 2", "laos --amplitude 1 --frequency 100"),
+    // With λ_H = 20 ms, 100/s is 2/λ_H, so each pair is one computation.
+    for (line, names) in [
+        ("sweep --flow shear --rates", &["eta", "psi1", "tau_xx", "c_xx"][..]),
+        ("moduli --frequencies", &["g_prime", "g_double_prime"]),
+        ("laos --amplitude 1 --frequency", &["g_prime", "g_double_prime"]),
     ] {
-        let reduced = run(&format!("{reduced} --b 50")).table();
-        let si = run(&format!("{si} --b 50 {FLUID}")).table();
-        let names: Vec<&str> = ["eta", "psi1", "tau_xx", "c_xx", "g_prime"]
-            .into_iter()
-            .filter(|name| si.contains_key(*name))
-            .collect();
-        assert!(!names.is_empty());
+        let reduced = run(&format!("{line} 2 --b 50")).table();
+        let si = run(&format!("{line} 100 --b 50 {FLUID}")).table();
         for name in names {
-            let share = |table: &Columns| table[&format!("{name}_error")][0] / table[name][0];
-            assert!((share(&si) / share(&reduced) - 1.0).abs() < 0.2, "{name}");
+            let share = |table: &Columns| table[&format!("{name}_error")][0] / table[*name][0];
+            assert!((share(&si) / share(&reduced) - 1.0).abs() < 1e-6, "{line}: {name}");
         }
     }
 }
@@ -57,9 +53,11 @@ fn the_flow_curve_of_a_real_fluid_is_within_its_errors() {
         --temperature 25C --solvent-viscosity 20mPas --flow shear --rates 0.1,100,1666.17");
     let table = done.table();
     assert!(!done.err.contains("warning"), "{}", done.err);
+    // The codes of fokker-planck and brownian.
     assert_eq!(table["method"], [4.0, 4.0, 5.0]);
+    // nkT = cRT/M, and the longest time is λ_H b/(b + 3).
+    let unit = (0.2 * 8.314462618 * 298.15 / 4000.0) * (0.06 * 10003.0 / 1e4);
     // η₀ = b/(b + 5) exactly. At Wi = 100 a separate Brownian code gives 0.543 ± 0.002.
-    let unit = 0.123948 * 0.060018;
     assert!((table["eta"][0] / unit - 1e4 / 10005.0).abs() < 1e-4);
     assert!((table["eta"][2] / unit - 0.543).abs() < table["eta_error"][2] / unit + 0.002);
     for name in ["eta", "psi1"] {

@@ -29,6 +29,7 @@ fn long_springs_in_fast_extension_reach_the_limit_of_rods() {
                 continue;
             }
             let stress = run(&flags, method).table()["tau_xx"][2];
+            // A spring held where its force balances the drag: f = 2 rate, and τ = b (f − 1).
             assert!((stress / (1e4 * (2.0 * rate - 1.0)) - 1.0).abs() < 0.03, "{stress}");
         }
     }
@@ -45,7 +46,17 @@ fn long_springs_in_fast_shear_start_affinely_and_stay_inside_their_length() {
             );
             let table = run(&flags, method).table();
             let hookean = rate * -(-5.0 / rate).exp_m1();
-            assert!((table["tau_xy"][1] / hookean - 1.0).abs() < 0.15, "{}", table["tau_xy"][1]);
+            // At a strain of 5 the springs are still Hookean. Only sampling and the shells' grid err.
+            let tolerance = if method.starts_with("fene-p") || method.starts_with("maxent") {
+                0.01
+            } else {
+                0.15
+            };
+            assert!(
+                (table["tau_xy"][1] / hookean - 1.0).abs() < tolerance,
+                "{}",
+                table["tau_xy"][1]
+            );
             assert!(table["c_xx"].iter().all(|stretch| (0.0..1e4).contains(stretch)));
         }
     }
@@ -66,7 +77,10 @@ fn high_orders_of_a_long_spring_in_extension_stay_inside_it_or_name_a_remedy() {
     for (order, rate) in [(2, 10.0), (2, 1000.0), (3, 10.0), (3, 1000.0)] {
         let flags = format!("run --b 1e4 --flow uniaxial --rate {rate} --until {}", 15.0 / rate);
         let done = run(&flags, &format!("maxent --order {order}"));
-        assert!(parse(&done.out)["c_xx"].iter().all(|stretch| (0.0..1e4).contains(stretch)));
+        let stretches = &parse(&done.out)["c_xx"];
+        assert!(
+            stretches.len() > 1 && stretches.iter().all(|stretch| (0.0..1e4).contains(stretch))
+        );
         assert!(done.status == 0 || (order > 2 && done.err.contains("try a lower order")));
     }
 }
@@ -118,7 +132,9 @@ fn a_sweep_passes_through_zero() {
         let table = run("sweep --b 50 --flow shear --rates -1,0,1", method).table();
         let eta = &table["eta"];
         assert!((eta[0] / eta[2] - 1.0).abs() < 1e-3, "{eta:?}");
-        assert!((eta[1] - 50.0 / 55.0).abs() < 0.04 && eta[1] > eta[2], "{eta:?}");
+        // The kinetic equation has η₀ = b/(b + 5), and FENE-P b/(b + 3).
+        let exact = if method == "fene-p" { 50.0 / 53.0 } else { 50.0 / 55.0 };
+        assert!((eta[1] - exact).abs() < 0.01 && eta[1] > eta[2], "{eta:?}");
     }
 }
 

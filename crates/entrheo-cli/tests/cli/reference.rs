@@ -21,7 +21,9 @@ pub fn rerun(table: &PathBuf, flags: &str) -> (Done, Columns) {
 pub fn assert_hold(tables: &[PathBuf], flags: &str, limit: f64) {
     for table in tables {
         let (done, want) = rerun(table, flags);
-        for (prefix, allowance) in [("tau_", 1.0), ("c_", 1.0), ("defect_moment", 10.0)] {
+        // Only a closure has a defect, which is a small difference of large terms.
+        let defect = want.contains_key("defect_moment").then_some(("defect_moment", 10.0));
+        for (prefix, allowance) in [("tau_", 1.0), ("c_", 1.0)].into_iter().chain(defect) {
             let error = gap(&done.table(), &want, prefix);
             assert!(
                 error <= allowance * limit,

@@ -1,7 +1,8 @@
 //! Nothing that the user wrote is ignored or reinterpreted in silence.
 
 use crate::common::*;
-use std::f64::consts::TAU;
+use entrheo_frontend::case::{Key, keys};
+use std::f64::consts::{E, TAU};
 
 const FLUID: &str = "--method oldroyd-b --lambda 1 --etaP 1";
 
@@ -12,8 +13,7 @@ fn with_file(text: &str, line: &str) -> Done {
 #[test]
 fn a_switch_that_is_off_chooses_no_method() {
     let line = "run a --b 50 --flow uniaxial --rate 50 --until 0.3 --samples 3";
-    let plain = with_file("", line).table();
-    assert!((plain["tau_xx"][3] / 4946.0 - 1.0).abs() < 0.01);
+    let plain = with_file("", &format!("{line} --method auto")).table();
     for text in [
         "[output]\nmultipliers = false",
         "[output]\ndefect_norm = false",
@@ -81,7 +81,8 @@ fn the_name_of_a_model_sets_the_spring_for_a_history_too() {
     for method in ["oldroyd-b", "rouse", "zimm --h-star 0"] {
         let table =
             with_file("t,dudy\n0,2\n1,2\n", &format!("run --history a --method {method}")).table();
-        assert!((table["tau_xy"][100] - 1.264241).abs() < 1e-6, "{method}");
+        // Maxwell's start-up: τ = rate · (1 − exp(−t)).
+        assert!((table["tau_xy"][100] - 2.0 * (1.0 - 1.0 / E)).abs() < 1e-6, "{method}");
     }
     assert_eq!(with_file("[method]\nname = \"oldroyd-b\"", "spectrum a").status, 0);
 }
@@ -92,4 +93,47 @@ fn one_dimension_has_no_parameters_of_other_codes() {
     assert!(done.status == 0 && !done.out.contains("rheotool") && !done.out.contains("basilisk"));
     // ⟨Q²⟩ = b/(b + 3) at rest.
     assert!(done.out.contains("polymer_viscosity,0.94339"), "{}", done.out);
+}
+
+#[test]
+fn a_stage_at_rest_names_the_strength_that_it_drops() {
+    let run = |strength: &str| {
+        let stages =
+            "[[stage]]\nflow = \"shear\"\nduration = 1\n[[stage]]\nflow = \"rest\"\nduration = 1";
+        with_file(&format!("{stages}\n{strength}"), "run a --method oldroyd-b")
+    };
+    let plain = run("");
+    assert_eq!(plain.err, "");
+    for key in ["rate", "weissenberg"] {
+        let done = run(&format!("{key} = 3"));
+        assert_eq!(done.table(), plain.table());
+        assert_eq!(done.err, format!("note: stage 2 is at rest, so its {key} is not used\n"));
+    }
+}
+
+/// The library has some of these defaults too, and the help must not drift from them.
+#[test]
+fn each_declared_default_is_the_one_in_use() {
+    const CASE: &str = "run --b 50 --flow shear --until 0.05";
+    for (key, flags) in [
+        (keys::METHOD as &Key, ""),
+        (keys::RATE, "--method fene-p"),
+        (keys::SAMPLES, "--method fene-p"),
+        (keys::POINTS, "--method maxent --beads 3 --samples 1"),
+        (keys::ENSEMBLE, "--method brownian --samples 1"),
+        (keys::TRAJECTORIES, "--method brownian --samples 1"),
+    ] {
+        let run = |setting: &str| with_file("", &format!("{CASE} {flags} {setting}")).table();
+        assert_eq!(run(&format!("--{} {}", key.flag(), key.default.unwrap())), run(""), "{key}");
+    }
+}
+
+#[test]
+fn the_choice_of_auto_is_printed_as_flags_that_repeat_it() {
+    let line = "run --b 50 --flow uniaxial --rate 2 --until 3";
+    let auto = with_file("", line);
+    let chosen = auto.err.strip_prefix("auto: chose ").and_then(|rest| rest.split(',').next());
+    let chosen = chosen.filter(|chosen| chosen.contains(" --")).expect(&auto.err);
+    let alone = with_file("", &format!("{line} --method {chosen}"));
+    assert!(gap(&alone.table(), &auto.table(), "tau_") < 1e-4);
 }

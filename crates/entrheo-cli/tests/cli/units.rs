@@ -22,6 +22,10 @@ fn rheotools_check_value_comes_out_in_both_conventions() {
         info(rheotool, "basilisk_mup"),
         info(rheotool, "basilisk_L2")
     );
+    // rheoTool's FENE-P has τ = f A − a I with f = L²/(L² − tr A), and a its value at rest. Steady
+    // shear gives f³ − f² = a (3 f² + 2 Wi²)/L², τ_xy = a Wi/f and Ψ₁ = 2a/f².
+    let a = 100.0 / 97.0;
+    let f = (0..200).fold(1.0_f64, |f, _| (f * f + a * (3.0 * f * f + 200.0) / 100.0).cbrt());
     for fluid in [rheotool, &basilisk] {
         let curve = entrheo(
             &repository(),
@@ -29,7 +33,7 @@ fn rheotools_check_value_comes_out_in_both_conventions() {
         )
         .table();
         assert!(
-            close(curve["tau_xy"][0], 5.978616) && close(curve["psi1"][0], 0.6934307),
+            close(curve["tau_xy"][0], 10.0 * a / f) && close(curve["psi1"][0], 2.0 * a / (f * f)),
             "{curve:?}"
         );
     }
