@@ -31,19 +31,36 @@ def process_time(flags: str, threads: int = 1) -> float:
     return best_time(lambda: subprocess.run(words, check=True, stdout=quiet, stderr=quiet))
 
 
+def once(flags: str, threads: int = 1) -> tuple[float, float]:
+    """The seconds of one run, and its resident peak in MB as last seen in /proc."""
+    peak = 0.0
+    quiet = subprocess.DEVNULL
+    start = time.perf_counter()
+    with subprocess.Popen(command(flags, threads), stdout=quiet, stderr=quiet) as process:
+        while process.poll() is None:
+            peak = max(peak, resident_peak(process.pid))
+            time.sleep(0.001)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return time.perf_counter() - start, peak
+
+
+def resident_peak(process: int) -> float:
+    """In MB; zero once the process has ended."""
+    lines = Path(f"/proc/{process}/status").read_text().splitlines()
+    return max((int(line.split()[1]) / 1024 for line in lines if "VmHWM" in line), default=0.0)
+
+
 def peak_memory(flags: str) -> float:
     """The resident peak in MB, read from /proc while the process waits for its output to be taken.
 
     The usage that a parent gets on exit would include the memory of this Python process.
     """
-    peak = 0.0
     words = command(f"{flags} --samples 2000")
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None
         process.stdout.read(1)
-        for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
-            if line.startswith("VmHWM"):
-                peak = int(line.split()[1]) / 1024
+        peak = resident_peak(process.pid)
         process.stdout.read()
     return peak
 

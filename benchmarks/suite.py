@@ -3,9 +3,11 @@
 import sys
 from collections.abc import Callable
 from functools import cache, partial
+from statistics import median
 
 from baselines import in_units_of_b, lammps_rate, scipy_seconds
-from measure import example, first_value, large_memory, peak_memory, process_time
+from default_cases import CHAIN_SWEEP, RUNS, SHEAR_SWEEP
+from measure import example, first_value, large_memory, once, peak_memory, process_time
 
 SHEAR = "run --spring fene --b 50 --flow shear --rate 10 --until 10"
 BROWNIAN = "run --spring fene --b 50 --flow shear --method brownian --dt 0.01"
@@ -56,6 +58,21 @@ def gaussian_chain(beads: int) -> str:
     return f"{seconds / scipy_seconds():.0f} B  ({seconds:.3g} s{memory})"
 
 
+def default_runs() -> str:
+    runs = {name: once(flags) for name, flags in RUNS.items()}
+    baseline = scipy_seconds()
+    slowest = max(runs, key=lambda name: runs[name][0])
+    middle = median(seconds for seconds, _ in runs.values()) / baseline
+    memory = max(memory for _, memory in runs.values())
+    worst = f"{runs[slowest][0] / baseline:.0f} B ({slowest})"
+    return f"median {middle:.0f} B, slowest {worst}, {memory:.0f} MB"
+
+
+def default_command(flags: str) -> str:
+    seconds, memory = once(flags)
+    return f"{seconds / scipy_seconds():.0f} B  ({seconds:.3g} s, {memory:.0f} MB)"
+
+
 def library_curve() -> str:
     ratio, seconds = in_units_of_b(lambda: float(example("curve_benchmark", "fene-p")))
     return f"B/{1 / ratio:.0f}  ({seconds * 1e6:.0f} µs)"
@@ -76,6 +93,9 @@ def cells(model: str) -> str:
 
 BENCHMARKS: dict[str, Callable[[], str]] = {
     "baseline B": lambda: f"{scipy_seconds() * 1e3:.2f} ms",
+    "default runs": default_runs,
+    "default sweep, 16 shear rates": lambda: default_command(SHEAR_SWEEP),
+    "default sweep, 8 rates of a chain": lambda: default_command(CHAIN_SWEEP),
     "FENE-P curve, library call": library_curve,
     "order-3 curve": lambda: curve("order-3", "maxent --order 3"),
     "shell curve": lambda: curve("shells", "shells"),

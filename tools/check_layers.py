@@ -11,6 +11,7 @@ CRATES = Path(__file__).resolve().parent.parent / "crates"
 LAYERS = {
     "entrheo": "numerics cluster report model run canonical dumbbell methods select experiments"
     " cells",
+    "entrheo-frontend": "base units read write plot case commands",
 }
 # The folders whose children may not use each other.
 SEPARATE = {"methods"}

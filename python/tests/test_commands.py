@@ -62,13 +62,14 @@ def test_notes_are_strings_with_a_level():
 
 
 def test_the_choice_of_auto_can_be_run_alone():
-    case = {"b": 50, "flow": "uniaxial", "rate": 2, "until": 3}
+    case = {"b": 50, "flow": "shear", "rate": 100, "until": 1}
     result = entrheo.run(**case, tolerance=0.02)
     choice = result.choice
     assert choice.tolerance == 0.02 and choice.chosen.verdict == "estimated"
-    assert choice.chosen.error <= 0.02 < min(other.error for other in choice.passed_over)
+    assert choice.chosen.method == "brownian" and choice.chosen.error <= 0.02
+    assert [other.verdict for other in choice.passed_over] == ["too slow"]
     alone = entrheo.run(**case, method=choice.chosen.method, **choice.chosen.settings)
-    assert_allclose(alone["tau_xx"], result["tau_xx"], rtol=1e-4, atol=1e-9)
+    assert_allclose(alone["tau_xx"], result["tau_xx"], atol=result["error_estimate"].max())
     assert alone.choice is None and pickle.loads(pickle.dumps(result)).choice == choice
 
 

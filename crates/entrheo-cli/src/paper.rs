@@ -21,6 +21,6 @@ pub fn command() -> Command {
 pub fn execute(matches: &ArgMatches) -> Outcome<()> {
     arguments::case(matches)?;
     let folder = matches.get_one::<PathBuf>("folder").cloned().unwrap_or_default();
-    let report = paper::reproduce(&folder, &progress::monitor())?;
+    let report = paper::reproduce(&folder, &progress::monitor(Default::default()))?;
     terminal::print(|out| out.write_all(report.as_bytes()))
 }

@@ -4,7 +4,7 @@ use crate::{Role, arguments, progress, terminal};
 use clap::ArgMatches;
 use entrheo_frontend::base::Outcome;
 use entrheo_frontend::case::keys::OUT;
-use entrheo_frontend::commands::{Command, Report};
+use entrheo_frontend::commands::{Command, Forecast, Report};
 use entrheo_frontend::write::csv;
 
 pub fn command(command: &Command) -> clap::Command {
@@ -25,7 +25,8 @@ pub fn command(command: &Command) -> clap::Command {
 
 pub fn execute(command: &'static Command, matches: &ArgMatches, role: Role) -> Outcome<()> {
     let case = arguments::case(matches)?;
-    let monitor = progress::monitor();
+    let monitor =
+        progress::monitor(if role.writes { Forecast::new(&case) } else { Forecast::default() });
     if role.writes {
         command.check_targets(&case)?;
     }

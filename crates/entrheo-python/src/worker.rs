@@ -1,12 +1,14 @@
 //! Work without the GIL, which Ctrl-C or an exception in a callback can stop.
 
 use crate::errors::{ComputationError, exception};
-use entrheo::Monitor;
+use entrheo::{Monitor, Note};
 use entrheo_frontend::case::{Case, keys::THREADS};
+use entrheo_frontend::commands::Forecast;
 use pyo3::prelude::*;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// As much as a main thread has, since callbacks run here.
@@ -26,12 +28,6 @@ impl Stop {
     }
 }
 
-impl Monitor for Stop {
-    fn proceed(&self, _: f64) -> bool {
-        !self.is_raised()
-    }
-}
-
 /// Each call has its own pool: a global one could not change its size, nor survive a fork.
 pub fn pool(threads: Option<usize>) -> PyResult<rayon::ThreadPool> {
     rayon::ThreadPoolBuilder::new()
@@ -43,6 +39,11 @@ pub fn pool(threads: Option<usize>) -> PyResult<rayon::ThreadPool> {
         })
 }
 
+fn say(py: Python<'_>, note: &Note) -> PyResult<()> {
+    let stream = py.import("sys")?.getattr("stderr")?;
+    stream.call_method1("write", (format!("entrheo: {note}\n"),)).map(drop)
+}
+
 /// Runs `work` on the case's threads, while this thread polls signals, as no other can.
 pub fn run<T: Send>(
     py: Python<'_>,
@@ -51,7 +52,16 @@ pub fn run<T: Send>(
     work: impl FnOnce(&Arc<dyn Monitor>) -> T + Send,
 ) -> PyResult<T> {
     let pool = pool(case.get(THREADS).map_err(exception)?)?;
-    let monitor: Arc<dyn Monitor> = stop.clone();
+    let progress = Arc::new(AtomicU64::new(0));
+    let monitor: Arc<dyn Monitor> = {
+        let (progress, stop) = (progress.clone(), stop.clone());
+        Arc::new(move |done: f64| {
+            progress.store(done.to_bits(), Relaxed);
+            !stop.is_raised()
+        })
+    };
+    let mut forecast = Forecast::new(case);
+    let start = Instant::now();
     let mut outcome = None;
     py.detach(|| {
         let (running, ended) = mpsc::channel::<()>();
@@ -61,7 +71,14 @@ pub fn run<T: Send>(
                 drop(running);
             });
             while ended.recv_timeout(SIGNAL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                if let Err(signal) = Python::attach(|py| py.check_signals()) {
+                let done = f64::from_bits(progress.load(Relaxed));
+                let note = forecast.update(start.elapsed().as_secs_f64(), done);
+                let poll = |py: Python<'_>| {
+                    // A closed or missing stream must not end the run.
+                    note.inspect(|note| _ = say(py, note));
+                    py.check_signals()
+                };
+                if let Err(signal) = Python::attach(poll) {
                     stop.raise(signal);
                 }
             }

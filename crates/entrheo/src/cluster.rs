@@ -29,6 +29,12 @@ pub fn join(ranks: Box<dyn Ranks>) {
     IDLE.set(Some(ranks).filter(|ranks| ranks.size() > 1));
 }
 
+/// The rank and the number of ranks that [`map`] would share work between now.
+pub(crate) fn place() -> (usize, usize) {
+    let team = Team::claim();
+    (team.0.as_ref().map_or(0, |ranks| ranks.rank()), team.size())
+}
+
 /// `work` for each index below `count`, in order, shared between ranks and their threads.
 // It serves entrheo's own front end, and is not part of the supported interface.
 #[doc(hidden)]

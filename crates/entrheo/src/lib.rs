@@ -55,6 +55,7 @@ pub use report::note::{Level, Note};
 pub use report::solution::Solution;
 pub use report::statistics::Statistics;
 pub use report::table::Table;
-pub use run::problem::{Monitor, Output, Problem};
+pub use run::problem::{Output, Problem};
+pub use run::progress::Monitor;
 pub use select::auto::Auto;
 pub use select::method::Method;

@@ -81,10 +81,10 @@ fn shells_on_turbulent_like_histories() {
 }
 
 #[test]
-fn auto_meets_its_tolerance_mostly_with_closures() {
+fn auto_meets_its_tolerance_mostly_without_noise() {
     let tables = tables(&["kinetic_1d", "kinetic_3d"]);
     for tolerance in [0.1, 0.03, 0.01] {
-        let mut closures = 0;
+        let mut smooth = 0;
         for table in &tables {
             let (done, want) = rerun(table, &format!("--tolerance {tolerance}"));
             assert!(
@@ -93,13 +93,9 @@ fn auto_meets_its_tolerance_mostly_with_closures() {
                 table.display(),
                 done.err
             );
-            closures += usize::from(
-                ["gaussian", "maxent", "shells"]
-                    .iter()
-                    .any(|name| done.err.contains(&format!("chose {name}"))),
-            );
+            smooth += usize::from(!done.err.contains("chose brownian"));
         }
-        assert!(2 * closures > tables.len());
+        assert!(2 * smooth > tables.len(), "{smooth} at {tolerance}");
     }
 }
 

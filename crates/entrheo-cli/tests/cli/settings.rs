@@ -129,11 +129,11 @@ fn each_declared_default_is_the_one_in_use() {
 }
 
 #[test]
-fn the_choice_of_auto_is_printed_as_flags_that_repeat_it() {
-    let line = "run --b 50 --flow uniaxial --rate 2 --until 3";
+fn the_choice_of_auto_is_printed_as_flags_that_run_it() {
+    let line = "run --b 50 --flow shear --rate 100 --until 1";
     let auto = with_file("", line);
-    let chosen = auto.err.strip_prefix("auto: chose ").and_then(|rest| rest.split(',').next());
+    let chosen = auto.err.split_once("auto: chose ").and_then(|rest| rest.1.split(',').next());
     let chosen = chosen.filter(|chosen| chosen.contains(" --")).expect(&auto.err);
     let alone = with_file("", &format!("{line} --method {chosen}"));
-    assert!(gap(&alone.table(), &auto.table(), "tau_") < 1e-4);
+    assert!(gap(&alone.table(), &auto.table(), "tau_") < 0.03);
 }

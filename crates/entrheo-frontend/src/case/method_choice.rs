@@ -3,7 +3,7 @@
 use super::entries::{Case, missing};
 use super::key::{Key, Section};
 use super::keys::{
-    CONVENTION, DEFECT_NORM, DT, INTEGRATOR, KEYS, METHOD, MULTIPLIERS, POINTS, SEED,
+    BEADS, CONVENTION, DEFECT_NORM, DT, INTEGRATOR, KEYS, METHOD, MULTIPLIERS, POINTS, SEED,
 };
 use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe};
 use crate::base::{Failure, Outcome};
@@ -31,6 +31,15 @@ impl Case {
 
     pub(super) fn is_mean_field(&self) -> Outcome<bool> {
         Ok(self.recipe()?.is_mean_field)
+    }
+
+    /// Whether the default method is to solve it.
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.general.is_none() && self.recipe().is_ok_and(|recipe| recipe.name == RECIPES[0].name)
+    }
+
+    pub(crate) fn is_dumbbell(&self) -> bool {
+        self.value(BEADS).is_ok_and(|beads| beads == 2)
     }
 
     /// The case with this closure as its method.

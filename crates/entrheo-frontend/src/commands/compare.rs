@@ -9,6 +9,7 @@ use crate::plot::{Panel, Style, band, column_label, peak, time_label};
 use crate::units::UnitSystem;
 use entrheo::{ErrorKind, Monitor, Note, Spring, Table};
 use std::io::{self, Write};
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -30,6 +31,8 @@ const SAMPLED: &str = "brownian:1e5";
 /// A quicker run is timed so many times, and its shortest time counts.
 const QUICK_SECONDS: f64 = 0.1;
 const TIMINGS: usize = 3;
+/// The seconds that a method gets which the user did not name.
+const LIMIT_SECONDS: f64 = 5.0;
 /// A smaller peak is rounding, as at rest.
 const LEAST_PEAK: f64 = 1e-12;
 
@@ -55,12 +58,14 @@ pub fn relative_error(table: &Table, truth: &Table, prefix: &str) -> f64 {
     gaps.fold(0.0, f64::max) / peaks.fold(LEAST_PEAK, f64::max)
 }
 
+/// Nothing, if it takes more than `limit` seconds.
 fn timed(
     case: &Case,
     source: &str,
     written: &str,
     monitor: &Arc<dyn Monitor>,
-) -> Outcome<TimedRun> {
+    limit: f64,
+) -> Outcome<Option<TimedRun>> {
     let case = case.with_method(source, written)?;
     let job = case.job()?;
     let polymer = job.problem.polymer();
@@ -69,25 +74,40 @@ fn timed(
     let mut run = TimedRun { name: name.into(), table: Table::default(), seconds: f64::INFINITY };
     for _ in 0..TIMINGS {
         let start = Instant::now();
-        let solution = run_job(&case, &job, monitor)?;
+        let outer = Arc::clone(monitor);
+        let is_late = move || start.elapsed().as_secs_f64() > limit;
+        let hurried: Arc<dyn Monitor> = Arc::new(move |done| outer.proceed(done) && !is_late());
+        let solution = match run_job(&case, &job, &hurried) {
+            Err(_) if is_late() && monitor.proceed(1.0) => return Ok(None),
+            outcome => outcome?,
+        };
         run.seconds = run.seconds.min(start.elapsed().as_secs_f64());
         run.table = solution.table;
         if run.seconds > QUICK_SECONDS {
             break;
         }
     }
-    Ok(run)
+    Ok(Some(run))
 }
 
 fn reference(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<TimedRun> {
-    let run = |written: &str| timed(case, "--reference", written, monitor);
-    if let Some(written) = case.get(REFERENCE)? {
-        return run(&written);
+    let named = case.get(REFERENCE)?;
+    if named.is_none() {
+        match timed(case, "--reference", KINETIC, &part(monitor, 0.0..0.5), LIMIT_SECONDS) {
+            Ok(Some(run)) => return Ok(run),
+            Err(failure) if failure.kind == ErrorKind::Interrupted => return Err(failure),
+            _ => {}
+        }
     }
-    match run(KINETIC) {
-        Err(failure) if failure.kind != ErrorKind::Interrupted => run(SAMPLED),
-        outcome => outcome,
-    }
+    let written = named.as_deref().unwrap_or(SAMPLED);
+    let run = timed(case, "--reference", written, &part(monitor, 0.5..1.0), f64::INFINITY)?;
+    Ok(run.expect("a run without a limit is never late"))
+}
+
+/// The monitor for work that is this `span` of the whole.
+fn part(monitor: &Arc<dyn Monitor>, span: Range<f64>) -> Arc<dyn Monitor> {
+    let whole = Arc::clone(monitor);
+    Arc::new(move |done: f64| whole.proceed(span.start + done * (span.end - span.start)))
 }
 
 impl Comparison {
@@ -105,16 +125,21 @@ impl Comparison {
         for written in case.get(METHODS)?.unwrap_or_default() {
             case.with_method("--methods", &written)?.job()?;
         }
-        let reference = reference(case, monitor)?;
+        let methods = case.value(METHODS)?;
+        let limit = if case.has(METHODS) { f64::INFINITY } else { LIMIT_SECONDS };
+        let share = |index: usize| 0.5 + 0.5 * index as f64 / methods.len() as f64;
+        let reference = reference(case, &part(monitor, 0.0..0.5))?;
         notes.push(Note::info(format!(
             "errors are against {}, as shares of its peak",
             reference.name
         )));
         let mut runs = Vec::new();
         let mut failure = None;
-        for written in case.value(METHODS)? {
-            match timed(case, "--methods", &written, monitor) {
-                Ok(run) => runs.push(run),
+        for (index, written) in methods.iter().enumerate() {
+            let monitor = part(monitor, share(index)..share(index + 1));
+            match timed(case, "--methods", written, &monitor, limit) {
+                Ok(Some(run)) => runs.push(run),
+                Ok(None) => notes.push(Note::remark(format!("{written} is left out, as it takes over {limit} s; name it in --methods to wait for it"))),
                 // Of the default methods, those that do not apply to the polymer are left out.
                 Err(refusal) if refusal.kind == ErrorKind::Invalid && !case.has(METHODS) => {}
                 Err(stop) if stop.kind == ErrorKind::Failed => {
@@ -122,6 +147,11 @@ impl Comparison {
                     failure.get_or_insert(Failure::failed(format!(
                         "{written} did not finish; drop it from --methods"
                     )));
+                }
+                Err(mut stop) if stop.kind == ErrorKind::Interrupted && !runs.is_empty() => {
+                    stop.partial = None;
+                    failure = Some(stop);
+                    break;
                 }
                 Err(other) => return Err(other),
             }

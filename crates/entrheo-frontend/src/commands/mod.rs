@@ -4,6 +4,7 @@ mod columns;
 mod command;
 mod compare;
 mod ensemble;
+mod forecast;
 mod info;
 mod laos;
 mod moduli;
@@ -19,6 +20,7 @@ mod tracks;
 
 pub use command::Command;
 pub use compare::Comparison;
+pub use forecast::Forecast;
 pub use report::{Content, Report};
 
 /// All but `paper`, which takes no case.

@@ -22,6 +22,9 @@ pub const COMMAND: Command = Command {
     work: Work::Solve(sweep, sweep_panels),
 };
 
+/// A limit with a larger relative error than this is given with it.
+const ROUGH: f64 = 0.03;
+
 fn sweep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
     let unsteady: [&Key; 2] = [HISTORY, STAGES];
     if let Some(key) = unsteady.into_iter().find(|key| case.has(key)) {
@@ -54,6 +57,9 @@ fn zero_rate_note(limits: &Table) -> Option<Note> {
         let error = first(&format!("{name}_error")).filter(|error| !error.is_nan())?;
         Some(match value.abs() < error {
             true => format!("{name} = 0 ± {}", number(value.abs() + error, 1)),
+            false if error > ROUGH * value.abs() => {
+                format!("{name} = {} ± {}", number(value, 3), number(error, 1))
+            }
             false => format!("{name} = {}", number(value, 6)),
         })
     };

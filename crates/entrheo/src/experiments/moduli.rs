@@ -13,7 +13,7 @@ use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
 use crate::select::experiment::Experiment;
-use crate::select::measurement::{Measurement, remarks};
+use crate::select::measurement::{Measurement, finished, remarks};
 use crate::select::method::Method;
 use crate::select::route;
 use crate::select::smooth::closed;
@@ -114,6 +114,10 @@ impl Rheometer {
         if matches!(self.method, Method::Shells(_)) {
             notes.push(Note::remark("near rest the shell closure is the kinetic equation, so these are its moduli for any number of shells"));
         }
-        Ok(Solution { table, fields: vec![], ..found.run }.with_notes(notes))
+        let table = table.rows_where(|row| !found.values[2 * row].is_nan());
+        finished(
+            Solution { table, fields: vec![], ..found.run }.with_notes(notes),
+            found.is_interrupted,
+        )
     }
 }

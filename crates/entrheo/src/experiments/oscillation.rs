@@ -11,7 +11,7 @@ use crate::run::goal::{Goal, Priority};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 use crate::select::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
-use crate::select::measurement::{Measurement, remarks};
+use crate::select::measurement::{Measurement, finished, remarks};
 use crate::select::method::Method;
 use crate::select::route::{self, Limits};
 use crate::select::sampled::BUDGET;
@@ -22,7 +22,7 @@ const HARMONICS: [u32; 5] = [1, 3, 5, 7, 9];
 /// The quantities are G′ and G″ of each harmonic, then stress, conformation and R_g² at each phase.
 const MODULI: usize = 2 * HARMONICS.len();
 const PER_PHASE: usize = 13;
-const LIMITS: Limits = Limits { aim: 0.1, patience: 3.0, budget: BUDGET / 3.0 };
+const LIMITS: Limits = Limits { aim: 0.1, least_grid_work: 3.0, budget: BUDGET / 3.0 };
 /// The most cycles for the transient, and for the window of a sampled run.
 const MAX_CYCLES: f64 = 2000.0;
 const MAX_AVERAGED: f64 = 32.0;
@@ -243,6 +243,7 @@ impl Protocol for Run<'_> {
                 scale: if is_first { values[index].abs() } else { size(harmonic) },
                 floor,
                 peers: 2 * harmonic..2 * harmonic + 2,
+                ..Goal::UNCHECKED
             }
         };
         let unchecked =
@@ -269,7 +270,7 @@ impl Rheometer {
     pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
         self.require_shear()?;
         let oscillation = Oscillation {
-            rheometer: self,
+            rheometer: &self.for_task(self.progress.as_task()),
             amplitude: positive("amplitude", amplitude)?,
             frequency: positive("frequency", frequency)?,
         };
@@ -310,6 +311,6 @@ impl Rheometer {
             found.unresolved(tolerance).map(|index| &*[&storage, &loss][index % 2].name);
         let notes = remarks(&self.method, tolerance, unresolved, &table["method"]);
         let fields = vec![("cycle".into(), oscillation.cycle(&found))];
-        Ok(Solution { table, fields, ..found.run }.with_notes(notes))
+        finished(Solution { table, fields, ..found.run }.with_notes(notes), found.is_interrupted)
     }
 }

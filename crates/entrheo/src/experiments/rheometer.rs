@@ -5,7 +5,8 @@ use crate::model::flow::Flow;
 use crate::model::polymer::Polymer;
 use crate::numerics::tensor::Tensor;
 use crate::report::error::{Error, Result};
-use crate::run::problem::{Monitor, Problem};
+use crate::run::problem::Problem;
+use crate::run::progress::{Monitor, Progress};
 use crate::select::method::Method;
 use crate::select::route;
 use std::{fmt, sync::Arc};
@@ -34,7 +35,7 @@ pub struct Rheometer {
     pub(super) method: Method,
     /// The longest relaxation time, roughly.
     pub(super) longest: f64,
-    monitor: Option<Arc<dyn Monitor>>,
+    pub(super) progress: Progress,
 }
 
 pub(super) fn longest_time(polymer: &Polymer) -> Result<f64> {
@@ -60,12 +61,17 @@ impl Rheometer {
     /// With [`Auto`](crate::Auto), each quantity is brought within the tolerance of its own size.
     pub fn new(polymer: Polymer, method: impl Into<Method>) -> Result<Self> {
         let longest = longest_time(&polymer)?;
-        Ok(Self { polymer, method: method.into(), longest, monitor: None })
+        Ok(Self { polymer, method: method.into(), longest, progress: Progress::default() })
     }
 
     /// Reports progress to `monitor`.
     pub fn with_monitor(self, monitor: Arc<dyn Monitor>) -> Self {
-        Self { monitor: Some(monitor), ..self }
+        Self { progress: Progress::to(monitor), ..self }
+    }
+
+    /// The same for one experiment, which is a task.
+    pub(super) fn for_task(&self, progress: Progress) -> Self {
+        Self { progress, ..self.clone() }
     }
 
     /// A run with rows at zero and at these ascending `times`.
@@ -77,7 +83,8 @@ impl Rheometer {
         let times: Vec<f64> = [0.0].into_iter().chain(times).collect();
         let mut problem = Problem::new(self.polymer.clone(), flow, times[times.len() - 1])?;
         problem.times = times;
-        Ok(self.monitor.iter().cloned().fold(problem, Problem::with_monitor))
+        problem.progress = self.progress.clone();
+        Ok(problem)
     }
 
     /// Whether the results have standard errors too.

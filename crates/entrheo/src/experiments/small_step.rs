@@ -9,7 +9,7 @@ use crate::methods::gaussian::{Averaging, Gaussian, relaxation_modes};
 use crate::model::flow::Flow;
 use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::fourier::moduli_matrix;
-use crate::report::error::Result;
+use crate::report::error::{ErrorKind, Result};
 use crate::report::solution::Solution;
 use crate::run::goal::{Goal, Priority};
 use crate::run::problem::Problem;
@@ -85,13 +85,30 @@ impl SmallStep<'_> {
         let is_fast = |frequency: &f64| *frequency >= FAST;
         let (fast, slow): (Vec<f64>, Vec<f64>) =
             self.frequencies.iter().copied().partition(is_fast);
-        let mut bands = Vec::new();
-        for frequencies in [&slow, &fast] {
-            let band = SmallStep { frequencies, ..*self };
-            bands.push(if frequencies.is_empty() {
-                Measurement::default()
-            } else {
-                band.by_one_run(method)?
+        let tasks =
+            self.rheometer.progress.tasks(&[&slow, &fast].map(|band| f64::from(!band.is_empty())));
+        let mut bands: Vec<Measurement> = Vec::new();
+        for (frequencies, task) in [&slow, &fast].into_iter().zip(tasks) {
+            let band = SmallStep { frequencies, rheometer: &self.rheometer.for_task(task) };
+            let found = (!frequencies.is_empty()).then(|| band.by_one_run(method));
+            bands.push(match found.unwrap_or(Ok(Measurement::default())) {
+                // The first band's rows are kept.
+                Err(error)
+                    if error.kind() == ErrorKind::Interrupted
+                        && bands.iter().any(|band| !band.values.is_empty()) =>
+                {
+                    let missing = vec![f64::NAN; 2 * frequencies.len()];
+                    let (values, errors, standard_errors) =
+                        (missing.clone(), missing.clone(), missing);
+                    Measurement {
+                        values,
+                        errors,
+                        standard_errors,
+                        is_interrupted: true,
+                        ..Measurement::default()
+                    }
+                }
+                outcome => outcome?,
             });
         }
         let merged = |part: fn(&Measurement) -> &Vec<f64>| -> Vec<f64> {
@@ -110,6 +127,7 @@ impl SmallStep<'_> {
             errors: merged(|band| &band.errors),
             standard_errors: merged(|band| &band.standard_errors),
             method: bands[0].method.max(bands[1].method),
+            is_interrupted: bands.iter().any(|band| band.is_interrupted),
             run: Solution::default()
                 .with_notes(bands.into_iter().flat_map(|band| band.run.remarks)),
         })
@@ -117,7 +135,7 @@ impl SmallStep<'_> {
 
     /// With what no sample shows added to the errors.
     fn by_one_run(&self, method: &Method) -> Result<Measurement> {
-        let limits = Limits { aim: 0.1, patience: 0.0, budget: BUDGET / 2.0 };
+        let limits = Limits { aim: 0.1, least_grid_work: 0.0, budget: BUDGET / 2.0 };
         let mut found = route::measure(self, method, limits, || self.kinetic(&Auto::new().into()))?;
         if let Some(ensemble) = found.run.statistics.ensemble
             && !self.polymer().is_hookean()

@@ -16,12 +16,22 @@ use crate::run::goal::{Goal, Priority};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 use crate::select::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
+use crate::select::route;
 
 /// Implicit steps grow without limit near a steady state, so so long a run is a direct solve.
 const FOREVER: f64 = 1e6;
 /// The rows of a sampled run in the second half of its transient, and in the window after it.
 const EARLY_ROWS: usize = 32;
 const WINDOW_ROWS: usize = 192;
+/// The springs' forces fluctuate within this time, so rows further apart would lose samples.
+const LONGEST_SPACING: f64 = 0.25;
+const MAX_WINDOW_ROWS: usize = 20_000;
+/// From this rate of stretching on, in longest times, molecules are taut and hardly fluctuate, so a
+/// short window serves.
+const TAUT: f64 = 1.0;
+const TAUT_WINDOW_ROWS: usize = 32;
+/// A coil settles in this many longest times.
+const SETTLING: f64 = 6.0;
 /// Ψ₂ is negligible below this share of Ψ₁.
 const NEGLIGIBLE_PSI2: f64 = 1e-3;
 
@@ -78,18 +88,33 @@ impl Steady<'_> {
         tensor::largest(&self.kappa) * self.rheometer.longest
     }
 
+    /// The largest rate of a potential flow, times the longest time; zero for any other flow.
+    fn stretching(&self) -> f64 {
+        let is_potential = self.kappa == tensor::transposed(&self.kappa);
+        if is_potential {
+            eigen(Sym::of(&self.kappa)).values[0] * self.rheometer.longest
+        } else {
+            0.0
+        }
+    }
+
     /// A first guess at the time that start-up takes.
     fn transient(&self) -> f64 {
         let Rheometer { polymer, longest, .. } = self.rheometer;
         let extensibility = polymer.b() * (polymer.beads() - 1) as f64;
         // Molecules tumble faster than they relax once the flow can stretch them fully.
         let tumbling = 8.0 * (self.weissenberg() / extensibility.sqrt()).powf(-2.0 / 3.0);
-        let is_potential = self.kappa == tensor::transposed(&self.kappa);
-        let stretching =
-            if is_potential { eigen(Sym::of(&self.kappa)).values[0] * longest } else { 0.0 };
+        let stretching = self.stretching();
         // Above the coil–stretch transition the length grows exponentially; below it, it lingers.
-        let unravelling = (extensibility.ln() + 16.0) / (2.0 * stretching - 1.0).abs();
-        longest * if stretching > 0.5 { unravelling.min(24.0) } else { tumbling.min(6.0) }
+        // A chain takes about twice the strain, to undo its folds.
+        let folding = if polymer.beads() > 2 { 2.0 } else { 1.0 };
+        let unravelling = folding * (extensibility.ln() + 16.0) / (2.0 * stretching - 1.0).abs();
+        longest
+            * if stretching > 0.5 {
+                unravelling.min(24.0 * folding)
+            } else {
+                tumbling.min(SETTLING)
+            }
     }
 
     /// The standard of each of the `values`.
@@ -106,7 +131,7 @@ impl Steady<'_> {
                 negligible,
                 scale,
                 floor: share * scale + rounding * unit,
-                peers: 0..0,
+                ..Goal::UNCHECKED
             }
         };
         let of_function = |(function, value): (&MaterialFunction, &f64)| {
@@ -138,9 +163,17 @@ impl Experiment for Steady<'_> {
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
         let times: Vec<f64> = if effort.is_sampled {
-            // From half the transient to four times it.
+            // From half the transient on.
             let spacing = effort.settling * self.transient() / (2 * EARLY_ROWS) as f64;
-            (1..=EARLY_ROWS + WINDOW_ROWS).map(|row| (EARLY_ROWS + row) as f64 * spacing).collect()
+            let is_taut = self.stretching() > TAUT;
+            let window = spacing * if is_taut { TAUT_WINDOW_ROWS } else { WINDOW_ROWS } as f64;
+            let rows = match is_taut {
+                true => TAUT_WINDOW_ROWS,
+                false => ((window / LONGEST_SPACING) as usize).clamp(WINDOW_ROWS, MAX_WINDOW_ROWS),
+            };
+            let early = (1..=EARLY_ROWS).map(|row| (EARLY_ROWS + row) as f64 * spacing);
+            let start = (2 * EARLY_ROWS) as f64 * spacing;
+            early.chain((1..=rows).map(|row| start + window * row as f64 / rows as f64)).collect()
         } else {
             // A stretched dumbbell takes b/2 to diffuse around its circle.
             let polymer = self.polymer();
@@ -150,6 +183,16 @@ impl Experiment for Steady<'_> {
         };
         let problem = self.rheometer.problem(Flow::new(self.kappa, 1.0), times)?;
         Ok(Box::new(Run { steady: self, problem, is_sampled: effort.is_sampled }))
+    }
+
+    /// Only in shear, where the twin settles as fast as the polymer does.
+    fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
+        let is_shear = self.kappa == Flow::shear(self.kappa[0][1]).kappa(0.0);
+        if is_shear && self.transient() >= SETTLING * self.rheometer.longest {
+            route::hookean_values(self)
+        } else {
+            Ok(None)
+        }
     }
 }
 
@@ -199,6 +242,10 @@ impl Protocol for Run<'_> {
 
     fn by_second_formula(&self, bins: &[State]) -> Option<Vec<f64>> {
         self.takes_giesekus().then(|| self.quantities(&bins[1], false))
+    }
+
+    fn steady_bin(&self) -> Option<usize> {
+        Some(1)
     }
 
     fn has_step_error(&self) -> bool {

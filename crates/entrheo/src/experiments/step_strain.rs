@@ -16,12 +16,12 @@ use crate::run::state::State;
 use crate::select::auto::Auto;
 use crate::select::estimate::with_estimate;
 use crate::select::experiment::{Effort, Experiment, Protocol, Twins};
-use crate::select::measurement::{Measurement, remarks};
+use crate::select::measurement::{Measurement, finished, remarks};
 use crate::select::method::Method;
 use crate::select::route::{self, Limits};
 use crate::select::sampled::{BUDGET, coverage};
 
-const LIMITS: Limits = Limits { aim: 0.1, patience: 0.3, budget: BUDGET / 3.0 };
+const LIMITS: Limits = Limits { aim: 0.1, least_grid_work: 0.3, budget: BUDGET / 3.0 };
 /// A stress is negligible below this share of its peak.
 const NEGLIGIBLE_TAIL: f64 = 1e-9;
 /// A noisy method spends its full budget on the rows above this share of the peak.
@@ -54,13 +54,8 @@ impl Step {
                 || problem.flow.kappa_within(segment, segment.end) != tensor::ZERO
         };
         let stop = problem.segments.iter().rfind(flows).map_or(0.0, |segment| segment.end);
-        Ok(Self { problem: problem.clone(), longest: longest_time(&problem.polymer)?, stop })
-    }
-
-    fn columns(&self) -> Vec<Column> {
-        let mut columns = Column::stress_and_conformation(self.polymer().components());
-        columns.extend((self.polymer().beads() > 2).then_some(Column::GYRATION_RADIUS));
-        columns
+        let problem = problem.with_progress(problem.progress.as_task());
+        Ok(Self { longest: longest_time(&problem.polymer)?, stop, problem })
     }
 
     /// The component that the step drives: τ_xy in shear, and the stretched one in extension.
@@ -129,10 +124,12 @@ impl Step {
 
     /// By a plain Brownian run, which has the options and the columns of any other.
     fn brownian(&self, method: &Brownian) -> Result<Measurement> {
-        let run = self.problem.solve(method.clone())?;
-        let values = self.read(&State::rows(&run.table, self.polymer().beads()));
+        let run =
+            self.problem.with_progress(self.problem.progress.part(1.0)).solve(method.clone())?;
+        let values =
+            State::by_columns(&State::rows(&run.table, self.polymer().beads()), self.polymer());
         let goals = self.goals(&values, true);
-        let noise = self.columns().into_iter().flat_map(|column| {
+        let noise = State::columns(self.polymer()).into_iter().flat_map(|column| {
             let noise = &run[&column.standard_error().name];
             let name = column.name;
             let factor =
@@ -151,20 +148,6 @@ impl Step {
             run,
             ..Measurement::default()
         })
-    }
-
-    fn read(&self, rows: &[State]) -> Vec<f64> {
-        let polymer = self.polymer();
-        let mut values = Vec::new();
-        for tensor in [|state: &State| state.stress, |state: &State| state.conformation] {
-            for index in 0..polymer.components() {
-                values.extend(rows.iter().map(|state| tensor(state).components()[index]));
-            }
-        }
-        if polymer.beads() > 2 {
-            values.extend(rows.iter().map(|state| state.square_radius(polymer.beads())));
-        }
-        values
     }
 
     /// With `has_rate_bias`, the time step puts off the rate of decay, so a tail's bias grows.
@@ -199,6 +182,7 @@ impl Step {
                 scale: growth * value.abs().max(0.3 * beside),
                 floor: rounding + 1e-6 * value.abs(),
                 peers: index - row.min(1)..index + (rows - row).min(2),
+                ..Goal::UNCHECKED
             }
         };
         values.iter().enumerate().map(goal).collect()
@@ -243,8 +227,11 @@ impl Protocol for Run<'_> {
     fn read(&self, bins: &[State]) -> Vec<f64> {
         match self.relaxation {
             // The bin at the end of the flow is no row.
-            Some(_) => self.step.read(&[&bins[..self.rows], &bins[self.rows + 1..]].concat()),
-            None => self.step.read(bins),
+            Some(_) => State::by_columns(
+                &[&bins[..self.rows], &bins[self.rows + 1..]].concat(),
+                self.step.polymer(),
+            ),
+            None => State::by_columns(bins, self.step.polymer()),
         }
     }
 
@@ -291,7 +278,7 @@ pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solut
         Method::Brownian(brownian) => step.brownian(brownian)?,
         _ => route::measure(&step, &method, LIMITS, reference)?,
     };
-    let mut columns = step.columns();
+    let mut columns = State::columns(&problem.polymer);
     let rows = problem.times.len();
     // Not every closure of a chain has the radius.
     columns.retain(|column| {
@@ -333,5 +320,5 @@ pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solut
     }
     solution.table = with_columns(solution.table, &found.errors, Column::error)
         .with_column(Column::METHOD, methods);
-    Ok(solution.with_notes(notes))
+    finished(solution.with_notes(notes), found.is_interrupted)
 }

@@ -3,6 +3,7 @@
 use super::rheometer::Rheometer;
 use super::steady::{MaterialFunction, Steady};
 use crate::cluster;
+use crate::methods::brownian::Brownian;
 use crate::methods::gaussian;
 use crate::methods::maxent::MaxEnt;
 use crate::model::flow::Flow;
@@ -15,15 +16,19 @@ use crate::report::prose::Short;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
 use crate::run::recorder::flow_warning;
+use crate::select::experiment::{Effort, Experiment};
 use crate::select::measurement::{Measurement, remarks};
 use crate::select::method::Method;
 use crate::select::route::{self, Limits};
-use crate::select::sampled::BUDGET;
+use crate::select::sampled::{BUDGET, usual_ensemble};
 use crate::select::smooth::stepped;
 use serde::{Deserialize, Serialize};
 
 const MAX_RATES: usize = 10_000;
-const LIMITS: Limits = Limits { aim: 0.01, patience: 2.0, budget: BUDGET };
+const LIMITS: Limits = Limits { aim: 0.01, least_grid_work: 0.1, budget: BUDGET };
+
+/// For the limits at zero rate, if no row needs them.
+const ASIDE: Limits = Limits { budget: 0.03 * BUDGET, ..LIMITS };
 
 /// Below some Weissenberg number, rounding or noise would swamp the second order. Such rates come
 /// from the series through ± that one, whose next term is below a coefficient times its square.
@@ -35,10 +40,10 @@ struct Series {
 impl Series {
     const SMOOTH: Self = Self { weissenberg: 1e-3, coefficient: 5.0 };
     const SAMPLED: Self = Self { weissenberg: 5e-3, coefficient: 5.0 };
-    /// With hydrodynamics a few twins drift apart, so the noise of Ψ₁ grows as the rate falls. Shear
-    /// thins late, at least if no repulsion lengthens the times.
+    /// With hydrodynamics a few twins drift apart, so the noise grows as the rate falls.
+    const DRIFTING: Self = Self { weissenberg: 0.03, coefficient: 5.0 };
+    /// Shear thins late, at least if no repulsion lengthens the times.
     const SHEARED: Self = Self { weissenberg: 0.1, coefficient: 0.5 };
-    const SHEARED_SWOLLEN: Self = Self { weissenberg: 0.03, coefficient: 5.0 };
 
     fn error(&self) -> f64 {
         self.coefficient * self.weissenberg.powi(2)
@@ -54,8 +59,10 @@ struct Point {
     unresolved: Vec<usize>,
 }
 
+#[derive(Clone)]
 struct Sweep<'a> {
     rheometer: &'a Rheometer,
+    limits: Limits,
     shape: Tensor,
     functions: Vec<MaterialFunction>,
 }
@@ -88,8 +95,10 @@ impl Sweep<'_> {
         let exact = || stepped(&steady, polymer, &MaxEnt::new(1)?.into(), route::tolerance(method));
         match method {
             Method::MaxEnt(_) | Method::Auto(_) if is_exact => exact(),
-            _ if is_exact => route::measure(&steady, method, LIMITS, exact),
-            _ => route::measure(&steady, method, LIMITS, || route::reference(&steady, LIMITS)),
+            _ if is_exact => route::measure(&steady, method, self.limits, exact),
+            _ => route::measure(&steady, method, self.limits, || {
+                route::reference(&steady, self.limits)
+            }),
         }
     }
 
@@ -103,15 +112,11 @@ impl Sweep<'_> {
             Method::Auto(_) => !(route::is_plain_dumbbell(polymer) || route::is_gaussian(polymer)),
             _ => self.rheometer.has_noise(),
         };
-        match (
-            is_sampled,
-            self.is_shear() && !polymer.is_free_draining(),
-            polymer.excluded_volume(),
-        ) {
+        match (is_sampled, !polymer.is_free_draining(), polymer.excluded_volume()) {
             (false, ..) => Series::SMOOTH,
             (_, false, _) => Series::SAMPLED,
-            (_, true, None) => Series::SHEARED,
-            (_, true, Some(_)) => Series::SHEARED_SWOLLEN,
+            (_, true, None) if self.is_shear() => Series::SHEARED,
+            (_, true, _) => Series::DRIFTING,
         }
     }
 
@@ -128,6 +133,17 @@ impl Sweep<'_> {
             auto.tolerance = (auto.tolerance - self.series().error()).max(0.6 * auto.tolerance);
         }
         let forward = self.measure(&method, self.probe())?;
+        if self.shape == Flow::planar(1.0).kappa(0.0) {
+            // The opposite flow is the same with x and y exchanged.
+            let mut backward = forward.clone();
+            for column in
+                [&mut backward.values, &mut backward.errors, &mut backward.standard_errors]
+            {
+                let tensors = column.get_mut(self.functions.len()..).unwrap_or_default();
+                tensors.chunks_mut(6).for_each(|tensor| tensor.swap(0, 3));
+            }
+            return Ok([forward, backward]);
+        }
         if !self.is_shear() {
             return Ok([forward, self.measure(&method, -self.probe())?]);
         }
@@ -183,6 +199,24 @@ impl Sweep<'_> {
         found
     }
 
+    /// A guess at the work of one `rate`, before anything has run.
+    fn expected_work(&self, rate: f64, limits: Limits) -> f64 {
+        let Rheometer { polymer, method, .. } = self.rheometer;
+        let steady = self.steady(rate.abs().max(self.probe()));
+        let sampled = |method: &Brownian, ensemble: usize| {
+            let protocol = steady.protocol(Effort { is_sampled: true, settling: 1.0 });
+            protocol.map_or(0.0, |it| ensemble as f64 * method.expected_work(it.problem()))
+        };
+        match method {
+            Method::Brownian(method) => sampled(method, method.ensemble()),
+            Method::Auto(auto) if !route::is_gaussian(polymer) => {
+                let ensemble = usual_ensemble(polymer);
+                sampled(&route::brownian(polymer, auto.tolerance), ensemble).min(limits.budget)
+            }
+            _ => LIMITS.least_grid_work,
+        }
+    }
+
     fn point(&self, mut found: Measurement) -> Point {
         let unresolved = found.unresolved(route::tolerance(&self.rheometer.method)).collect();
         found
@@ -207,6 +241,9 @@ impl Sweep<'_> {
                 rates.iter().map(|rate| self.between(&probes, *rate)).collect()
             }
         };
+        if found.iter().any(|found| found.is_interrupted) {
+            return Err(Error::interrupted());
+        }
         Ok(Some(found.into_iter().map(|found| self.point(found)).collect()))
     }
 }
@@ -229,6 +266,7 @@ impl Rheometer {
         }
         let sweep = Sweep {
             rheometer: self,
+            limits: LIMITS,
             shape,
             functions: MaterialFunction::of(&shape, self.polymer.dimensions()),
         };
@@ -244,9 +282,21 @@ impl Rheometer {
         let (strong, weak): (Vec<usize>, Vec<usize>) =
             (0..all.len()).partition(|row| all[*row].abs() >= sweep.probe());
         let jobs: Vec<&[usize]> = strong.chunks(1).chain([&weak[..]]).collect();
+        let limits_of = |job: usize| if jobs[job] == [rates.len()] { ASIDE } else { LIMITS };
+        let (rank, ranks) = cluster::place();
+        let expected = |job: usize| match job % ranks == rank {
+            true => sweep.expected_work(all[jobs[job][0]], limits_of(job)),
+            false => 0.0,
+        };
+        let tasks = self.progress.tasks(&(0..jobs.len()).map(expected).collect::<Vec<_>>());
         let outcomes = cluster::map(jobs.len(), |job| {
             let rates: Vec<f64> = jobs[job].iter().map(|row| all[*row]).collect();
-            sweep.points(&rates).map_err(Error::without_partial)
+            let limits = limits_of(job);
+            let sweep =
+                Sweep { rheometer: &self.for_task(tasks[job].clone()), limits, ..sweep.clone() };
+            let outcome = sweep.points(&rates).map_err(Error::without_partial);
+            tasks[job].expect(0.0);
+            outcome
         });
 
         let mut solution = Solution::of(Table::of(names.clone())).with_notes(flow_warning(&unit));

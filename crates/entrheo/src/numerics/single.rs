@@ -4,10 +4,26 @@ use super::simd::{Arithmetic, Lanes, arithmetic};
 use fearless_simd::{Simd, f32x16, prelude::*};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub const SINGLES: usize = 16;
+
 /// Sixteen numbers in memory.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-pub struct SingleBlock([f32; 16]);
+pub struct SingleBlock([f32; SINGLES]);
+
+impl SingleBlock {
+    /// The lanes of one register.
+    #[inline(always)]
+    pub fn part<S: Simd>(&self, simd: S, part: usize) -> S::f32s {
+        S::f32s::from_slice(simd, &self.0[part * S::f32s::LEN..][..S::f32s::LEN])
+    }
+
+    #[inline(always)]
+    pub fn subtract_part<S: Simd>(&mut self, simd: S, part: usize, values: S::f32s) {
+        (self.part(simd, part) - values)
+            .store_slice(&mut self.0[part * S::f32s::LEN..][..S::f32s::LEN]);
+    }
+}
 
 /// Sixteen numbers in registers.
 #[derive(Clone, Copy)]

@@ -272,9 +272,10 @@ pub(crate) fn symmetric_product<T: Real>(e: &Sym<T>, k: &Tensor<T>) -> Sym<T> {
 }
 
 /// κ·c + c·κᵀ.
-#[inline]
-pub(crate) fn convected(kappa: &Tensor, c: &Sym) -> Sym {
-    symmetric(&[c.apply(&kappa[0]), c.apply(&kappa[1]), c.apply(&kappa[2])]).times(2.0)
+#[inline(always)]
+pub(crate) fn convected<T: Real>(kappa: &Tensor<T>, c: &Sym<T>) -> Sym<T> {
+    symmetric(&[c.apply(&kappa[0]), c.apply(&kappa[1]), c.apply(&kappa[2])])
+        .times(c.diag[0].constant(2.0))
 }
 
 /// Positive if `c` is positive definite.

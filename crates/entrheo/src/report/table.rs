@@ -109,6 +109,18 @@ impl Table {
             .filter(move |column| column.0.strip_prefix(prefix).is_some_and(|rest| rest.len() == 2))
     }
 
+    pub(crate) fn remove(&mut self, name: &str) {
+        self.columns.retain(|(column, _)| column.name != name);
+    }
+
+    pub(crate) fn rows_where(mut self, is_kept: impl Fn(usize) -> bool) -> Self {
+        for (_, values) in &mut self.columns {
+            *values =
+                (0..values.len()).filter(|row| is_kept(*row)).map(|row| values[row]).collect();
+        }
+        self
+    }
+
     pub(crate) fn reserve(&mut self, rows: usize) {
         self.columns.iter_mut().for_each(|(_, values)| values.reserve(rows));
     }

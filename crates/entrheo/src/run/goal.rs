@@ -20,6 +20,8 @@ pub struct Goal {
     pub priority: Priority,
     /// If value and error together are below this, the error need only be true.
     pub negligible: f64,
+    /// The tolerance is a share of the value, or of this if it is larger.
+    pub least_size: f64,
     /// The size that a relative bias is a share of.
     pub scale: f64,
     /// The least error that a result can claim, beside its noise.
@@ -32,6 +34,7 @@ impl Goal {
     pub const UNCHECKED: Self = Self {
         priority: Priority::Unchecked,
         negligible: 0.0,
+        least_size: 0.0,
         scale: 0.0,
         floor: 0.0,
         peers: 0..0,
@@ -39,7 +42,7 @@ impl Goal {
 
     /// The error allowed in `value`.
     pub fn allowed(&self, value: f64, tolerance: f64) -> f64 {
-        (tolerance * value.abs()).max(self.negligible - value.abs())
+        (tolerance * value.abs().max(self.least_size)).max(self.negligible - value.abs())
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod goal;
 pub mod march;
 pub mod problem;
+pub mod progress;
 pub mod recorder;
 pub mod solve;
 pub mod state;

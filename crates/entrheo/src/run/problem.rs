@@ -1,5 +1,6 @@
 //! A polymer in a flow, and what to report of it.
 
+use super::progress::{Monitor, Progress};
 use crate::model::flow::{Flow, Segment};
 use crate::model::polymer::Polymer;
 use crate::numerics::eigen::eigen;
@@ -14,19 +15,6 @@ const MAX_SNAPSHOTS: usize = 100;
 const KINKS: usize = 10;
 const FINE_ENOUGH: f64 = 3e-6;
 const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
-
-/// Watches a run, and may stop it.
-pub trait Monitor: Send + Sync {
-    /// Called often, from any thread, with the share of the work that is done.
-    /// Return false to stop the run.
-    fn proceed(&self, done: f64) -> bool;
-}
-
-impl<F: Fn(f64) -> bool + Send + Sync> Monitor for F {
-    fn proceed(&self, done: f64) -> bool {
-        self(done)
-    }
-}
 
 /// Results that cost extra, and come only on request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +66,7 @@ pub struct Problem {
     pub(crate) start: Option<Sym>,
     pub(crate) outputs: Vec<Output>,
     pub(crate) stepping: StepControl,
-    monitor: Option<Arc<dyn Monitor>>,
+    pub(crate) progress: Progress,
 }
 
 impl fmt::Debug for Problem {
@@ -120,7 +108,7 @@ impl Problem {
             start: None,
             outputs: vec![],
             stepping: StepControl::default(),
-            monitor: None,
+            progress: Progress::default(),
         }
         .with_samples(100)
     }
@@ -199,7 +187,7 @@ impl Problem {
 
     /// Reports progress to `monitor`.
     pub fn with_monitor(self, monitor: Arc<dyn Monitor>) -> Self {
-        Self { monitor: Some(monitor), ..self }
+        Self { progress: Progress::to(monitor), ..self }
     }
 
     /// The molecule.
@@ -226,16 +214,16 @@ impl Problem {
         Self { polymer, ..self.clone() }
     }
 
+    pub(crate) fn with_progress(&self, progress: Progress) -> Self {
+        Self { progress, ..self.clone() }
+    }
+
     pub(crate) fn wants(&self, output: Output) -> bool {
         self.outputs.contains(&output)
     }
 
     pub(crate) fn report(&self, done: f64) -> Result<()> {
-        if self.monitor.as_ref().is_none_or(|monitor| monitor.proceed(done)) {
-            Ok(())
-        } else {
-            Err(Error::interrupted())
-        }
+        self.progress.report(done)
     }
 
     /// κ at both ends of every segment, where its extremes are.

@@ -1,6 +1,8 @@
 //! The means that experiments read off a run.
 
+use crate::model::polymer::Polymer;
 use crate::numerics::tensor::{COMPONENTS, Sym};
+use crate::report::column::Column;
 use crate::report::table::Table;
 
 /// The means over the molecules at one time.
@@ -27,6 +29,50 @@ impl State {
             }
         };
         (0..table.rows()).map(state).collect()
+    }
+
+    /// The headings of [`Self::by_columns`].
+    pub fn columns(polymer: &Polymer) -> Vec<Column> {
+        let mut columns = Column::stress_and_conformation(polymer.components());
+        columns.extend((polymer.beads() > 2).then_some(Column::GYRATION_RADIUS));
+        columns
+    }
+
+    /// The columns of stress, conformation and a chain's R_g², one after another.
+    pub fn by_columns(rows: &[Self], polymer: &Polymer) -> Vec<f64> {
+        let mut values = Vec::new();
+        for tensor in [|state: &Self| state.stress, |state: &Self| state.conformation] {
+            for index in 0..polymer.components() {
+                values.extend(rows.iter().map(|state| tensor(state).components()[index]));
+            }
+        }
+        if polymer.beads() > 2 {
+            values.extend(rows.iter().map(|state| state.square_radius(polymer.beads())));
+        }
+        values
+    }
+
+    /// The table of a Brownian run, from `means` and standard `errors` in that layout.
+    pub fn sampled_table(times: &[f64], polymer: &Polymer, means: &[f64], errors: &[f64]) -> Table {
+        let part =
+            |values: &[f64], index: usize| values[index * times.len()..][..times.len()].to_vec();
+        let tensors = Column::stress_and_conformation(polymer.components());
+        let mut table = Table::default().with_column(Column::TIME, times.into());
+        for (index, column) in tensors.iter().enumerate() {
+            table = table.with_column(column.clone(), part(means, index));
+        }
+        for (index, column) in tensors.iter().enumerate() {
+            table = table.with_column(column.standard_error(), part(errors, index));
+        }
+        if polymer.beads() == 2 {
+            return table;
+        }
+        let radii: Vec<f64> = part(means, tensors.len()).into_iter().map(f64::sqrt).collect();
+        let noise = part(errors, tensors.len()).into_iter().zip(&radii);
+        let noise = noise.map(|(error, radius)| error / (2.0 * radius)).collect();
+        table
+            .with_column(Column::GYRATION_RADIUS, radii)
+            .with_column(Column::GYRATION_RADIUS.standard_error(), noise)
     }
 
     /// R_g² of a polymer of so many `beads`.

@@ -1,15 +1,15 @@
-//! Picks the cheapest method that meets a tolerance.
+//! The default method of a run: the most accurate result among those that it took to meet a
+//! tolerance soon.
 
-use super::estimate::{
-    EXACT_STEPS, ShellReference, by_rows, nearly_hookean, peak_stress, smoothed, with_estimate,
-};
-use super::method::Method;
+use super::course::{Course, LEAST_PEAK};
+use super::estimate::{EXACT_STEPS, ShellReference, by_rows, peak_stress, smoothed, with_estimate};
+use super::measurement::finished;
+use super::route::{self, is_gaussian, is_plain_dumbbell, on_grid};
+use super::sampled::{BUDGET, Forecast, Size, coverage, sampled};
 use crate::methods::brownian::Brownian;
 use crate::methods::fokker_planck::FokkerPlanck;
-use crate::methods::gaussian::{Averaging, Gaussian};
-use crate::methods::maxent::MaxEnt;
+use crate::methods::gaussian::{self, Averaging, Gaussian};
 use crate::methods::shells::Shells;
-use crate::model::polymer::Hydrodynamics;
 use crate::report::choice::{Candidate, Choice, Setting, Verdict};
 use crate::report::error::{Error, ErrorKind, Result, between, unless_failed};
 use crate::report::prose::percent;
@@ -17,17 +17,26 @@ use crate::report::solution::Solution;
 use crate::run::problem::{Output, Problem};
 use crate::run::solve::Solve;
 
-/// An estimate must stay this far under the tolerance, as it is no bound.
+/// An estimate from refinements must stay this far under the tolerance, as it is no bound.
 const MARGIN: f64 = 0.85;
-/// The first Brownian ensemble, and the most spring-steps spent on a larger one.
-const PILOT: usize = 1024;
-const MAX_BROWNIAN_WORK: f64 = 2e10;
-/// The bias that Brownian dynamics' default step may leave.
-const BROWNIAN_BIAS: f64 = 0.005;
+/// The work, in seconds, that a grid may take however little sampling would: for the stress alone,
+/// and with snapshots, of which sampling gives only a histogram.
+const LEAST_GRID_WORK: f64 = 0.03;
+const SNAPSHOT_GRID_WORK: f64 = 2.0;
+/// From this work on, the three shell closures of an error estimate are affordable.
+const SHELL_REFERENCE_WORK: f64 = 1.0;
+/// Batches of trajectories keep each row apart, so they take only this many.
+const MAX_BATCHED_ROWS: usize = 2000;
+/// Sampling can vouch for a closure only if its own error leaves room in the tolerance.
+const REFERENCE_ROOM: f64 = 0.6;
+/// Below this b a spring has no stiffer one, of b/3, to compare with.
+const LEAST_COMPARED_B: f64 = 9.0;
+/// A grid stands for a Hookean spring while c stays below this share of its b.
+const SLACK: f64 = 1e-4;
 
-/// The cheapest method whose estimated stress error is within a share of the peak stress.
+/// The method that is predicted to bring the stress within a share of its peak soonest.
 ///
-/// The solution has the column `error_estimate`, and a note that says what was chosen and why. If
+/// The solution has the column `error_estimate`, and its `choice` says what was chosen and why. If
 /// no method meets the tolerance the run fails, and the error holds the best solution found.
 #[derive(Clone, Debug)]
 pub struct Auto {
@@ -46,211 +55,251 @@ impl Auto {
         Self::default()
     }
 
-    /// Whether Brownian dynamics can meet the tolerance at a moderate cost.
-    pub(crate) fn is_loose(&self) -> bool {
-        self.tolerance >= 3.0 * BROWNIAN_BIAS
-    }
-
     /// From 1e-6 to 1 of the peak stress.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
         Ok(Self { tolerance: between("tolerance", tolerance, 1e-6, 1.0)? })
     }
 }
 
-/// The methods tried so far.
+/// A method that was tried, with its result if it has one.
+struct Entry {
+    candidate: Candidate,
+    solution: Option<Solution>,
+    is_within: bool,
+}
+
+impl Entry {
+    /// The estimated error, as a share of the peak stress.
+    fn error(&self) -> f64 {
+        match self.candidate.verdict {
+            Verdict::Estimated(share) => share,
+            _ => f64::INFINITY,
+        }
+    }
+}
+
 struct Search<'a> {
     /// The problem with its snapshots, and no other request.
     problem: &'a Problem,
     tolerance: f64,
-    rejected: Vec<Candidate>,
-    /// The most accurate one, its estimated share of the peak, and its solution.
-    best: Option<(Candidate, f64, Solution)>,
+    entries: Vec<Entry>,
+    /// The entry of a closure that sampling could not tell from the truth.
+    confirmed: Option<usize>,
+    is_interrupted: bool,
+}
+
+fn error_share(solution: &Solution) -> f64 {
+    let largest = solution["error_estimate"].iter().copied().fold(0.0, f64::max);
+    largest / peak_stress(solution).max(LEAST_PEAK)
 }
 
 impl Search<'_> {
-    /// Weighs a solution that has its estimate. True if it is good enough.
-    fn weigh(&mut self, candidate: Candidate, solution: Solution) -> bool {
-        self.weigh_with_margin(candidate, solution, MARGIN)
+    /// Enters a solution that has its estimate, or a failure, in the place of any earlier one of the
+    /// method. True if it is within this `share` of the tolerance.
+    fn enter(&mut self, candidate: Candidate, solution: Option<Solution>, share: f64) -> bool {
+        let verdict = solution.as_ref().map(|solution| Verdict::Estimated(error_share(solution)));
+        let candidate = Candidate { verdict: verdict.unwrap_or(candidate.verdict), ..candidate };
+        let mut entry = Entry { candidate, solution, is_within: false };
+        entry.is_within = entry.error() <= share * self.tolerance;
+        self.entries.retain(|known| known.candidate.method != entry.candidate.method);
+        self.entries.push_mut(entry).is_within
     }
 
-    fn weigh_with_margin(&mut self, candidate: Candidate, solution: Solution, margin: f64) -> bool {
-        let share = solution["error_estimate"].iter().copied().fold(0.0, f64::max)
-            / peak_stress(&solution).max(1e-6);
-        let candidate = Candidate { verdict: Verdict::Estimated(share), ..candidate };
-        if share > margin * self.tolerance {
-            self.rejected.push(candidate.clone());
-        }
-        if self.best.as_ref().is_none_or(|best| share < best.1) {
-            self.best = Some((candidate, share, solution));
-        }
-        share <= margin * self.tolerance
-    }
-
-    /// A method that fails is passed over.
-    fn attempt<T>(&mut self, candidate: &Candidate, outcome: Result<T>) -> Result<Option<T>> {
-        let found = unless_failed(outcome)?;
-        self.rejected.extend(found.is_none().then(|| candidate.clone()));
-        Ok(found)
-    }
-
-    fn closures(&mut self) -> Result<bool> {
-        let problem = self.problem;
-        let is_hookean = self.problem.polymer.is_hookean();
-        let gaussian = problem.solve(Gaussian::new());
-        let finite = match &gaussian {
-            Ok(solution) if is_hookean => nearly_hookean(problem, solution)?,
-            Err(_) if is_hookean => return gaussian.map(|_| false),
-            _ => problem.clone(),
-        };
-        let Some(reference) = self.attempt(
-            &Candidate::new("closures"),
-            ShellReference::new(&finite, &Shells::new(), true),
-        )?
-        else {
-            return Ok(false);
-        };
-        let order = |order: usize| MaxEnt::new(order).and_then(|method| problem.solve(method));
-        let shells = |index: usize| Ok(reference.runs[index].clone());
-        let mut gaussian = Some(gaussian);
-        let count = reference.count;
-        let ladder: [(Candidate, &mut dyn FnMut() -> Result<Solution>); 6] = [
-            (Candidate::new("gaussian"), &mut || {
-                gaussian.take().unwrap_or_else(|| Err(Error::interrupted()))
-            }),
-            (Candidate::new("maxent").with("order", Some(1)), &mut || order(1)),
-            (Candidate::new("shells").with("shells", Some(count)), &mut || shells(0)),
-            (Candidate::new("maxent").with("order", Some(2)), &mut || order(2)),
-            (Candidate::new("shells").with("shells", Some(2 * count)), &mut || shells(1)),
-            (
-                Candidate::new("shells").with("rank", Some(4)).with("shells", Some(2 * count)),
-                &mut || shells(2),
-            ),
-        ];
-        for (name, run) in ladder.into_iter().take(if is_hookean { 2 } else { 6 }) {
-            // A right stress says little of a polynomial closure's distribution.
-            if !problem.snapshots.is_empty() && name.method != "shells" {
-                continue;
-            }
-            if let Some(solution) = self.attempt(&name, run())? {
-                let errors = reference.errors(&solution);
-                if self.weigh(name, with_estimate(solution, errors)) {
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(false)
-    }
-
-    fn fokker_planck(&mut self, hurried: bool) -> Result<bool> {
-        let method = FokkerPlanck::new().with_tolerance((0.3 * self.tolerance).min(0.01))?;
-        let problem = self.problem.clone().with_output(Output::ErrorEstimate);
-        let candidate = Candidate::new(method.name());
-        match problem.solve(method.with_patience(hurried.then_some(1.0))) {
-            Err(error) if hurried && error.kind() == ErrorKind::Failed => {
-                self.rejected.push(Candidate { verdict: Verdict::TooSlow, ..candidate });
-                Ok(false)
-            }
-            outcome => Ok(self
-                .attempt(&candidate, outcome)?
-                .is_some_and(|solution| self.weigh(candidate, solution))),
-        }
-    }
-
-    /// For a dumbbell. A fine grid costs more than the ensemble that a loose tolerance needs.
-    fn kinetic(&mut self, is_loose: bool) -> Result<bool> {
-        if self.problem.polymer.is_hookean() {
-            return self.brownian();
-        }
-        Ok(self.fokker_planck(is_loose)?
-            || self.brownian()?
-            || (is_loose && self.fokker_planck(false)?))
+    fn stage(&self, share: f64) -> Problem {
+        self.problem.with_progress(self.problem.progress.part(share))
     }
 
     /// The Gaussian closure, and its sensitivity to both of its approximations. A Gaussian's
     /// ⟨Q⁴⟩/⟨Q²⟩² is at most 3, so real springs stiffen at most as a mean-field one with b/3 does.
-    fn gaussian(&mut self) -> Result<bool> {
-        let (polymer, plain) = (&self.problem.polymer, self.problem.plain());
-        let solution = self.problem.solve(Gaussian::new())?;
+    fn gaussian(&self, share_of_work: f64) -> Result<Solution> {
+        let polymer = &self.problem.polymer;
+        let is_exact = polymer.is_hookean() && polymer.is_free_draining();
+        let stage = || self.stage(share_of_work * if is_exact { 1.0 } else { 0.5 });
+        let solution = stage().solve(Gaussian::new())?;
         let mut others = Vec::new();
         if !polymer.is_free_draining() {
-            others.push(plain.solve(Gaussian::new().with_averaging(Averaging::Consistent))?);
+            let consistent = Gaussian::new().with_averaging(Averaging::Consistent);
+            others.push(stage().plain().solve(consistent)?);
         }
         if !polymer.is_hookean() {
-            let mut stiffer = plain;
-            stiffer.polymer =
-                polymer.with_spring(polymer.spring(), (polymer.b() / 3.0).max(3.001))?;
-            others.push(stiffer.solve(Gaussian::new())?);
+            let stiffer = polymer.with_spring(polymer.spring(), (polymer.b() / 3.0).max(3.001))?;
+            others.push(stage().plain().with_polymer(stiffer).solve(Gaussian::new())?);
         }
         let errors = by_rows(&solution, |name, row| {
             others.iter().map(|other| (other[name][row] - solution[name][row]).abs()).sum()
         });
         let errors = smoothed(&errors, EXACT_STEPS * peak_stress(&solution));
-        Ok(self.weigh(Candidate::new("gaussian"), with_estimate(solution, errors)))
+        Ok(with_estimate(solution, errors))
     }
 
-    fn brownian(&mut self) -> Result<bool> {
-        let (problem, polymer) = (self.problem, &self.problem.polymer);
-        let run = |ensemble: usize, reduced: bool| -> Result<(Solution, f64)> {
-            let solution = problem.solve(Method::from(
-                Brownian::new().with_ensemble(ensemble)?.with_variance_reduction(reduced),
-            ))?;
-            let noise = by_rows(&solution, |name, row| 3.0 * solution[&format!("{name}_se")][row]);
-            let peak = peak_stress(&solution);
-            let share = noise.iter().copied().fold(0.0, f64::max) / peak.max(1e-6);
-            Ok((
-                with_estimate(
-                    solution,
-                    noise.into_iter().map(|noise| noise + BROWNIAN_BIAS * peak).collect(),
-                ),
-                share,
-            ))
+    /// A dumbbell on a grid, within this `work`.
+    fn without_noise(&mut self, work: f64) -> Result<bool> {
+        if !is_plain_dumbbell(&self.problem.polymer) {
+            return Ok(false);
+        }
+        let problem = self.problem.with_polymer(on_grid(&self.problem.polymer)?);
+        let is_true = |solution: &Solution| {
+            let longest = SLACK * problem.polymer.b();
+            !self.problem.polymer.is_hookean()
+                || solution.table.tensor("c_").flat_map(|column| column.1).all(|c| *c < longest)
         };
-        let mut pilot = run(PILOT, false)?;
-        let mut reduced = false;
-        if problem.start.is_none() && pilot.1 > 0.1 {
-            let twins = run(PILOT, true)?;
-            if twins.1 < 0.7 * pilot.1 {
-                (pilot, reduced) = (twins, true);
+        let method = FokkerPlanck::new().with_tolerance((0.3 * self.tolerance).min(0.01))?;
+        let mut candidate = Candidate::new(method.name());
+        if work.is_finite() {
+            candidate.verdict = Verdict::TooSlow;
+        }
+        let asking = problem.clone().with_output(Output::ErrorEstimate);
+        let by_grid = unless_failed(asking.solve(method.with_budget(work)))?.filter(is_true);
+        let has_rank_four = by_grid.is_none() && work >= SHELL_REFERENCE_WORK;
+        let by_shells = match has_rank_four {
+            true => unless_failed(ShellReference::within(&problem, work))?,
+            false => None,
+        };
+        let by_shells = by_shells.map(ShellReference::into_richest).filter(is_true);
+        let is_within = self.enter(candidate, by_grid, MARGIN);
+        let Some(solution) = by_shells else { return Ok(is_within) };
+        let candidate = Candidate::new("shells")
+            .with("rank", Some(4))
+            .with("shells", solution.statistics.shells);
+        Ok(self.enter(candidate, Some(solution), MARGIN))
+    }
+
+    /// Grid and sampling, whichever meets the tolerance sooner.
+    fn kinetic(&mut self) -> Result<()> {
+        let (problem, tolerance) = (self.problem, self.tolerance);
+        let has_snapshots = !problem.snapshots.is_empty();
+        let least_work = if has_snapshots { SNAPSHOT_GRID_WORK } else { LEAST_GRID_WORK };
+        let sampling = |judge: &mut dyn FnMut(Forecast) -> Result<bool>| {
+            if has_snapshots || problem.times.len() > MAX_BATCHED_ROWS {
+                return row_by_row(problem, tolerance, judge);
+            }
+            let course = Course::new(problem, true)?;
+            let method = route::brownian(&problem.polymer, tolerance);
+            let found = sampled(&course, &method, Size::Within(BUDGET), tolerance, judge)?;
+            let is_interrupted = found.is_interrupted;
+            Ok(Some((course.solution(found), is_interrupted)))
+        };
+        let outcome =
+            route::race(tolerance, least_work, |work| self.without_noise(work), sampling)?;
+        let (solution, is_interrupted) = match outcome.transpose() {
+            Ok(None | Some(None)) => return Ok(()),
+            Ok(Some(Some((solution, is_interrupted)))) => (Some(solution), is_interrupted),
+            Err(error) if error.kind() == ErrorKind::Failed && !self.entries.is_empty() => {
+                (None, false)
+            }
+            Err(error) => return Err(error),
+        };
+        self.is_interrupted = is_interrupted;
+        let ensemble = solution.as_ref().and_then(|solution| solution.statistics.ensemble);
+        let candidate = Candidate::new("brownian");
+        let candidate =
+            ensemble.iter().fold(candidate, |it, count| it.with("ensemble", Some(*count)));
+        let was_beaten = self.entries.iter().any(|entry| entry.is_within);
+        // Three standard errors are a margin already.
+        match self.enter(candidate, solution, 1.0) {
+            _ if is_interrupted || was_beaten => Ok(()),
+            true => self.confirm_closure(),
+            false => self.without_noise(BUDGET).map(drop),
+        }
+    }
+
+    /// With the sampling that was entered last as the reference: looks for a closure that lies
+    /// within its error in every row, and so is as good as far as is known, and smooth.
+    fn confirm_closure(&mut self) -> Result<()> {
+        let problem = self.problem;
+        let Some(entry) =
+            self.entries.last().filter(|it| it.error() < REFERENCE_ROOM * self.tolerance)
+        else {
+            return Ok(());
+        };
+        let Some(reference) = entry.solution.clone() else { return Ok(()) };
+        let known = self.entries.iter().find(|entry| entry.candidate.method == "gaussian");
+        let (name, closure) = if let Some(entry) = known {
+            ("gaussian", entry.solution.clone())
+        } else if is_plain_dumbbell(&problem.polymer)
+            && !problem.polymer.is_hookean()
+            && problem.flow.has_one_shape()
+        {
+            ("shells", unless_failed(Shells::new().run_within(problem, LEAST_GRID_WORK))?)
+        } else {
+            return Ok(());
+        };
+        let Some(mut closure) = closure else { return Ok(()) };
+        let gaps = by_rows(&closure, |name, row| (closure[name][row] - reference[name][row]).abs());
+        let pairs = || gaps.iter().zip(&reference["error_estimate"]);
+        if pairs().all(|(gap, error)| gap <= error) {
+            closure.table.remove("error_estimate");
+            let closure = with_estimate(closure, pairs().map(|(gap, error)| gap + error).collect());
+            if self.enter(Candidate::new(name), Some(closure), 1.0) {
+                self.confirmed = Some(self.entries.len() - 1);
             }
         }
-        let springs = (polymer.beads() - 1) as f64;
-        let cost = pilot.0.steps.max(1) as f64 * Brownian::step_cost(polymer);
-        let allowed = (MARGIN * self.tolerance - BROWNIAN_BIAS).max(0.2 * BROWNIAN_BIAS);
-        let most = (MAX_BROWNIAN_WORK / cost).min(2e7 / springs);
-        let mut ensemble = PILOT;
-        // The noise inflates a small ensemble's peak, so one forecast may fall short.
-        while pilot.1 > allowed && (ensemble as f64) < 0.8 * most {
-            ensemble = (1.3 * ensemble as f64 * (pilot.1 / allowed).powi(2)).min(most) as usize;
-            pilot = run(ensemble, reduced)?;
-        }
-        let mut name = Candidate::new("brownian").with("ensemble", Some(ensemble));
-        if reduced {
-            name = name.with("variance_reduction", None);
-        }
-        // Three standard errors are a margin already.
-        Ok(self.weigh_with_margin(name, pilot.0, 1.0))
+        Ok(())
     }
 
-    fn run(&mut self, is_loose: bool) -> Result<bool> {
+    fn run(&mut self) -> Result<()> {
         let polymer = &self.problem.polymer;
-        let is_exact = polymer.is_hookean() && polymer.is_free_draining();
-        if polymer.excluded_volume().is_some() {
-            self.brownian()
-        } else if is_exact || matches!(polymer.hydrodynamics(), Hydrodynamics::Oseen(_)) {
-            self.gaussian()
-        } else if polymer.beads() == 2 {
-            Ok(self.closures()? || self.kinetic(is_loose)?)
-        } else {
-            // With b ≤ 9 there is no stiffer spring to compare with.
-            let gaussian =
-                if polymer.b() > 9.0 && polymer.beads() <= crate::methods::gaussian::MAX_BEADS {
-                    self.gaussian()
-                } else {
-                    Ok(false)
-                };
-            Ok(self.attempt(&Candidate::new("gaussian"), gaussian)? == Some(true)
-                || self.brownian()?)
+        let candidate = Candidate::new("gaussian");
+        if is_gaussian(polymer) {
+            let solution = self.gaussian(1.0)?;
+            self.enter(candidate, Some(solution), MARGIN);
+            return Ok(());
         }
+        let has_closure = (3..=gaussian::MAX_BEADS).contains(&polymer.beads())
+            && polymer.excluded_volume().is_none()
+            && polymer.b() > LEAST_COMPARED_B;
+        if has_closure {
+            let solution = unless_failed(self.gaussian(0.3))?;
+            if self.enter(candidate, solution, MARGIN) {
+                return Ok(());
+            }
+        }
+        self.kinetic()
+    }
+}
+
+/// One plain Brownian run, whose ensemble a pilot on fewer rows gives. Nothing if the `judge` of
+/// that forecast stops it.
+fn row_by_row(
+    problem: &Problem,
+    tolerance: f64,
+    judge: &mut dyn FnMut(Forecast) -> Result<bool>,
+) -> Result<Option<(Solution, bool)>> {
+    let mut thinned = problem.plain();
+    let stride = problem.times.len().div_ceil(MAX_BATCHED_ROWS / 4);
+    thinned.times = problem.times.iter().copied().rev().step_by(stride).rev().collect();
+    let course = Course::new(&thinned, false)?;
+    let method =
+        route::brownian(&problem.polymer, tolerance).with_variance_reduction(course.is_weak);
+    let mut ensemble = 0;
+    let pilot = sampled(&course, &method, Size::Within(BUDGET), tolerance, &mut |forecast| {
+        ensemble = forecast.ensemble;
+        Ok(true)
+    });
+    let pilot = pilot.map_err(Error::without_partial)?;
+    ensemble = ensemble.max(pilot.run.statistics.ensemble.unwrap_or(0));
+    let cost = method.plain_work(problem);
+    let most = ((BUDGET / cost) as usize).max(ensemble.min(1024));
+    loop {
+        ensemble = ensemble.min(most);
+        let work = ensemble as f64 * cost;
+        if judge(Forecast { ensemble, work })? {
+            return Ok(None);
+        }
+        problem.progress.expect(work);
+        let stage = problem.with_progress(problem.progress.stage(work));
+        let solution = stage.solve(Brownian::with_ensemble(method.clone(), ensemble)?)?;
+        let peak = peak_stress(&solution).max(LEAST_PEAK);
+        let bias = method.bias(problem) * peak;
+        let noise = by_rows(&solution, |name, row| {
+            coverage(ensemble) * solution[&format!("{name}_se")][row]
+        });
+        let excess = noise.iter().copied().fold(0.0, f64::max) / (tolerance * peak - bias).abs();
+        if excess <= 1.0 || ensemble >= most {
+            let errors = noise.into_iter().map(|noise| noise + bias).collect();
+            return Ok(Some((with_estimate(solution, errors), false)));
+        }
+        ensemble = (1.3 * excess * excess * ensemble as f64) as usize;
     }
 }
 
@@ -276,28 +325,44 @@ impl Solve for Auto {
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
-        let mut problem = problem.clone();
+        let mut problem = problem.with_progress(problem.progress.as_task());
         problem.outputs.clear();
-        let mut search =
-            Search { problem: &problem, tolerance: self.tolerance, rejected: vec![], best: None };
-        let is_met = search.run(self.is_loose())?;
-        let tolerance = percent(self.tolerance);
-        let (chosen, _, solution) =
-            search.best.ok_or_else(|| Error::failed("no method could solve this case"))?;
-        if !is_met {
-            let remedy = if matches!(problem.polymer.hydrodynamics(), Hydrodynamics::Oseen(_)) {
-                "use rpy hydrodynamics"
-            } else {
-                "choose a method yourself"
+        let tolerance = self.tolerance;
+        let mut search = Search {
+            problem: &problem,
+            tolerance,
+            entries: vec![],
+            confirmed: None,
+            is_interrupted: false,
+        };
+        search.run()?;
+        let Search { mut entries, confirmed, is_interrupted, .. } = search;
+        let rank = |index: &usize| (!entries[*index].is_within, entries[*index].error().to_bits());
+        let best = confirmed.or((0..entries.len()).min_by_key(rank));
+        let tried: Vec<Candidate> = entries.iter().map(|entry| entry.candidate.clone()).collect();
+        let Some(Entry { candidate: chosen, solution: Some(solution), is_within }) =
+            best.map(|index| entries.remove(index))
+        else {
+            return Err(Error::failed("no method could solve this case"));
+        };
+        if is_interrupted {
+            return finished(solution, true);
+        }
+        if !is_within {
+            let remedy = match is_gaussian(&problem.polymer) && !problem.polymer.is_free_draining()
+            {
+                true => "use rpy hydrodynamics",
+                false => "choose a method yourself",
             };
-            let tried = Candidate::list(&search.rejected, Setting::to_string);
-            let name = chosen.name(Setting::to_string);
             let message = format!(
-                "auto cannot meet the tolerance of {tolerance} with {tried}; the result is that of {name}. Raise the tolerance, or {remedy}"
+                "auto cannot meet the tolerance of {} with {}; the result is that of {}. Raise the tolerance, or {remedy}",
+                percent(tolerance),
+                Candidate::list(&tried, Setting::to_string),
+                chosen.name(Setting::to_string)
             );
             return Err(Error::failed(message).with_partial(solution));
         }
-        let choice = Choice { chosen, passed_over: search.rejected, tolerance: self.tolerance };
-        Ok(solution.with_choice(choice))
+        let passed_over = entries.into_iter().map(|entry| entry.candidate).collect();
+        Ok(solution.with_choice(Choice { chosen, passed_over, tolerance }))
     }
 }

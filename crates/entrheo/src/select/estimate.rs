@@ -4,8 +4,8 @@
 //! and adding fourth moments the second. The best of these runs, extrapolated in the spacing, is
 //! the reference for any other, and a share of both changes is added for its own error.
 
+use super::route::{is_gaussian, on_grid};
 use crate::methods::shells::Shells;
-use crate::model::polymer::Spring;
 use crate::report::column::Column;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::solution::Solution;
@@ -24,12 +24,15 @@ const TURNING_REMAINDER: f64 = 3.0;
 const SHELL_STEPS: f64 = 2e-3;
 /// The same for the Gaussian closure and for order 1 of a Hookean spring.
 pub const EXACT_STEPS: f64 = 1e-5;
+/// Rank 4 can take very short steps on a thin distribution that tumbles, so `auto` gives it no more
+/// than these seconds.
+const MAX_WORK: f64 = 10.0;
+/// The share of the largest error of a run that each row gets at least.
 const OF_LARGEST: f64 = 0.2;
 
 pub struct ShellReference {
     /// Rank 2 on some shells and on twice as many, and rank 4 on those.
-    pub runs: [Solution; 3],
-    pub count: usize,
+    runs: [Solution; 3],
     angular_remainder: f64,
 }
 
@@ -56,25 +59,35 @@ pub fn with_estimate(mut solution: Solution, estimate: Vec<f64>) -> Solution {
 }
 
 impl ShellReference {
-    /// From the resolution of `shells` up. Rank 4 can take very short steps on a thin distribution
-    /// that tumbles; if `hurried`, that is a failure.
-    pub fn new(problem: &Problem, shells: &Shells, hurried: bool) -> Result<Self> {
+    /// From the resolution of `shells` up, with each run's share of this `work`.
+    fn new(problem: &Problem, shells: &Shells, work: f64) -> Result<Self> {
         let count = shells.coarse_count(problem)?;
-        let run = |count: usize| Shells::exactly(count, 2).run(problem);
-        let coarse = run(count)?;
-        let fine = run(2 * count)?;
-        let richest = Shells::exactly(2 * count, 4);
-        let rich = match (problem.polymer.dimensions(), hurried) {
-            (1, _) => fine.clone(),
-            (_, true) => richest.run_within(problem, 500 + 3 * fine.steps / 2)?,
-            (_, false) => richest.run(problem)?,
+        let run = |count: usize, rank: usize, share: f64| {
+            let stage = problem.with_progress(problem.progress.part(share));
+            Shells::exactly(count, rank).run_within(&stage, share * work)
         };
+        let coarse = run(count, 2, 0.05)?;
+        let fine = run(2 * count, 2, 0.15)?;
+        let rich =
+            if problem.polymer.dimensions() == 1 { fine.clone() } else { run(2 * count, 4, 0.8)? };
         let angular_remainder =
             if problem.flow.has_one_shape() { ANGULAR_REMAINDER } else { TURNING_REMAINDER };
-        Ok(Self { runs: [coarse, fine, rich], count, angular_remainder })
+        Ok(Self { runs: [coarse, fine, rich], angular_remainder })
     }
 
-    pub fn errors(&self, solution: &Solution) -> Vec<f64> {
+    /// On the default grid. It fails where it would take more than this `work`.
+    pub fn within(problem: &Problem, work: f64) -> Result<Self> {
+        Self::new(problem, &Shells::new(), work.min(MAX_WORK))
+    }
+
+    /// The run of rank 4, with its estimate.
+    pub fn into_richest(self) -> Solution {
+        let errors = self.errors(&self.runs[2]);
+        let [.., richest] = self.runs;
+        with_estimate(richest, errors)
+    }
+
+    fn errors(&self, solution: &Solution) -> Vec<f64> {
         let errors = by_rows(solution, |name, row| {
             let [coarse, fine, rich] = self.runs.each_ref().map(|run| run[name][row]);
             let radial = RADIAL_REMAINDER * (fine - coarse);
@@ -100,31 +113,21 @@ pub fn smoothed(errors: &[f64], floor: f64) -> Vec<f64> {
     errors.iter().enumerate().map(smooth).collect()
 }
 
-/// A finite spring so long that it acts as the Hookean one did in `solution`.
-pub fn nearly_hookean(problem: &Problem, solution: &Solution) -> Result<Problem> {
-    let longest = solution
-        .table
-        .tensor("c_")
-        .flat_map(|column| column.1)
-        .fold(1.0, |most, value| value.max(most));
-    let mut finite = problem.clone();
-    finite.polymer = problem.polymer.with_spring(Spring::Fene, (1e5 * longest).min(1e12))?;
-    Ok(finite)
-}
-
 /// Adds the column `error_estimate` to a dumbbell closure's solution, if the problem asks for it.
 pub fn attach(problem: &Problem, shells: &Shells, solution: Solution) -> Result<Solution> {
     if !problem.wants(Output::ErrorEstimate) {
         return Ok(solution);
     }
-    let errors = match (problem.polymer.is_hookean(), problem.polymer.is_free_draining()) {
-        (true, true) => Ok(vec![EXACT_STEPS * peak_stress(&solution); solution.table.rows()]),
-        (true, false) => {
-            ShellReference::new(&nearly_hookean(&problem.plain(), &solution)?, shells, false)
-                .map(|reference| reference.errors(&solution))
-        }
-        (false, _) => ShellReference::new(&problem.plain(), shells, false)
-            .map(|reference| reference.errors(&solution)),
+    let errors = if is_gaussian(&problem.polymer) {
+        Ok(vec![EXACT_STEPS * peak_stress(&solution); solution.table.rows()])
+    } else {
+        let finite = problem.plain().with_polymer(on_grid(&problem.polymer)?);
+        let reference = ShellReference::new(
+            &finite.with_progress(problem.progress.as_task()),
+            shells,
+            f64::INFINITY,
+        );
+        reference.map(|reference| reference.errors(&solution))
     };
     match errors {
         Ok(errors) => Ok(with_estimate(solution, errors)),

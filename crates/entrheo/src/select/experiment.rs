@@ -1,5 +1,6 @@
 //! What an experiment is: a run, and the quantities that are read off its rows.
 
+use crate::methods::brownian::batches::bin_count;
 use crate::model::polymer::Polymer;
 use crate::report::error::Result;
 use crate::run::goal::{Functionals, Goal};
@@ -67,6 +68,11 @@ pub trait Protocol: Sync {
 
     fn twins(&self) -> Twins;
 
+    /// The bin that the quantities are read from, if its rows are in a steady state.
+    fn steady_bin(&self) -> Option<usize> {
+        None
+    }
+
     /// Whether the last dumbbells of the run are needed for [`Self::continued`].
     fn wants_ends(&self) -> bool {
         false
@@ -91,7 +97,7 @@ pub trait Experiment: Sync {
 
 /// How many rows each bin has.
 pub fn bin_sizes(bins: &[(usize, usize)]) -> Vec<f64> {
-    let mut sizes = vec![0.0; bins.iter().map(|pair| pair.1 + 1).max().unwrap_or(0)];
+    let mut sizes = vec![0.0; bin_count(bins)];
     bins.iter().for_each(|pair| sizes[pair.1] += 1.0);
     sizes
 }

@@ -5,6 +5,7 @@ use crate::methods::brownian::Brownian;
 use crate::methods::fokker_planck::FokkerPlanck;
 use crate::methods::gaussian::Gaussian;
 use crate::methods::maxent::MaxEnt;
+use crate::report::error::{Error, Result};
 use crate::report::note::Note;
 use crate::report::prose::percent;
 use crate::report::solution::Solution;
@@ -29,6 +30,8 @@ pub struct Measurement {
     pub method: usize,
     /// The run itself, if there was a single one; else only its notes.
     pub run: Solution,
+    /// Whether an interruption ended its sampling early.
+    pub is_interrupted: bool,
 }
 
 impl Measurement {
@@ -58,9 +61,21 @@ impl Measurement {
     /// A closure's result, with its distance from a `reference` as its error.
     pub fn judged_by(mut self, reference: &Self) -> Self {
         let pairs = self.values.iter().zip(&reference.values).zip(&reference.errors);
+        self.is_interrupted = reference.is_interrupted;
         self.errors = pairs.map(|((own, other), error)| (own - other).abs() + error).collect();
         self
     }
+}
+
+/// The `solution`, as the rows of an interruption if there was one.
+pub fn finished(solution: Solution, is_interrupted: bool) -> Result<Solution> {
+    if !is_interrupted {
+        return Ok(solution);
+    }
+    let warning = Note::warning(
+        "these rows are from the trajectories that were finished, and have their larger errors",
+    );
+    Err(Error::interrupted().with_partial(solution.with_notes([warning])))
 }
 
 /// The notes on a table whose `unresolved` cells are in these columns, and whose rows came from

@@ -18,7 +18,7 @@ macro_rules! define_method {
         #[derive(Clone, Debug)]
         #[non_exhaustive]
         pub enum Method {
-            /// The cheapest method that meets a tolerance.
+            /// The method that meets a tolerance soonest.
             Auto(Auto),
             $($(#[$doc])* $name($name)),*
         }

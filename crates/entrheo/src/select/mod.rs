@@ -1,6 +1,7 @@
 //! Error estimates, and the choice of a method and of its resolution.
 
 pub mod auto;
+mod course;
 pub mod estimate;
 pub mod experiment;
 pub mod measurement;

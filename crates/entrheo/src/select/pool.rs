@@ -6,7 +6,7 @@
 use super::experiment::{Protocol, bin_sizes};
 use crate::cluster;
 use crate::methods::brownian::Brownian;
-use crate::methods::brownian::batches::{BATCHES, Twin};
+use crate::methods::brownian::batches::{BATCHES, Batches, Twin, Wanted};
 use crate::model::polymer::Spring;
 use crate::numerics::control_variates::mean_and_error;
 use crate::numerics::dense::add_scaled;
@@ -16,15 +16,15 @@ use crate::run::state::State;
 use std::ops::Range;
 
 /// The chains, and the dumbbells, that are run at once. So few stay in the cache from row to row.
-const ROUNDS: [usize; 2] = [512, 2048];
+const ROUNDS: [usize; 2] = [512, 4096];
 
-/// The rounds that are under way at once, which bounds the memory.
-const WAVE: usize = 64;
-/// A row costs so many steps of a spring for each bead.
-const ROW_COST: usize = 3;
+/// The rounds that each thread has under way at once, which bounds the memory.
+const WAVE: usize = 8;
 
-/// The quantities, and the gaps to them of an earlier part of the run and of a second formula.
-type Readings = [Vec<f64>; 3];
+/// The quantities; the gaps to them of an earlier part of the run and of a second formula; and
+/// controls whose mean is zero in a steady state.
+type Readings = [Vec<f64>; 4];
+const CONTROLS: usize = 3;
 
 /// Means with their standard errors.
 pub struct Estimates {
@@ -36,16 +36,15 @@ pub struct Estimates {
 
 pub struct Pool<'a> {
     protocol: &'a dyn Protocol,
-    method: &'a Brownian,
+    batches: Batches,
     /// The polymer's own run comes first.
     twins: Vec<Twin>,
     /// The exact quantities of the Hookean twins.
     hookean: Option<&'a [f64]>,
     /// For each twin and batch, the sum of its trajectories' readings.
     sums: Vec<Vec<Readings>>,
+    steady_bin: Option<usize>,
     pub count: usize,
-    /// The steps of one trajectory.
-    pub steps: usize,
 }
 
 /// The part of a state at rest whose mean is zero.
@@ -76,9 +75,10 @@ impl<'a> Pool<'a> {
     /// Without `has_twins` there are too few batches to fit controls to.
     pub fn new(
         protocol: &'a dyn Protocol,
-        method: &'a Brownian,
+        method: &Brownian,
         hookean: Option<&'a [f64]>,
         has_twins: bool,
+        steady_bin: Option<usize>,
     ) -> Result<Self> {
         let own = &protocol.problem().polymer;
         let wanted = if has_twins { protocol.twins() } else { Default::default() };
@@ -91,20 +91,28 @@ impl<'a> Pool<'a> {
         for polymer in polymers {
             for is_inverted in [false, true].into_iter().take(1 + usize::from(wanted.inverted)) {
                 let factors = [(1.0, true), (0.0, wanted.resting), (-1.0, wanted.mirrored)];
-                twins.extend(factors.into_iter().filter(|factor| factor.1).map(
-                    |(flow_factor, _)| Twin { polymer: polymer.clone(), flow_factor, is_inverted },
-                ));
+                for (flow_factor, _) in factors.into_iter().filter(|factor| factor.1) {
+                    twins.push(Twin::new(protocol.problem(), &polymer, flow_factor, is_inverted)?);
+                }
             }
         }
         let sums = vec![vec![Readings::default(); BATCHES]; twins.len()];
-        Ok(Self { protocol, method, twins, hookean, sums, count: 0, steps: 0 })
+        let batches = Batches::new(method, protocol.problem())?;
+        Ok(Self { protocol, batches, twins, hookean, sums, steady_bin, count: 0 })
     }
 
-    /// The work of one trajectory with its twins, as [`Brownian::step_cost`] counts it.
+    /// The steps of one trajectory.
+    pub fn steps(&self) -> usize {
+        self.batches.steps as usize
+    }
+
+    fn work_of(&self, twin: &Twin) -> f64 {
+        Brownian::trajectory_work(self.protocol.problem(), &twin.polymer, self.batches.steps)
+    }
+
+    /// The work of one trajectory with its twins.
     pub fn cost(&self) -> f64 {
-        let problem = self.protocol.problem();
-        let rows = (ROW_COST * problem.times.len() * problem.polymer.beads()) as f64;
-        self.twins.len() as f64 * (self.steps as f64 * Brownian::step_cost(&problem.polymer) + rows)
+        self.twins.iter().map(|twin| self.work_of(twin)).sum()
     }
 
     fn readings(&self, bins: &[State]) -> Readings {
@@ -115,16 +123,21 @@ impl<'a> Pool<'a> {
         let transients =
             self.protocol.earlier(bins).map(|earlier| gap(earlier.values, earlier.remainder));
         let gaps = self.protocol.by_second_formula(bins).map(|other| gap(other, 1.0));
-        [values, transients.unwrap_or_default(), gaps.unwrap_or_default()]
+        [values, transients.unwrap_or_default(), gaps.unwrap_or_default(), vec![]]
     }
 
-    /// The sums of the readings of one twin's `trajectories` in each batch, and their steps.
-    fn run(&self, twin: &Twin, trajectories: Range<usize>) -> Result<(Vec<Readings>, usize)> {
+    /// The sums of the readings of one twin's `trajectories` in each batch.
+    fn run(&self, twin: &Twin, trajectories: Range<usize>, ranks: usize) -> Result<Vec<Readings>> {
         let (protocol, bins) = (self.protocol, self.protocol.bins());
         let problem = protocol.problem();
         let sizes = bin_sizes(&bins);
-        let run =
-            self.method.batch_sums(problem, &bins, twin, trajectories, protocol.wants_ends())?;
+        let is_own = twin.polymer == problem.polymer;
+        let wanted =
+            Wanted { ends: protocol.wants_ends(), steady_bin: self.steady_bin.filter(|_| is_own) };
+        // This rank's progress stands for that of all.
+        let progress =
+            problem.progress.stage((ranks * trajectories.len()) as f64 * self.work_of(twin));
+        let run = self.batches.sums(&bins, twin, trajectories, wanted, progress)?;
         let of_batch = |(batch, sums): (usize, &Vec<State>)| {
             let mut states: Vec<State> =
                 sums.iter().zip(&sizes).map(|(sum, size)| sum.times(size.recip())).collect();
@@ -138,9 +151,13 @@ impl<'a> Pool<'a> {
                     *state = mirrored(state);
                 }
             }
-            self.readings(&states)
+            let mut readings = self.readings(&states);
+            if wanted.steady_bin.is_some() {
+                readings[CONTROLS] = run.controls[batch].clone();
+            }
+            readings
         };
-        Ok((run.states.iter().enumerate().map(of_batch).collect(), run.steps as usize))
+        Ok(run.states.iter().enumerate().map(of_batch).collect())
     }
 
     /// Runs trajectories until there are `count`.
@@ -149,41 +166,59 @@ impl<'a> Pool<'a> {
         let firsts = (self.count..count).step_by(round);
         let jobs: Vec<(usize, usize)> =
             firsts.flat_map(|first| (0..self.twins.len()).map(move |twin| (first, twin))).collect();
-        for wave in jobs.chunks(WAVE) {
+        let (_, ranks) = cluster::place();
+        // Ranks may differ in their threads, and must agree on the waves.
+        let workers = if ranks > 1 { 8 * ranks } else { rayon::current_num_threads() };
+        for wave in jobs.chunks(WAVE * workers) {
             let outcomes = cluster::map(wave.len(), |job| {
                 let (first, twin) = wave[job];
-                self.run(&self.twins[twin], first..count.min(first + round))
+                self.run(&self.twins[twin], first..count.min(first + round), ranks)
             });
             for (&(_, twin), outcome) in wave.iter().zip(outcomes) {
-                let (batches, steps) = outcome?;
+                let batches = outcome?;
                 for (sums, more) in
                     self.sums[twin].as_flattened_mut().iter_mut().zip(batches.as_flattened())
                 {
                     sums.resize(more.len(), 0.0);
                     add_scaled(sums, 1.0, more);
                 }
-                self.steps = steps;
             }
         }
         self.count = count;
         Ok(())
     }
 
-    pub fn batches(&self) -> usize {
+    fn batches(&self) -> usize {
         self.count.min(BATCHES)
     }
 
-    fn estimate(&self, reading: usize, index: usize) -> [f64; 2] {
-        let means = |twin: usize| -> Vec<f64> {
-            let size = |batch: usize| (self.count - batch).div_ceil(BATCHES) as f64;
-            (0..self.batches())
-                .map(|batch| self.sums[twin][batch][reading][index] / size(batch))
-                .collect()
+    /// The batches, less the controls that are fitted to them.
+    pub fn freedom(&self) -> usize {
+        self.batches() - (self.twins.len() - 1) - self.steady_controls().len()
+    }
+
+    /// The mean in each batch.
+    fn means(&self, twin: usize, reading: usize, index: usize) -> Vec<f64> {
+        let size = |batch: usize| (self.count - batch).div_ceil(BATCHES) as f64;
+        (0..self.batches())
+            .map(|batch| self.sums[twin][batch][reading][index] / size(batch))
+            .collect()
+    }
+
+    fn steady_controls(&self) -> Vec<Vec<f64>> {
+        let of_twin = |twin: usize| {
+            (0..self.sums[twin][0][CONTROLS].len())
+                .map(move |index| self.means(twin, CONTROLS, index))
         };
-        let own = means(0);
+        let controls = (0..self.twins.len()).flat_map(of_twin);
+        controls.filter(|control| control.iter().any(|value| *value != 0.0)).collect()
+    }
+
+    fn estimate(&self, reading: usize, index: usize, steady_controls: &[Vec<f64>]) -> [f64; 2] {
+        let own = self.means(0, reading, index);
         let mut controls = Vec::new();
         for (number, twin) in self.twins.iter().enumerate().skip(1) {
-            let mut control = means(number);
+            let mut control = self.means(number, reading, index);
             match self.hookean.filter(|_| twin.polymer != self.twins[0].polymer) {
                 Some(_) if reading > 0 => continue,
                 _ if twin.flow_factor == 0.0 => {}
@@ -192,12 +227,18 @@ impl<'a> Pool<'a> {
             }
             controls.push(control);
         }
+        controls.extend_from_slice(steady_controls);
         mean_and_error(&own, &controls)
     }
 
     pub fn estimates(&self) -> Estimates {
+        let steady_controls = self.steady_controls();
         let [values, transients, gaps] = [0, 1, 2].map(|reading| {
-            (0..self.sums[0][0][reading].len()).map(|index| self.estimate(reading, index)).collect()
+            // The gaps are there to show a state that is not steady.
+            let controls = if reading == 0 { &steady_controls[..] } else { &[] };
+            (0..self.sums[0][0][reading].len())
+                .map(|index| self.estimate(reading, index, controls))
+                .collect()
         });
         Estimates { values, transients, gaps }
     }

@@ -6,7 +6,8 @@ use super::measurement::Measurement;
 use super::pool::{Estimates, Pool};
 use crate::methods::brownian::Brownian;
 use crate::methods::brownian::batches::{ALIGNMENT, BATCHES};
-use crate::report::error::{Error, Result};
+use crate::model::polymer::Polymer;
+use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::run::goal::Priority;
@@ -16,16 +17,21 @@ use crate::run::solve::Solve;
 /// The first ensemble, of chains and of dumbbells.
 const PILOTS: [usize; 2] = [128, 1024];
 /// Up to this ensemble, at least so much work is done, whatever the errors say.
-const ENOUGH: f64 = 2048.0;
-const LEAST_WORK: f64 = 1e8;
+const ENOUGH: f64 = 1024.0;
+const LEAST_WORK: f64 = 0.2;
 const MAX_ENSEMBLE: f64 = 2e7;
-/// The work for leading quantities, as [`Brownian::step_cost`] counts it: about two minutes.
-pub const BUDGET: f64 = 1.5e10;
+/// The work for leading quantities, in seconds.
+pub const BUDGET: f64 = 60.0;
 /// The share of it that a dumbbell gets at a loose tolerance: only small harmonics and tails would take more.
-const DUMBBELL_SHARE: f64 = 0.3;
+const DUMBBELL_SHARE: f64 = 0.2;
 /// The shares of it for the other quantities, and for a leading one that is out of reach.
 const WANTED_SHARE: f64 = 0.01;
 const HOPELESS_SHARE: f64 = 0.1;
+/// Before a pilot has run, the ensemble is expected to be this many times as large.
+const USUAL_GROWTH: usize = 6;
+/// An ensemble exceeds its forecast by this factor. That spares a further round, and keeps the stop
+/// from depending on a lucky scatter.
+const MARGIN: f64 = 1.2;
 /// The transients get up to 2 to this power times their first allowance.
 const MAX_DOUBLINGS: i32 = 9;
 /// A run has not settled if what is left of its transient is above this share of the allowed error.
@@ -48,11 +54,25 @@ pub fn coverage(batches: usize) -> f64 {
     3.0 + 7.5 / freedom + 25.0 / freedom.powi(2) + 200.0 / freedom.powi(4)
 }
 
+/// What to expect before a pilot has run.
+pub fn usual_ensemble(polymer: &Polymer) -> usize {
+    USUAL_GROWTH * PILOTS[usize::from(polymer.beads() == 2)]
+}
+
+/// What the tolerance still needs.
+#[derive(Clone, Copy)]
+pub struct Forecast {
+    pub ensemble: usize,
+    pub work: f64,
+}
+
+/// `stops_at` hears each forecast before that work is done, and may end the sampling there.
 pub fn sampled(
     experiment: &dyn Experiment,
     method: &Brownian,
     size: Size,
     tolerance: f64,
+    stops_at: &mut dyn FnMut(Forecast) -> Result<bool>,
 ) -> Result<Measurement> {
     let hookean = experiment.hookean_values()?;
     let is_dumbbell = experiment.polymer().beads() == 2;
@@ -66,20 +86,42 @@ pub fn sampled(
     for doublings in 0..=MAX_DOUBLINGS {
         let protocol =
             experiment.protocol(Effort { is_sampled: true, settling: 2_f64.powi(doublings) })?;
-        let mut pool = Pool::new(&*protocol, method, hookean.as_deref(), first >= BATCHES)?;
-        let mut count = first;
-        loop {
-            pool.grow_to(count)?;
-            let Some(found) = judged(&*protocol, method, &pool, tolerance)? else { break };
-            count = match size {
+        let progress = &protocol.problem().progress;
+        // A named method's standard errors stay those of its plain averages and twins.
+        let steady_bin = protocol.steady_bin().filter(|_| matches!(size, Size::Within(_)));
+        let mut pool =
+            Pool::new(&*protocol, method, hookean.as_deref(), first >= BATCHES, steady_bin)?;
+        let first_work = first as f64 * pool.cost();
+        progress.expect(match size {
+            Size::Given => method.ensemble() as f64 * pool.cost(),
+            Size::Within(_) => (USUAL_GROWTH as f64 * first_work).min(budget).max(first_work),
+        });
+        pool.grow_to(first)?;
+        while let Some(found) = judged(&*protocol, method, &pool, tolerance)? {
+            let ensemble = match size {
                 Size::Given => method.ensemble(),
                 Size::Within(_) => needed(&found, &pool, tolerance, budget / pool.cost()),
             };
-            if count <= pool.count {
+            if ensemble <= pool.count {
                 return Ok(found);
             }
+            let work = (ensemble - pool.count) as f64 * pool.cost();
+            let grown = stops_at(Forecast { ensemble, work }).and_then(|stops| {
+                progress.expect(work);
+                // A small ensemble forecasts badly.
+                let most = if matches!(size, Size::Given) { ensemble } else { 64 * pool.count };
+                if stops { Ok(false) } else { pool.grow_to(ensemble.min(most)).map(|()| true) }
+            });
+            match grown {
+                Ok(true) => {}
+                Ok(false) => return Ok(found),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {
+                    return Ok(Measurement { is_interrupted: true, ..found });
+                }
+                Err(error) => return Err(error.without_partial()),
+            }
         }
-        if 2.0 * first as f64 * pool.cost() > budget.max(BUDGET) {
+        if 2.0 * first_work > budget.max(BUDGET) {
             break;
         }
     }
@@ -101,7 +143,7 @@ fn judged(
             .with_advice("lower dt, or use a finite spring"));
     }
     let goals = protocol.goals(&values);
-    let factor = coverage(pool.batches());
+    let factor = coverage(pool.freedom());
     let bias = method.bias(protocol.problem());
     let beyond_noise = |estimates: &[[f64; 2]], index: usize| {
         estimates.get(index).map_or(0.0, |[mean, error]| (mean.abs() - factor * error).max(0.0))
@@ -126,11 +168,20 @@ fn judged(
         }
     };
     let errors = (0..values.len()).map(error).collect();
-    let note = format!("brownian: {} trajectories of {} steps", pool.count, pool.steps);
+    let note = format!("brownian: {} trajectories of {} steps", pool.count, pool.steps());
     let mut run = Solution::default().with_notes(flow_warning(protocol.problem()));
     run.add_notes([Note::info(note)]);
+    run.steps = pool.steps();
     run.statistics.ensemble = Some(pool.count);
-    Ok(Some(Measurement { values, errors, standard_errors, goals, method: method.number(), run }))
+    Ok(Some(Measurement {
+        values,
+        errors,
+        standard_errors,
+        goals,
+        method: method.number(),
+        run,
+        is_interrupted: false,
+    }))
 }
 
 /// The ensemble that brings the quantities to their goals, as far as the `affordable` one can.
@@ -141,18 +192,17 @@ fn needed(found: &Measurement, pool: &Pool, tolerance: f64, affordable: f64) -> 
     let least = (LEAST_WORK / pool.cost()).min(ENOUGH);
     let for_quantity = |index: usize| {
         let goal = &found.goals[index];
-        let noise = coverage(pool.batches()) * found.standard_errors[index];
+        let noise = coverage(pool.freedom()) * found.standard_errors[index];
         let room = goal.allowed(found.values[index], tolerance) - (found.errors[index] - noise);
-        // The margin spares a further round, and keeps the stop from depending on a lucky scatter.
-        let wanted = if room > 0.0 { 1.4 * count * (noise / room).powi(2) } else { f64::INFINITY };
+        let wanted =
+            if room > 0.0 { MARGIN * count * (noise / room).powi(2) } else { f64::INFINITY };
         match goal.priority {
-            Priority::Leading if wanted < 1.4 * affordable => wanted.min(affordable),
+            Priority::Leading if wanted < MARGIN * affordable => wanted.min(affordable),
             Priority::Leading => HOPELESS_SHARE * affordable,
             _ if wanted < WANTED_SHARE * affordable => wanted,
             _ => 0.0,
         }
     };
     let wanted = found.unresolved(tolerance).map(for_quantity).fold(least, f64::max);
-    // A small ensemble forecasts badly.
-    (wanted.min(64.0 * count) as usize).next_multiple_of(ALIGNMENT)
+    (wanted as usize).next_multiple_of(ALIGNMENT)
 }

@@ -74,10 +74,11 @@ pub fn stepped(
             experiment.protocol(Effort { settling: 1.5_f64.powi(level), ..Effort::SMOOTH })?;
         let mut problem = protocol.problem().with_polymer(polymer.clone());
         problem.stepping.precision *= 0.03_f64.powi(level);
-        let fine = problem.solve(method.clone())?;
+        let task = problem.progress.clone();
+        let fine = problem.with_progress(task.part(0.6)).solve(method.clone())?;
         let mut changes = vec![];
         if protocol.has_step_error() {
-            let rough = loosened(&problem).solve(method.clone())?;
+            let rough = loosened(&problem).with_progress(task.part(0.9)).solve(method.clone())?;
             let [fine, rough] = [&fine, &rough].map(|run| protocol.read(&bins_of(&*protocol, run)));
             changes = fine.iter().zip(rough).map(|(a, b)| (a - b).abs()).collect();
         }
@@ -113,7 +114,9 @@ pub fn gridded(
 /// By a closure, once. Its errors are still to be found.
 pub fn closed(experiment: &dyn Experiment, method: &Method) -> Result<Measurement> {
     let protocol = experiment.protocol(Effort::SMOOTH)?;
-    let mut found = measured(&*protocol, method, protocol.problem().solve(method.clone())?, &[])?;
+    let problem = protocol.problem();
+    let run = problem.with_progress(problem.progress.part(0.5)).solve(method.clone())?;
+    let mut found = measured(&*protocol, method, run, &[])?;
     found.standard_errors = noise_bound(&*protocol, &found.run.table);
     Ok(found)
 }

@@ -80,3 +80,37 @@ fn a_garbled_checkpoint_with_a_right_checksum_is_refused_or_run() {
     }
     assert!(refused > good.len() / 10, "{refused} of {}", good.len());
 }
+
+#[test]
+fn a_run_goes_on_to_a_later_end() {
+    for polymer in [fene(20.0), with_rpy(chain(fene(20.0), 3), 0.2)] {
+        let case = |until, samples| {
+            problem(polymer.clone(), Flow::shear(5.0), until).with_samples(samples).unwrap()
+        };
+        let method = Brownian::new().with_ensemble(300).unwrap().with_average_from(0.5).unwrap();
+        let saving = || method.clone().with_checkpoints(Arc::new(Memory::default()));
+        let whole = case(4.0, 16).solve(method.clone()).unwrap();
+
+        // With the same spacing it is the unbroken run, whether the first part ended or was stopped.
+        for share in [2.0, 0.6] {
+            let method = saving();
+            let first = case(2.0, 8).with_monitor(Arc::new(move |done| done < share));
+            assert_eq!(first.solve(method.clone()).is_ok(), share > 1.0);
+            let continued = case(4.0, 16).solve(method).unwrap();
+            assert_eq!(continued.table, whole.table);
+            let [got, want] =
+                [&continued, &whole].map(|it| it.field("average").unwrap()["tau_xx"][0]);
+            assert_close(got, want, 1e-12);
+        }
+
+        // With another spacing it keeps its rows, and adds the new ones that lie ahead.
+        let method = saving();
+        case(2.0, 4).solve(method.clone()).unwrap();
+        let continued = case(6.0, 4).solve(method.clone()).unwrap();
+        assert_eq!(continued["t"], [0.0, 0.5, 1.0, 1.5, 2.0, 3.0, 4.5, 6.0]);
+        assert_eq!(case(6.0, 4).solve(method.clone()).unwrap().table, continued.table);
+        for other in [case(5.0, 4), case(6.0, 5)] {
+            assert_eq!(other.solve(method.clone()).unwrap_err().parameter(), Some("checkpoint"));
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! The methods against exact results, against each other, and against their order of convergence.
 
+mod auto;
 mod brownian;
 mod cells;
 mod chains;

@@ -4,10 +4,8 @@
 //! it rings, and only its mean is right, which a short step would then spoil. So unless κ and the
 //! steps are even, the last steps shrink to below that time.
 
-use super::Settings;
-use super::step_rule::{flow_step_rate, rest_step_rate, strain_step_rate};
-use crate::numerics::tensor::difference;
-use crate::run::problem::Problem;
+use super::step_rule::{PER_STIFFNESS, StepRule};
+use crate::numerics::tensor::{difference, norm};
 use crate::run::recorder::OutputTime;
 
 /// A taut spring rings for about so many steps.
@@ -20,50 +18,39 @@ const SHRINKING: f64 = 1.5;
 const SHORTEST: f64 = 0.07;
 const MAX_SHRINKING: f64 = 1e5;
 
-/// The usual step and the step rate of the flow before `dues[index]`, if κ or the steps are uneven there.
-fn unevenness(
-    problem: &Problem,
-    settings: &Settings,
-    dues: &[OutputTime],
-    index: usize,
-) -> Option<[f64; 2]> {
-    let polymer = &problem.polymer;
+/// The usual step and the flow's step rate before `dues[index]`, if κ or the steps are uneven there.
+fn unevenness(rule: &StepRule, dues: &[OutputTime], index: usize) -> Option<[f64; 2]> {
+    let problem = rule.problem;
     let due = dues[index].time;
     let kappa = |time: f64| problem.flow.kappa(time.max(0.0));
-    let step_at =
-        |step_rate: f64| settings.dt.unwrap_or((rest_step_rate(polymer) + step_rate).recip());
+    let step_at = |rate: f64| rule.settings.dt.unwrap_or((rule.at_rest() + rate).recip());
     let now = kappa(due);
-    let before = kappa(due - RINGING_STEPS * step_at(flow_step_rate(polymer, &now)));
-    let is_changing =
-        strain_step_rate(&difference(&now, &before)) > CHANGING * strain_step_rate(&now);
-    let step_rate = flow_step_rate(polymer, &now).max(flow_step_rate(polymer, &before));
+    let before = kappa(due - RINGING_STEPS * step_at(rule.for_flow(&now)));
+    let is_changing = norm(&difference(&now, &before)) > CHANGING * norm(&now);
+    let rate = rule.for_flow(&now).max(rule.for_flow(&before));
 
     let edge =
         problem.segments[problem.segments.partition_point(|segment| segment.end < due)].start;
-    let edge_step_rate = step_rate.max(flow_step_rate(polymer, &kappa(edge.next_down())));
-    if edge > 0.0 && due - edge < RINGING_STEPS * step_at(edge_step_rate) {
-        return Some([step_at(edge_step_rate), edge_step_rate]);
+    let edge_rate = rate.max(rule.for_flow(&kappa(edge.next_down())));
+    if edge > 0.0 && due - edge < RINGING_STEPS * step_at(edge_rate) {
+        return Some([step_at(edge_rate), edge_rate]);
     }
-    let step = step_at(step_rate);
+    let step = step_at(rate);
     let pairs = dues[..dues.len().min(index + 2)].windows(2).rev();
     let mut recent = pairs.take_while(|pair| pair[1].time > due - RINGING_STEPS * step);
     (is_changing || recent.any(|pair| pair[1].time - pair[0].time < 0.5 * step))
-        .then_some([step, step_rate])
+        .then_some([step, rate])
 }
 
 /// Where the steps from `time` toward `dues[index]` are to end next.
-pub fn next_stop(
-    problem: &Problem,
-    settings: &Settings,
-    dues: &[OutputTime],
-    index: usize,
-    time: f64,
-) -> f64 {
+pub fn next_stop(rule: &StepRule, dues: &[OutputTime], index: usize, time: f64) -> f64 {
     let due = dues[index].time;
-    let Some([step, step_rate]) = unevenness(problem, settings, dues, index) else { return due };
-    // The stiffness f is about an eighth of the step rate.
-    let settling = (8.0 / step_rate).powi(2);
-    if step <= 2.0 * settling || problem.polymer.is_hookean() {
+    if rule.problem.polymer.is_hookean() || rule.problem.stepping.stays_slack {
+        return due;
+    }
+    let Some([step, rate]) = unevenness(rule, dues, index) else { return due };
+    let settling = (PER_STIFFNESS / rate).powi(2);
+    if step <= 2.0 * settling {
         return due;
     }
     let shortest = (SHORTEST * settling).max(step / MAX_SHRINKING);

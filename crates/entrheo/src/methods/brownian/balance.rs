@@ -7,18 +7,19 @@
 //! with the beads' places R_μ about their centre (Giesekus). For a dumbbell K is the conformation.
 //! The last step before a row gives the right side, and the row's own stress must agree with it.
 
+use super::block::TrajectoryBlock;
+use super::ensemble::Ensemble;
 use super::means::Means;
 use super::observables::{self, COUNT, Sample};
 use super::vector::Stored;
 use crate::model::polymer::Polymer;
-use crate::numerics::simd::LANES;
-use crate::numerics::tensor::{Sym, Tensor, convected};
+use crate::numerics::simd::{Block, Lanes, dispatch, level};
+use crate::numerics::tensor::{self, Sym, Tensor, convected};
 use crate::report::error::{Error, Result};
 use crate::report::prose::Short;
+use fearless_simd::Simd;
 use std::ops::Range;
 
-/// Only the first trajectories are checked, so that a large ensemble pays nothing.
-pub const CHECKED: usize = 1024;
 /// With fewer, the scatter says too little of the noise.
 const FEWEST: f64 = 16.0;
 /// The gap allowed beyond the noise, as a share of the stress. A sound step changes it by less.
@@ -30,6 +31,15 @@ const SLOWING: f64 = 20.0;
 const STRESS: Range<usize> = observables::STRESS;
 const GAP: Range<usize> = 6..12;
 const TRACE: usize = 12;
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, entries: &[Block]) -> Sym<Lanes<S>> {
+    let mut lanes = [Lanes::splat(simd, 0.0); 6];
+    for index in 0..6 {
+        lanes[index] = Lanes::load(simd, &entries[index]);
+    }
+    Sym::from_array(lanes)
+}
 
 /// Both stresses of `count` trajectories, over a `step` in `kappa` from `before` to `after`.
 pub fn measure(
@@ -43,23 +53,26 @@ pub fn measure(
     let mut samples = vec![Sample::default(); groups];
     observables::accumulate(polymer, after, forces, &[1.0; COUNT], &mut samples);
     let [early, late] = [before, after].map(|springs| observables::giesekus(springs, groups));
-    for (group, sample) in samples.iter_mut().enumerate() {
-        for lane in 0..LANES {
-            let [early, late] = [&early[group], &late[group]]
-                .map(|tensor| Sym::from_array(tensor.each_ref().map(|entry| entry.0[lane])));
-            let giesekus = convected(kappa, &early.plus(1.0, &late).times(0.5))
-                .plus(-step.recip(), &late.plus(-1.0, &early));
-            for (index, value) in giesekus.components().into_iter().enumerate() {
-                sample[GAP.start + index].0[lane] = sample[STRESS.start + index].0[lane] - value;
-            }
-            sample[TRACE].0[lane] = giesekus.trace();
+    dispatch!(level(), simd => for (group, sample) in samples.iter_mut().enumerate() {
+        let zero = Lanes::splat(simd, 0.0);
+        let (early, late) = (load(simd, &early[group]), load(simd, &late[group]));
+        let middle = early.plus(zero + 1.0, &late).times(zero + 0.5);
+        let giesekus = convected(&tensor::splat(kappa, zero), &middle)
+            .plus(zero - step.recip(), &late.plus(zero - 1.0, &early));
+        let gap = load(simd, &sample[STRESS]).plus(zero - 1.0, &giesekus).components();
+        for index in 0..6 {
+            sample[GAP.start + index] = gap[index].block();
         }
-    }
+        sample[TRACE] = giesekus.trace().block();
+    });
     Means::of(&samples, count)
 }
 
 /// Fails if the two stresses contradict each other.
-pub fn check(polymer: &Polymer, both: &Means, time: f64) -> Result<()> {
+pub fn check(polymer: &Polymer, ensemble: &Ensemble, time: f64) -> Result<()> {
+    let last_step = |block: &TrajectoryBlock| block.balance.as_deref().cloned();
+    let merge = |a: Option<Means>, b: Option<Means>| a.into_iter().chain(b).reduce(Means::merged);
+    let both = ensemble.combine(last_step, merge).unwrap_or_default();
     if both.count < FEWEST {
         return Ok(());
     }

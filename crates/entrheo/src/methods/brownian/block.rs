@@ -5,14 +5,15 @@ use super::equilibration::equilibrate;
 use super::forces::spring_forces;
 use super::means::Means;
 use super::observables::{self, COUNT, STRESS, Sample};
-use super::scheme::{Molecules, Stepper};
+use super::plain::Steps;
+use super::scheme::{Molecules, Stepper, is_plain};
 use super::start::SpringSampler;
-use super::vector::zeros;
+use super::vector::{Stored, zeros};
 use super::{Settings, balance};
 use crate::model::polymer::Polymer;
 use crate::numerics::philox::Stream;
 use crate::numerics::simd::{Block, LANES};
-use crate::numerics::tensor::ZERO;
+use crate::numerics::tensor;
 use crate::report::error::Result;
 use std::ops::Range;
 
@@ -32,6 +33,24 @@ pub struct TrajectoryBlock {
     pub balance: Option<Box<Means>>,
 }
 
+/// How a block follows the legs of a run.
+#[derive(Clone, Copy)]
+pub struct Drive {
+    /// Multiplies κ.
+    pub flow_factor: f64,
+    /// So many of the first trajectories check their stress, so that a large ensemble pays nothing.
+    pub checked: usize,
+    /// The end of the time average.
+    pub until: f64,
+}
+
+/// What takes the steps.
+#[expect(clippy::large_enum_variant, reason = "there is one, on the stack")]
+enum Mover<'a> {
+    Plain(&'a mut [Stored]),
+    Coupled(Stepper<'a>),
+}
+
 /// The weight of each observable of a copy. Twins are subtracted where their mean is known.
 fn weights(polymer: &Polymer, copy: usize, scale: f64) -> [f64; COUNT] {
     std::array::from_fn(|index| match copy {
@@ -47,7 +66,7 @@ impl TrajectoryBlock {
     }
 
     /// An even number, as RPY factors take two.
-    fn groups(&self) -> usize {
+    pub fn groups(&self) -> usize {
         self.trajectories.len().div_ceil(2 * LANES) * 2
     }
 
@@ -102,36 +121,65 @@ impl TrajectoryBlock {
         Ok(())
     }
 
-    /// Takes the steps of `leg`, unless that was done before an interruption.
-    pub fn advance(&mut self, polymer: &Polymer, settings: &Settings, leg: &Leg, until: f64) {
-        if self.steps.replace(leg.end.steps) == Some(leg.end.steps) {
+    /// Takes the steps of `legs` in this multiple of their flow, unless that was done before an
+    /// interruption.
+    pub fn advance(&mut self, polymer: &Polymer, settings: &Settings, legs: &[Leg], drive: Drive) {
+        let end = legs[legs.len() - 1].end.steps;
+        if self.steps.replace(end) == Some(end) {
             return;
         }
-        let window = settings.average_from.filter(|&from| leg.start.time >= from);
-        let count = leg.gradients.len();
-        let is_checked = leg.is_checked && self.trajectories.start < balance::CHECKED;
+        let first = self.trajectories.start;
         for (copy, molecules) in self.copies.iter_mut().enumerate() {
-            let mut stepper =
-                Stepper::new(polymer, molecules, settings.seed, self.trajectories.start);
-            for index in 0..=count {
-                if let Some(from) = window {
-                    let trapezoid = if index == 0 || index == count { 0.5 } else { 1.0 };
-                    let weights = weights(polymer, copy, trapezoid * leg.step / (until - from));
-                    let (springs, forces) = (stepper.springs(), stepper.forces());
-                    observables::accumulate(polymer, springs, forces, &weights, &mut self.averages);
-                }
-                if let Some(kappa) = leg.gradients.get(index) {
-                    let kappa = if copy == 0 { kappa } else { &ZERO };
-                    let before = (is_checked && copy == 0 && index + 1 == count)
-                        .then(|| stepper.springs().to_vec());
-                    let share = leg.carried_share(index);
-                    stepper.step(leg.start.steps + index as u64, leg.step, kappa, share);
-                    if let Some(before) = before {
-                        let arrays = [&before, stepper.springs(), stepper.forces()];
-                        let size = self.trajectories.len();
-                        let both = balance::measure(polymer, arrays, leg.step, kappa, size);
-                        self.balance = Some(Box::new(both));
+            let flow_factor = if copy == 0 { drive.flow_factor } else { 0.0 };
+            let mut stepper = match is_plain(polymer) {
+                true => Mover::Plain(&mut molecules.springs),
+                false => Mover::Coupled(Stepper::new(polymer, molecules, settings.seed, first)),
+            };
+            for leg in legs {
+                let count = leg.count();
+                let window = settings.average_from.filter(|&from| leg.start.time >= from);
+                let is_checked = leg.is_checked && copy == 0 && first < drive.checked;
+                // The springs before the last step, and the springs and forces after it.
+                let mut last: [Vec<Stored>; 3] = Default::default();
+                let mut observe =
+                    |index: usize, group: usize, springs: &[Stored], forces: &[Stored]| {
+                        if let Some(from) = window {
+                            let trapezoid = if index == 0 || index == count { 0.5 } else { 1.0 };
+                            let weights =
+                                weights(polymer, copy, trapezoid * leg.step / (drive.until - from));
+                            let groups = springs.len() / (polymer.beads() - 1);
+                            let averages = &mut self.averages[group..][..groups];
+                            observables::accumulate(polymer, springs, forces, &weights, averages);
+                        }
+                        if is_checked && index + 1 == count {
+                            last[0].extend_from_slice(springs);
+                        } else if is_checked && index == count {
+                            last[1].extend_from_slice(springs);
+                            last[2].extend_from_slice(forces);
+                        }
+                    };
+                match &mut stepper {
+                    Mover::Coupled(stepper) => stepper.take(leg, flow_factor, &mut observe),
+                    Mover::Plain(springs) => Steps {
+                        polymer,
+                        seed: settings.seed,
+                        first_trajectory: first,
+                        leg,
+                        flow_factor,
+                        observed_from: match (window, is_checked) {
+                            (Some(_), _) => 0,
+                            (None, true) => count - 1,
+                            (None, false) => usize::MAX,
+                        },
                     }
+                    .take(springs, &mut observe),
+                }
+                if is_checked {
+                    let kappa = tensor::scaled(leg.gradient(count - 1), flow_factor);
+                    let arrays = last.each_ref().map(Vec::as_slice);
+                    let size = self.trajectories.len();
+                    let both = balance::measure(polymer, arrays, leg.step, &kappa, size);
+                    self.balance = Some(Box::new(both));
                 }
             }
         }

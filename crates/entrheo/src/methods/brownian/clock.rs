@@ -1,23 +1,25 @@
 //! Cuts a run into legs of equal steps, which end on every output time and segment end.
 
-use super::Settings;
 use super::approach::next_stop;
-use super::step_rule::{flow_step_rate, most_steps, rest_step_rate, strain_step_rate};
+use super::step_rule::{PER_STIFFNESS, StepRule, most_steps};
+use crate::model::flow::Segment;
 use crate::numerics::tensor::{self, Tensor};
 use crate::report::error::{Error, Result};
 use crate::run::problem::Problem;
-use crate::run::recorder::{OutputTime, schedule};
+use crate::run::recorder::OutputTime;
 
 /// A change of κ within one step is abrupt from this share of the κ that would set that step.
 const ABRUPT: f64 = 0.25;
+/// The step rate that earlier flow left halves in this many of its steps.
+const FADING_STEPS: f64 = 64.0;
 
 /// How far a run has come.
 #[derive(Clone, Copy)]
 pub struct Clock {
     pub time: f64,
     pub steps: u64,
-    /// The [`flow_step_rate`] that earlier flow still calls for, because it left the springs taut.
-    pub lingering_step_rate: f64,
+    /// The step rate that earlier flow still calls for, because it left the springs taut.
+    pub lingering_rate: f64,
     /// The time over which the scheme's carried term is to be spent: half of the step that made it.
     pub carry_time: f64,
 }
@@ -28,21 +30,31 @@ struct Steps {
     longest: f64,
     length: f64,
     count: usize,
-    reaches_stop: bool,
+    /// Where they end, if that is the stop that they were planned toward.
+    stop: Option<f64>,
 }
 
 /// Steps that a block takes without a pause.
+#[derive(Clone)]
 pub struct Leg {
     pub start: Clock,
     pub end: Clock,
     pub step: f64,
-    /// The mean of κ over each step.
+    /// The mean of κ over each step; just one if κ is constant.
     pub gradients: Vec<Tensor>,
-    /// Whether the last step is to check the stress.
+    /// Whether it ends on an output, where its last step is to check the stress.
     pub is_checked: bool,
 }
 
 impl Leg {
+    pub fn count(&self) -> usize {
+        (self.end.steps - self.start.steps) as usize
+    }
+
+    pub fn gradient(&self, index: usize) -> &Tensor {
+        &self.gradients[index.min(self.gradients.len() - 1)]
+    }
+
     /// The share of the carried term that step `index` spends.
     pub fn carried_share(&self, index: usize) -> f64 {
         self.step / (self.start.carry_time - index as f64 * self.step).max(self.step)
@@ -51,92 +63,83 @@ impl Leg {
 
 impl Clock {
     pub fn new(problem: &Problem) -> Self {
-        // A start with stiffness f is as taut as steady extension at the rate f/2.
         let stiffness =
             problem.start.map_or(0.0, |start| problem.polymer.stiffness(start.trace()).0);
-        Self { time: 0.0, steps: 0, lingering_step_rate: 8.0 * stiffness, carry_time: 0.0 }
-    }
-
-    /// A checkpoint does not hold `carry_time`. The legs up to it give that again.
-    pub fn with_carry_restored(self, problem: &Problem, settings: &Settings) -> Result<Self> {
-        let mut replay = Self::new(problem);
-        let dues = schedule(problem);
-        for (index, due) in dues.iter().enumerate() {
-            while replay.time < due.time.min(self.time) {
-                replay = replay.leg_to_output(problem, settings, &dues, index)?.end;
-            }
-        }
-        Ok(Self { carry_time: replay.carry_time, ..self })
+        Self { time: 0.0, steps: 0, lingering_rate: PER_STIFFNESS * stiffness, carry_time: 0.0 }
     }
 
     /// The next leg toward the output `dues[index]`.
-    pub fn leg_to_output(
-        self,
-        problem: &Problem,
-        settings: &Settings,
-        dues: &[OutputTime],
-        index: usize,
-    ) -> Result<Leg> {
-        let due = dues[index].time;
-        let limit = next_stop(problem, settings, dues, index, self.time);
-        let mut leg = self.leg(problem, settings, limit)?;
-        leg.is_checked = leg.end.time == due;
+    pub fn leg_to_output(self, rule: &StepRule, dues: &[OutputTime], index: usize) -> Result<Leg> {
+        let limit = next_stop(rule, dues, index, self.time);
+        let mut leg = self.leg(rule, limit, true)?;
+        leg.is_checked = leg.end.time == dues[index].time;
         Ok(leg)
     }
 
-    /// The next leg, which goes no further than `limit`.
-    pub fn leg(self, problem: &Problem, settings: &Settings, limit: f64) -> Result<Leg> {
-        let polymer = &problem.polymer;
+    /// The next leg, which goes no further than `limit`. If it `finds_jumps`, a change of κ within
+    /// one step counts as a jump, however it is written.
+    pub fn leg(self, rule: &StepRule, limit: f64, finds_jumps: bool) -> Result<Leg> {
+        let StepRule { problem, settings, .. } = rule;
         let segments = &problem.segments;
         let segment = &segments[segments.partition_point(|segment| segment.end <= self.time)];
         let kappa = |time| problem.flow.kappa_within(segment, time);
         let window = settings.average_from.filter(|&from| from > self.time);
         let stop = limit.min(segment.end).min(window.unwrap_or(limit));
-        let can_be_taut = !polymer.is_hookean() && !problem.stepping.stays_slack;
+        let can_be_taut = !problem.polymer.is_hookean() && !problem.stepping.stays_slack;
 
         // When the load jumps, a taut spring responds in a time 1/f², not 1/f.
-        let after_jump =
-            |step_rate: f64| (step_rate * (1.0 + step_rate / 16.0)).min(1e12 / self.time.max(1.0));
+        let after_jump = |rate: f64| (rate * (1.0 + rate / 16.0)).min(1e12 / self.time.max(1.0));
         let is_jump = segment.after_jump && segment.start == self.time;
-        let mut lingering =
-            if problem.stepping.stays_slack { 0.0 } else { self.lingering_step_rate };
+        let mut lingering = if problem.stepping.stays_slack { 0.0 } else { self.lingering_rate };
         if is_jump && can_be_taut {
             lingering = after_jump(lingering);
         }
-        let mut steps = self.plan(problem, settings, &kappa, stop, lingering);
-        if can_be_taut && !is_jump && settings.dt.is_none() {
-            // A change of κ within one step is a jump too, however it is written.
+        let mut steps = self.plan(rule, &kappa, stop, lingering);
+        if finds_jumps && can_be_taut && !is_jump && settings.dt.is_none() {
             let is_abrupt = |index: &usize| {
                 let time = self.time + (index + 1) as f64 * steps.length;
-                let now = kappa(time);
                 let before = problem.flow.kappa((time - steps.longest).max(0.0));
-                strain_step_rate(&tensor::difference(&now, &before)).min(strain_step_rate(&before))
-                    * steps.longest
-                    > ABRUPT
+                let change = tensor::difference(&kappa(time), &before);
+                rule.for_strain(&change).min(rule.for_strain(&before)) * steps.longest > ABRUPT
             };
-            match (0..steps.count).find(is_abrupt) {
+            // In a constant flow only the first step can look back to another.
+            let watched = if problem.flow.is_constant_within(segment) { 1 } else { steps.count };
+            match (0..watched).find(is_abrupt) {
                 Some(0) => {
                     lingering = after_jump(lingering);
-                    steps = self.plan(problem, settings, &kappa, stop, lingering);
+                    steps = self.plan(rule, &kappa, stop, lingering);
                 }
-                Some(index) => steps = Steps { count: index, reaches_stop: false, ..steps },
+                Some(index) => steps = Steps { count: index, stop: None, ..steps },
                 None => {}
             }
         }
+        self.take(rule, segment, steps, stop, lingering)
+    }
 
-        let Steps { length: step, count, reaches_stop, .. } = steps;
+    fn take(
+        self,
+        rule: &StepRule,
+        segment: &Segment,
+        steps: Steps,
+        limit: f64,
+        lingering: f64,
+    ) -> Result<Leg> {
+        let flow = &rule.problem.flow;
+        let kappa = |time| flow.kappa_within(segment, time);
+        let Steps { length: step, count, stop, .. } = steps;
         let edge = |index: usize| self.time + index as f64 * step;
-        let time = if reaches_stop { stop } else { edge(count).min(stop) };
+        let time = stop.unwrap_or(edge(count).min(limit));
         if time <= self.time {
             let reason = "the step is below the resolution of time; weaken the flow, or set dt";
             return Err(Error::failed_at(self.time, reason));
         }
-        let gradients = (0..count).map(|n| mean(&kappa, edge(n), edge(n + 1), 30)).collect();
-        let faded = lingering / (1.0 + lingering * (time - self.time) / 64.0);
+        let distinct = if flow.is_constant_within(segment) { 1 } else { count };
+        let gradients = (0..distinct).map(|n| mean(&kappa, edge(n), edge(n + 1), 30)).collect();
+        let faded = lingering / (1.0 + lingering * (time - self.time) / FADING_STEPS);
         let end = Self {
             time,
             steps: self.steps + count as u64,
-            lingering_step_rate: faded.max(flow_step_rate(polymer, &kappa(time))),
+            lingering_rate: faded.max(rule.for_flow(&kappa(time))),
             carry_time: (self.carry_time - (time - self.time)).max(0.5 * step),
         };
         Ok(Leg { start: self, end, step, gradients, is_checked: false })
@@ -145,34 +148,31 @@ impl Clock {
     /// Equal steps toward `stop`.
     fn plan(
         &self,
-        problem: &Problem,
-        settings: &Settings,
+        rule: &StepRule,
         kappa: &impl Fn(f64) -> Tensor,
         stop: f64,
         lingering: f64,
     ) -> Steps {
-        let polymer = &problem.polymer;
-        let most = most_steps(polymer);
-        let step_rate_at = |time| {
-            let usual =
-                rest_step_rate(polymer) + flow_step_rate(polymer, &kappa(time)).max(lingering);
+        let StepRule { problem, settings, .. } = rule;
+        let most = most_steps(&problem.polymer);
+        let rate_at = |time| {
+            let usual = rule.at_rest() + rule.for_flow(&kappa(time)).max(lingering);
             (settings.refinement * usual).max(problem.stepping.longest.recip())
         };
         let longest = settings.dt.unwrap_or_else(|| {
-            // κ is monotone in a segment: look ahead as far as the step rate stays within a factor of 2.
-            let now = step_rate_at(self.time);
+            // κ is monotone in a segment: look ahead as far as the rate stays within a factor of 2.
+            let now = rate_at(self.time);
             let mut reach = (most / now).min(stop - self.time);
             // A jump at the very start of a segment would halve it for ever.
             let least = most * (1e-14 * self.time).max(1e-20);
-            while reach > least && step_rate_at(self.time + reach) > 2.0 * now {
+            while reach > least && rate_at(self.time + reach) > 2.0 * now {
                 reach *= 0.5;
             }
-            let step_rate =
-                now.max(step_rate_at(self.time + 0.5 * reach)).max(step_rate_at(self.time + reach));
+            let rate = now.max(rate_at(self.time + 0.5 * reach)).max(rate_at(self.time + reach));
             if reach < (most / now).min(stop - self.time) {
-                step_rate.recip().min(reach / most)
+                rate.recip().min(reach / most)
             } else {
-                step_rate.recip()
+                rate.recip()
             }
         });
         let needed = ((stop - self.time) / longest * (1.0 - 1e-9)).ceil().max(1.0);
@@ -180,7 +180,7 @@ impl Clock {
             longest,
             length: (stop - self.time) / needed,
             count: needed.min(most) as usize,
-            reaches_stop: needed <= most,
+            stop: (needed <= most).then_some(stop),
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::model::polymer::Polymer;
 use crate::numerics::simd::LANES;
 use crate::report::error::{Error, Result};
 use crate::report::prose::Short;
-use crate::run::problem::Problem;
+use crate::run::progress::Progress;
 use rayon::prelude::*;
 use serde::{Serialize, de::DeserializeOwned};
 use std::ops::Range;
@@ -63,11 +63,12 @@ impl Ensemble {
         self.team.size() > 1
     }
 
-    /// Does `work` on every block while the run covers `span`. The monitor is polled before each
+    /// Does `work` on every block while the share of the run that is done covers `span`.
+    /// The monitor is polled before each
     /// block, and `work` gets the means to poll it too. An error on one rank is one on all.
     pub fn update(
         &mut self,
-        problem: &Problem,
+        progress: &Progress,
         span: Range<f64>,
         work: impl Fn(&mut TrajectoryBlock, &dyn Fn() -> Result<()>) -> Result<()> + Sync,
     ) -> Result<()> {
@@ -75,9 +76,9 @@ impl Ensemble {
         let count = self.blocks.len() as f64;
         let outcome = self.blocks.par_iter_mut().with_max_len(8).try_for_each(|block| {
             let share = begun.fetch_add(1, Ordering::Relaxed) as f64 / count;
-            let done = (span.start + share * (span.end - span.start)) / problem.until();
-            problem.report(done)?;
-            work(block, &|| problem.report(done))
+            let done = span.start + share * (span.end - span.start);
+            progress.report(done)?;
+            work(block, &|| progress.report(done))
         });
         self.team.collect(vec![outcome.err()]).into_iter().flatten().next().map_or(Ok(()), Err)
     }

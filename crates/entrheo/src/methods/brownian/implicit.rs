@@ -3,7 +3,7 @@
 use super::vector::{Stored, Vector};
 use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::dual::Dual;
-use crate::numerics::simd::{Arithmetic, Lanes, Real, dispatch, level};
+use crate::numerics::simd::{Arithmetic, Lanes, Real, dispatch, least, level};
 use fearless_simd::Simd;
 
 /// The largest r/(1 − r), which keeps the gap to the wall well above rounding.
@@ -11,6 +11,11 @@ const MAX_ODDS: f64 = 1e12;
 const MAX_ITERATIONS: usize = 60;
 /// The relative error in the force above which FENE's closed form gives way to iteration.
 const CLOSED_FORM_TOLERANCE: f64 = 1e-5;
+
+/// A relative Newton step of this size leaves an error of about its square.
+const LAST_STEP: f64 = 2e-3;
+/// Short loops over this many groups let the processor overlap their roots and divisions.
+pub const BATCH: usize = 8;
 
 /// Sets Q in `springs` and F(Q) in `forces`, for each R in `targets`.
 pub fn solve(
@@ -32,37 +37,50 @@ fn kernel<S: Simd>(
     springs: &mut [Stored],
     forces: &mut [Stored],
 ) {
-    /// Short loops over a batch let the processor overlap the roots and divisions of its groups.
-    const BATCH: usize = 8;
-    let law = polymer.spring();
     let inverse_b = polymer.b().recip();
     let zero = Lanes::splat(simd, 0.0);
-    let (mut squares, mut roots, mut pulls) = ([zero; BATCH], [zero; BATCH], [zero; BATCH]);
+    let mut squares = [zero; BATCH];
+    let mut scales = [[zero; 2]; BATCH];
     let outputs = springs.chunks_mut(BATCH).zip(forces.chunks_mut(BATCH));
     for (targets, (springs, forces)) in targets.chunks(BATCH).zip(outputs) {
         for n in 0..targets.len() {
             squares[n] = Vector::load(simd, &targets[n]).square() * inverse_b;
-            if law == Spring::Fene {
-                roots[n] = fene_root(a, squares[n]);
-            }
         }
-        if law == Spring::Fene {
-            for n in 0..targets.len() {
-                pulls[n] = fene_pull(a, squares[n], roots[n]);
-            }
-        }
+        factors(polymer.spring(), a, &squares[..targets.len()], &mut scales);
         for n in 0..targets.len() {
-            // Q = shrink · R and F = pull · R.
-            let [shrink, pull] = match law {
-                Spring::Hookean => [zero.constant((1.0 + a).recip()); 2],
-                Spring::Fene if fene_holds(a, squares[n], pulls[n]) => {
-                    [pulls[n] * -a + 1.0, pulls[n]]
-                }
-                _ => iterate(law, a, squares[n]),
-            };
             let target = Vector::load(simd, &targets[n]);
-            (springs[n], forces[n]) = ((target * shrink).stored(), (target * pull).stored());
+            springs[n] = (target * scales[n][0]).stored();
+            forces[n] = (target * scales[n][1]).stored();
         }
+    }
+}
+
+/// For each R²/b in `squares`, the factors that turn R into Q and into F.
+#[inline(always)]
+pub fn factors<S: Simd>(
+    law: Spring,
+    a: f64,
+    squares: &[Lanes<S>],
+    scales: &mut [[Lanes<S>; 2]; BATCH],
+) {
+    let count = squares.len().min(BATCH);
+    match law {
+        Spring::Hookean => scales[..count].fill([squares[0].constant((1.0 + a).recip()); 2]),
+        Spring::Fene => {
+            for n in 0..count {
+                scales[n][0] = fene_root(a, squares[n]);
+            }
+            for n in 0..count {
+                let pull = fene_pull(a, squares[n], scales[n][0]);
+                scales[n] = [pull * -a + 1.0, pull];
+            }
+            for n in 0..count {
+                if !fene_holds(a, squares[n], scales[n][1]) {
+                    iterate(law, a, &squares[n..=n], &mut scales[n..]);
+                }
+            }
+        }
+        _ => iterate(law, a, squares, scales),
     }
 }
 
@@ -94,30 +112,54 @@ fn fene_holds<S: Simd>(a: f64, x: Lanes<S>, pull: Lanes<S>) -> bool {
 }
 
 /// Newton's method on r (1 + a f(r)) = √x in the odds w = r/(1 − r), where the pole is gone.
-#[inline(always)]
-fn iterate<T: Real>(law: Spring, a: f64, x: T) -> [T; 2] {
-    let length = x.sqrt().max(x.constant(1e-100));
-    // The root for f = 1/(1 − r), in the form that does not cancel.
-    let p = -length + (1.0 + a);
-    let sum = p.abs() + p.mul_add(p, length * (4.0 * a)).sqrt();
-    let mut odds = T::select(p.below(x.constant(0.0)), sum * (0.5 / a), length * 2.0 / sum);
-    let mut converged = false;
-    for iteration in 0.. {
-        odds = -(-odds).max(x.constant(-MAX_ODDS));
-        let gap = (odds + 1.0).recip();
-        let r = odds * gap;
-        let slope = gap * gap;
-        let f = law.stiffness(Dual { value: r, slope }, Dual { value: gap, slope: -slope });
-        if converged || iteration == MAX_ITERATIONS {
-            let shrink = r / length;
-            return [shrink, shrink * f.value];
-        }
-        let excess = Dual { value: r, slope } * (f * a + 1.0);
-        let change = (length - excess.value) / excess.slope;
-        converged = !T::any((odds * 1e-5).below(change.abs()));
-        odds = (odds + change).max(odds * 0.25);
-    }
-    unreachable!("the loop returns at the last iteration")
+#[inline(never)]
+fn iterate<T: Real>(law: Spring, a: f64, squares: &[T], scales: &mut [[T; 2]]) {
+    squares[0].apart(
+        #[inline(always)]
+        || {
+            let count = squares.len().min(BATCH);
+            let zero = squares[0].constant(0.0);
+            let [mut lengths, mut odds] = [[zero; BATCH]; 2];
+            for n in 0..count {
+                lengths[n] = squares[n].sqrt().max(zero + 1e-100);
+                // The root for f = 1/(1 − r), in the form that does not cancel.
+                let p = -lengths[n] + (1.0 + a);
+                let sum = p.abs() + p.mul_add(p, lengths[n] * (4.0 * a)).sqrt();
+                odds[n] = T::select(p.below(zero), sum * (0.5 / a), lengths[n] * 2.0 / sum);
+            }
+            // Each group stops on its own, so that its result does not depend on its neighbours.
+            let mut is_open = [true; BATCH];
+            for iteration in 0..=MAX_ITERATIONS {
+                for n in 0..count {
+                    if !is_open[n] {
+                        continue;
+                    }
+                    let now = -(-odds[n]).max(zero - MAX_ODDS);
+                    let gap = (now + 1.0).recip();
+                    let r = Dual { value: now * gap, slope: gap * gap };
+                    let f = law.stiffness(r, Dual { value: gap, slope: -r.slope });
+                    let excess = r * (f * a + 1.0);
+                    let change = (lengths[n] - excess.value) / excess.slope;
+                    odds[n] = (now + change).max(now * 0.25);
+                    is_open[n] =
+                        T::any((now * LAST_STEP).below(change.abs())) && iteration < MAX_ITERATIONS;
+                    if !is_open[n] {
+                        // The last step is taken along the tangents, which keeps Q + a F = R.
+                        let last = least(odds[n], zero + MAX_ODDS) - now;
+                        let force = r * f;
+                        let inverse = lengths[n].recip();
+                        scales[n] = [
+                            r.slope.mul_add(last, r.value) * inverse,
+                            force.slope.mul_add(last, force.value) * inverse,
+                        ];
+                    }
+                }
+                if !is_open[..count].contains(&true) {
+                    break;
+                }
+            }
+        },
+    )
 }
 
 #[cfg(test)]

@@ -13,6 +13,7 @@ pub(crate) mod batches;
 mod block;
 mod checkpoint;
 mod clock;
+mod cost;
 mod ensemble;
 mod equilibration;
 mod forces;
@@ -22,23 +23,29 @@ mod mobility;
 mod noise;
 mod observables;
 mod output;
+mod plain;
 mod rpy;
 mod run;
 mod scheme;
 mod start;
+mod steady_controls;
 mod step_rule;
+mod tally;
 mod vector;
 
 pub use checkpoint::CheckpointStore;
 
-use crate::model::polymer::{Polymer, Spring};
+use crate::model::polymer::Polymer;
 use crate::report::error::{Error, Result, positive, within};
 use crate::report::prose::Short;
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
 use crate::run::solve::Solve;
 use std::{fmt, sync::Arc};
+use step_rule::StepRule;
 
+/// Single trajectories in shear up to Wi = 2 stay finely resolved, which costs little.
+const CAUTIOUS_RATE: f64 = 32.0;
 const MAX_ENSEMBLE: usize = 300_000_000;
 const MAX_TRAJECTORIES: usize = 1000;
 const MAX_TRAJECTORY_ROWS: usize = 10_000_000;
@@ -64,7 +71,7 @@ pub struct Brownian {
 }
 
 /// The options that decide the results.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Settings {
     ensemble: usize,
     dt: Option<f64>,
@@ -74,6 +81,8 @@ struct Settings {
     average_from: Option<f64>,
     /// Divides the default step. Only experiments raise it, and they keep no checkpoints.
     refinement: f64,
+    /// Up to this step rate the steps follow all of ‖κ‖, even in shear.
+    cautious_rate: f64,
 }
 
 impl Settings {
@@ -93,6 +102,7 @@ impl Brownian {
             trajectories: 0,
             average_from: None,
             refinement: 1.0,
+            cautious_rate: CAUTIOUS_RATE,
         };
         Self { settings, store: None }
     }
@@ -141,7 +151,7 @@ impl Brownian {
     }
 
     /// Resumes from `store` if it holds a checkpoint, and saves to it. The results are bit for bit
-    /// those of an unbroken run.
+    /// those of an unbroken run. A problem that ends later continues the saved run, and keeps its rows.
     pub fn with_checkpoints(self, store: Arc<dyn CheckpointStore>) -> Self {
         Self { store: Some(store), ..self }
     }
@@ -150,29 +160,18 @@ impl Brownian {
         self.settings.ensemble
     }
 
-    /// The same with steps short enough for this relative bias, if the default ones are not.
+    /// The same with the longest steps that keep the means within this relative bias.
     pub(crate) fn with_bias_below(mut self, polymer: &Polymer, bias: f64) -> Self {
         let ratio = step_rule::usual_bias(polymer) / bias;
         self.settings.refinement =
             ratio.powf(step_rule::weak_order(polymer).recip()).clamp(1.0, 16.0);
+        self.settings.cautious_rate = 0.0;
         self
     }
 
     /// The share of a stress that the time step may put it off by.
     pub(crate) fn bias(&self, problem: &Problem) -> f64 {
-        step_rule::bias(problem, &self.settings)
-    }
-
-    /// The time of one step of one molecule, in about 10 ns.
-    pub(crate) fn step_cost(polymer: &Polymer) -> f64 {
-        let springs = (polymer.beads() - 1) as f64;
-        let hydrodynamics = 1.0 + springs / 4.0 + springs * springs / 100.0;
-        let repulsion = polymer.excluded_volume().map_or(0.0, |_| springs / 2.0);
-        // Only these two have a closed form for the implicit step.
-        let spring =
-            if matches!(polymer.spring(), Spring::Hookean | Spring::Fene) { 1.0 } else { 3.0 };
-        springs
-            * (spring + repulsion + if polymer.is_free_draining() { 0.0 } else { hydrodynamics })
+        StepRule::new(problem, &self.settings).bias()
     }
 
     fn check(&self, problem: &Problem) -> Result<()> {

@@ -3,7 +3,7 @@
 //! Weak order 2 needs only the first five moments of a Gaussian. An odd cubic of ten random bits
 //! has them, so one Philox call serves a bead for four steps.
 
-use super::vector::{Stored, zeros};
+use super::vector::{Stored, Vector, zeros};
 use crate::numerics::philox::philox;
 use crate::numerics::simd::{Arithmetic, LANES, Lanes, dispatch, level};
 use fearless_simd::{Simd, f64x8, prelude::*, u64x8};
@@ -30,7 +30,7 @@ static CUBIC: LazyLock<[f64; 2]> = LazyLock::new(|| {
 /// The bits of two steps, for one group.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Bits([u64; LANES]);
+pub struct Bits([u64; LANES]);
 
 pub struct Noise {
     seed: u64,
@@ -59,45 +59,63 @@ impl Noise {
 
     /// Sets the increments to those of `step`.
     pub fn draw(&mut self, step: u64, variance: f64) {
-        if self.call.replace(step / 4) != Some(step / 4) {
-            dispatch!(level(), simd => self.refill(simd, step / 4));
-        }
-        dispatch!(level(), simd => self.shape(simd, step as usize % 4, variance.sqrt()));
-    }
-
-    #[inline(always)]
-    fn refill<S: Simd>(&mut self, simd: S, call: u64) {
-        let lanes = u64x8::load_array_ref(simd, &[0, 1, 2, 3, 4, 5, 6, 7]);
-        let low = u64x8::splat(simd, call);
-        let high = u64x8::splat(simd, call >> 32);
-        let seed = self.seed;
-        for (vector, row) in self.bits.chunks_exact_mut(self.groups).enumerate() {
-            for (group, bits) in row.iter_mut().enumerate() {
-                let trajectories = lanes + (self.first_trajectory + group * LANES) as u64;
-                let [a, b, c, d] =
-                    philox([trajectories, u64x8::splat(simd, vector as u64), low, high], seed);
-                *bits = [Bits((a | (b << 32)).to_array()), Bits((c | (d << 32)).to_array())];
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn shape<S: Simd>(&mut self, simd: S, word: usize, deviation: f64) {
-        let cubic = [CUBIC[0] * deviation, CUBIC[1] * deviation];
-        let dimensions = self.dimensions;
-        for (bits, increment) in self.bits.iter().zip(&mut self.increments) {
-            let mut bits =
-                u64x8::load_array_ref(simd, &bits[word / 2].0) >> (32 * (word as u32 % 2));
-            for axis in 0..3 {
-                if axis < dimensions {
-                    let even = Lanes(f64x8::from_bits((bits & 2046) | UNIT_MANTISSA.to_bits()));
-                    let y = even - (UNIT_MANTISSA + 1023.0);
-                    increment[axis] = (y * (y * y).polynomial(&cubic)).block();
-                    bits >>= 10;
+        let is_stale = self.call.replace(step / 4) != Some(step / 4);
+        let cubic = cubic(variance);
+        dispatch!(level(), simd => {
+            let rows = self.bits.chunks_exact_mut(self.groups).enumerate();
+            for (vector, row) in rows.filter(|_| is_stale) {
+                for (group, own) in row.iter_mut().enumerate() {
+                    *own = bits(simd, self.seed, self.first_trajectory + group * LANES, vector, step / 4);
                 }
             }
+            for (bits, stored) in self.bits.iter().zip(&mut self.increments) {
+                *stored = increment(simd, bits, step, &cubic, self.dimensions).stored();
+            }
+        });
+    }
+}
+
+/// The coefficients that give increments of this `variance`.
+pub fn cubic(variance: f64) -> [f64; 2] {
+    CUBIC.map(|coefficient| coefficient * variance.sqrt())
+}
+
+/// The bits of one `vector` of a group, for the four steps from 4 · `call` on.
+#[inline(always)]
+pub fn bits<S: Simd>(
+    simd: S,
+    seed: u64,
+    first_trajectory: usize,
+    vector: usize,
+    call: u64,
+) -> [Bits; 2] {
+    let trajectories =
+        u64x8::load_array_ref(simd, &[0, 1, 2, 3, 4, 5, 6, 7]) + first_trajectory as u64;
+    let (low, high) = (u64x8::splat(simd, call), u64x8::splat(simd, call >> 32));
+    let [a, b, c, d] = philox([trajectories, u64x8::splat(simd, vector as u64), low, high], seed);
+    [Bits((a | (b << 32)).to_array()), Bits((c | (d << 32)).to_array())]
+}
+
+#[inline(always)]
+pub fn increment<S: Simd>(
+    simd: S,
+    bits: &[Bits; 2],
+    step: u64,
+    cubic: &[f64; 2],
+    dimensions: usize,
+) -> Vector<S> {
+    let word = step as u32 % 4;
+    let mut bits = u64x8::load_array_ref(simd, &bits[word as usize / 2].0) >> (32 * (word % 2));
+    let mut out = Vector::zero(simd);
+    for axis in 0..3 {
+        if axis == 0 || dimensions == 3 {
+            let even = Lanes(f64x8::from_bits((bits & 2046) | UNIT_MANTISSA.to_bits()));
+            let y = even - (UNIT_MANTISSA + 1023.0);
+            out.0[axis] = y * (y * y).polynomial(cubic);
+            bits >>= 10;
         }
     }
+    out
 }
 
 #[cfg(test)]

@@ -30,6 +30,21 @@ pub fn field_columns(problem: &Problem, name: &str) -> Option<Vec<Column>> {
     Some(columns)
 }
 
+/// The columns of stress and conformation, and those of their standard errors.
+fn tensor_columns(problem: &Problem) -> [Vec<Column>; 2] {
+    let means = Column::stress_and_conformation(problem.polymer.components());
+    let errors = means.iter().map(Column::standard_error).collect();
+    [means, errors]
+}
+
+pub fn recorder(problem: &Problem) -> Recorder {
+    let [_, mut extra] = tensor_columns(problem);
+    if problem.polymer.beads() > 2 {
+        extra.extend([Column::GYRATION_RADIUS, Column::GYRATION_RADIUS.standard_error()]);
+    }
+    Recorder::new(problem, extra)
+}
+
 pub struct Reporter<'a> {
     pub problem: &'a Problem,
     pub settings: &'a Settings,
@@ -42,24 +57,9 @@ impl Reporter<'_> {
         self.problem.polymer.beads() > 2
     }
 
-    /// The columns of stress and conformation, and those of their standard errors.
-    fn tensor_columns(&self) -> [Vec<Column>; 2] {
-        let means = Column::stress_and_conformation(self.problem.polymer.components());
-        let errors = means.iter().map(Column::standard_error).collect();
-        [means, errors]
-    }
-
     fn tensor_values(&self, values: &[f64; COUNT]) -> Vec<f64> {
         let count = self.problem.polymer.components();
         [&values[STRESS][..count], &values[CONFORMATION][..count]].concat()
-    }
-
-    pub fn recorder(&self) -> Recorder {
-        let [_, mut extra] = self.tensor_columns();
-        if self.is_chain() {
-            extra.extend([Column::GYRATION_RADIUS, Column::GYRATION_RADIUS.standard_error()]);
-        }
-        Recorder::new(self.problem, extra)
     }
 
     /// Means and their standard errors.
@@ -78,10 +78,7 @@ impl Reporter<'_> {
         ensemble: &Ensemble,
         due: &OutputTime,
     ) -> Result<()> {
-        let last_step =
-            |block: &TrajectoryBlock| block.balance.as_deref().cloned().unwrap_or_default();
-        let both = ensemble.combine(last_step, Means::merged);
-        balance::check(&self.problem.polymer, &both, due.time)?;
+        balance::check(&self.problem.polymer, ensemble, due.time)?;
         if due.row {
             self.row(recorder, ensemble, due.time)?;
             self.trajectories(recorder, ensemble, due.time)?;
@@ -150,7 +147,7 @@ impl Reporter<'_> {
         };
         let [means, errors] =
             self.estimate(ensemble, |block| Means::of(&block.averages, block.trajectories.len()));
-        let columns = [vec![Column::TIME], self.tensor_columns().concat()].concat();
+        let columns = [vec![Column::TIME], tensor_columns(self.problem).concat()].concat();
         let row = [vec![from], self.tensor_values(&means), self.tensor_values(&errors)].concat();
         recorder.field_row("average", &columns, &row)
     }

@@ -6,11 +6,16 @@
 use super::vector::Stored;
 use crate::model::polymer::hydrodynamics::{rpy_apart, rpy_overlapping};
 use crate::numerics::simd::{Arithmetic, Lanes, dispatch, level};
-use crate::numerics::single::{SingleBlock, Singles};
-use fearless_simd::Simd;
+use crate::numerics::single::{SINGLES, SingleBlock, Singles};
+use fearless_simd::{Simd, SimdBase, SimdFloat};
+use std::ops::Range;
 
 /// M is singular where two beads coincide.
 const LEAST_PIVOT: f64 = 1e-5;
+
+/// The rows of a panel, and the columns taken at a time: together 18 kB.
+const PANEL: usize = 4;
+const DEPTH: usize = 8;
 
 type Triple = [SingleBlock; 3];
 /// The coupling of two beads, by rows.
@@ -71,12 +76,17 @@ impl Factor {
         out
     }
 
-    /// Sets the couplings below the diagonal, with lengths in bead radii.
+    /// Sets the lower triangle of M, with lengths in bead radii.
     #[inline(always)]
     fn assemble<S: Simd>(&mut self, simd: S, springs: &[Stored]) {
         let mut here = [Singles::splat(simd, 0.0); 3];
         let scale = self.radius.recip();
         self.work[0] = store(here);
+        let [zero, one] = [here[0].block(), (here[0] + 1.0).block()];
+        for bead in 0..self.work.len() {
+            self.lower[row_start(bead) + bead] =
+                [[one, zero, zero], [zero, one, zero], [zero, zero, one]];
+        }
         for bead in 1..self.work.len() {
             let spring = self.narrow(simd, springs, bead - 1);
             for i in 0..3 {
@@ -106,43 +116,78 @@ impl Factor {
         }
     }
 
-    /// Two rows of beads at a time, which halves the traffic from the rows above them.
+    /// By panels of rows, and in each by a few columns at a time. That piece of the panel stays in the
+    /// first-level cache while the rows above it pass by once.
     #[inline(always)]
     fn factor<S: Simd>(&mut self, simd: S) {
         let beads = self.work.len();
-        if beads % 2 == 1 {
-            self.pivot(simd, 0);
-        }
-        for bead in (beads % 2..beads).step_by(2) {
-            for column in 0..bead {
-                self.eliminate(simd, [bead, bead + 1], column);
+        for top in (0..beads).step_by(PANEL) {
+            let bottom = beads.min(top + PANEL);
+            for left in (0..bottom).step_by(DEPTH) {
+                let right = bottom.min(left + DEPTH);
+                for column in left..bottom {
+                    self.subtract(simd, top.max(column)..bottom, column, left..right.min(column));
+                    if column < right {
+                        if column >= top {
+                            self.pivot(simd, column);
+                        }
+                        self.divide(simd, top.max(column + 1)..bottom, column);
+                    }
+                }
             }
-            self.pivot(simd, bead);
-            self.eliminate(simd, [bead + 1], bead);
-            self.pivot(simd, bead + 1);
         }
     }
 
-    /// Σ_k L_rk L_ckᵀ over the beads k before `column` c, for each of the `rows` r.
+    /// M_rc −= Σ L_rk L_ckᵀ over the beads k in `known`, for each of the `rows` r. A tile has as many
+    /// rows as the registers hold.
     #[inline(always)]
-    fn products<S: Simd, const N: usize>(
-        &self,
+    fn subtract<S: Simd>(
+        &mut self,
+        simd: S,
+        mut rows: Range<usize>,
+        column: usize,
+        known: Range<usize>,
+    ) {
+        if known.is_empty() {
+            return;
+        }
+        while S::f32s::LEN == SINGLES && rows.len() >= 2 {
+            self.tile(simd, [rows.start, rows.start + 1], column, known.clone(), 0);
+            rows.start += 2;
+        }
+        for row in rows {
+            for part in 0..SINGLES / S::f32s::LEN {
+                self.tile(simd, [row], column, known.clone(), part);
+            }
+        }
+    }
+
+    /// The same for `N` rows, in one `part` of the lanes that is a register wide.
+    #[inline(always)]
+    fn tile<S: Simd, const N: usize>(
+        &mut self,
         simd: S,
         rows: [usize; N],
         column: usize,
-    ) -> [[[Singles<S>; 3]; 3]; N] {
-        let above = &self.lower[row_start(column)..][..column];
-        let mut sums = [[[Singles::splat(simd, 0.0); 3]; 3]; N];
+        known: Range<usize>,
+        part: usize,
+    ) {
+        let above = &self.lower[row_start(column)..][known.clone()];
+        let mut sums = [[[S::f32s::splat(simd, 0.0); 3]; 3]; N];
         let mut lefts = [above; N];
         for n in 0..N {
-            lefts[n] = &self.lower[row_start(rows[n])..][..column];
+            lefts[n] = &self.lower[row_start(rows[n]) + known.start..][..above.len()];
         }
-        for bead in 0..column {
+        for bead in 0..above.len() {
             for k in 0..3 {
-                let right = load(simd, &[above[bead][0][k], above[bead][1][k], above[bead][2][k]]);
+                let right = [
+                    above[bead][0][k].part(simd, part),
+                    above[bead][1][k].part(simd, part),
+                    above[bead][2][k].part(simd, part),
+                ];
                 for n in 0..N {
                     for i in 0..3 {
-                        let left = Singles::load(simd, &lefts[n][bead][i][k]);
+                        let left = lefts[n][bead][i][k].part(simd, part);
                         for j in 0..3 {
                             sums[n][i][j] = left.mul_add(right[j], sums[n][i][j]);
                         }
@@ -150,41 +195,46 @@ impl Factor {
                 }
             }
         }
-        sums
-    }
-
-    /// L_rc = (M_rc − Σ_k L_rk L_ckᵀ) L_cc⁻ᵀ.
-    #[inline(always)]
-    fn eliminate<S: Simd, const N: usize>(&mut self, simd: S, rows: [usize; N], column: usize) {
-        let sums = self.products(simd, rows, column);
-        let diagonal = &self.lower[row_start(column) + column];
-        let [yx, zx, zy] = load(simd, &[diagonal[1][0], diagonal[2][0], diagonal[2][1]]);
-        let inverse = load(simd, &self.inverse_pivots[column]);
         for n in 0..N {
             let coupling = &mut self.lower[row_start(rows[n]) + column];
             for i in 0..3 {
+                for j in 0..3 {
+                    coupling[i][j].subtract_part(simd, part, sums[n][i][j]);
+                }
+            }
+        }
+    }
+
+    /// L_rc = M_rc L_cc⁻ᵀ, once all is subtracted.
+    #[inline(always)]
+    fn divide<S: Simd>(&mut self, simd: S, rows: Range<usize>, column: usize) {
+        let diagonal = &self.lower[row_start(column) + column];
+        let [yx, zx, zy] = load(simd, &[diagonal[1][0], diagonal[2][0], diagonal[2][1]]);
+        let inverse = load(simd, &self.inverse_pivots[column]);
+        for row in rows {
+            let coupling = &mut self.lower[row_start(row) + column];
+            for i in 0..3 {
                 let m = load(simd, &coupling[i]);
-                let sum = sums[n][i];
-                let x = (m[0] - sum[0]) * inverse[0];
-                let y = (m[1] - x.mul_add(yx, sum[1])) * inverse[1];
-                let z = (m[2] - y.mul_add(zy, x.mul_add(zx, sum[2]))) * inverse[2];
+                let x = m[0] * inverse[0];
+                let y = (-x).mul_add(yx, m[1]) * inverse[1];
+                let z = (-y).mul_add(zy, (-x).mul_add(zx, m[2])) * inverse[2];
                 coupling[i] = store([x, y, z]);
             }
         }
     }
 
-    /// L_cc, the Cholesky factor of I − Σ_k L_ck L_ckᵀ.
+    /// L_cc, the Cholesky factor of what is left of M_cc.
     #[inline(always)]
     fn pivot<S: Simd>(&mut self, simd: S, bead: usize) {
-        let [sum] = self.products(simd, [bead], bead);
+        let coupling = &mut self.lower[row_start(bead) + bead];
+        let m = [load(simd, &coupling[0]), load(simd, &coupling[1]), load(simd, &coupling[2])];
         let zero = Singles::splat(simd, 0.0);
-        let xx = (-sum[0][0] + 1.0).at_least(LEAST_PIVOT).sqrt();
-        let (yx, zx) = (-sum[1][0] * xx.recip(), -sum[2][0] * xx.recip());
-        let yy = (-yx.mul_add(yx, sum[1][1]) + 1.0).at_least(LEAST_PIVOT).sqrt();
-        let zy = -zx.mul_add(yx, sum[2][1]) * yy.recip();
-        let zz = (-zy.mul_add(zy, zx.mul_add(zx, sum[2][2])) + 1.0).at_least(LEAST_PIVOT).sqrt();
-        self.lower[row_start(bead) + bead] =
-            [store([xx, zero, zero]), store([yx, yy, zero]), store([zx, zy, zz])];
+        let xx = m[0][0].at_least(LEAST_PIVOT).sqrt();
+        let (yx, zx) = (m[1][0] * xx.recip(), m[2][0] * xx.recip());
+        let yy = (-yx).mul_add(yx, m[1][1]).at_least(LEAST_PIVOT).sqrt();
+        let zy = (-zx).mul_add(yx, m[2][1]) * yy.recip();
+        let zz = (-zy).mul_add(zy, (-zx).mul_add(zx, m[2][2])).at_least(LEAST_PIVOT).sqrt();
+        *coupling = [store([xx, zero, zero]), store([yx, yy, zero]), store([zx, zy, zz])];
         self.inverse_pivots[bead] = store([xx.recip(), yy.recip(), zz.recip()]);
     }
 

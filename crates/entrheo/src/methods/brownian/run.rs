@@ -1,25 +1,19 @@
 //! The loop of a run: record what is due, take a leg, and save when asked to.
 
-use super::checkpoint::{self, CheckpointStore};
-use super::clock::Clock;
-use super::ensemble::Ensemble;
+use super::Settings;
+use super::block::Drive;
+use super::checkpoint::{self, CheckpointStore, State};
 use super::observables::{self, COUNT};
 use super::output::Reporter;
 use super::start::SpringSampler;
-use super::{Settings, step_rule};
+use super::step_rule::StepRule;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
-use crate::run::recorder::{Recorder, schedule};
+use crate::run::recorder::schedule;
 
-/// Everything that changes during a run, and so the content of a checkpoint.
-pub struct State {
-    pub clock: Clock,
-    /// The entries of the schedule that are recorded.
-    pub recorded: usize,
-    pub recorder: Recorder,
-    pub ensemble: Ensemble,
-}
+/// The trajectories that check their stress.
+const CHECKED: usize = 1024;
 
 pub fn solve(
     problem: &Problem,
@@ -27,30 +21,28 @@ pub fn solve(
     store: Option<&dyn CheckpointStore>,
 ) -> Result<Solution> {
     let polymer = &problem.polymer;
-    let warning = step_rule::review(problem, settings)?;
-    let ensemble = Ensemble::new(polymer, settings)?;
+    let warning = StepRule::new(problem, settings).review()?;
+    let mut state = State::new(problem, settings)?;
     let sampler = SpringSampler::new(problem)?;
-    if store.is_some() && ensemble.is_spread() {
+    if store.is_some() && state.ensemble.is_spread() {
         let message = "a checkpoint holds the ensemble of one process; drop it, or use one rank";
         return Err(Error::invalid("checkpoint", message));
     }
+    state.recorder.solution.add_notes(warning);
+    state.recorder.solution.statistics.ensemble = Some(settings.ensemble);
+    if let Some(store) = store {
+        checkpoint::restore(store, problem, settings, &mut state)?;
+    }
+    let settings = &Settings { cautious_rate: state.cautious_rate, ..*settings };
     let offsets = match settings.variance_reduction && polymer.excluded_volume().is_none() {
         true => observables::at_rest(polymer, sampler.mean_square()),
         false => [0.0; COUNT],
     };
     let reporter = Reporter { problem, settings, offsets };
-    let mut state =
-        State { clock: Clock::new(problem), recorded: 0, recorder: reporter.recorder(), ensemble };
-    state.recorder.solution.add_notes(warning);
-    state.recorder.solution.statistics.ensemble = Some(settings.ensemble);
+
     let save = |state: &State| {
         store.map_or(Ok(()), |store| checkpoint::save(store, problem, settings, state))
     };
-    if let Some(store) = store {
-        checkpoint::restore(store, problem, settings, &mut state)?;
-        state.clock = state.clock.with_carry_restored(problem, settings)?;
-    }
-
     let save_if_due = |state: &State| match store {
         Some(store) if store.is_due() => save(state),
         _ => Ok(()),
@@ -64,18 +56,31 @@ pub fn solve(
     state.recorder.finish(outcome.map(|()| state.clock.steps as usize))
 }
 
+/// The share of the steps that lie before a time.
+fn share_of_steps(rule: &StepRule) -> impl Fn(f64) -> f64 {
+    let segments = rule.problem.segments.clone();
+    let mut before = vec![0.0];
+    for (index, segment) in segments.iter().enumerate() {
+        before.push(before[index] + rule.steps(segment));
+    }
+    move |time| {
+        let index = segments.partition_point(|segment| segment.end < time);
+        let within = (time - segments[index].start) / (segments[index].end - segments[index].start);
+        (before[index] + within * (before[index + 1] - before[index])) / before[segments.len()]
+    }
+}
+
 fn march(
     reporter: &Reporter,
     sampler: &SpringSampler,
     state: &mut State,
     save_if_due: impl Fn(&State) -> Result<()>,
 ) -> Result<()> {
-    let problem = reporter.problem;
-    let settings = reporter.settings;
-    let polymer = &reporter.problem.polymer;
-    if state.recorded == 0 {
+    let Reporter { problem, settings, .. } = reporter;
+    let polymer = &problem.polymer;
+    if state.recorded.is_none() {
         let ensemble = &mut state.ensemble;
-        ensemble.update(problem, 0.0..0.0, |block, poll| {
+        ensemble.update(&problem.progress, 0.0..0.0, |block, poll| {
             block.start(polymer, settings, sampler, poll)
         })?;
         state.recorder.solution.add_notes(reporter.check_equilibration(ensemble));
@@ -84,20 +89,35 @@ fn march(
         true => "a Hookean spring stretches without bound in strong flow, so try a finite one",
         false => "lower dt",
     };
+    let rule = StepRule::new(problem, settings);
+    let done = share_of_steps(&rule);
+    let drive = Drive { flow_factor: 1.0, checked: CHECKED, until: problem.until() };
     let dues = schedule(problem);
-    while let Some(due) = dues.get(state.recorded) {
+    let first = dues.partition_point(|due| Some(due.time) <= state.recorded);
+    for (index, due) in dues.iter().enumerate().skip(first) {
         while state.clock.time < due.time {
-            let leg = state.clock.leg_to_output(problem, settings, &dues, state.recorded)?;
-            state.ensemble.update(problem, leg.start.time..leg.end.time, |block, _| {
-                block.advance(polymer, settings, &leg, problem.until());
+            let leg = match state.pending.take() {
+                Some(leg) => leg,
+                None => state.clock.leg_to_output(&rule, &dues, index)?,
+            };
+            let span = done(leg.start.time)..done(leg.end.time);
+            let outcome = state.ensemble.update(&problem.progress, span, |block, _| {
+                block.advance(polymer, settings, std::slice::from_ref(&leg), drive);
                 Ok(())
-            })?;
+            });
+            if outcome.is_err() {
+                state.pending = Some(leg);
+                return outcome;
+            }
             state.clock = leg.end;
             save_if_due(state)?;
         }
-        let recorded = reporter.record(&mut state.recorder, &state.ensemble, due);
-        recorded.map_err(|error| error.with_advice(advice))?;
-        state.recorded += 1;
+        // A continued run may have stepped past a row that it did not have before.
+        if state.clock.time == due.time {
+            let recorded = reporter.record(&mut state.recorder, &state.ensemble, due);
+            recorded.map_err(|error| error.with_advice(advice))?;
+        }
+        state.recorded = Some(due.time);
     }
     Ok(())
 }

@@ -8,20 +8,23 @@
 //! ```
 //!
 //! The mobility is that of Q throughout, as Itô's calculus asks; RPY's has no divergence. If it is
-//! constant, the weak order is 2. For a plain dumbbell F(Q̄) cancels, so Q̄ can be explicit.
+//! constant, the weak order is 2. For a plain dumbbell F(Q̄) cancels, so Q̄ can be explicit:
+//! see `plain.rs`.
 //!
 //! Otherwise the corrector falls short of the trapezoidal rule by (I − D) m, with
 //! m = a (F(Q') − F(Q̄)). That is of higher order, but for taut springs it has a mean, which a chain
 //! amplifies by N². So the next step adds it to both right-hand sides. A much shorter step could not
 //! relax it, and takes only its share.
 
+use super::clock::Leg;
 use super::forces::{add_repulsion, spring_forces};
 use super::implicit;
 use super::mobility::Mobility;
 use super::noise::Noise;
+use super::plain::Observer;
 use super::vector::{Stored, Vector, zeros};
 use crate::model::polymer::Polymer;
-use crate::numerics::simd::{Arithmetic, Lanes, Real, dispatch, level};
+use crate::numerics::simd::{Lanes, dispatch, level};
 use crate::numerics::tensor::{self, Tensor};
 use fearless_simd::Simd;
 
@@ -40,7 +43,7 @@ impl Molecules {
     }
 }
 
-fn is_plain(polymer: &Polymer) -> bool {
+pub fn is_plain(polymer: &Polymer) -> bool {
     polymer.beads() == 2 && polymer.is_free_draining() && polymer.excluded_volume().is_none()
 }
 
@@ -52,11 +55,6 @@ pub struct Stepper<'a> {
     /// The right-hand sides.
     targets: Vec<Stored>,
     noise: Noise,
-    coupled: Option<Coupled>,
-}
-
-/// What all but a plain dumbbell need besides.
-struct Coupled {
     mobility: Mobility,
     tensions: Vec<Stored>,
     predicted: Vec<Stored>,
@@ -77,30 +75,34 @@ impl<'a> Stepper<'a> {
         let groups = count / (beads - 1);
         let mut forces = zeros(count);
         spring_forces(polymer, springs, &mut forces);
-        let plain = is_plain(polymer);
-        let coupled = (!plain).then(|| Coupled {
+        Self {
+            polymer,
+            springs,
+            shortfalls,
+            forces,
+            targets: zeros(count),
+            noise: Noise::new(seed, first_trajectory, groups, beads, polymer.dimensions()),
             mobility: Mobility::new(polymer, groups),
             tensions: zeros(count),
             predicted: zeros(count),
             predicted_forces: zeros(count),
             loads: zeros(count),
-        });
-        let vectors = if plain { 1 } else { beads };
-        let noise = Noise::new(seed, first_trajectory, groups, vectors, polymer.dimensions());
-        Self { polymer, springs, shortfalls, forces, targets: zeros(count), noise, coupled }
+        }
     }
 
-    pub fn springs(&self) -> &[Stored] {
-        self.springs
-    }
-
-    pub fn forces(&self) -> &[Stored] {
-        &self.forces
+    /// Takes the steps of `leg`, in this multiple of its flow.
+    pub fn take(&mut self, leg: &Leg, flow_factor: f64, observe: &mut Observer) {
+        for index in 0..leg.count() {
+            observe(index, 0, self.springs, &self.forces);
+            let kappa = tensor::scaled(leg.gradient(index), flow_factor);
+            self.step(leg.start.steps + index as u64, leg.step, &kappa, leg.carried_share(index));
+        }
+        observe(leg.count(), 0, self.springs, &self.forces);
     }
 
     /// Takes step number `index`, of length `h`, in the mean gradient `kappa`. It spends `share` of
     /// the shortfall, and carries the rest on.
-    pub fn step(&mut self, index: u64, h: f64, kappa: &Tensor, share: f64) {
+    fn step(&mut self, index: u64, h: f64, kappa: &Tensor, share: f64) {
         if share == 1.0 {
             return self.whole_step(index, h, kappa);
         }
@@ -112,16 +114,21 @@ impl<'a> Stepper<'a> {
     }
 
     fn whole_step(&mut self, index: u64, h: f64, kappa: &Tensor) {
-        let Self { polymer, springs, shortfalls, forces, targets, noise, coupled } = self;
+        let Self {
+            polymer,
+            springs,
+            shortfalls,
+            forces,
+            targets,
+            noise,
+            mobility,
+            tensions,
+            predicted,
+            predicted_forces,
+            loads,
+        } = self;
         let a = 0.25 * h;
         let half_strain = tensor::scaled(kappa, 0.5 * h);
-        let Some(Coupled { mobility, tensions, predicted, predicted_forces, loads }) = coupled
-        else {
-            noise.draw(index, h);
-            let inputs = [&**springs, forces, &noise.increments];
-            dispatch!(level(), simd => dumbbell(simd, a, half_strain, polymer.b(), inputs, targets));
-            return implicit::solve(polymer, a, targets, springs, forces);
-        };
         noise.draw(index, 0.5 * h);
         mobility.update(springs);
         tensions.copy_from_slice(forces);
@@ -143,32 +150,6 @@ impl<'a> Stepper<'a> {
         mobility.displace(loads, None, targets);
         implicit::solve(polymer, a, targets, springs, forces);
         dispatch!(level(), simd => mix(simd, (a, forces), (-a, predicted_forces), shortfalls));
-    }
-}
-
-/// R = Q + h κ·(Q + Q̄)/2 − a F + W, with Euler's Q̄.
-#[inline(always)]
-fn dumbbell<S: Simd>(
-    simd: S,
-    a: f64,
-    half_strain: Tensor,
-    b: f64,
-    [springs, forces, noise]: [&[Stored]; 3],
-    targets: &mut [Stored],
-) {
-    for (((q, force), noise), target) in springs.iter().zip(forces).zip(noise).zip(targets) {
-        let (q, noise) = (Vector::load(simd, q), Vector::load(simd, noise));
-        let half_drift = Vector::load(simd, force) * q.0[0].constant(-a);
-        let half_drift = half_drift.plus_image(&half_strain, q);
-        let known = q + noise + half_drift;
-        let mut predicted = known + half_drift;
-        // Beyond the wall, Q̄ would feed an instability when steps are long.
-        let square = predicted.square();
-        let wall = q.0[0].constant(b);
-        if Lanes::<S>::any(wall.below(square)) {
-            predicted = predicted * (wall / square.max(wall)).sqrt();
-        }
-        *target = known.plus_image(&half_strain, predicted).stored();
     }
 }
 

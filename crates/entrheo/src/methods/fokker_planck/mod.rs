@@ -7,6 +7,7 @@
 //! It is the equation that Ilg, Karlin and Öttinger close, with Kramers' stress.
 
 mod angular;
+mod cost;
 mod distribution;
 mod exponential;
 mod factors;
@@ -34,12 +35,12 @@ use refine::Search;
 #[derive(Clone, Debug)]
 pub struct FokkerPlanck {
     pub(crate) tolerance: f64,
-    patience: Option<f64>,
+    budget: f64,
 }
 
 impl Default for FokkerPlanck {
     fn default() -> Self {
-        Self { tolerance: 1e-3, patience: None }
+        Self { tolerance: 1e-3, budget: f64::INFINITY }
     }
 }
 
@@ -54,9 +55,9 @@ impl FokkerPlanck {
         Ok(Self { tolerance: between("tolerance", tolerance, 1e-7, 0.1)?, ..self })
     }
 
-    /// Fails where a grid would take more than about `patience` seconds, judged by its size alone.
-    pub(crate) fn with_patience(self, patience: Option<f64>) -> Self {
-        Self { patience, ..self }
+    /// Stops refining where the predicted work of all its grids would pass this many seconds.
+    pub(crate) fn with_budget(self, budget: f64) -> Self {
+        Self { budget, ..self }
     }
 }
 
@@ -79,6 +80,7 @@ impl Solve for FokkerPlanck {
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         problem.polymer.require_finite_dumbbell(self.name())?;
+        let problem = &problem.with_progress(problem.progress.as_task());
         let mut recorder = Self::recorder(problem);
         let steps = Search::new(problem, self, None).and_then(|mut search| {
             let estimate = search.refined()?;

@@ -4,10 +4,10 @@
 //! refinement in each angular direction, on a coarse radial grid, shows the angular errors and
 //! corrects for them. Whichever error is too large gets refined.
 
-use super::FokkerPlanck;
 use super::angular::Angular;
 use super::plan::{Plan, Resolution};
 use super::trial::{Setting, Trial};
+use super::{FokkerPlanck, cost};
 use crate::numerics::tensor::Sym;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
@@ -16,15 +16,12 @@ use crate::run::goal::{Functionals, Priority};
 use crate::run::problem::Problem;
 use crate::run::recorder::Recorder;
 use crate::run::state::State;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// The limits of one trial: numbers in its factors (1.2 GB), and unknowns if it takes time steps.
 const MAX_FACTORS: usize = 150_000_000;
 const MAX_STEPPED: usize = 200_000;
-/// The same for each unit of patience, with unknowns times strain for the second.
-const QUICK_FACTORS: f64 = 8e6;
-const QUICK_STEPPED: f64 = 5e5;
 const MAX_NODES: usize = 3000;
 /// The error allowed in a distribution, as a multiple of that allowed in the stress.
 const DISTRIBUTION_ALLOWANCE: f64 = 30.0;
@@ -63,11 +60,13 @@ pub struct Search<'a> {
     /// The refinements so far that only the target asked for.
     rounds: usize,
     allowed: f64,
-    max_factors: usize,
-    max_stepped: usize,
+    /// The work that may still be done.
+    budget: f64,
+    /// The time steps of a trial: those of the last one, or a guess.
+    steps: f64,
     max_degree: i32,
     angulars: BTreeMap<[i32; 3], Rc<Angular>>,
-    /// By the numbers of nodes, harmonics and modes, and the degree. An unstable trial is `None`.
+    /// By their [`Self::key`]. An unstable trial is `None`.
     trials: BTreeMap<[usize; 4], Option<Rc<Trial>>>,
     /// The nodes and the error of the last angular check.
     last_check: (i32, f64),
@@ -116,19 +115,16 @@ impl<'a> Search<'a> {
         method: &FokkerPlanck,
         target: Option<Target<'a>>,
     ) -> Result<Self> {
-        // Time steps follow the strain, and each kink or turning point of the flow.
-        let length = 5.0 + problem.strain() + problem.segments.len() as f64;
-        let (max_factors, max_stepped) =
-            method.patience.map_or((MAX_FACTORS, MAX_STEPPED), |patience| {
-                ((patience * QUICK_FACTORS) as usize, (patience * QUICK_STEPPED / length) as usize)
-            });
+        if cost::least(problem) > method.budget {
+            return Err(unresolved(0.0, ""));
+        }
         Ok(Self {
             setting: Setting::new(problem, method.tolerance)?,
             target,
             rounds: 0,
             allowed: PEAK_SHARE * method.tolerance,
-            max_factors,
-            max_stepped,
+            budget: method.budget,
+            steps: cost::steps(problem),
             max_degree: 0,
             angulars: BTreeMap::new(),
             trials: BTreeMap::new(),
@@ -143,6 +139,8 @@ impl<'a> Search<'a> {
         self.max_degree = max_degree;
         let mut next = Some(first);
         while let Some(plan) = next.filter(|plan| self.is_affordable(*plan)) {
+            let work = self.work_of(plan);
+            self.setting.problem.progress.expect(work);
             next = self.improve(plan)?;
         }
         self.best.take().ok_or_else(|| unresolved(0.0, ""))
@@ -183,14 +181,39 @@ impl<'a> Search<'a> {
         )
     }
 
+    /// What tells trials apart: the numbers of nodes, harmonics and modes, and the degree.
+    fn key(&mut self, resolution: Resolution) -> [usize; 4] {
+        let angular = self.angular(resolution);
+        [resolution[0] as usize, angular.harmonics.len(), angular.size(), angular.highest_degree()]
+    }
+
+    /// The predicted work of the trials of a plan that have not been run.
+    fn work_of(&mut self, plan: Plan) -> f64 {
+        let resolutions = plan.radial().into_iter().chain(plan.angular());
+        let keys: BTreeSet<_> = resolutions.map(|resolution| self.key(resolution)).collect();
+        let new = keys.into_iter().filter(|key| !self.trials.contains_key(key));
+        new.map(|[nodes, _, modes, _]| cost::trial(&self.setting, nodes, modes, self.steps)).sum()
+    }
+
     fn is_affordable(&mut self, plan: Plan) -> bool {
+        // The harmonics of a high degree take long to set up, so the smallest trial is asked first.
+        let smallest = |search: &mut Self| {
+            let [nodes, _, modes, _] = search.key(plan.base);
+            cost::trial(&search.setting, nodes, modes, search.steps)
+        };
+        plan.base[1] <= self.max_degree
+            && cost::TRIALS * smallest(self) <= self.budget
+            && self.fits(plan)
+            && self.work_of(plan) <= self.budget
+    }
+
+    fn fits(&mut self, plan: Plan) -> bool {
         plan.radial().into_iter().chain(plan.angular()).all(|resolution| {
             let nodes = resolution[0] as usize;
             let fits = nodes <= MAX_NODES && resolution[1] <= self.max_degree;
             let size = if fits { self.angular(resolution).size() } else { 0 };
-            let steppable =
-                self.setting.is_piecewise_constant() || nodes * size <= self.max_stepped;
-            fits && steppable && nodes * size * size <= self.max_factors
+            let steppable = self.setting.is_piecewise_constant() || nodes * size <= MAX_STEPPED;
+            fits && steppable && nodes * size * size <= MAX_FACTORS
         })
     }
 
@@ -200,13 +223,21 @@ impl<'a> Search<'a> {
         for &resolution in resolutions {
             let angular = self.angular(resolution);
             let nodes = resolution[0] as usize;
-            let degree = angular.highest_degree();
-            let key = [nodes, angular.harmonics.len(), angular.size(), degree];
+            let key = self.key(resolution);
             if !self.trials.contains_key(&key) {
                 let is_finite = |trial: &Trial| {
                     trial.rows.iter().flatten().all(|tensor| tensor.contract(tensor).is_finite())
                 };
-                let trial = match self.setting.run(&angular, nodes) {
+                let work = cost::trial(&self.setting, nodes, angular.size(), self.steps);
+                self.budget -= work;
+                let whole = self.setting.problem;
+                let stage = whole.with_progress(whole.progress.stage(work));
+                let outcome = self.setting.with_problem(&stage).run(&angular, nodes);
+                stage.report(1.0)?;
+                if let Ok(trial) = &outcome {
+                    self.steps = trial.steps as f64;
+                }
+                let trial = match outcome {
                     Err(error) if error.kind() != ErrorKind::Failed => return Err(error),
                     outcome => outcome.ok().filter(is_finite),
                 };

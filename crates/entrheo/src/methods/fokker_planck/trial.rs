@@ -16,8 +16,16 @@ use crate::run::march::march;
 use crate::run::problem::Problem;
 use crate::run::recorder::{OutputTime, schedule};
 
+/// After this many times b all is steady: the slowest process, diffusion around a stretched dumbbell's
+/// circle, takes b/2.
+pub const SETTLED: f64 = 100.0;
 /// With more stretches of constant flow than this, time steps are cheaper than exponentials.
 const MAX_STRETCHES: usize = 12;
+
+pub fn is_piecewise_constant(problem: &Problem) -> bool {
+    problem.segments.len() <= MAX_STRETCHES
+        && problem.segments.iter().all(|segment| problem.flow.is_constant_within(segment))
+}
 
 /// What all resolutions of a problem share.
 #[derive(Clone)]
@@ -90,10 +98,7 @@ impl<'a> Setting<'a> {
 
     /// Whether κ is constant in each of a few segments.
     pub fn is_piecewise_constant(&self) -> bool {
-        let flow = &self.problem.flow;
-        let segments = &self.problem.segments;
-        segments.len() <= MAX_STRETCHES
-            && segments.iter().all(|segment| flow.is_constant_within(segment))
+        is_piecewise_constant(self.problem)
     }
 
     /// The order-1 canonical distribution, node by node.
@@ -206,8 +211,7 @@ impl<'a> Setting<'a> {
             ));
             let request = Request {
                 times: &times,
-                // The slowest process, diffusion around a stretched dumbbell's circle, takes b/2.
-                settled: 100.0 * problem.polymer.b(),
+                settled: SETTLED * problem.polymer.b(),
                 length: self.length,
                 tolerance: problem.stepping.tolerance(0.1 * self.tolerance),
                 whole_state: segment.end < problem.until() || !problem.snapshots.is_empty(),

@@ -33,6 +33,8 @@ use grid::Grid;
 use implicit::Stepper;
 
 const MAX_SHELLS: usize = 2000;
+/// The seconds that a step takes for each shell, at rank 2 and 4.
+const STEP_WORK: [f64; 2] = [0.3e-6, 2e-6];
 const STEP_TOLERANCE: f64 = 1e-4;
 
 /// The maximum-entropy closure whose variables are ⟨uu⟩ on each shell of the length |Q|.
@@ -86,22 +88,18 @@ impl Shells {
         Self { count: Some(count), rank }
     }
 
-    pub(crate) fn run(&self, problem: &Problem) -> Result<Solution> {
-        match self.attempt(problem, false, usize::MAX) {
+    /// It fails where it would take more than this `work`, in seconds of the benchmarks' core.
+    pub(crate) fn run_within(&self, problem: &Problem, work: f64) -> Result<Solution> {
+        match self.attempt(problem, false, work) {
             // First-order steps damp the noise that can stall a run in extreme flow.
-            Err(error) if error.kind() == ErrorKind::Failed => {
-                self.attempt(problem, true, usize::MAX)
+            Err(error) if error.kind() == ErrorKind::Failed && work.is_infinite() => {
+                self.attempt(problem, true, work)
             }
             outcome => outcome,
         }
     }
 
-    /// The same, but it fails where it would take more than `most` steps.
-    pub(crate) fn run_within(&self, problem: &Problem, most: usize) -> Result<Solution> {
-        self.attempt(problem, false, most)
-    }
-
-    fn attempt(&self, problem: &Problem, first_order: bool, most_steps: usize) -> Result<Solution> {
+    fn attempt(&self, problem: &Problem, first_order: bool, work: f64) -> Result<Solution> {
         let polymer = &problem.polymer;
         let reach = Reach::new(problem)?;
         let span = reach.span(polymer);
@@ -113,7 +111,7 @@ impl Shells {
         let state = equations.start(reach.start, problem.start.map(|start| start.trace()));
         let mut stepper =
             Stepper::new(equations, &problem.coupling(), problem.step_tolerance(STEP_TOLERANCE));
-        stepper.steps_left = most_steps;
+        stepper.steps_left = (work / (count as f64 * STEP_WORK[self.rank / 4])) as usize;
         if first_order {
             stepper.max_order = 1;
         }
@@ -161,6 +159,6 @@ impl Solve for Shells {
         problem.polymer.require_finite_dumbbell(self.name())?;
         let advice =
             if self.rank == 4 { "use rank 2" } else { "use more shells, or the brownian method" };
-        self.run(problem).map_err(|error| error.with_advice(advice))
+        self.run_within(problem, f64::INFINITY).map_err(|error| error.with_advice(advice))
     }
 }

@@ -1,0 +1,286 @@
+//! The state of a run as bytes. `docs/brownian.md` describes the format.
+
+mod bytes;
+mod version_1;
+
+use super::Settings;
+use super::clock::{Clock, Leg};
+use super::ensemble::Ensemble;
+use super::output::{self, field_columns};
+use super::step_rule::most_steps;
+use crate::report::error::{Error, Result};
+use crate::report::note::Note;
+use crate::report::prose::Short;
+use crate::run::problem::Problem;
+use crate::run::recorder::Recorder;
+use bytes::{Reader, Writer};
+use std::io;
+
+const MAGIC: &[u8; 8] = b"entrheoB";
+/// Raise this when the layout changes, and go on reading the old one.
+const VERSION: u64 = 2;
+
+const DAMAGED: &str = "is damaged, or is another kind of file";
+const OTHER_CASE: &str =
+    "is of another case, and resumes only with its own settings or a later until";
+
+/// Why a checkpoint cannot be used.
+type Refusal = &'static str;
+
+/// Where a [`Brownian`](crate::Brownian) run keeps its checkpoint.
+pub trait CheckpointStore: Send + Sync {
+    /// The bytes last saved, if there are any. The run resumes from them.
+    fn load(&self) -> io::Result<Option<Vec<u8>>>;
+
+    /// Whether to save now. A run also saves when it is interrupted and when it ends.
+    fn is_due(&self) -> bool;
+
+    /// Replaces the saved bytes, whole or not at all.
+    fn save(&self, bytes: &[u8]) -> io::Result<()>;
+}
+
+/// Everything that changes during a run, and so the content of a checkpoint.
+pub struct State {
+    pub clock: Clock,
+    /// The time up to which the outputs are recorded.
+    pub recorded: Option<f64>,
+    /// A leg that only some blocks have taken.
+    pub pending: Option<Leg>,
+    /// That of the settings which the run began with.
+    pub cautious_rate: f64,
+    pub recorder: Recorder,
+    pub ensemble: Ensemble,
+}
+
+impl State {
+    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            clock: Clock::new(problem),
+            recorded: None,
+            pending: None,
+            cautious_rate: settings.cautious_rate,
+            recorder: output::recorder(problem),
+            ensemble: Ensemble::new(&problem.polymer, settings)?,
+        })
+    }
+}
+
+/// The end and the rows that a run was planned with.
+#[derive(Clone, Copy, PartialEq)]
+struct Extent {
+    until: f64,
+    rows: usize,
+}
+
+impl Extent {
+    fn of(problem: &Problem) -> Self {
+        Self { until: problem.until(), rows: problem.times.len() }
+    }
+
+    /// Whether `problem` is the same run, or a longer one.
+    fn leads_to(self, problem: &Problem) -> bool {
+        self == Self::of(problem) || self.until < problem.until()
+    }
+}
+
+/// A digest of all that decides the results of `problem`, cut to this `extent`. It is part of the
+/// format: a new setting may enter it only where it departs from its default.
+fn fingerprint(problem: &Problem, settings: &Settings, extent: Extent) -> u64 {
+    let Settings { ensemble, dt, seed, variance_reduction, trajectories, average_from, .. } =
+        *settings;
+    let polymer = &problem.polymer;
+    let mut out = Writer(problem.flow.identity());
+    out.text(polymer.spring().name());
+    for count in [polymer.beads(), polymer.dimensions(), extent.rows, ensemble, trajectories] {
+        out.word(count as u64);
+    }
+    out.word(seed);
+    out.word(variance_reduction.into());
+    let repulsion = polymer.excluded_volume().map_or([0.0; 2], |law| [law.strength, law.range]);
+    out.numbers(&[polymer.b(), polymer.hydrodynamics().h_star(), extent.until]);
+    out.numbers(&[dt.unwrap_or(-1.0), average_from.unwrap_or(-1.0)]);
+    out.numbers(&repulsion);
+    out.numbers(&problem.start.unwrap_or_default().components());
+    out.numbers(&problem.snapshots[..problem.snapshots.partition_point(|it| *it <= extent.until)]);
+    crc32fast::hash(&out.0).into()
+}
+
+impl Writer {
+    fn clock(&mut self, clock: &Clock) {
+        self.word(clock.steps);
+        self.numbers(&[clock.time, clock.lingering_rate, clock.carry_time]);
+    }
+}
+
+pub fn save(
+    store: &dyn CheckpointStore,
+    problem: &Problem,
+    settings: &Settings,
+    state: &State,
+) -> Result<()> {
+    let extent = Extent::of(problem);
+    let mut out = Writer(MAGIC.to_vec());
+    for word in [VERSION, fingerprint(problem, settings, extent), extent.rows as u64] {
+        out.word(word);
+    }
+    out.numbers(&[extent.until, state.recorded.unwrap_or(-1.0), state.cautious_rate]);
+    out.clock(&state.clock);
+    out.word(state.pending.as_ref().map_or(0, |leg| leg.gradients.len() as u64));
+    if let Some(leg) = &state.pending {
+        out.clock(&leg.end);
+        out.numbers(&[leg.step]);
+        out.numbers(leg.gradients.as_flattened().as_flattened());
+    }
+    let solution = &state.recorder.solution;
+    out.table(&solution.table);
+    out.word(solution.fields.len() as u64);
+    for (name, table) in &solution.fields {
+        out.text(name);
+        out.table(table);
+    }
+    for block in &state.ensemble.blocks {
+        out.word(block.steps.map_or(0, |steps| steps + 1));
+        if block.steps.is_some() {
+            block.numbers().for_each(|lanes| out.numbers(&lanes.0));
+        }
+    }
+    let checksum = crc32fast::hash(&out.0);
+    out.0.extend(checksum.to_le_bytes());
+    store.save(&out.0).map_err(|error| Error::failed_at(state.clock.time, error))
+}
+
+/// Replaces a fresh `state` by the saved one, if there is one.
+pub fn restore(
+    store: &dyn CheckpointStore,
+    problem: &Problem,
+    settings: &Settings,
+    state: &mut State,
+) -> Result<()> {
+    let refuse = |reason: &str| {
+        let message =
+            format!("the checkpoint {reason}; remove it to start afresh, or name another");
+        Error::invalid("checkpoint", message)
+    };
+    let Some(bytes) = store.load().map_err(|error| refuse(&format!("cannot be read: {error}")))?
+    else {
+        return Ok(());
+    };
+    let extent = read(&bytes, problem, settings, state).map_err(refuse)?;
+    let mut note = format!("resumed from the checkpoint at t = {}", Short(state.clock.time));
+    if extent.until < problem.until() {
+        note += ", with its rows, to go on beyond its end";
+        if let Some(from) = settings.average_from {
+            let share = (extent.until - from) / (problem.until() - from);
+            let averages = state.ensemble.blocks.iter_mut().flat_map(|block| &mut block.averages);
+            averages.flatten().for_each(|lanes| lanes.0 = lanes.0.map(|sum| sum * share));
+        }
+    }
+    state.recorder.solution.add_notes([Note::remark(note)]);
+    Ok(())
+}
+
+fn read(
+    bytes: &[u8],
+    problem: &Problem,
+    settings: &Settings,
+    state: &mut State,
+) -> std::result::Result<Extent, Refusal> {
+    let (body, checksum) = bytes.split_last_chunk().ok_or(DAMAGED)?;
+    let is_intact = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
+    let mut reader = Reader(body.strip_prefix(MAGIC).filter(|_| is_intact).ok_or(DAMAGED)?);
+    let extent = match reader.word() {
+        Some(1) => version_1::read(&mut reader, problem, settings, state)?,
+        Some(VERSION) => {
+            let [digest, rows] = [(); 2].map(|()| reader.word());
+            let [until] = reader.array().ok_or(DAMAGED)?;
+            let extent = Extent { until, rows: rows.ok_or(DAMAGED)? as usize };
+            if !extent.leads_to(problem) || digest != Some(fingerprint(problem, settings, extent)) {
+                return Err(OTHER_CASE);
+            }
+            reader.position(state).ok_or(DAMAGED)?;
+            reader.tables(problem, state).ok_or(DAMAGED)?;
+            reader.blocks(problem, settings, state).ok_or(DAMAGED)?;
+            extent
+        }
+        _ => return Err("is from a later version of entrheo"),
+    };
+    is_consistent(problem, extent, state).then_some(extent).ok_or(DAMAGED)
+}
+
+/// The checksum guards against accidents; this, against a file that was made to fit it.
+fn is_consistent(problem: &Problem, extent: Extent, state: &State) -> bool {
+    let is_sound = |clock: &Clock| {
+        (0.0..=extent.until).contains(&clock.time)
+            && clock.steps < 1 << 60
+            && (0.0..1e13).contains(&clock.lingering_rate)
+    };
+    let fits = |leg: &Leg| {
+        let count = leg.end.steps.saturating_sub(leg.start.steps) as f64;
+        is_sound(&leg.end)
+            && leg.end.time > leg.start.time
+            && leg.step > 0.0
+            && (1.0..=most_steps(&problem.polymer)).contains(&count)
+    };
+    let ahead = state.pending.as_ref().map(|leg| leg.end.steps);
+    let is_in_step = |steps: Option<u64>| match steps {
+        None => state.recorded.is_none(),
+        Some(steps) => steps == state.clock.steps || Some(steps) == ahead,
+    };
+    let times = &state.recorder.solution["t"];
+    let is_skipped = |time: &f64| Some(*time) > state.recorded && *time < state.clock.time;
+    is_sound(&state.clock)
+        && !(extent == Extent::of(problem) && problem.times.iter().any(is_skipped))
+        && state.cautious_rate >= 0.0
+        && state.pending.as_ref().is_none_or(fits)
+        && state.ensemble.blocks.iter().all(|block| is_in_step(block.steps))
+        && times.is_sorted()
+        && times.last().copied() <= state.recorded
+        && state.recorded <= Some(state.clock.time)
+}
+
+impl Reader<'_> {
+    fn clock(&mut self) -> Option<Clock> {
+        let steps = self.word()?;
+        let [time, lingering_rate, carry_time] = self.array()?;
+        Some(Clock { time, steps, lingering_rate, carry_time })
+    }
+
+    fn position(&mut self, state: &mut State) -> Option<()> {
+        let [recorded, cautious_rate] = self.array()?;
+        state.recorded = (recorded >= 0.0).then_some(recorded);
+        state.cautious_rate = cautious_rate;
+        state.clock = self.clock()?;
+        let count = self.word()?;
+        if count > 0 {
+            let end = self.clock()?;
+            let [step] = self.array()?;
+            let gradient = |_| Some([self.array()?, self.array()?, self.array()?]);
+            let gradients = (0..count).map(gradient).collect::<Option<_>>()?;
+            state.pending =
+                Some(Leg { start: state.clock, end, step, gradients, is_checked: false });
+        }
+        Some(())
+    }
+
+    fn tables(&mut self, problem: &Problem, state: &mut State) -> Option<()> {
+        let solution = &mut state.recorder.solution;
+        solution.table = self.table(solution.table.headings().cloned().collect())?;
+        for _ in 0..self.word()? {
+            let name = self.text()?;
+            let table = self.table(field_columns(problem, &name)?)?;
+            solution.fields.push((name, table));
+        }
+        Some(())
+    }
+
+    fn blocks(&mut self, problem: &Problem, settings: &Settings, state: &mut State) -> Option<()> {
+        for block in &mut state.ensemble.blocks {
+            block.steps = self.word()?.checked_sub(1);
+            if block.steps.is_some() {
+                block.allocate(&problem.polymer, settings);
+                block.numbers_mut().try_for_each(|lanes| self.numbers(&mut lanes.0))?;
+            }
+        }
+        self.0.is_empty().then_some(())
+    }
+}

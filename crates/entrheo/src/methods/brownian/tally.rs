@@ -1,0 +1,143 @@
+//! The sums of the states in each batch of trajectories at one time.
+
+use super::block::TrajectoryBlock;
+use super::forces::spring_forces;
+use super::observables::{self, CONFORMATION, COUNT, STRESS, Sample};
+use super::steady_controls::{CONTROLS, NONLINEAR, SteadyControls};
+use super::vector::Stored;
+use crate::model::polymer::Polymer;
+use crate::numerics::simd::{Block, LANES};
+use crate::numerics::tensor::{COMPONENTS, Sym, Tensor};
+use crate::run::problem::Problem;
+use crate::run::state::State;
+
+/// Trajectory n belongs to batch n mod this.
+pub const BATCHES: usize = 64;
+/// A range of trajectories starts at a multiple of this, and no block is wider.
+pub const ALIGNMENT: usize = 128;
+const GROUPS: usize = ALIGNMENT / LANES;
+
+/// Work space that is kept from row to row.
+pub struct Tally<'a> {
+    polymer: &'a Polymer,
+    /// Symmetry keeps the other components at zero, so their noise is left out.
+    exists: [bool; 6],
+    forces: Vec<Stored>,
+    /// By trajectory, modulo [`ALIGNMENT`].
+    samples: Vec<Sample>,
+    giesekus: Vec<[Block; 6]>,
+    controls: Vec<[Block; CONTROLS]>,
+}
+
+/// Adds the first `count` lanes of `parts` to `sums`.
+fn add_counted<const N: usize>(sums: &mut [[Block; N]], parts: &[[Block; N]], count: usize) {
+    for (group, (sums, parts)) in sums.iter_mut().zip(parts).enumerate() {
+        let lanes = count.saturating_sub(group * LANES).min(LANES);
+        for (sum, part) in sums.iter_mut().zip(parts) {
+            sum.0[..lanes].iter_mut().zip(part.0).for_each(|(sum, part)| *sum += part);
+        }
+    }
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(problem: &Problem, polymer: &'a Polymer) -> Self {
+        let coupling = problem.coupling();
+        let exists = std::array::from_fn(|index| {
+            let (_, i, j) = COMPONENTS[index];
+            coupling[i][j] && index < polymer.components()
+        });
+        let samples = vec![Sample::default(); GROUPS];
+        Self {
+            polymer,
+            exists,
+            forces: vec![],
+            samples,
+            giesekus: vec![Default::default(); GROUPS],
+            controls: vec![Default::default(); GROUPS],
+        }
+    }
+
+    fn load_forces(&mut self, springs: &[Stored]) {
+        self.forces.resize(springs.len(), Stored::default());
+        spring_forces(self.polymer, springs, &mut self.forces);
+    }
+
+    fn existing(&self, entry: impl Fn(usize) -> f64) -> Sym {
+        Sym::from_array(std::array::from_fn(
+            |index| if self.exists[index] { entry(index) } else { 0.0 },
+        ))
+    }
+
+    pub fn states(&mut self, blocks: &[TrajectoryBlock]) -> impl Iterator<Item = State> {
+        let polymer = self.polymer;
+        let is_chain = polymer.beads() > 2;
+        self.samples.fill(Sample::default());
+        self.giesekus.fill(Default::default());
+        for block in blocks {
+            let springs = &block.copies[0].springs;
+            let first = block.trajectories.start % ALIGNMENT / LANES;
+            let groups = first..first + block.groups();
+            let count = block.trajectories.len();
+            if count == groups.len() * LANES {
+                self.load_forces(springs);
+                let samples = &mut self.samples[groups.clone()];
+                observables::accumulate(polymer, springs, &self.forces, &[1.0; COUNT], samples);
+            } else {
+                add_counted(
+                    &mut self.samples[first..],
+                    &block.samples(polymer, &block.copies),
+                    count,
+                );
+            }
+            if is_chain {
+                add_counted(
+                    &mut self.giesekus[first..],
+                    &observables::giesekus(springs, groups.len()),
+                    count,
+                );
+            }
+        }
+        (0..BATCHES).map(move |batch| {
+            let [low, high] = [batch / LANES, (batch + BATCHES) / LANES];
+            let tensor = |low: &[Block], high: &[Block]| {
+                self.existing(|index| low[index].0[batch % LANES] + high[index].0[batch % LANES])
+            };
+            let [stress, conformation] = [STRESS.start, CONFORMATION.start]
+                .map(|first| tensor(&self.samples[low][first..], &self.samples[high][first..]));
+            let giesekus = if is_chain {
+                tensor(&self.giesekus[low], &self.giesekus[high])
+            } else {
+                conformation
+            };
+            State { stress, conformation, giesekus }
+        })
+    }
+
+    /// Adds the [`SteadyControls`] of these blocks to their sums.
+    pub fn add_controls(
+        &mut self,
+        blocks: &[TrajectoryBlock],
+        controls: &SteadyControls,
+        kappa: &Tensor,
+    ) {
+        for block in blocks {
+            let springs = &block.copies[0].springs;
+            self.load_forces(springs);
+            let sums = &mut self.controls[block.trajectories.start % ALIGNMENT / LANES..];
+            add_counted(sums, &controls.of(kappa, springs, &self.forces), block.trajectories.len());
+        }
+    }
+
+    /// Those sums for each batch, but for the ones that symmetry makes useless. Only a molecule in
+    /// the flow itself `is_driven` between coil and stretch.
+    pub fn controls(&self, is_driven: bool) -> Vec<Vec<f64>> {
+        let is_useful =
+            |index: &usize| if *index < NONLINEAR { self.exists[index % 6] } else { is_driven };
+        let of_batch = |batch: usize| {
+            let halves = [batch, batch + BATCHES].map(|place| &self.controls[place / LANES]);
+            let sum = |index: usize| halves.iter().map(|half| half[index].0[batch % LANES]).sum();
+            (0..CONTROLS).filter(is_useful).map(sum).collect()
+        };
+        (0..BATCHES).map(of_batch).collect()
+    }
+}
