@@ -79,16 +79,16 @@ def library_curve() -> str:
 
 
 @cache
-def cell_rates(threads: int) -> dict[str, float]:
-    """Cell-steps a second of each model, with a million cells."""
+def cell_rates(threads: int) -> dict[str, tuple[float, float]]:
+    """Cell-steps a second of each model with a million cells, and the seconds to make it."""
     _, *lines = example("cells_benchmark", 1_000_000, threads).splitlines()
-    return {model: float(rate) for model, rate in (line.split(",") for line in lines)}
+    return {model: (float(rate), float(made)) for model, rate, made in (it.split(",") for it in lines)}
 
 
 def cells(model: str) -> str:
-    rate, plain = cell_rates(1)[model], cell_rates(1)["fene-p"]
-    ratio = f"{rate / lammps_rate():.1f} L" if model == "fene-p" else f"{plain / rate:.1f} FENE-P"
-    return f"{ratio}  ({rate:.3g} steps/s; two threads {cell_rates(2)[model] / rate:.2f} times one)"
+    rate, made = cell_rates(1)[model]
+    threads = f"two threads {cell_rates(2)[model][0] / rate:.2f} times one"
+    return f"{rate / lammps_rate():.3g} L  ({rate:.3g} steps/s; {threads}; made in {made:.2g} s)"
 
 
 BENCHMARKS: dict[str, Callable[[], str]] = {
@@ -109,7 +109,7 @@ BENCHMARKS: dict[str, Callable[[], str]] = {
     "brownian RPY chains of 100": lambda: chains(100, 16, 300, 2000),
     "brownian on two threads": two_threads,
     "brownian memory, 1e7 dumbbells": ten_million,
-    **{f"cells, {model}": partial(cells, model) for model in ("fene-p", "maxent", "shells")},
+    **{f"cells, {model}": partial(cells, model) for model in ("fene-p", "three-modes", "maxent", "shells")},
 }
 
 

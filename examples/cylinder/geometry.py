@@ -1,9 +1,11 @@
 """The upper half of the channel, in units of the cylinder's radius and the mean velocity."""
 
+from dataclasses import dataclass
+
 import gmsh
 import numpy as np
 from dolfinx import fem
-from dolfinx.io import gmshio
+from dolfinx.io.gmsh import model_to_mesh
 from mpi4py import MPI
 from numpy.typing import NDArray
 from ufl import SpatialCoordinate
@@ -21,6 +23,17 @@ TO_POINTS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
 TO_CORNERS = np.linalg.inv(TO_POINTS)
 
 
+@dataclass(frozen=True)
+class Corners:
+    """Fields at the three corners of each triangle, one triangle after another."""
+
+    points: Array
+    velocity: Array
+    # By rows, in the plane.
+    gradient: Array
+    stress: Array
+
+
 class Channel:
     """A mesh whose triangles have sides of `size` on the cylinder and in the near wake."""
 
@@ -29,7 +42,9 @@ class Channel:
         gmsh.initialize()
         if self.comm.rank == 0:
             _triangulate(size)
-        self.mesh, _, self.boundaries = gmshio.model_to_mesh(gmsh.model, self.comm, 0, gdim=2)
+        made = model_to_mesh(gmsh.model, self.comm, 0, gdim=2)
+        assert made.facet_tags is not None
+        self.mesh, self.boundaries = made.mesh, made.facet_tags
         gmsh.finalize()
         self.triangles: int = self.mesh.topology.index_map(2).size_local
         self.points = self.sample(self.compile(SpatialCoordinate(self.mesh)))
@@ -39,14 +54,14 @@ class Channel:
 
     def corner_dofs(self, space: fem.FunctionSpace) -> NDArray[np.int32]:
         """Where a discontinuous linear space keeps the corners of this rank's triangles."""
-        return np.asarray(space.dofmap.list.array[: 3 * self.triangles])
+        return np.concatenate([space.dofmap.cell_dofs(cell) for cell in range(self.triangles)])
 
     def compile(self, expression: Expr) -> fem.Expression:
         return fem.Expression(expression, TO_POINTS[:, 1:].copy())
 
     def sample(self, expression: fem.Expression) -> Array:
         """A row for each Gauss point of this rank."""
-        values = expression.eval(np.arange(self.triangles, dtype=np.int32))
+        values = expression.eval(self.mesh, np.arange(self.triangles, dtype=np.int32))
         return np.asarray(values).reshape(3 * self.triangles, -1)
 
 

@@ -11,6 +11,7 @@ class Options:
     method: str
     wi: float
     b: float
+    model: Path | None
     ranks: int
     coarse: bool
     dt: float
@@ -29,9 +30,10 @@ def parse() -> Options:
         description="Creeping flow past a confined cylinder. The last line ends with the drag."
     )
     add = parser.add_argument
-    add("--method", required=True, choices=["oldroyd-b", "fene-p", "maxent", "shells"])
+    add("--method", required=True, choices=["oldroyd-b", "fene-p", "modes", "maxent", "shells"])
     add("--wi", required=True, type=positive, help="λ_H U/R, on the mean velocity")
     add("--b", type=positive, default=50.0, help="extensibility of a FENE spring (default 50)")
+    add("--model", type=Path, help="for modes: a file of `reduce` (default: three, fitted here)")
     add("--ranks", type=int, default=1, help="MPI processes (default 1)")
     add("--coarse", action="store_true", help="a mesh three times as coarse")
     add("--dt", type=positive, help="time step in R/U (default: Wi/10, at most 0.02)")
@@ -40,6 +42,8 @@ def parse() -> Options:
     given = parser.parse_args()
     if given.ranks < 1:
         parser.error("--ranks must be at least 1")
+    if given.model and given.method != "modes":
+        parser.error("--model is for --method modes")
     given.dt = given.dt or min(given.wi / 10, 0.02)
     given.out = given.out or Path(f"cylinder-{given.method}-{given.wi:g}")
     return Options(**vars(given))

@@ -1,6 +1,7 @@
 """Steps the flow and the polymer until they are steady, and reports."""
 
 import logging
+import resource
 import sys
 import time
 import traceback
@@ -10,9 +11,10 @@ import numpy as np
 from dolfinx import io
 from mpi4py import MPI
 
+import tracks
 import wake
 from entrheo import EntrheoError, InputError
-from geometry import TO_CORNERS, Array, Channel, per_triangle
+from geometry import TO_CORNERS, Array, Channel, Corners, per_triangle
 from options import Options
 from polymer import Polymer
 from stokes import Stokes, poiseuille
@@ -68,11 +70,12 @@ def _run(options: Options, say: Callable[[str], None]) -> None:
         with io.VTKFile(comm, str(options.out / f"{name}.pvd"), "w") as file:
             file.write_function(field)
 
-    speed = channel.sample(channel.compile(stokes.velocity[0]))
-    local = [channel.points, speed[:, 0], stokes.gradients()[:, 0, 0], stress]
+    speeds = channel.sample(channel.compile(stokes.velocity))
+    local = [channel.points, speeds, stokes.gradients()[:, :2, :2].reshape(-1, 4), stress]
     gathered = [comm.gather(per_triangle(TO_CORNERS, values)) for values in local]
     if comm.rank == 0:
-        corners = wake.Corners(*(np.concatenate(parts) for parts in gathered))
+        corners = Corners(*(np.concatenate(parts or []) for parts in gathered))
+        tracks.write(corners, options.wi, options.out / "tracks.csv")
         try:
             say(wake.report(corners, polymer, options))
         except EntrheoError as error:
@@ -109,7 +112,8 @@ def _settle(
         if change < TOLERANCE:
             seconds = comm.allreduce(time.process_time() - start)
             share = comm.allreduce(polymer.seconds) / seconds
-            say(f"steady: {count * ROUND} steps, {seconds:.1f} CPU s, {share:.0%} in the closure")
+            megabytes = comm.allreduce(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) / 1024
+            say(f"steady: {count * ROUND} steps, {seconds:.1f} CPU s, {share:.0%} in the closure, {megabytes:.0f} MB")
             return stress
         transport.update_velocity()
     raise NotConverged(

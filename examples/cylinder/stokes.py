@@ -2,6 +2,7 @@
 
 import numpy as np
 import ufl
+from basix.ufl import element, mixed_element
 from dolfinx import fem
 from dolfinx.fem import petsc
 from petsc4py import PETSc
@@ -43,10 +44,12 @@ class Stokes:
 
     def __init__(self, channel: Channel) -> None:
         mesh, self._channel = channel.mesh, channel
-        quadratic = ufl.VectorElement("Lagrange", mesh.ufl_cell(), 2)
-        space = fem.FunctionSpace(mesh, quadratic * ufl.FiniteElement("Lagrange", ufl.triangle, 1))
+        quadratic = element("Lagrange", "triangle", 2, shape=(2,))
+        space = fem.functionspace(mesh, mixed_element([quadratic, element("Lagrange", "triangle", 1)]))
         self.solution = fem.Function(space)
-        self.stress = fem.Function(fem.TensorFunctionSpace(mesh, ("DG", 1)), name="stress")
+        tensors = fem.functionspace(mesh, element("DG", "triangle", 1, shape=(2, 2)))
+        self.stress = fem.Function(tensors, name="stress")
+        self._stress_dofs = channel.corner_dofs(tensors)
         self.velocity, pressure = ufl.split(self.solution)
         self._gradient = channel.compile(ufl.grad(self.velocity))
 
@@ -54,7 +57,7 @@ class Stokes:
         zero, profile = fem.Function(along), fem.Function(along)
         profile.interpolate(lambda x: poiseuille(x[1])[0])
 
-        def fix(component: int, value: fem.Function, tag: int) -> fem.DirichletBCMetaClass:
+        def fix(component: int, value: fem.Function, tag: int) -> fem.DirichletBC:
             part = space.sub(0).sub(component)
             dofs = fem.locate_dofs_topological((part, along), 1, channel.facets(tag))
             return fem.dirichletbc(value, dofs, part)
@@ -72,20 +75,20 @@ class Stokes:
         self._load = fem.form(-ufl.inner(excess, ufl.grad(v)) * dx)
         matrix = petsc.assemble_matrix(self._operator, bcs=self._fixed)
         matrix.assemble()
-        self._solver, self._right = direct_solver(matrix), petsc.create_vector(self._load)
+        self._solver, self._right = direct_solver(matrix), petsc.assemble_vector(self._load)
+        self._left = self._right.duplicate()
 
         # The momentum residual, tested with e_x on the cylinder, is more exact than the traction.
-        probe, one = fem.Function(space), fem.Function(along)
-        one.x.array[:] = 1
-        fem.set_bc(probe.x.array, [fix(0, one, CYLINDER)])
+        probe, part = fem.Function(space), space.sub(0).sub(0)
+        probe.x.array[fem.locate_dofs_topological(part, 1, channel.facets(CYLINDER))] = 1
         probe.x.scatter_forward()
         total = SOLVENT * strain_rate + self.stress - pressure * ufl.Identity(2)
         self._drag = fem.form(-2 * ufl.inner(total, ufl.grad(ufl.split(probe)[0])) * dx)
 
     def solve(self, stress: Array) -> None:
         """`stress` has entrheo's six components at each Gauss point."""
-        dofs = self._channel.corner_dofs(self.stress.function_space)
-        self.stress.x.array.reshape(-1, 4)[dofs] = per_triangle(TO_CORNERS, stress[:, [0, 1, 1, 3]])
+        corners = per_triangle(TO_CORNERS, stress[:, [0, 1, 1, 3]])
+        self.stress.x.array.reshape(-1, 4)[self._stress_dofs] = corners
         self.stress.x.scatter_forward()
         with self._right.localForm() as local:
             local.set(0)
@@ -93,7 +96,8 @@ class Stokes:
         petsc.apply_lifting(self._right, [self._operator], [self._fixed])
         self._right.ghostUpdate(PETSc.InsertMode.ADD, PETSc.ScatterMode.REVERSE)
         petsc.set_bc(self._right, self._fixed)
-        self._solver.solve(self._right, self.solution.vector)
+        self._solver.solve(self._right, self._left)
+        self.solution.x.array[: self._left.local_size] = self._left.array
         self.solution.x.scatter_forward()
 
     def gradients(self) -> Array:

@@ -15,7 +15,7 @@ class Transport:
     """One factorised matrix serves every entry of the state. `inflow` holds at the inlet."""
 
     def __init__(self, channel: Channel, velocity: Expr, inflow: Array, dt: float) -> None:
-        space = fem.FunctionSpace(channel.mesh, ("DG", 1))
+        space = fem.functionspace(channel.mesh, ("DG", 1))
         self._dofs = channel.corner_dofs(space)
         s, v = ufl.TrialFunction(space), ufl.TestFunction(space)
         outward = ufl.dot(velocity, ufl.FacetNormal(channel.mesh))

@@ -1,27 +1,15 @@
 """The wake's picture, and its centre line against the kinetic equation."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
 import entrheo
-from geometry import HALF_HEIGHT, Array
+from geometry import HALF_HEIGHT, Array, Corners
 from options import Options
 from polymer import Polymer
 
 LENGTH = 6.0
-
-
-@dataclass(frozen=True)
-class Corners:
-    """Fields at the three corners of each triangle, one triangle after another."""
-
-    points: Array
-    speed: Array
-    stretch_rate: Array
-    stress: Array
 
 
 def report(corners: Corners, polymer: Polymer, options: Options) -> str:
@@ -64,8 +52,8 @@ def _centre_line(corners: Corners) -> tuple[Array, Array, Array, Array]:
     on_line[on_line.sum(axis=1) != 2] = False
     edges = np.flatnonzero(on_line).reshape(-1, 2)
     edges = edges[np.argsort(x[edges].mean(axis=1))]
-    x, rates = x[edges].mean(axis=1), corners.stretch_rate[edges].mean(axis=1)
-    speed = corners.speed[edges].mean(axis=1)
+    x, rates = x[edges].mean(axis=1), corners.gradient[edges, 0].mean(axis=1)
+    speed = corners.velocity[edges, 0].mean(axis=1)
     field = (corners.stress[:, 0] - corners.stress[:, 3])[edges].mean(axis=1)
     # The polymer is at rest at the stagnation point, which a particle takes for ever to leave.
     first = np.flatnonzero(speed < 1e-3).max(initial=-1) + 1
@@ -79,8 +67,9 @@ def _follow(polymer: Polymer, times: Array, rates: Array) -> Array:
     """τ_xx − τ_yy of one cell in planar extension, from rest."""
     state, differences = polymer.cells.rest_states(1), [0.0]
     for dt, rate in zip(np.diff(times), (rates[1:] + rates[:-1]) / 2, strict=True):
-        polymer.cells.advance(state, np.diag([rate, -rate, 0.0])[None], dt)
-        stress = polymer.cells.stress(state)[0]
+        gradient = np.diag([rate, -rate, 0.0])[None]
+        polymer.cells.advance(state, gradient, dt)
+        stress = polymer.stress(state, gradient)[0]
         differences.append(stress[0] - stress[3])
     return np.array(differences)
 

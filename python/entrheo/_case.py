@@ -7,6 +7,7 @@ from typing import Any
 from . import _history, _native
 from ._errors import InputError
 from ._help import KEYWORDS
+from ._result import Result
 from ._text import as_text
 from ._types import Group, Path
 from ._variables import set_variables
@@ -14,14 +15,16 @@ from ._variables import set_variables
 SWITCHES = {key.name for key in KEYWORDS if key.annotation == "bool"}
 
 
-def build(file: Path | None, keywords: Mapping[str, object]) -> _native.Case:
+def build(file: Path | Result | None, keywords: Mapping[str, object]) -> _native.Case:
     """The case of the file, if any, with the keywords over it."""
-    if not isinstance(file, str | os.PathLike | None):
+    if not isinstance(file, str | os.PathLike | Result | None):
         raise InputError(
             "the first argument is a case file; give objects as polymer=, flow=, method= and fluid="
         )
-    case = _native.Case(file)
+    case = _model_of(file) if isinstance(file, Result) else _native.Case(file)
     keys = _ungrouped(keywords)
+    if isinstance(keys.get("modes"), list | tuple):
+        keys["mode"] = keys.pop("modes")
     kappa, rate = (keys.pop(key) if callable(keys.get(key)) else None for key in ["kappa", "rate"])
     arrays = (
         None if isinstance(keys.get("history"), str | os.PathLike) else keys.pop("history", None)
@@ -53,6 +56,12 @@ def build(file: Path | None, keywords: Mapping[str, object]) -> _native.Case:
     elif defects is not None or quadrature is not None:
         raise InputError("defects and quadrature are for your own closure; give variables too")
     return case
+
+
+def _model_of(result: Result) -> _native.Case:
+    if result.model is None:
+        raise InputError("this result holds no model; give that of reduce, or a case file")
+    return _native.Case.from_text(result.model)
 
 
 def _ungrouped(keywords: Mapping[str, object]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from ._result import Result
 from ._types import Path
 
 
-def execute(command: str, case: Path | None, keywords: Mapping[str, object]) -> Result:
+def execute(command: str, case: Path | Result | None, keywords: Mapping[str, object]) -> Result:
     """Runs the command, gives its warnings, and writes the files that its keys name."""
     report = build(case, keywords).execute(command)
     result = Result(report)

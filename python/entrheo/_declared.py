@@ -1,4 +1,4 @@
-"""The typed keywords and commands. Do not edit: python/generate.py writes this."""
+"""The typed keywords and commands. Do not edit: tools/generate_python.py writes this."""
 
 from __future__ import annotations
 
@@ -11,7 +11,18 @@ from numpy.typing import ArrayLike
 from ._commands import execute
 from ._help import lists_keys
 from ._result import Result
-from ._types import Group, History, Kappa, Path, Quantities, Quantity, Rate, Stages, Variables
+from ._types import (
+    Group,
+    History,
+    Kappa,
+    Modes,
+    Path,
+    Quantities,
+    Quantity,
+    Rate,
+    Stages,
+    Variables,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -20,11 +31,13 @@ __all__ = [
     "Flow",
     "Fluid",
     "Method",
+    "Mode",
     "Polymer",
     "compare",
     "info",
     "laos",
     "moduli",
+    "reduce",
     "run",
     "spectrum",
     "sweep",
@@ -45,6 +58,7 @@ class Polymer(Group):
     h_star: float | None = None
     excluded_volume: float | None = None
     excluded_range: float | None = None
+    mode: Modes | None = None
 
 
 @lists_keys
@@ -109,6 +123,7 @@ class Fluid(Group):
     _: KW_ONLY
     relaxation_time: Quantity | None = None
     longest_time: Quantity | None = None
+    modulus: Quantity | None = None
     polymer_viscosity: Quantity | None = None
     solvent_viscosity: Quantity | None = None
     molar_mass: Quantity | None = None
@@ -118,6 +133,38 @@ class Fluid(Group):
     kuhn_length: Quantity | None = None
     gyration_radius: Quantity | None = None
     convention: str | None = None
+    l2: float | None = None
+    density: Quantity | None = None
+    added_viscosity: Quantity | None = None
+    fitted_wi: float | None = None
+    fitted_time: Quantity | None = None
+    reduced_units: bool | None = None
+
+
+@lists_keys
+@dataclass(frozen=True)
+class Mode(Group):
+    """One mode of a fluid: `Mode("fene", b=50, modulus=2, relaxation_time=0.1)`."""
+
+    spring: str | None = None
+    b: float | None = None
+    _: KW_ONLY
+    beads: int | None = None
+    dimensions: int | None = None
+    hydrodynamics: str | None = None
+    h_star: float | None = None
+    excluded_volume: float | None = None
+    excluded_range: float | None = None
+    relaxation_time: Quantity | None = None
+    longest_time: Quantity | None = None
+    modulus: Quantity | None = None
+    polymer_viscosity: Quantity | None = None
+    solvent_viscosity: Quantity | None = None
+    molar_mass: Quantity | None = None
+    concentration: Quantity | None = None
+    contour_length: Quantity | None = None
+    kuhn_length: Quantity | None = None
+    gyration_radius: Quantity | None = None
     l2: float | None = None
 
 
@@ -132,6 +179,7 @@ class Keys(TypedDict, total=False):
     h_star: float
     excluded_volume: float
     excluded_range: float
+    mode: Modes
     flow: str | Flow
     kappa: Kappa
     history: History
@@ -168,6 +216,7 @@ class Keys(TypedDict, total=False):
     checkpoint_interval: float
     relaxation_time: Quantity
     longest_time: Quantity
+    modulus: Quantity
     polymer_viscosity: Quantity
     solvent_viscosity: Quantity
     molar_mass: Quantity
@@ -178,9 +227,18 @@ class Keys(TypedDict, total=False):
     gyration_radius: Quantity
     convention: str
     l2: float
+    density: Quantity
+    added_viscosity: Quantity
+    fitted_wi: float
+    fitted_time: Quantity
+    reduced_units: bool
     methods: str | Sequence[str]
     reference: str
-    modes: int
+    modes: int | Modes
+    count: int
+    max_wi: float
+    export: str
+    shares: bool
     multipliers: bool
     error_estimate: bool
     defect_norm: bool
@@ -198,7 +256,7 @@ class Keys(TypedDict, total=False):
 
 
 @lists_keys
-def run(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def run(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """Compute stress and conformation against time.
 
     The columns are `t`, `tau_xx`, …, `c_zz`.
@@ -207,7 +265,7 @@ def run(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
 
 
 @lists_keys
-def sweep(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def sweep(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """Compute steady viscosities and normal stresses against the rate.
 
     `rates` is a sequence, or "low:high:count".
@@ -216,7 +274,7 @@ def sweep(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
 
 
 @lists_keys
-def moduli(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def moduli(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """Compute the linear moduli G′ and G″.
 
     `frequencies` is a sequence, or "low:high:count".
@@ -225,7 +283,7 @@ def moduli(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
 
 
 @lists_keys
-def laos(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def laos(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """Compute the harmonics and Lissajous curves of large-amplitude oscillatory shear.
 
     It needs `frequency` and `amplitude`.
@@ -234,7 +292,7 @@ def laos(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
 
 
 @lists_keys
-def info(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def info(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """Print the numbers that follow from a case, and its FENE-P parameters for other codes.
 
     Each is a column of one row.
@@ -243,7 +301,7 @@ def info(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
 
 
 @lists_keys
-def spectrum(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def spectrum(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """List the relaxation times at rest, with their eigenfunctions.
 
     It gives the longest, `modes` of them.
@@ -252,9 +310,18 @@ def spectrum(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
 
 
 @lists_keys
-def compare(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def compare(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """Run several methods on one case, and list error against cost.
 
     The columns are `method`, `stress_error`, `conformation_error` and `seconds`.
     """
     return execute("compare", case, keys)
+
+
+@lists_keys
+def reduce(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
+    """Fit a few FENE-P modes to the kinetic model, for a flow code.
+
+    It has a row for each mode. The result serves as the `case` of other commands.
+    """
+    return execute("reduce", case, keys)

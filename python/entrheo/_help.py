@@ -60,10 +60,11 @@ _FURTHER_FORMS = {
     "Kappa": "Also a function of time",
     "History": "Also (times, kappas), with a 3 × 3 tensor for each time, or a rate if flow is set",
     "Stages": "Also a list of dictionaries",
+    "Modes": "Also a list of `Mode`s or dictionaries, which `modes` takes too",
 }
 
 _OF_COMMANDS = """\
-`case` is a case file. The keywords are its keys, and override it. `polymer`, `flow`, `method` and
+`case` is a case file, or a fitted model. The keywords are its keys, and override it. `polymer`, `flow`, `method` and
 `fluid` also take the objects `Polymer`, `Flow`, `Method` and `Fluid`, which keywords override.
 
 Raises `InputError` for bad input, and `ComputationError` if the work cannot go on."""
@@ -74,7 +75,7 @@ def lists_keys(target: Documented) -> Documented:
     name = target.__name__.lower()
     if isinstance(target, type):
         general = "None leaves a key unset."
-        keys = [key for key in KEYWORDS if key.section == name]
+        keys = [key for key in KEYWORDS if key.name in target.__annotations__]
     else:
         general = _OF_COMMANDS
         keys = [key for key in KEYWORDS if name in key.commands]

@@ -23,12 +23,15 @@ class Result(Mapping[str, NDArray[Any]]):
 
     `fields` holds further tables by name, such as snapshots, and `notes` the remarks on the run.
     `choice` is what `auto` chose in a run, or None, and `statistics` the solver's sizes and counts.
+    `model` is a fitted model as the text of a case file, and `export` the text that `export=` asks for.
     """
 
     def __init__(self, report: _native.Report) -> None:
         self._report: _native.Report | None = report
         self._columns = {name: np.asarray(values) for name, values in report.table().items()}
         self.fields: dict[str, dict[str, Array]] = dict(report.fields())
+        self.model = report.model
+        self.export = report.export
         self.notes = _diagnostics.notes(report)
         self.choice = _diagnostics.choice(report)
         self.statistics: dict[str, float] = dict(report.statistics())

@@ -9,6 +9,7 @@ import numpy as np
 
 from ._arrays import refuse_disguised
 from ._errors import InputError
+from ._types import Group
 
 
 def as_text(key: str, value: object) -> str:
@@ -22,7 +23,7 @@ def as_text(key: str, value: object) -> str:
         return str(value).lower()
     if isinstance(value, Real):
         return str(value if isinstance(value, Integral) else float(value))
-    if key == "stages":
+    if key in ("stages", "mode"):
         return _toml(value)
     if isinstance(value, Iterable) and not isinstance(value, Mapping):
         return ",".join(as_text(key, item) for item in value)
@@ -30,10 +31,12 @@ def as_text(key: str, value: object) -> str:
 
 
 def _toml(value: object) -> str:
+    if isinstance(value, Group):
+        value = vars(value)
     if isinstance(value, Mapping):
         pairs = (f"{key} = {_toml(item)}" for key, item in value.items() if item is not None)
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list | tuple | np.ndarray):
         return "[" + ", ".join(map(_toml, np.asarray(value, dtype=object).ravel())) + "]"
-    text = as_text("a value in stages", value)
+    text = as_text("a value in a table", value)
     return json.dumps(text, ensure_ascii=False) if isinstance(value, str | os.PathLike) else text

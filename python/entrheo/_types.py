@@ -16,6 +16,7 @@ Rate: TypeAlias = Quantity | Callable[[float], float]
 Kappa: TypeAlias = ArrayLike | Callable[[float], ArrayLike]
 History: TypeAlias = Path | tuple[ArrayLike, ArrayLike]
 Stages: TypeAlias = Sequence[Mapping[str, ArrayLike]]
+Modes: TypeAlias = Sequence["Group | Mapping[str, Quantity]"]
 # From Q to m(Q) and its gradient.
 Variable: TypeAlias = Callable[[Array], tuple[float, ArrayLike]]
 Variables: TypeAlias = Mapping[str, Variable]

@@ -8,7 +8,8 @@
 """
 
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from copy import deepcopy
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +17,10 @@ from numpy.typing import NDArray
 from . import _native
 from ._arrays import refuse_disguised
 from ._case import build
-from ._declared import Polymer
+from ._declared import Mode, Polymer
 from ._errors import ComputationError, InputError
-from ._types import Array
+from ._result import Result
+from ._types import Array, Modes, Path
 
 __all__ = ["BadCellsError", "Cells"]
 
@@ -31,16 +33,14 @@ _SPRINGS = {"oldroyd-b": "hookean", "fene-p": "fene"}
 class BadCellsError(ComputationError):
     """Some cells have no result. `indices` lists them, and `values` is zero there."""
 
-    def __init__(self, indices: Indices, values: Array) -> None:
-        super().__init__(
-            f"{len(indices)} bad cells, first cell {indices[0]}; "
-            "repair the states, and check that all values are finite"
-        )
+    def __init__(self, indices: Indices, values: Array, reason: str = "repair the states") -> None:
+        super().__init__(f"{len(indices)} bad cells, first cell {indices[0]}: {reason}")
         self.indices = indices
         self.values = values
+        self._reason = reason
 
-    def __reduce__(self) -> tuple[type, tuple[Indices, Array]]:
-        return type(self), (self.indices, self.values)
+    def __reduce__(self) -> tuple[type, tuple[Indices, Array, str]]:
+        return type(self), (self.indices, self.values, self._reason)
 
 
 class Cells:
@@ -56,10 +56,12 @@ class Cells:
         "kappa" if entry i, j is ∂v_i/∂x_j (FEniCS), "transposed" if it is ∂v_j/∂x_i (OpenFOAM).
     b, polymer
         The extensibility of a FENE spring, or any dumbbell. `b` overrides the polymer's.
+    modes
+        A list of `Mode`s, or the file or the result of `reduce`. A state holds each mode's in turn.
     max_wi
         For shells: the highest strain rate that their grid must hold, times λ_H.
     relaxation_time, modulus
-        λ_H and nkT in the host's units, such as seconds and pascals.
+        λ_H and nkT in the host's units, such as seconds and pascals. They multiply those of modes.
     threads
         For each call. None takes all cores.
     """
@@ -71,6 +73,7 @@ class Cells:
         gradient_order: Literal["kappa", "transposed"],
         b: float | None = None,
         polymer: Polymer | None = None,
+        modes: Modes | Path | Result | None = None,
         max_wi: float | None = None,
         relaxation_time: float = 1.0,
         modulus: float = 1.0,
@@ -82,19 +85,48 @@ class Cells:
             raise InputError('gradient_order must be "kappa" (∂v_i/∂x_j) or "transposed"')
         if (method == "shells") != (max_wi is not None):
             raise InputError("give max_wi, the highest strain rate times λ_H, for shells alone")
+        if modes is None or isinstance(modes, list | tuple):
+            case = build(None, {"polymer": polymer, "b": b, "mode": modes, "threads": threads})
+            is_model = False
+        elif method == "fene-p" and b is None and polymer is None:
+            case = build(modes, {"threads": threads})  # type: ignore[arg-type]
+            is_model = True
+        else:
+            raise InputError('a fitted model is whole FENE-P modes; use "fene-p", without b or polymer')
         spring = _SPRINGS.get(method)
-        case = build(None, {"polymer": polymer, "b": b, "threads": threads})
-        if spring is not None:
+        if spring is not None and not is_model:
             if case.text("spring") not in (None, spring):
                 raise InputError(f"{method} has a {spring} spring; drop the polymer's spring")
             case.set("spring", spring)
-        # A case needs a flow to be complete. Cells do not read it.
-        case.set("flow", "shear")
-        case.set("until", "1")
         transposed = gradient_order == "transposed"
         units = (relaxation_time, modulus)
-        self._cells = _native.Cells(case, _MODELS[method], max_wi or 0.0, transposed, units)
+        self._cells = _native.Cells(case, _MODELS[method], max_wi or 0.0, transposed, units, is_model)
         self._rest = np.array(self._cells.rest_state())
+        self._added_viscosity = self._cells.added_viscosity()
+        self._arguments = dict(
+            method=method,
+            gradient_order=gradient_order,
+            b=b,
+            polymer=polymer,
+            # A copy must not depend on a file.
+            modes=[_mode(*numbers) for numbers in self._cells.modes()] if is_model else deepcopy(modes),
+            max_wi=max_wi,
+            relaxation_time=relaxation_time,
+            modulus=modulus,
+            threads=threads,
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_cells"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Cells.__init__(self, **state["_arguments"])
+        vars(self).update(state)
+
+    @property
+    def added_viscosity(self) -> float:
+        """The Newtonian part of a fitted model. It is not in `stress`: add it to the solvent's."""
+        return self._added_viscosity
 
     @property
     def state_size(self) -> int:
@@ -105,36 +137,73 @@ class Cells:
         """New states of `count` cells at rest."""
         return np.tile(self._rest, (count, 1))
 
-    def advance(self, states: Array, gradients: Array, dt: float) -> Indices:
+    def advance(self, states: Array, gradients: Array, dt: float, time_factors: Array | None = None) -> Indices:
         """Advance each state in place by `dt`, in its own constant gradient.
 
-        Returns the bad cells, whose states stay as they were.
+        `time_factors` multiply each cell's relaxation times; at 0 it comes to rest. Returns the bad
+        cells, whose states stay as they were.
         """
         flat = self._states(states, written=True)
         kappas = _gradients(gradients, len(states))
-        if np.may_share_memory(flat, kappas):
-            raise InputError("states and gradients overlap; give each its own memory")
-        return np.array(self._cells.advance(flat, kappas, dt), dtype=np.intp)
+        factors = _factors("time_factors", time_factors, len(states))
+        if any(np.may_share_memory(flat, array) for array in (kappas, factors) if array is not None):
+            raise InputError("states and gradients or factors overlap; give each its own memory")
+        return np.array(self._cells.advance(flat, kappas, factors, dt), dtype=np.intp)
+
+    def why_bad(self, cell: int, states: Array, gradients: Array | None = None, dt: float = 0.0, factors: Array | None = None) -> str:
+        """Why a call reported this `cell`, with the remedy. Give the arguments of that call."""
+        gradient = np.empty(0) if gradients is None else np.reshape(gradients, (-1, 9))[cell]
+        state = np.reshape(states, (-1, self.state_size))[cell]
+        return self._cells.flaw(state, gradient, 1.0 if factors is None else factors[cell], dt)
 
     def repair(self, states: Array) -> Indices:
         """Move states back into bounds, in place. Returns the cells that are beyond repair."""
         return np.array(self._cells.repair(self._states(states, written=True)), dtype=np.intp)
 
-    def stress(self, states: Array, out: Array | None = None) -> Array:
-        """The polymer stress, of shape (n, 6). Raises `BadCellsError` if a state is bad."""
-        return _read(self._cells.stress, [self._states(states)], (len(states), 6), out)
+    def stress(self, states: Array, out: Array | None = None, modulus_factors: Array | None = None) -> Array:
+        """The polymer stress, of shape (n, 6). Raises `BadCellsError` if a state is bad.
+
+        `modulus_factors` multiply each cell's moduli.
+        """
+        flat = self._states(states)
+        factors = _factors("modulus_factors", modulus_factors, len(states))
+        return self._read(lambda out: self._cells.stress(flat, factors, out), (6,), out, flat, factors=factors)
 
     def conformation(self, states: Array, out: Array | None = None) -> Array:
         """⟨QQ⟩ in units of kT/H, of shape (n, 6). Raises `BadCellsError` if a state is bad."""
-        return _read(self._cells.conformation, [self._states(states)], (len(states), 6), out)
+        flat = self._states(states)
+        return self._read(lambda out: self._cells.conformation(flat, out), (6,), out, flat)
 
     def indicator(self, states: Array, gradients: Array, out: Array | None = None) -> Array:
         """A number for each cell, which is small where maxent or shells can be trusted.
 
         Raises `BadCellsError` if a state or a gradient is bad.
         """
-        inputs = [self._states(states), _gradients(gradients, len(states))]
-        return _read(self._cells.indicator, inputs, (len(states),), out)
+        flat = self._states(states)
+        kappas = _gradients(gradients, len(states))
+        return self._read(lambda out: self._cells.indicator(flat, kappas, out), (), out, flat, kappas)
+
+    def _read(
+        self,
+        call: Callable[[Array], list[int]],
+        each: tuple[int, ...],
+        out: Array | None,
+        states: Array,
+        gradients: Array | None = None,
+        factors: Array | None = None,
+    ) -> Array:
+        shape = (len(states) // self.state_size, *each)
+        values = np.empty(shape) if out is None else out
+        flat = _flat("out", values, written=True)
+        if values.shape != shape:
+            raise InputError(f"out must have shape {shape}, not {values.shape}")
+        inputs = (array for array in (states, gradients, factors) if array is not None)
+        if any(np.may_share_memory(flat, array) for array in inputs):
+            raise InputError("out overlaps an input; give it its own memory")
+        if bad := call(flat):
+            reason = self.why_bad(bad[0], states, gradients, factors=factors)
+            raise BadCellsError(np.array(bad, dtype=np.intp), values, reason)
+        return values
 
     def _states(self, states: Array, written: bool = False) -> Array:
         flat = _flat("states", states, written)
@@ -164,15 +233,14 @@ def _gradients(gradients: Array, count: int) -> Array:
     return flat
 
 
-def _read(
-    call: Callable[..., list[int]], inputs: list[Array], shape: tuple[int, ...], out: Array | None
-) -> Array:
-    values = np.empty(shape) if out is None else out
-    flat = _flat("out", values, written=True)
-    if values.shape != shape:
-        raise InputError(f"out must have shape {shape}, not {values.shape}")
-    if any(np.may_share_memory(flat, array) for array in inputs):
-        raise InputError("out overlaps an input; give it its own memory")
-    if bad := call(*inputs, flat):
-        raise BadCellsError(np.array(bad, dtype=np.intp), values)
-    return values
+def _factors(name: str, factors: Array | None, count: int) -> Array | None:
+    if factors is None:
+        return None
+    flat = _flat(name, factors)
+    if factors.shape != (count,):
+        raise InputError(f"{name} must have shape ({count},), not {factors.shape}")
+    return flat
+
+
+def _mode(spring: str, b: float, modulus: float, time: float) -> Mode:
+    return Mode(spring, b if b < np.inf else None, modulus=modulus, relaxation_time=time)

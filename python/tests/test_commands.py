@@ -39,9 +39,9 @@ def test_keywords_override_objects_and_files(scratch):
 
 
 def test_the_typed_file_is_current():
-    generator = runpy.run_path(str(ROOT / "python" / "generate.py"))
+    generator = runpy.run_path(str(ROOT / "tools" / "generate_python.py"))
     current = generator["TARGET"].read_text(encoding="utf-8")
-    assert current == generator["source"](), "run python/generate.py"
+    assert current == generator["source"](), "run tools/generate_python.py"
 
 
 def test_help_lists_the_keys_that_apply():

@@ -19,18 +19,18 @@ fn extent<T>(name: &str, start: *const T, count: usize, width: usize) -> Outcome
 ///
 /// # Safety
 /// `start` is null, or holds `count * width` numbers that no other thread writes.
-pub unsafe fn input<'a>(
+pub unsafe fn input<'a, T>(
     name: &str,
-    start: *const f64,
+    start: *const T,
     count: usize,
     width: usize,
     written: &[f64],
-) -> Outcome<&'a [f64]> {
-    let own = extent(name, start, count, width)?;
-    let other = written.as_ptr_range();
-    if count == 0 {
+) -> Outcome<&'a [T]> {
+    if count == 0 || width == 0 {
         return Ok(&[]);
     }
+    let own = extent(name, start, count, width)?;
+    let other = written.as_ptr_range();
     if own.start < other.end.addr() && other.start.addr() < own.end {
         return Err(invalid(format!(
             "{name} overlaps the array to be written; pass separate arrays"

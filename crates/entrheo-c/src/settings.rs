@@ -1,7 +1,8 @@
 //! The choice of a model. Choices are plain integers, so that a wrong one can be refused.
 
+use crate::host;
 use crate::status::{Outcome, invalid};
-use entrheo::{CellModel, Cells, GradientOrder, Hydrodynamics, Polymer, Spring};
+use entrheo::{CellModel, Cells, GradientOrder, Hydrodynamics, Mode, Polymer, Spring};
 use std::ffi::c_int;
 
 /// Model: Oldroyd-B with a Hookean spring, FENE-P with a FENE spring.
@@ -48,11 +49,42 @@ pub struct EntrheoSettings {
     pub h_star: f64,
 }
 
+/// One FENE-P mode, in the host's units.
+#[repr(C)]
+pub struct EntrheoMode {
+    /// G in tau = G (f c - I).
+    pub modulus: f64,
+    /// lambda in dc/dt = kappa c + c kappa^T - (f c - I)/lambda.
+    pub relaxation_time: f64,
+    /// The extensibility in f = 1/(1 - tr c/b): above 3, or INFINITY for Oldroyd-B.
+    pub b: f64,
+}
+
+impl EntrheoMode {
+    pub(crate) fn mode(&self) -> entrheo::Result<Mode> {
+        let polymer = if self.b == f64::INFINITY {
+            Polymer::hookean()
+        } else {
+            Polymer::new(Spring::Fene, self.b)?
+        };
+        Mode::new(polymer, self.modulus, self.relaxation_time)
+    }
+}
+
+fn unknown<T>(name: &str, value: c_int, prefix: &str) -> Outcome<T> {
+    Err(invalid(format!("{name} is {value}; give an ENTRHEO_{prefix}_ value")))
+}
+
+pub(crate) fn order(value: c_int) -> Outcome<GradientOrder> {
+    match value {
+        ENTRHEO_GRADIENT_KAPPA => Ok(GradientOrder::Kappa),
+        ENTRHEO_GRADIENT_TRANSPOSED => Ok(GradientOrder::Transposed),
+        other => unknown("gradient_order", other, "GRADIENT"),
+    }
+}
+
 impl EntrheoSettings {
     pub(crate) fn cells(&self) -> Outcome<Cells> {
-        let unknown = |name: &str, value: c_int, prefix: &str| {
-            Err(invalid(format!("{name} is {value}; give an ENTRHEO_{prefix}_ value")))
-        };
         let model = match self.model {
             ENTRHEO_MODEL_GAUSSIAN => CellModel::Gaussian,
             ENTRHEO_MODEL_MAXENT => CellModel::MaxEnt,
@@ -67,13 +99,12 @@ impl EntrheoSettings {
             ENTRHEO_SPRING_WORMLIKE => Spring::Wormlike,
             other => return unknown("spring", other, "SPRING"),
         };
-        let order = match self.gradient_order {
-            ENTRHEO_GRADIENT_KAPPA => GradientOrder::Kappa,
-            ENTRHEO_GRADIENT_TRANSPOSED => GradientOrder::Transposed,
-            other => return unknown("gradient_order", other, "GRADIENT"),
-        };
+        let order = order(self.gradient_order)?;
         let polymer =
             Polymer::new(spring, self.b)?.with_hydrodynamics(Hydrodynamics::Rpy(self.h_star))?;
-        Ok(Cells::new(model, &polymer, order)?.with_units(self.relaxation_time, self.modulus)?)
+        let make = || Cells::new(model, &polymer, order);
+        // Only order 1 has work for threads here.
+        let cells = if model == CellModel::MaxEnt { host::pool()?.install(make) } else { make() };
+        Ok(cells?.with_units(self.relaxation_time, self.modulus)?)
     }
 }

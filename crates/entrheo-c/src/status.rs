@@ -1,7 +1,7 @@
 //! Status codes, and what each thread remembers of its last call.
 
-use crate::arrays;
-use entrheo::ErrorKind;
+use crate::{arrays, host};
+use entrheo::{ErrorKind, Flaw};
 use std::cell::RefCell;
 use std::ffi::{CString, c_char, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -17,6 +17,23 @@ pub const ENTRHEO_FAILED: c_int = 3;
 /// A bug in the library. The arrays that the call writes may be partly written.
 pub const ENTRHEO_INTERNAL: c_int = 4;
 
+/// Flaw: an entry of the state is NaN or infinite.
+pub const ENTRHEO_FLAW_NOT_FINITE: c_int = 1;
+/// Flaw: a tensor of the state is not positive definite.
+pub const ENTRHEO_FLAW_NOT_POSITIVE: c_int = 2;
+/// Flaw: the trace of a conformation is b or more.
+pub const ENTRHEO_FLAW_OVERSTRETCHED: c_int = 3;
+/// Flaw: the shells' probabilities do not add up to 1.
+pub const ENTRHEO_FLAW_NOT_NORMALISED: c_int = 4;
+/// Flaw: the gradient is not finite, or far too large.
+pub const ENTRHEO_FLAW_GRADIENT: c_int = 5;
+/// Flaw: the cell's own factor is negative or not finite.
+pub const ENTRHEO_FLAW_FACTOR: c_int = 6;
+/// Flaw: the result overflows.
+pub const ENTRHEO_FLAW_OVERFLOW: c_int = 7;
+
+pub type BadCells = Vec<(usize, Flaw)>;
+
 pub struct Refusal {
     status: c_int,
     message: String,
@@ -26,6 +43,10 @@ pub type Outcome<T> = Result<T, Refusal>;
 
 pub fn invalid(message: impl Into<String>) -> Refusal {
     Refusal { status: ENTRHEO_INVALID, message: message.into() }
+}
+
+pub fn failed(message: String) -> Refusal {
+    Refusal { status: ENTRHEO_FAILED, message }
 }
 
 impl From<entrheo::Error> for Refusal {
@@ -39,7 +60,7 @@ impl From<entrheo::Error> for Refusal {
 #[derive(Default)]
 struct Report {
     message: CString,
-    bad_cells: Vec<usize>,
+    bad_cells: BadCells,
 }
 
 thread_local! {
@@ -48,15 +69,14 @@ thread_local! {
 }
 
 /// Runs a call that returns its bad cells, records the outcome, and lets no panic out.
-pub fn guard(call: impl FnOnce() -> Outcome<Vec<usize>>) -> c_int {
-    let (status, message, bad_cells) = match catch_unwind(AssertUnwindSafe(call)) {
+pub fn guard(call: impl FnOnce() -> Outcome<BadCells>) -> c_int {
+    let (status, message, bad_cells) = match host::without_traps(|| {
+        catch_unwind(AssertUnwindSafe(call))
+    }) {
         Ok(Ok(bad)) if bad.is_empty() => (ENTRHEO_OK, String::new(), bad),
         Ok(Ok(bad)) => {
-            let message = format!(
-                "bad cells: {}, the first at index {}; check their states and gradients",
-                bad.len(),
-                bad[0]
-            );
+            let message =
+                format!("bad cells: {}, the first at index {}: {}", bad.len(), bad[0].0, bad[0].1);
             (ENTRHEO_BAD_CELLS, message, bad)
         }
         Ok(Err(refusal)) => (refusal.status, refusal.message, vec![]),
@@ -85,12 +105,26 @@ pub extern "C" fn entrheo_message() -> *const c_char {
 /// `indices` is null, or has room for `capacity` entries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn entrheo_bad_cells(indices: *mut usize, capacity: usize) -> usize {
+    // SAFETY: the caller gives room for `capacity` entries.
+    unsafe { list(indices, capacity, |cell| cell.0) }
+}
+
+/// The same, but writes why each is bad, as an `ENTRHEO_FLAW_` value.
+///
+/// # Safety
+/// `flaws` is null, or has room for `capacity` entries.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn entrheo_flaws(flaws: *mut c_int, capacity: usize) -> usize {
+    // SAFETY: the caller gives room for `capacity` entries.
+    unsafe { list(flaws, capacity, |cell| cell.1 as c_int) }
+}
+
+unsafe fn list<T>(start: *mut T, capacity: usize, item: fn(&(usize, Flaw)) -> T) -> usize {
     let copy = |last: &RefCell<Report>| {
         let bad = &last.borrow().bad_cells;
-        let count = capacity.min(bad.len());
         // SAFETY: the caller gives room for `capacity` entries, and null is refused.
-        if let Ok(out) = unsafe { arrays::output("indices", indices, count, 1) } {
-            out.copy_from_slice(&bad[..count]);
+        if let Ok(out) = unsafe { arrays::output("the list", start, capacity.min(bad.len()), 1) } {
+            out.iter_mut().zip(bad).for_each(|(out, cell)| *out = item(cell));
         }
         bad.len()
     };

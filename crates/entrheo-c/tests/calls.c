@@ -1,12 +1,6 @@
 /* Every call of the C interface, with good and bad arguments. */
-#include <entrheo.h>
+#include "check.h"
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-#define CHECK(claim) check(claim, #claim, __LINE__)
-#define REFUSED(call, word) CHECK((call) == ENTRHEO_INVALID && strstr(entrheo_message(), word))
 
 static const EntrheoSettings FENE_P = {.model = ENTRHEO_MODEL_GAUSSIAN,
                                        .spring = ENTRHEO_SPRING_FENE,
@@ -14,12 +8,6 @@ static const EntrheoSettings FENE_P = {.model = ENTRHEO_MODEL_GAUSSIAN,
                                        .b = 50,
                                        .relaxation_time = 1,
                                        .modulus = 1};
-
-static void check(int holds, const char *claim, int line) {
-    if (holds) return;
-    fprintf(stderr, "line %d: %s\nlast message: %s\n", line, claim, entrheo_message());
-    exit(1);
-}
 
 static void bad_settings(void) {
     EntrheoSettings settings = {0};
@@ -60,6 +48,9 @@ static void bad_arrays_and_cells(void) {
     CHECK(strstr(entrheo_message(), "index 1") && entrheo_bad_cells(NULL, 2) == 2);
     CHECK(entrheo_bad_cells(bad, 1) == 2 && bad[0] == 1 && bad[1] == 9);
     CHECK(entrheo_bad_cells(bad, 2) == 2 && bad[1] == 3);
+    int flaws[2];
+    CHECK(entrheo_flaws(flaws, 2) == 2 && strstr(entrheo_message(), "gradient"));
+    CHECK(flaws[0] == ENTRHEO_FLAW_GRADIENT && flaws[1] == ENTRHEO_FLAW_NOT_POSITIVE);
     CHECK(states[0][1] > 0 && states[2][1] == states[0][1] && states[1][1] == 0);
     CHECK(entrheo_repair(cells, 4, *states) == ENTRHEO_OK && entrheo_bad_cells(bad, 2) == 0);
     CHECK(entrheo_conformation(cells, 4, *states, *out) == ENTRHEO_OK && out[3][0] > 0);
@@ -86,7 +77,22 @@ static void slow_shear(int model) {
     entrheo_free(cells);
 }
 
+static void bad_modes(void) {
+    EntrheoMode modes[] = {{1, 1, INFINITY}, {1, 1, 2}};
+    EntrheoCells *cells;
+    REFUSED(entrheo_new_modes(2, modes, ENTRHEO_GRADIENT_KAPPA, &cells), "mode 2: b");
+    REFUSED(entrheo_new_modes(0, modes, ENTRHEO_GRADIENT_KAPPA, &cells), "1 to 100");
+    REFUSED(entrheo_new_modes(1, NULL, ENTRHEO_GRADIENT_KAPPA, &cells), "modes");
+    REFUSED(entrheo_read_modes(NULL, 1, 1, ENTRHEO_GRADIENT_KAPPA, &cells), "path");
+    REFUSED(entrheo_read_modes("absent.toml", 1, 1, ENTRHEO_GRADIENT_KAPPA, &cells), "absent");
+    REFUSED(entrheo_read_modes("../../../examples/peo.toml", 1, 1, ENTRHEO_GRADIENT_KAPPA, &cells),
+            "reduce");
+    CHECK(entrheo_new_modes(1, modes, ENTRHEO_GRADIENT_KAPPA, &cells) == ENTRHEO_OK);
+    entrheo_free(cells);
+}
+
 int main(void) {
+    bad_modes();
     bad_settings();
     bad_arrays_and_cells();
     slow_shear(ENTRHEO_MODEL_SHELLS);

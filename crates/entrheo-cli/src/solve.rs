@@ -25,19 +25,22 @@ pub fn command(command: &Command) -> clap::Command {
 
 pub fn execute(command: &'static Command, matches: &ArgMatches, role: Role) -> Outcome<()> {
     let case = arguments::case(matches)?;
-    let monitor =
-        progress::monitor(if role.writes { Forecast::new(&case) } else { Forecast::default() });
+    let monitor = progress::monitor(if role.writes {
+        Forecast::new(command, &case)
+    } else {
+        Forecast::default()
+    });
     if role.writes {
         command.check_targets(&case)?;
     }
     let mut report = command.execute(&case, &monitor)?;
     // This clears the bar.
     drop(monitor);
-    let Some(failure) = report.failure.take() else {
+    let Some(failure) = report.findings.failure.take() else {
         return if role.writes { deliver(command, &report) } else { Ok(()) };
     };
     // A table without rows is not worth an earlier result.
-    let has_rows = report.solution().is_none_or(|partial| partial.table.rows() > 0);
+    let has_rows = report.findings.solution.table.rows() > 0;
     if role.writes
         && has_rows
         && let Err(unsaved) = deliver(command, &report)
@@ -49,15 +52,19 @@ pub fn execute(command: &'static Command, matches: &ArgMatches, role: Role) -> O
 
 /// Sends the notes, the tables and the figure to their places.
 fn deliver(command: &Command, report: &Report) -> Outcome<()> {
-    report.notes().iter().for_each(|note| terminal::remark(&note.to_string()));
-    let print = || terminal::print(|out| report.write_csv(out));
-    match (report.case.path(OUT), report.solution()) {
+    let solution = &report.findings.solution;
+    solution.remarks.iter().for_each(|note| terminal::remark(&note.to_string()));
+    let print = || terminal::print(|out| report.write(out));
+    match report.case.path(OUT) {
         // If the file cannot be written, the numbers still reach the user.
-        (Some(path), _) => report.save_table(&path).or_else(|failure| print().and(Err(failure)))?,
-        (None, Some(solution)) if command.is_list() => {
+        Some(path) => report.save_table(&path).or_else(|failure| print().and(Err(failure)))?,
+        None if command.is_list() => {
             return terminal::print(|out| csv::write_quantities(&solution.table, out));
         }
-        (None, _) => print()?,
+        None => {}
+    }
+    if report.is_printed() {
+        print()?;
     }
     report.save_fields_and_plot()
 }

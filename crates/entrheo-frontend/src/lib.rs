@@ -3,7 +3,7 @@
 //! Each module is a layer, and imports only from those before it: [`base`], [`units`], [`read`],
 //! [`mod@write`], [`plot`], [`case`], [`commands`].
 //!
-//! This crate is internal to those two: its items may change in any release.
+//! Apart from [`read_model`], this crate is internal: its items may change in any release.
 
 pub mod base;
 pub mod case;
@@ -12,3 +12,11 @@ pub mod plot;
 pub mod read;
 pub mod units;
 pub mod write;
+
+/// The FENE-P modes in a file that `entrheo reduce` wrote, in the file's units, for
+/// [`entrheo::Cells::of_fluid`].
+pub fn read_model(
+    path: impl AsRef<std::path::Path>,
+) -> Result<entrheo::Fluid, Box<dyn std::error::Error + Send + Sync>> {
+    Ok(case::Case::read(path.as_ref())?.mean_field_modes()?)
+}

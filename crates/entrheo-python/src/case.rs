@@ -10,7 +10,7 @@ use entrheo_frontend::case::keys::{
     self, DIMENSIONS, FIELDS, FLOW, KAPPA, KEYS, OUT, PLOT, SPRING, THREADS, UNTIL,
 };
 use entrheo_frontend::case::{Case, Key};
-use entrheo_frontend::commands::{Command, paper};
+use entrheo_frontend::commands::{Command, Forecast, paper};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use std::{array, path::PathBuf, sync::Arc};
@@ -50,6 +50,13 @@ impl PyCase {
     fn new(file: Option<PathBuf>) -> PyResult<Self> {
         let case = file.map_or_else(|| Ok(Case::default()), |path| Case::read(&path));
         Ok(Self { case: case.map_err(exception)?, keywords: vec![], stop: Arc::default() })
+    }
+
+    /// The case of a fitted model.
+    #[staticmethod]
+    fn from_text(text: &str) -> PyResult<Self> {
+        let case = Case::parse("the model".as_ref(), text).map_err(exception)?;
+        Ok(Self { case, keywords: vec![], stop: Arc::default() })
     }
 
     fn set(&mut self, name: &str, text: &str) -> PyResult<()> {
@@ -105,16 +112,20 @@ impl PyCase {
         })?;
         self.check(command).map_err(exception)?;
         let case = &self.case;
-        let outcome = worker::run(py, case, &self.stop, |monitor| command.execute(case, monitor))?;
+        let outcome = worker::run(py, case, &self.stop, Forecast::new(command, case), |monitor| {
+            command.execute(case, monitor)
+        })?;
         let mut report = outcome.map_err(exception)?;
-        match report.failure.take_if(|failure| failure.kind != ErrorKind::Failed) {
+        match report.findings.failure.take_if(|failure| failure.kind != ErrorKind::Failed) {
             Some(failure) => Err(exception(failure)),
             None => Ok(PyReport(report)),
         }
     }
 
     fn paper(&self, py: Python<'_>, folder: PathBuf) -> PyResult<String> {
-        worker::run(py, &self.case, &self.stop, |monitor| paper::reproduce(&folder, monitor))?
-            .map_err(exception)
+        worker::run(py, &self.case, &self.stop, Forecast::default(), |monitor| {
+            paper::reproduce(&folder, monitor)
+        })?
+        .map_err(exception)
     }
 }

@@ -3,7 +3,7 @@
 use crate::case::PyCase;
 use crate::errors::{InputError, exception};
 use crate::worker;
-use entrheo::{CellModel, Cells, GradientOrder};
+use entrheo::{CellModel, Cells, Fluid, GradientOrder, Mode};
 use entrheo_frontend::case::keys::THREADS;
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -15,6 +15,7 @@ type BadCells = PyResult<Vec<usize>>;
 #[pyclass(frozen, name = "Cells", module = "entrheo._native")]
 pub struct PyCells {
     cells: Cells,
+    fluid: Fluid,
     threads: Option<usize>,
 }
 
@@ -31,7 +32,7 @@ impl PyCells {
 
 #[pymethods]
 impl PyCells {
-    /// The case gives the polymer and the threads.
+    /// The case gives the modes and the threads. That of a fitted model must be one of FENE-P.
     #[new]
     fn new(
         py: Python<'_>,
@@ -40,6 +41,7 @@ impl PyCells {
         max_wi: f64,
         transposed: bool,
         units: (f64, f64),
+        is_model: bool,
     ) -> PyResult<Self> {
         let model = match model {
             "gaussian" => CellModel::Gaussian,
@@ -48,21 +50,51 @@ impl PyCells {
             _ => return Err(InputError::new_err("choose gaussian, maxent or shells")),
         };
         let order = if transposed { GradientOrder::Transposed } else { GradientOrder::Kappa };
-        let job = case.case.job().map_err(exception)?;
-        let polymer = job.problem.polymer();
+        let fluid = match is_model {
+            true => case.case.mean_field_modes(),
+            false => case.case.material(&mut vec![]).and_then(|material| material.in_case_units()),
+        };
+        let fluid = fluid.map_err(exception)?;
         let threads = case.case.get(THREADS).map_err(exception)?;
-        let build = || Cells::new(model, polymer, order)?.with_units(units.0, units.1);
-        Ok(Self { cells: Self::run(py, threads, build)?, threads })
+        let build = || Cells::of_fluid(model, &fluid, order)?.with_units(units.0, units.1);
+        Ok(Self { cells: Self::run(py, threads, build)?, fluid, threads })
     }
 
     fn rest_state(&self) -> Vec<f64> {
         self.cells.rest_state().to_vec()
     }
 
-    fn advance(&self, py: Python<'_>, mut states: Out<'_>, gradients: In<'_>, dt: f64) -> BadCells {
+    fn added_viscosity(&self) -> f64 {
+        self.cells.added_viscosity()
+    }
+
+    /// Each mode's spring, b, modulus and time.
+    fn modes(&self) -> Vec<(&'static str, f64, f64, f64)> {
+        let numbers = |it: &Mode| {
+            (it.polymer().spring().name(), it.polymer().b(), it.modulus(), it.relaxation_time())
+        };
+        self.fluid.modes().iter().map(numbers).collect()
+    }
+
+    fn flaw(&self, state: Vec<f64>, gradient: Vec<f64>, factor: f64, dt: f64) -> PyResult<String> {
+        Ok(self.cells.flaw(&state, &gradient, factor, dt).map_err(exception)?.to_string())
+    }
+
+    fn advance(
+        &self,
+        py: Python<'_>,
+        mut states: Out<'_>,
+        gradients: In<'_>,
+        factors: Option<In<'_>>,
+        dt: f64,
+    ) -> BadCells {
         let states = states.as_slice_mut()?;
         let gradients = gradients.as_slice()?;
-        Self::run(py, self.threads, || self.cells.advance(states, gradients, dt))
+        let factors = factors.as_ref().map(In::as_slice).transpose()?;
+        Self::run(py, self.threads, || match factors {
+            Some(factors) => self.cells.advance_scaled(states, gradients, factors, dt),
+            None => self.cells.advance(states, gradients, dt),
+        })
     }
 
     fn repair(&self, py: Python<'_>, mut states: Out<'_>) -> BadCells {
@@ -70,10 +102,20 @@ impl PyCells {
         Self::run(py, self.threads, || self.cells.repair(states))
     }
 
-    fn stress(&self, py: Python<'_>, states: In<'_>, mut out: Out<'_>) -> BadCells {
+    fn stress(
+        &self,
+        py: Python<'_>,
+        states: In<'_>,
+        factors: Option<In<'_>>,
+        mut out: Out<'_>,
+    ) -> BadCells {
         let states = states.as_slice()?;
         let out = out.as_slice_mut()?;
-        Self::run(py, self.threads, || self.cells.stress(states, out))
+        let factors = factors.as_ref().map(In::as_slice).transpose()?;
+        Self::run(py, self.threads, || match factors {
+            Some(factors) => self.cells.stress_scaled(states, factors, out),
+            None => self.cells.stress(states, out),
+        })
     }
 
     fn conformation(&self, py: Python<'_>, states: In<'_>, mut out: Out<'_>) -> BadCells {

@@ -33,6 +33,12 @@ pub fn keys() -> Vec<KeyData> {
     KEYS.iter().map(data).collect()
 }
 
+/// The keys that a mode may have.
+#[pyfunction]
+pub fn mode_keys() -> Vec<&'static str> {
+    KEYS.iter().filter(|key| key.may_be_in_mode()).map(|key| key.name).collect()
+}
+
 /// Every command that takes a case.
 #[pyfunction]
 pub fn commands() -> Vec<CommandData> {

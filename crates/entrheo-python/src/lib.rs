@@ -21,7 +21,7 @@ mod _native {
     use crate::{case::PyCase, cells::PyCells, report::PyReport};
 
     #[pymodule_export]
-    use crate::declarations::{commands, keys};
+    use crate::declarations::{commands, keys, mode_keys};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,7 +1,6 @@
 //! Tables, choices and figures as dictionaries, lists and arrays.
 
 use entrheo::{Candidate, Choice, Table, Verdict};
-use entrheo_frontend::commands::Comparison;
 use entrheo_frontend::plot::{Figure, PALETTE, Panel, Series, Style};
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -11,15 +10,6 @@ pub type Dictionary<'py> = PyResult<Bound<'py, PyDict>>;
 
 pub fn table<'py>(py: Python<'py>, table: &Table) -> Dictionary<'py> {
     table.columns().map(|(name, values)| (name, PyArray1::from_slice(py, values))).into_py_dict(py)
-}
-
-pub fn comparison<'py>(py: Python<'py>, comparison: &Comparison) -> Dictionary<'py> {
-    let (methods, rows): (Vec<_>, Vec<_>) = comparison.rows().unzip();
-    let columns = [("method", methods)].into_py_dict(py)?;
-    for (index, name) in Comparison::COLUMNS.iter().enumerate() {
-        columns.set_item(name, PyArray1::from_iter(py, rows.iter().map(|row| row[index])))?;
-    }
-    Ok(columns)
 }
 
 pub fn choice<'py>(py: Python<'py>, choice: &Choice) -> Dictionary<'py> {

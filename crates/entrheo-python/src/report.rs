@@ -4,8 +4,11 @@ use crate::errors::exception;
 use crate::plain::{self, Dictionary};
 use entrheo::Level;
 use entrheo_frontend::case::keys::OUT;
-use entrheo_frontend::commands::{Content, Report};
-use pyo3::{prelude::*, types::PyDict};
+use entrheo_frontend::commands::Report;
+use pyo3::{
+    prelude::*,
+    types::{IntoPyDict, PyDict},
+};
 use std::path::PathBuf;
 
 #[pyclass(frozen, name = "Report", module = "entrheo._native")]
@@ -16,18 +19,28 @@ impl PyReport {
     /// Why the rows are incomplete.
     #[getter]
     fn failure(&self) -> Option<String> {
-        self.0.failure.as_ref().map(ToString::to_string)
+        self.0.findings.failure.as_ref().map(ToString::to_string)
     }
 
     fn table<'py>(&self, py: Python<'py>) -> Dictionary<'py> {
-        match &self.0.content {
-            Content::Solution(solution) => plain::table(py, &solution.table),
-            Content::Comparison(comparison) => plain::comparison(py, comparison),
-        }
+        let columns = self.0.findings.labels.clone().into_py_dict(py)?;
+        columns.update(plain::table(py, &self.0.findings.solution.table)?.as_mapping())?;
+        Ok(columns)
+    }
+
+    /// The fitted model as a case file.
+    #[getter]
+    fn model(&self) -> Option<&str> {
+        self.0.findings.model.as_deref()
+    }
+
+    #[getter]
+    fn export(&self) -> Option<&str> {
+        self.0.findings.export.as_deref()
     }
 
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Vec<(&str, Bound<'py, PyDict>)>> {
-        let tables = self.0.fields().iter();
+        let tables = self.0.findings.solution.fields.iter();
         tables.map(|(name, table)| Ok((name.as_str(), plain::table(py, table)?))).collect()
     }
 
@@ -38,17 +51,17 @@ impl PyReport {
             Level::Remark => "remark",
             _ => "info",
         };
-        let notes = self.0.notes().iter();
+        let notes = self.0.findings.solution.remarks.iter();
         notes.map(|note| (note.to_string(), level(note.level), note.message.as_str())).collect()
     }
 
     fn choice<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
-        let choice = self.0.solution().and_then(|solution| solution.choice.as_ref());
+        let choice = self.0.findings.solution.choice.as_ref();
         choice.map(|choice| plain::choice(py, choice)).transpose()
     }
 
     fn statistics(&self) -> Vec<(&'static str, f64)> {
-        let Some(solution) = self.0.solution() else { return vec![] };
+        let solution = &self.0.findings.solution;
         let steps = (solution.steps > 0).then_some(("steps", solution.steps as f64));
         steps.into_iter().chain(solution.statistics.entries()).collect()
     }

@@ -49,6 +49,7 @@ pub fn run<T: Send>(
     py: Python<'_>,
     case: &Case,
     stop: &Arc<Stop>,
+    mut forecast: Forecast,
     work: impl FnOnce(&Arc<dyn Monitor>) -> T + Send,
 ) -> PyResult<T> {
     let pool = pool(case.get(THREADS).map_err(exception)?)?;
@@ -60,7 +61,6 @@ pub fn run<T: Send>(
             !stop.is_raised()
         })
     };
-    let mut forecast = Forecast::new(case);
     let start = Instant::now();
     let mut outcome = None;
     py.detach(|| {

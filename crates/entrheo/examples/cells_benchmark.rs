@@ -1,6 +1,6 @@
 //! Cell-steps per second of each model, for `benchmarks/run`. Arguments: the cells and the threads.
 
-use entrheo::{CellModel, Cells, GradientOrder, Polymer, Spring};
+use entrheo::{CellModel, Cells, Fluid, GradientOrder, Mode, Polymer, Spring};
 use std::time::Instant;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -13,19 +13,23 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut gradients: Vec<f64> = (0..9 * count).map(|_| 2.0 * random.f64() - 1.0).collect();
     gradients.chunks_exact_mut(9).for_each(|kappa| kappa[8] = -kappa[0] - kappa[4]);
     let mut runs = Vec::new();
-    for (name, model) in [
-        ("fene-p", CellModel::Gaussian),
-        ("maxent", CellModel::MaxEnt),
-        ("shells", CellModel::Shells(10.0)),
+    let mode = |b: f64| Mode::new(Polymer::new(Spring::Fene, b)?, 1.0, 1.0);
+    for (name, model, modes) in [
+        ("fene-p", CellModel::Gaussian, vec![mode(50.0)?]),
+        ("three-modes", CellModel::Gaussian, vec![mode(20.0)?, mode(100.0)?, mode(1000.0)?]),
+        ("maxent", CellModel::MaxEnt, vec![mode(50.0)?]),
+        ("shells", CellModel::Shells(10.0), vec![mode(50.0)?]),
     ] {
-        let cells = Cells::new(model, &Polymer::new(Spring::Fene, 50.0)?, GradientOrder::Kappa)?;
+        let start = Instant::now();
+        let cells = Cells::of_fluid(model, &Fluid::new(modes)?, GradientOrder::Kappa)?;
+        let making = start.elapsed().as_secs_f64();
         let mut states = cells.rest_state().repeat(count);
         cells.advance(&mut states, &gradients, 0.02)?;
-        runs.push((name, cells, states, f64::INFINITY));
+        runs.push((name, making, cells, states, f64::INFINITY));
     }
     // The models take turns, as a machine's speed drifts.
     for _ in 0..3 {
-        for (_, cells, states, shortest) in &mut runs {
+        for (_, _, cells, states, shortest) in &mut runs {
             let start = Instant::now();
             while start.elapsed().as_secs_f64() < 0.5 {
                 let step = Instant::now();
@@ -34,9 +38,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             }
         }
     }
-    println!("model,rate");
-    for (name, .., shortest) in runs {
-        println!("{name},{:e}", count as f64 / shortest);
+    println!("model,rate,seconds_to_make");
+    for (name, making, .., shortest) in runs {
+        println!("{name},{:e},{making:e}", count as f64 / shortest);
     }
     Ok(())
 }

@@ -38,14 +38,19 @@ mod select;
 
 mod experiments;
 
+mod inference;
+
 mod cells;
 
-pub use cells::{CellModel, Cells, GradientOrder};
+pub use cells::{CellModel, Cells, Flaw, GradientOrder};
 pub use experiments::rheometer::Rheometer;
 pub use experiments::spectrum::spectrum;
 pub use experiments::step_strain::step_strain;
+pub use inference::check::Check;
+pub use inference::reduce::{Reduced, Reduction};
 pub use methods::public::*;
 pub use model::flow::{Flow, Rate};
+pub use model::fluid::{Fluid, Mode};
 pub use model::polymer::{Hydrodynamics, Polymer, Spring};
 pub use numerics::tensor::Tensor;
 pub use report::choice::{Candidate, Choice, Setting, Verdict};

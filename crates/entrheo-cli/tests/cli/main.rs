@@ -9,6 +9,7 @@ mod extremes;
 mod histories;
 mod instruction_sets;
 mod mishaps;
+mod modes;
 mod pictures;
 mod properties;
 mod reference;

@@ -71,3 +71,13 @@ fn results_of_version_1_rerun() {
         assert_eq!(entrheo(copy_of(name).path(), &format!("run {name}")).table(), direct);
     }
 }
+
+#[test]
+fn a_checkpoint_of_modes_goes_on() {
+    const CASE: &str = "run --mode [{b=50,modulus=1,lambda=1},{b=400,modulus=2,lambda=0.5}] --flow planar --rate 1 \
+        --method brownian --ensemble 16 --until 4 --samples 8";
+    let place = copy_of("checkpoint_modes.bin");
+    let continued = entrheo(place.path(), &format!("{CASE} --checkpoint checkpoint_modes.bin"));
+    assert!(continued.err.contains("resumed"), "{}", continued.err);
+    assert!(gap(&continued.table(), &entrheo(place.path(), CASE).table(), "tau_") < 1e-6);
+}

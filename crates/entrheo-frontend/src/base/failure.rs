@@ -30,6 +30,16 @@ impl Failure {
         Self { kind: ErrorKind::Failed, ..Self::invalid(message) }
     }
 
+    /// Says what it is about.
+    pub(crate) fn of(self, subject: &str) -> Self {
+        Self { message: format!("{subject}: {}", self.message), ..self }
+    }
+
+    /// Points here, unless it has a place.
+    pub(crate) fn or_at(self, place: &Place) -> Self {
+        if self.place.is_some() { self } else { self.at(place.clone()) }
+    }
+
     pub(crate) fn at(self, place: Place) -> Self {
         Self { place: Some(Box::new(place)), ..self }
     }

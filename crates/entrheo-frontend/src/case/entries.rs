@@ -1,13 +1,14 @@
 //! The values of a case. Each is parsed when it is set, and keeps its text and its place.
 
 use super::key::{Key, Parsed, Section, Typed};
-use super::keys::{FLOW_SOURCES, STAGES, STRENGTHS, TRAJECTORIES};
+use super::keys::{FLOW_SOURCES, MODE, REDUCED_UNITS, STAGES, STRENGTHS, TRAJECTORIES};
 use crate::base::{Failure, Outcome, Place};
 use crate::read::history::Rows;
 use crate::units::{UnitSystem, quantity};
 use std::any::Any;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Values by key.
 #[derive(Clone, Debug, Default)]
@@ -19,16 +20,27 @@ pub struct Case {
     pub(super) general: Option<entrheo::General>,
     /// Whether it is that of a result of such a closure, which no file can hold.
     pub(super) lacks_variables: bool,
+    /// The file in TOML that it was read from.
+    pub(super) file: Option<PathBuf>,
+    /// Whether it is one mode of another case.
+    pub(super) is_mode: bool,
+    /// Where the modes stand in their file, if they are from one.
+    pub(super) mode_places: Arc<[ModePlaces]>,
 }
+
+/// The heading of a `[[mode]]`, and its values in turn.
+pub(super) type ModePlaces = (Place, Vec<Place>);
 
 /// A fault waits until the value is read, since a case file may hold keys for other commands.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub key: &'static Key,
     pub text: String,
-    place: Place,
+    pub place: Place,
     /// The folder of the case file, if that is where the value is from.
     pub folder: Option<PathBuf>,
+    /// Whether it follows from another key.
+    pub is_implied: bool,
     /// The value in a case without a fluid, and in one with: the fluid may be set later.
     reduced: Parsed,
     si: Parsed,
@@ -41,7 +53,7 @@ impl Entry {
             [] => si.clone(),
             _ => key.kind.parse(key, text, UnitSystem::Reduced),
         };
-        Self { key, text: text.into(), place, folder, reduced, si }
+        Self { key, text: text.into(), place, folder, is_implied: false, reduced, si }
     }
 
     pub fn is_from_file(&self) -> bool {
@@ -79,6 +91,9 @@ impl Case {
         for rivals in [FLOW_SOURCES, STRENGTHS].into_iter().filter(|rivals| key.is_among(rivals)) {
             self.entries.retain(|_, entry| !(entry.key.is_among(rivals) && entry.is_from_file()));
         }
+        if key.is(MODE) {
+            self.mode_places = Arc::default();
+        }
         let line = format!("{prefix}{text}");
         let place = Place::new(source.into(), &line, prefix.len()..line.len());
         self.insert(Entry::new(key, text, place, None));
@@ -92,11 +107,11 @@ impl Case {
     /// Sets a key that follows from `origin`, at which its errors then point.
     pub(super) fn derive(&mut self, key: &'static Key, text: &str, origin: &Key) {
         if let Some(Entry { place, folder, .. }) = self.entry(origin).cloned() {
-            self.insert(Entry::new(key, text, place, folder));
+            self.insert(Entry { is_implied: true, ..Entry::new(key, text, place, folder) });
         }
     }
 
-    pub(super) fn remove(&mut self, keys: &[&Key]) {
+    pub(crate) fn remove(&mut self, keys: &[&Key]) {
         self.retain(|key| !key.is_among(keys));
     }
 
@@ -160,9 +175,15 @@ impl Case {
         })
     }
 
-    /// SI if the case has a `[fluid]`.
+    /// Whether it gives the scales of time and stress.
+    pub(super) fn has_scales(&self) -> bool {
+        let is_scale = |key: &Key| key.section == Section::Fluid && !key.is(REDUCED_UNITS);
+        self.is_mode || self.has(MODE) || self.entries().any(|entry| is_scale(entry.key))
+    }
+
+    /// SI if the case has a `[fluid]` or modes, unless it says otherwise.
     pub fn units(&self) -> UnitSystem {
-        match self.entries().any(|entry| entry.key.section == Section::Fluid) {
+        match self.has_scales() && !self.asks(REDUCED_UNITS) {
             true => UnitSystem::Si,
             false => UnitSystem::Reduced,
         }
@@ -204,7 +225,7 @@ impl Case {
     }
 
     /// Refuses the second of these keys that is set. `clash` says what is wrong with two.
-    pub(super) fn at_most_one(&self, keys: &[&Key], clash: &str) -> Outcome<()> {
+    pub(crate) fn at_most_one(&self, keys: &[&Key], clash: &str) -> Outcome<()> {
         let mut set = keys.iter().filter(|key| self.has(key));
         match (set.next(), set.next()) {
             (Some(first), Some(second)) => {

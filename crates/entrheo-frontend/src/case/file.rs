@@ -1,9 +1,10 @@
 //! Case files in TOML.
 
 use super::entries::{Case, Entry};
-use super::flatten::{flatten, flatten_stages};
+use super::flatten::{flatten, inline, tables};
 use super::key::{Key, Section};
-use super::keys::{self, STAGES, START};
+use super::keys::{self, MODE, STAGES, START};
+use super::modes::{MAX_MODES, too_many};
 use crate::base::{Failure, Outcome, Place, suggest};
 use crate::read::{decode, file, record};
 use std::{ops::Range, path::Path};
@@ -24,7 +25,19 @@ impl Case {
         let text = decode::text(file::bytes(path, MEGABYTES)?).map_err(|reason| {
             Failure::invalid(format!("cannot read {name}: {reason}; give a case file in TOML"))
         })?;
-        CaseFile { path, name, text: &text }.case()
+        let mut case = Self::parse(path, &text)?;
+        case.file = path.canonicalize().ok();
+        Ok(case)
+    }
+
+    /// Whether this is its case file.
+    pub(crate) fn is_read_from(&self, path: &Path) -> bool {
+        self.file.is_some() && self.file == path.canonicalize().ok()
+    }
+
+    /// The case of a file with this path and text.
+    pub fn parse(path: &Path, text: &str) -> Outcome<Self> {
+        CaseFile { path, name: path.display().to_string(), text }.case()
     }
 }
 
@@ -63,9 +76,13 @@ impl CaseFile<'_> {
                     self.read_section(section, table, &mut case)?;
                 }
                 ("stage", value, _) => {
-                    let text = flatten_stages(value)
+                    let stages = tables(value)
                         .ok_or_else(|| refuse("write each stage as a table [[stage]]"))?;
-                    case.insert(self.entry(STAGES, &text, heading.span()));
+                    case.insert(self.entry(STAGES, &inline(&stages), heading.span()));
+                }
+                ("mode", value, _) => self.read_modes(value, heading.span(), &mut case)?,
+                ("modes", DeValue::Array(_), _) => {
+                    return Err(refuse("write each mode as a table [[mode]]"));
                 }
                 (_, DeValue::Table(_), None) => {
                     let remedy = suggest(name, Section::ALL.map(Section::name));
@@ -84,6 +101,28 @@ impl CaseFile<'_> {
             }
         }
         Ok(case)
+    }
+
+    fn read_modes(&self, array: &DeValue, heading: Range<usize>, case: &mut Case) -> Outcome<()> {
+        let message = "write each mode as a table [[mode]], with numbers or texts as values";
+        let modes = tables(array).ok_or_else(|| self.refuse(heading.clone(), message))?;
+        let place = |span| Place::in_file(&self.name, self.text, span);
+        let mut places = Vec::new();
+        for table in array.as_array().into_iter().flatten() {
+            if places.len() == MAX_MODES {
+                return Err(self.refuse(table.span(), too_many(modes.len())));
+            }
+            let values = table.get_ref().as_table().into_iter().flatten().take(keys::KEYS.len());
+            places.push((
+                place(table.span()),
+                values.map(|(_, value)| place(value.span())).collect(),
+            ));
+        }
+        case.mode_places = places.into();
+        match case.insert(self.entry(MODE, &inline(&modes), heading.clone())) {
+            Some(_) => Err(self.refuse(heading, "the modes are set twice; remove one list")),
+            None => Ok(()),
+        }
     }
 
     fn read_section(&self, section: Section, table: &DeTable, case: &mut Case) -> Outcome<()> {

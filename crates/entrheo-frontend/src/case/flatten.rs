@@ -18,21 +18,35 @@ pub fn flatten(value: &DeValue) -> Option<String> {
     })
 }
 
-/// The stages of a case file as the text of the key `stages`: a TOML array of inline tables.
-pub fn flatten_stages(value: &DeValue) -> Option<String> {
-    let stage = |stage: &DeValue| {
-        let entries = stage.as_table()?.iter().map(|(key, value)| {
-            Some(format!("{:?} = {:?}", key.get_ref(), flatten(value.get_ref())?))
-        });
-        Some(format!("{{{}}}", entries.collect::<Option<Vec<_>>>()?.join(", ")))
+/// The keys of a table, each with its text.
+pub fn settings(table: &DeValue) -> Option<Vec<(String, String)>> {
+    let entries = table.as_table()?.iter();
+    entries
+        .map(|(key, value)| Some((key.get_ref().to_string(), flatten(value.get_ref())?)))
+        .collect()
+}
+
+/// The settings of each table of an array.
+pub fn tables(array: &DeValue) -> Option<Vec<Vec<(String, String)>>> {
+    array.as_array()?.iter().map(|table| settings(table.get_ref())).collect()
+}
+
+/// Tables as the text of a key such as `stages`: a TOML array of inline tables.
+pub fn inline(tables: &[Vec<(String, String)>]) -> String {
+    let table = |settings: &Vec<(String, String)>| {
+        let entries =
+            settings.iter().map(|(key, text)| format!("{} = {}", quoted(key), quoted(text)));
+        format!("{{{}}}", entries.collect::<Vec<_>>().join(", "))
     };
-    Some(format!(
-        "[{}]",
-        value
-            .as_array()?
-            .iter()
-            .map(|item| stage(item.get_ref()))
-            .collect::<Option<Vec<_>>>()?
-            .join(", ")
-    ))
+    format!("[{}]", tables.iter().map(table).collect::<Vec<_>>().join(", "))
+}
+
+/// The reverse of [`inline`].
+pub fn from_inline(text: &str) -> Option<Vec<Vec<(String, String)>>> {
+    tables(DeValue::parse(text).ok()?.get_ref())
+}
+
+/// JSON's strings are TOML's too.
+pub fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
 }

@@ -4,11 +4,13 @@ use super::entries::Case;
 use super::key::Key;
 use super::keys::{
     B, BEADS, CONCENTRATION, CONTOUR_LENGTH, CONVENTION, GYRATION_RADIUS, H_STAR, KUHN_LENGTH, L2,
-    LONGEST_TIME, MOLAR_MASS, POLYMER_VISCOSITY, RELAXATION_TIME, SOLVENT_VISCOSITY, TEMPERATURE,
+    LONGEST_TIME, MODULUS, MOLAR_MASS, POLYMER_VISCOSITY, RELAXATION_TIME, SOLVENT_VISCOSITY,
+    TEMPERATURE,
 };
 use super::kinds::Convention;
+use super::modes::AMOUNTS;
 use crate::base::{Failure, Outcome};
-use crate::units::{Scales, UnitSystem};
+use crate::units::Scales;
 use entrheo::{Polymer, Spring};
 use std::f64::consts::PI;
 
@@ -16,9 +18,8 @@ const BOLTZMANN: f64 = 1.380_649e-23;
 pub const AVOGADRO: f64 = 6.022_140_76e23;
 
 const SAME_THING: &str = "set the same thing";
-const RIVALS: [[&Key; 2]; 5] = [
+const RIVALS: [[&Key; 2]; 4] = [
     [RELAXATION_TIME, LONGEST_TIME],
-    [POLYMER_VISCOSITY, CONCENTRATION],
     [CONTOUR_LENGTH, GYRATION_RADIUS],
     [CONVENTION, LONGEST_TIME],
     [CONVENTION, CONCENTRATION],
@@ -45,17 +46,18 @@ impl Case {
         }
     }
 
-    /// The scales, if the case has a `[fluid]`.
-    pub(crate) fn scales(&self, polymer: &Polymer) -> Outcome<Option<Scales>> {
-        if self.units() == UnitSystem::Reduced {
-            return Ok(None);
+    /// The scales of one mode.
+    pub(super) fn scales(&self, polymer: &Polymer) -> Outcome<Scales> {
+        if !self.has_scales() {
+            return Ok(Scales::REDUCED);
         }
+        self.at_most_one(AMOUNTS, SAME_THING)?;
         RIVALS.iter().try_for_each(|keys| self.at_most_one(keys, SAME_THING))?;
         let solvent_viscosity = self.get(SOLVENT_VISCOSITY)?;
         let length = self.length_scale(polymer)?;
         let time = self.time_scale(polymer, length)?;
         let stress = self.stress_scale(polymer, time)?;
-        Ok(Some(Scales { time, stress, length, solvent_viscosity }))
+        Ok(Scales { time, stress, length, solvent_viscosity })
     }
 
     fn thermal_energy(&self) -> Outcome<Option<f64>> {
@@ -91,6 +93,9 @@ impl Case {
     }
 
     fn stress_scale(&self, polymer: &Polymer, time: f64) -> Outcome<f64> {
+        if let Some(modulus) = self.get(MODULUS)? {
+            return Ok(modulus);
+        }
         if let Some(viscosity) = self.get(POLYMER_VISCOSITY)? {
             return Ok(match self.get(CONVENTION)? {
                 Some(Convention::RheoTool) if polymer.spring() != Spring::Hookean => {
@@ -105,7 +110,7 @@ impl Case {
                 Ok(concentration / mass * AVOGADRO * energy)
             }
             _ => Err(Failure::invalid(
-                "the fluid has no stress scale; give polymer_viscosity, or else concentration, molar_mass and temperature",
+                "the fluid has no stress scale; give modulus (nkT) or polymer_viscosity, or else concentration, molar_mass and temperature",
             )),
         }
     }

@@ -19,11 +19,16 @@ impl Case {
         case
     }
 
+    /// Whether it has a history as data.
+    pub(crate) fn has_rows(&self) -> bool {
+        self.rows.is_some()
+    }
+
     /// The contents of the `history` file, if there is one.
     pub(crate) fn history(&self) -> Outcome<Option<History>> {
         let Some(path) = self.path(HISTORY) else { return Ok(None) };
-        let polymer = self.with_model_name_expanded(&mut vec![])?.polymer(&mut vec![])?;
-        let kappa = self.tensor(KAPPA, &polymer, "nine numbers, by rows")?;
+        let material = self.material(&mut vec![])?;
+        let kappa = self.tensor(KAPPA, material.polymer(), "nine numbers, by rows")?;
         let named = self.get(FLOW)?.map(NamedFlow::tensor);
         self.at_most_one(&[FLOW, KAPPA], "both give the flow")?;
         let transposed = self.get(GRADIENT_ORDER)?.map(|order| order == GradientOrder::Transposed);

@@ -2,8 +2,8 @@
 
 use super::entries::Case;
 use super::keys::{GRADIENT_ORDER, HISTORY};
+use super::material::Material;
 use crate::base::Outcome;
-use crate::units::Scales;
 use entrheo::{Method, Note, Problem};
 
 /// A case made ready to run.
@@ -14,7 +14,8 @@ pub struct Job {
     pub method: Method,
     /// Remarks on how the case was read.
     pub notes: Vec<Note>,
-    pub(crate) scales: Option<Scales>,
+    /// The fluid, with its units.
+    pub material: Material,
 }
 
 impl Case {
@@ -25,11 +26,9 @@ impl Case {
             notes.push(Note::remark("without a history file, gradient_order is not used"));
         }
         let case = self.with_model_name_expanded(&mut notes)?.with_plain_rate(&mut notes)?;
-        let polymer = case.polymer(&mut notes)?;
-        let scales = case.scales(&polymer)?;
-        let time_unit = scales.unwrap_or(Scales::REDUCED).time;
-        let problem = case.problem(polymer, time_unit, &mut notes)?;
-        let method = case.method(problem.polymer(), time_unit, &mut notes)?;
-        Ok(Job { problem, method, notes, scales })
+        let material = case.material(&mut notes)?;
+        let problem = case.problem(&material, &mut notes)?;
+        let method = case.method(&material, &mut notes)?;
+        Ok(Job { problem, method, notes, material })
     }
 }

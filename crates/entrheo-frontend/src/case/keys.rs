@@ -8,11 +8,13 @@
 use super::key::{Commands, Key, Section, Typed};
 use super::kinds::{self as kind, Convention, Integrator, Interaction, NamedFlow};
 use super::methods::Recipe;
+use super::modes::{self, Settings};
 use super::stages::{self, Stage};
 use super::strength::{self, Strength};
 use super::times;
 use crate::base::suggest;
 use crate::units::quantity as unit;
+use crate::write::export::Export;
 use entrheo::{Averaging, GradientOrder, Spring};
 use std::path::PathBuf;
 
@@ -27,13 +29,14 @@ pub(crate) const LAOS: Commands = Commands(1 << 3);
 pub(crate) const INFO: Commands = Commands(1 << 4);
 pub(crate) const SPECTRUM: Commands = Commands(1 << 5);
 pub(crate) const COMPARE: Commands = Commands(1 << 6);
+pub(crate) const REDUCE: Commands = Commands(1 << 7);
 
 /// The commands that follow a flow in time.
 const TRANSIENT: Commands = union!(RUN | COMPARE);
 /// Those that measure material functions.
 const RHEOMETRY: Commands = union!(SWEEP | MODULI | LAOS);
 /// Those that run a method.
-const SOLVING: Commands = union!(TRANSIENT | RHEOMETRY);
+const SOLVING: Commands = union!(TRANSIENT | RHEOMETRY | REDUCE);
 const ALL: Commands = Commands(u32::MAX);
 
 macro_rules! keys {
@@ -67,14 +70,16 @@ keys! {
         EXCLUDED_RANGE: f64, ALL => kind::NUMBER
             .key("excluded_range", "D", "brownian: range of that repulsion (default {default})")
             .default("1");
+        MODE: Vec<Settings>, ALL => modes::TABLES
+            .key("mode", "TOML", "Modes whose stresses add, as in '[{b=50, modulus=2, relaxation_time=0.1}, …]'");
     }
     Flow {
-        FLOW: NamedFlow, TRANSIENT | SWEEP | INFO => kind::one_of().key("flow", "NAME", "{choices}");
-        KAPPA: Vec<f64>, TRANSIENT | SWEEP => kind::NUMBERS.in_python("Kappa")
+        FLOW: NamedFlow, TRANSIENT | SWEEP | INFO | REDUCE => kind::one_of().key("flow", "NAME", "{choices}");
+        KAPPA: Vec<f64>, TRANSIENT | SWEEP | REDUCE => kind::NUMBERS.in_python("Kappa")
             .key("kappa", "XX,XY,…,ZZ", "A constant velocity gradient ∂v_i/∂x_j, by rows");
-        HISTORY: PathBuf, TRANSIENT => kind::PATH.in_python("History")
+        HISTORY: PathBuf, TRANSIENT | REDUCE => kind::PATH.in_python("History")
             .key("history", "FILE", "A table of the velocity gradient against time");
-        GRADIENT_ORDER: GradientOrder, TRANSIENT => kind::one_of()
+        GRADIENT_ORDER: GradientOrder, TRANSIENT | REDUCE => kind::one_of()
             .key("gradient_order", "ORDER", "{choices}: how a history lists the nine components; it outranks their names");
         RATE: Strength, TRANSIENT | INFO => strength::RATE
             .key("rate", "RATE", "Multiplies the gradient: a number (default {default}) or an expression in t")
@@ -102,10 +107,10 @@ keys! {
             .key("start", "XX,XY,XZ,YY,YZ,ZZ", "Start a dumbbell from this conformation, not from rest");
     }
     Method {
-        METHOD: Recipe, RUN | RHEOMETRY | INFO =>
+        METHOD: Recipe, RUN | RHEOMETRY | INFO | REDUCE =>
             kind::one_of().key("method", "NAME", "{choices}").default("auto");
         TOLERANCE: f64, SOLVING => kind::NUMBER
-            .key("tolerance", "X", "The error allowed, as a share of the peak or of each material function (auto: 0.03; fokker-planck: 0.001)");
+            .key("tolerance", "X", "The error allowed, as a share of the peak or of each material function (auto: 0.03; fokker-planck: 0.001). In reduce: that of the modes, in the place of count");
         SHELLS: usize, SOLVING => kind::COUNT
             .key("shells", "N", "how many (default: from the spring and the flow, about 32)");
         RANK: usize, SOLVING => kind::COUNT
@@ -130,7 +135,7 @@ keys! {
             .key("ensemble", "N", "the number of trajectories (default {default})")
             .default("10000");
         SEED: u64, SOLVING => kind::SEED
-            .key("seed", "N", "brownian, and maxent for a chain: the seed of the random numbers (default {default})")
+            .key("seed", "N", "brownian, reduce, and maxent for a chain: the seed of the random numbers (default {default})")
             .default("0");
         VARIANCE_REDUCTION: bool, TRANSIENT =>
             kind::switch("variance_reduction", "subtract twins at rest, for weak flows");
@@ -153,6 +158,8 @@ keys! {
             .aliases(&["lambda"]);
         LONGEST_TIME: f64, ALL => kind::positive(unit::TIME)
             .key("longest_time", "TIME", "In its place: the longest relaxation time, as measured");
+        MODULUS: f64, ALL => kind::positive(unit::STRESS)
+            .key("modulus", "STRESS", "nkT, the scale of the stress, such as '0.5 Pa'");
         POLYMER_VISCOSITY: f64, ALL => kind::positive(unit::VISCOSITY)
             .key("polymer_viscosity", "VISCOSITY", "The polymer's share of the zero-shear viscosity, such as '0.9 mPa s'")
             .aliases(&["etaP", "mup"]);
@@ -173,6 +180,16 @@ keys! {
         CONVENTION: Convention, ALL => kind::one_of()
             .key("convention", "CODE", "{choices}: read the time, the viscosity and l2 as that code does");
         L2: f64, ALL => kind::NUMBER.key("l2", "L2", "That code's extensibility").aliases(&["L2"]);
+        DENSITY: f64, ALL => kind::positive(unit::DENSITY)
+            .key("density", "DENSITY", "The solution's, such as '998 kg/m3'");
+        ADDED_VISCOSITY: f64, ALL => kind::not_negative(unit::VISCOSITY)
+            .key("added_viscosity", "VISCOSITY", "A Newtonian part of the polymer's stress, for modes too fast to follow");
+        FITTED_WI: f64, ALL => kind::NUMBER
+            .key("fitted_wi", "WI", "The largest Weissenberg number that the modes were fitted for; a faster flow warns");
+        FITTED_TIME: f64, ALL => kind::positive(unit::TIME)
+            .key("fitted_time", "TIME", "The time in that number, and in weissenberg");
+        REDUCED_UNITS: bool, ALL =>
+            kind::switch("reduced_units", "The times and moduli are in another polymer's λ_H and nkT, not in SI");
     }
     Output {
         METHODS: Vec<String>, COMPARE => kind::WORDS
@@ -183,17 +200,26 @@ keys! {
         MODES: usize, SPECTRUM => kind::COUNT
             .key("modes", "N", "How many relaxation modes to list (default {default})")
             .default("8");
+        COUNT: usize, REDUCE => kind::COUNT
+            .key("count", "N", "How many FENE-P modes to fit, from 1 to 10 (default {default})")
+            .default("3");
+        MAX_WI: f64, REDUCE => kind::NUMBER
+            .key("max_wi", "WI", "Fit flows up to this rate times the longest relaxation time (default {default})")
+            .default("100");
+        EXPORT: Export, REDUCE => kind::one_of().key("export", "FORMAT", "Write the modes for {choices}");
+        SHARES: bool, RUN | RHEOMETRY =>
+            kind::switch("shares", "Add each mode's own columns, as NAME_mode1 and so on");
         MULTIPLIERS: bool, RUN => kind::switch("multipliers", "Add the Lagrange multipliers as columns");
         ERROR_ESTIMATE: bool, RUN =>
             kind::switch("error_estimate", "Add the estimated error of the stress as a column");
         DEFECT_NORM: bool, RUN => kind::switch("defect_norm", "Add the norm of the defect as a column");
         SNAPSHOTS: Vec<f64>, RUN => times::TIMES
             .key("snapshots", "T,…", "Record the distribution and its defect at these times");
-        FIELDS: PathBuf, RUN | RHEOMETRY | SPECTRUM => kind::PATH
+        FIELDS: PathBuf, RUN | RHEOMETRY | SPECTRUM | REDUCE => kind::PATH
             .key("fields", "DIR", "Write further tables, such as snapshots, into this folder")
             .local();
         OUT: PathBuf, ALL => kind::PATH
-            .key("out", "FILE", "Write the result to this .csv, .json or .npz file, not to standard output")
+            .key("out", "FILE", "Write the result to this .csv, .json or .npz file, or a model to .toml, not to standard output")
             .local();
         PLOT: PathBuf, SOLVING | SPECTRUM =>
             kind::PATH.key("plot", "FILE", "Draw the result as .png or .svg").local();

@@ -3,6 +3,7 @@
 use super::key::{Fault, Kind, Typed, Written};
 use crate::base::suggest;
 use crate::units::quantity::{self, Units, finite};
+use crate::write::export::Export;
 use entrheo::{Averaging, Flow, GradientOrder, Hydrodynamics, Spring, Tensor};
 use std::path::PathBuf;
 
@@ -195,5 +196,16 @@ pub enum Convention {
 impl Named for Convention {
     fn all() -> Vec<(&'static str, Self)> {
         vec![("rheotool", Self::RheoTool), ("basilisk", Self::Basilisk)]
+    }
+}
+
+impl Named for Export {
+    fn all() -> Vec<(&'static str, Self)> {
+        vec![
+            ("rheotool", Self::RheoTool),
+            ("basilisk", Self::Basilisk),
+            ("csv", Self::Csv),
+            ("json", Self::Json),
+        ]
     }
 }

@@ -5,9 +5,10 @@ use super::key::{Key, Section};
 use super::keys::{
     BEADS, CONVENTION, DEFECT_NORM, DT, INTEGRATOR, KEYS, METHOD, MULTIPLIERS, POINTS, SEED,
 };
+use super::material::Material;
 use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe};
 use crate::base::{Failure, Outcome};
-use entrheo::{General, Method, Note, Polymer};
+use entrheo::{General, Method, Note};
 
 impl Case {
     /// The keys of `[method]` that ask for something.
@@ -29,7 +30,12 @@ impl Case {
         chosen.ok_or_else(|| missing(METHOD, "one method, since these options belong to several"))
     }
 
-    pub(super) fn is_mean_field(&self) -> Outcome<bool> {
+    /// The keys that the name of a model fixes.
+    pub(super) fn keys_of_model(&self) -> Outcome<Vec<&'static Key>> {
+        Ok(self.recipe()?.fixed.iter().map(|fixed| fixed.0).collect())
+    }
+
+    pub(crate) fn is_mean_field(&self) -> Outcome<bool> {
         Ok(self.recipe()?.is_mean_field)
     }
 
@@ -98,14 +104,8 @@ impl Case {
         Ok(case)
     }
 
-    /// `time_unit` is λ_H in the case's unit of time.
-    pub(crate) fn method(
-        &self,
-        polymer: &Polymer,
-        time_unit: f64,
-        notes: &mut Vec<Note>,
-    ) -> Outcome<Method> {
-        let builder = Builder { case: self, polymer, time_unit };
+    pub(crate) fn method(&self, material: &Material, notes: &mut Vec<Note>) -> Outcome<Method> {
+        let builder = Builder { case: self, material };
         if let Some(closure) = &self.general {
             for option in self.options().filter(|option| !option.is_among(GENERAL_OPTIONS)) {
                 notes.push(Note::remark(format!("with variables, {option} is not used")));
@@ -120,7 +120,8 @@ impl Case {
         let recipe = self.recipe()?;
         let method = (recipe.build)(&builder)?;
         // A dumbbell's closure samples nothing.
-        let is_exact = matches!(method, Method::MaxEnt(_)) && polymer.beads() == 2;
+        let is_exact = matches!(method, Method::MaxEnt(_))
+            && material.polymers().all(|polymer| polymer.beads() == 2);
         let unused = self.options().filter(|option| {
             !option.is_among(recipe.options) || (is_exact && option.is_among(&[POINTS, SEED]))
         });

@@ -8,12 +8,11 @@ use super::keys::{
     TRAJECTORIES, VARIANCE_REDUCTION,
 };
 use super::kinds::{Integrator, Named};
+use super::material::Material;
 use crate::base::Outcome;
 use crate::write::checkpoint::CheckpointFile;
 use crate::write::file::check_place;
-use entrheo::{
-    Auto, Brownian, FokkerPlanck, Gaussian, General, MaxEnt, Method, Polymer, Shells, Spring,
-};
+use entrheo::{Auto, Brownian, FokkerPlanck, Gaussian, General, MaxEnt, Method, Shells, Spring};
 use std::path::{self, PathBuf};
 use std::sync::Arc;
 
@@ -93,21 +92,19 @@ impl Named for Recipe {
 /// What a method is built from.
 pub(super) struct Builder<'a> {
     pub case: &'a Case,
-    pub polymer: &'a Polymer,
-    /// λ_H in the case's unit of time.
-    pub time_unit: f64,
+    pub material: &'a Material,
 }
 
 impl Builder<'_> {
     /// A time in λ_H.
     fn time(&self, key: &Typed<f64>) -> Outcome<Option<f64>> {
-        Ok(self.case.get(key)?.map(|time| time / self.time_unit))
+        Ok(self.case.get(key)?.map(|time| time / self.material.scales.time))
     }
 }
 
 impl Case {
     /// Gives `value`, if there is one, to a `setter` of the library.
-    pub(super) fn apply<B, T>(
+    pub(crate) fn apply<B, T>(
         &self,
         built: B,
         value: Option<T>,
@@ -129,8 +126,9 @@ fn auto(Builder { case, .. }: &Builder) -> Outcome<Method> {
 }
 
 fn maxent(builder: &Builder) -> Outcome<Method> {
-    let Builder { case, polymer, .. } = builder;
-    let has_one_order = polymer.spring() == Spring::Hookean || polymer.beads() > 2;
+    let Builder { case, material } = builder;
+    let has_one_order =
+        material.polymers().any(|it| it.spring() == Spring::Hookean || it.beads() > 2);
     let order = if has_one_order && !case.has(ORDER) { 1 } else { case.value(ORDER)? };
     let method = case.check(MaxEnt::new(order))?.with_seed(case.value(SEED)?);
     let method = case.apply(method, case.get(POINTS)?, MaxEnt::with_points)?;

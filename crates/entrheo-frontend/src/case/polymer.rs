@@ -5,7 +5,7 @@ use super::keys::{
     B, BEADS, DIMENSIONS, EXCLUDED_RANGE, EXCLUDED_VOLUME, H_STAR, HYDRODYNAMICS, SPRING,
 };
 use super::kinds::Interaction;
-use crate::base::Outcome;
+use crate::base::{Failure, Outcome};
 use crate::units::UnitSystem;
 use entrheo::{Flow, Gaussian, Hydrodynamics, MaxEnt, Note, Polymer, Problem, Rheometer, Spring};
 
@@ -18,7 +18,7 @@ struct RestVariance {
 }
 
 impl Case {
-    pub(crate) fn polymer(&self, notes: &mut Vec<Note>) -> Outcome<Polymer> {
+    pub(super) fn polymer(&self, notes: &mut Vec<Note>) -> Outcome<Polymer> {
         self.review_fluid(notes)?;
         let mut polymer = match (self.value(SPRING)?, self.extensibility()?) {
             (Spring::Hookean, b) => {
@@ -29,7 +29,10 @@ impl Case {
             (spring, Some(b)) => self.check(Polymer::new(spring, b))?,
             (_, None) => {
                 let what = "the spring's extensibility, such as 50, or choose --spring hookean";
-                return Err(missing(B, what));
+                let in_table = Failure::invalid(
+                    "b is missing; give the spring's extensibility, or spring = \"hookean\"",
+                );
+                return Err(if self.is_mode { in_table } else { missing(B, what) });
             }
         };
         let hydrodynamics = self.hydrodynamics(notes)?;

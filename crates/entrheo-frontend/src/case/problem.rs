@@ -3,14 +3,16 @@
 use super::entries::{Case, missing};
 use super::key::Typed;
 use super::keys::{
-    DEFECT_NORM, ERROR_ESTIMATE, FLOW, FLOW_SOURCES, KAPPA, MULTIPLIERS, RATE, SAMPLES, SNAPSHOTS,
-    STAGES, START, STOP, UNTIL,
+    DEFECT_NORM, ERROR_ESTIMATE, FLOW, FLOW_SOURCES, KAPPA, MULTIPLIERS, RATE, SAMPLES, SHARES,
+    SNAPSHOTS, STAGES, START, STOP, UNTIL,
 };
 use super::kinds::NamedFlow;
+use super::material::Material;
 use crate::base::Outcome;
 use entrheo::{Flow, Note, Output, Polymer, Problem, Tensor};
 
-const OUTPUTS: [(&Typed<bool>, Output); 3] = [
+const OUTPUTS: [(&Typed<bool>, Output); 4] = [
+    (SHARES, Output::Shares),
     (MULTIPLIERS, Output::Multipliers),
     (DEFECT_NORM, Output::DefectNorm),
     (ERROR_ESTIMATE, Output::ErrorEstimate),
@@ -73,19 +75,15 @@ impl Case {
         }))
     }
 
-    /// `time_unit` is λ_H in the case's unit of time.
-    pub(super) fn problem(
-        &self,
-        polymer: Polymer,
-        time_unit: f64,
-        notes: &mut Vec<Note>,
-    ) -> Outcome<Problem> {
-        let (flow, end) = self.flow(&polymer, notes)?;
-        let start = self.tensor(START, &polymer, "six numbers, xx,xy,xz,yy,yz,zz")?;
+    pub(super) fn problem(&self, material: &Material, notes: &mut Vec<Note>) -> Outcome<Problem> {
+        let time_unit = material.scales.time;
+        let (flow, end) = self.flow(material.polymer(), notes)?;
+        let start = self.tensor(START, material.polymer(), "six numbers, xx,xy,xz,yy,yz,zz")?;
         let until = self.get(UNTIL)?.or(end);
         let until = until.ok_or_else(|| missing(UNTIL, "the time at which the run ends"))?;
         let flow = self.check(flow.with_time_unit(time_unit))?;
-        let mut problem = self.check(Problem::new(polymer, flow, until / time_unit))?;
+        let mut problem =
+            self.check(Problem::new(material.fluid.clone(), flow, until / time_unit))?;
         problem = self.apply(problem, self.get(SAMPLES)?, Problem::with_samples)?;
         problem = self.apply(problem, start, Problem::with_start)?;
         if let Some(times) = self.get(SNAPSHOTS)? {

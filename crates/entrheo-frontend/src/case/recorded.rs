@@ -16,6 +16,7 @@ impl Case {
             None => self.history()?.map(|history| history.tracks),
         };
         let mut case = self.with_model_name_expanded(&mut vec![])?;
+        case.drop_from_modes(&self.keys_of_model()?)?;
         case.retain(|key| !key.is_local);
         if tracks.is_some() {
             case.remove(FLOW_SOURCES);

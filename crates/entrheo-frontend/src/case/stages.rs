@@ -1,14 +1,13 @@
 //! Protocols: flows one after another, from the tables `[[stage]]`.
 
 use super::entries::Case;
-use super::flatten::flatten;
+use super::flatten::from_inline;
 use super::key::{Fault, Key, Kind, Written};
 use super::keys::{self, FLOW, KAPPA, RATE, STOP, WEISSENBERG};
 use super::times;
 use crate::base::{Outcome, suggest};
 use crate::units::quantity;
 use entrheo::{Flow, Note, Polymer};
-use toml::de::{DeTable, DeValue};
 
 const DURATION: &str = "duration";
 /// The keys of a case that a stage may have too.
@@ -29,22 +28,22 @@ pub struct Stage {
 
 /// A TOML array of inline tables.
 pub const STAGES: Kind<Vec<Stage>> = Kind::new("Stages", |written| {
-    let source = format!("stages = {}", written.text);
-    let document = DeTable::parse(&source).map_err(|_| MALFORMED)?;
-    let list = document.get_ref().values().next().and_then(|list| list.get_ref().as_array());
-    let tables = list.ok_or(MALFORMED)?.iter().zip(1..);
-    tables.map(|(table, number)| Stage::parse(table.get_ref(), number, written)).collect()
+    let tables = from_inline(written.text).ok_or(MALFORMED)?.into_iter().zip(1..);
+    tables.map(|(table, number)| Stage::parse(table, number, written)).collect()
 })
 .in_units(quantity::TIME);
 
 impl Stage {
-    fn parse(table: &DeValue, number: usize, written: &Written) -> Result<Self, Fault> {
+    fn parse(
+        table: Vec<(String, String)>,
+        number: usize,
+        written: &Written,
+    ) -> Result<Self, Fault> {
         let name = format!("stage {number}");
         let fault = |message: &str| Fault::from(format!("{name}: {message}"));
         let mut stage = Self { name: name.clone(), duration: 0.0, rests: false, settings: vec![] };
-        for (word, value) in table.as_table().ok_or(MALFORMED)? {
-            let word: &str = word.get_ref();
-            let text = flatten(value.get_ref()).ok_or(MALFORMED)?;
+        for (word, text) in table {
+            let word = word.as_str();
             match STAGE_KEYS.iter().find(|key| key.name == word) {
                 Some(key) if key.is(FLOW) && text == "rest" => stage.rests = true,
                 Some(key) => stage.settings.push((key, text)),

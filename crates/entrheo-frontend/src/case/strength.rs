@@ -52,12 +52,16 @@ impl Case {
         self.at_most_one(&rivals, "both set the flow's strength")?;
         let mut case = self.clone();
         if let (Some(weissenberg), Some(text)) = (self.get(WEISSENBERG)?, self.text(WEISSENBERG)) {
-            let polymer = self.polymer(&mut vec![])?;
-            let reduced = self.longest_time(&polymer)?;
-            let longest = reduced * self.scales(&polymer)?.map_or(1.0, |scales| scales.time);
+            let material = self.material(&mut vec![])?;
+            let longest = material.longest_time()?;
+            let (time, unit) = match (self.has(keys::MODE), material.units) {
+                (false, _) => (longest / material.scales.time, "λ_H"),
+                (true, UnitSystem::Reduced) => (longest, "λ_H"),
+                (true, UnitSystem::Si) => (longest, "s"),
+            };
             notes.push(Note::info(format!(
-                "the longest relaxation time is {} λ_H, and the rate is weissenberg over that",
-                number(reduced, 7)
+                "the longest relaxation time is {} {unit}, and the rate is weissenberg over that",
+                number(time, 7)
             )));
             let rate = match weissenberg.constant {
                 Some(value) => (value / longest).to_string(),

@@ -32,3 +32,18 @@ pub fn put_errors_last(table: &mut Table) {
         sorted.with_quantity(name, dimension(table, name), values.to_vec())
     });
 }
+
+/// The tables one below another, behind a column `label` that has each one's number. It has the
+/// columns that all of them have, since `auto` may choose another method for each.
+pub fn stack(label: &str, tables: Vec<(f64, Table)>) -> Table {
+    let ids = tables.iter().flat_map(|(id, table)| std::iter::repeat_n(*id, table.rows()));
+    let mut stacked = Table::default().with(label, ids.collect());
+    let Some((_, first)) = tables.first() else { return stacked };
+    for (name, _) in first.columns() {
+        let parts: Option<Vec<_>> = tables.iter().map(|(_, table)| table.column(name)).collect();
+        if let Some(parts) = parts {
+            append(&mut stacked, name, dimension(first, name), parts.concat());
+        }
+    }
+    stacked
+}

@@ -1,7 +1,6 @@
 //! What a command declares, and how it is carried out.
 
-use super::compare::Comparison;
-use super::report::{Content, Report};
+use super::report::{Findings, Report};
 use crate::base::Outcome;
 use crate::case::keys::{HISTORY, KEYS, STAGES};
 use crate::case::{Case, Commands, Key};
@@ -26,6 +25,7 @@ pub struct Command {
 }
 
 pub(super) type Solve = fn(&Case, &Arc<dyn Monitor>) -> Outcome<Solution>;
+pub(super) type Study = fn(&Case, &Arc<dyn Monitor>) -> Outcome<Findings>;
 /// The natural picture of a solution, whole or partial.
 pub(super) type Draw = fn(&Solution, UnitSystem) -> Vec<Panel>;
 
@@ -40,7 +40,9 @@ pub(super) enum Work {
     /// Gives one row of them, which reads better as a column.
     List(fn(&Case) -> Outcome<Solution>),
     /// Runs several methods.
-    Compare,
+    Compare(Study),
+    /// Fits a model, which is a case itself.
+    Infer(Study),
 }
 
 impl Command {
@@ -51,7 +53,12 @@ impl Command {
 
     /// Whether it may run on several ranks. Times of runs mean something only in one process.
     pub fn allows_ranks(&self) -> bool {
-        !matches!(self.work, Work::Compare)
+        !matches!(self.work, Work::Compare(_))
+    }
+
+    /// Whether its time is that of the case's method, at the case's tolerance.
+    pub(super) fn is_solver(&self) -> bool {
+        matches!(self.work, Work::Solve(..))
     }
 
     /// Whether its result is one row, to be printed as a column.
@@ -61,38 +68,35 @@ impl Command {
 
     /// Does the work. A failure that leaves a partial result is a report too.
     pub fn execute(&'static self, case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Report> {
-        let report =
-            |content, failure| Report { command: self, case: case.clone(), content, failure };
-        let outcome = match self.work {
-            Work::Solve(solve, _) => self.solve(solve, case, monitor),
-            Work::Describe(describe, _) | Work::List(describe) => describe(case),
-            Work::Compare => {
-                let (comparison, failure) = Comparison::run(case, monitor)?;
-                return Ok(report(Content::Comparison(comparison), failure));
+        let findings = match self.work {
+            Work::Solve(solve, _) => {
+                self.on_own_keys(case, |case| Findings::of(solve(case, monitor)))
             }
+            Work::Infer(infer) => self.on_own_keys(case, |case| infer(case, monitor)),
+            Work::Describe(describe, _) | Work::List(describe) => Findings::of(describe(case)),
+            Work::Compare(compare) => compare(case, monitor),
         };
-        match outcome {
-            Ok(solution) => Ok(report(Content::Solution(Box::new(solution)), None)),
-            Err(mut failure) => match failure.partial.take() {
-                Some(partial) => Ok(report(Content::Solution(partial), Some(failure))),
-                None => Err(failure),
-            },
-        }
+        Ok(Report { command: self, case: case.clone(), findings: findings? })
     }
 
-    fn solve(&self, solve: Solve, case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
+    /// Does the `work` without the keys that the command does not read, and names them.
+    fn on_own_keys(
+        &self,
+        case: &Case,
+        work: impl Fn(&Case) -> Outcome<Findings>,
+    ) -> Outcome<Findings> {
         let unread = KEYS.iter().filter(|key| case.asks(key) && !self.takes(key));
         let unread: Vec<&str> = unread.map(|key| key.name).collect();
         if unread.is_empty() {
-            return solve(case, monitor);
+            return work(case);
         }
         let mut case = case.clone();
         // A flow in time stays, for a sweep to refuse.
         case.retain(|key| self.takes(key) || key.is_among(&[HISTORY, STAGES]));
-        finished(solve(&case, monitor), |solution| {
-            let note = format!("{} does not use {}", self.name, unread.join(", "));
-            solution.remarks.insert(0, Note::remark(note));
-        })
+        let mut findings = work(&case)?;
+        let note = format!("{} does not use {}", self.name, unread.join(", "));
+        findings.solution.remarks.insert(0, Note::remark(note));
+        Ok(findings)
     }
 }
 

@@ -1,14 +1,14 @@
 //! `compare`: several methods on one case, and their error against their cost.
 
 use super::command::{Command, Work};
+use super::report::Findings;
 use super::run::run_job;
-use crate::base::{Failure, Outcome, number};
+use crate::base::{Failure, Outcome};
 use crate::case::Case;
-use crate::case::keys::{self, METHODS, REFERENCE};
+use crate::case::keys::{self, METHODS, REFERENCE, STOP};
 use crate::plot::{Panel, Style, band, column_label, peak, time_label};
 use crate::units::UnitSystem;
-use entrheo::{ErrorKind, Monitor, Note, Spring, Table};
-use std::io::{self, Write};
+use entrheo::{ErrorKind, Monitor, Note, Solution, Spring, Table};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
@@ -22,7 +22,7 @@ pub const COMMAND: Command = Command {
     ],
     python_notes: "The columns are `method`, `stress_error`, `conformation_error` and `seconds`.",
     bit: keys::COMPARE,
-    work: Work::Compare,
+    work: Work::Compare(Comparison::run),
 };
 
 /// The reference where the kinetic equation can be solved, and elsewhere.
@@ -43,10 +43,9 @@ struct TimedRun {
 }
 
 /// The results of the methods and of the reference.
-pub struct Comparison {
+struct Comparison {
     runs: Vec<TimedRun>,
     reference: TimedRun,
-    pub(super) notes: Vec<Note>,
 }
 
 /// The largest difference in the tensor with this prefix, over its peak in `truth`.
@@ -68,8 +67,10 @@ fn timed(
 ) -> Outcome<Option<TimedRun>> {
     let case = case.with_method(source, written)?;
     let job = case.job()?;
-    let polymer = job.problem.polymer();
-    let is_fene = polymer.spring() == Spring::Fene && polymer.hydrodynamics().h_star() == 0.0;
+    let is_fene = job
+        .material
+        .polymers()
+        .all(|it| it.spring() == Spring::Fene && it.hydrodynamics().h_star() == 0.0);
     let name = if written == "gaussian" && is_fene { "fene-p" } else { written };
     let mut run = TimedRun { name: name.into(), table: Table::default(), seconds: f64::INFINITY };
     for _ in 0..TIMINGS {
@@ -111,15 +112,9 @@ fn part(monitor: &Arc<dyn Monitor>, span: Range<f64>) -> Arc<dyn Monitor> {
 }
 
 impl Comparison {
-    /// The names of the numbers in a row.
-    pub const COLUMNS: [&str; 3] = ["stress_error", "conformation_error", "seconds"];
-
     /// Runs the case's `methods` and its `reference`. If one does not finish, the others are
     /// compared all the same, and the failure comes with them.
-    pub(super) fn run(
-        case: &Case,
-        monitor: &Arc<dyn Monitor>,
-    ) -> Outcome<(Box<Self>, Option<Failure>)> {
+    fn run(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
         let mut notes = Vec::new();
         let case = &case.with_plain_rate(&mut notes)?;
         for written in case.get(METHODS)?.unwrap_or_default() {
@@ -156,27 +151,27 @@ impl Comparison {
                 Err(other) => return Err(other),
             }
         }
-        Ok((Box::new(Self { runs, reference, notes }), failure))
+        let comparison = Self { runs, reference };
+        let mut solution = Solution::default();
+        solution.remarks = notes;
+        solution.table = Table::new(["stress_error", "conformation_error", "seconds"]);
+        comparison.rows().for_each(|(_, row)| solution.table.push(&row));
+        let labels = vec![("method", comparison.rows().map(|row| row.0.into()).collect())];
+        let panels = comparison.panels(case.units(), case.has(STOP));
+        Ok(Findings { solution, labels, panels, failure, ..Findings::default() })
     }
 
-    /// Each method's name, with the numbers of [`Self::COLUMNS`].
-    pub fn rows(&self) -> impl Iterator<Item = (&str, [f64; 3])> {
+    /// Each method's name, with its errors and its time.
+    fn rows(&self) -> impl Iterator<Item = (&str, [f64; 3])> {
         self.runs.iter().map(|run| {
             let error = |prefix| relative_error(&run.table, &self.reference.table, prefix);
             (run.name.as_str(), [error("tau_"), error("c_"), run.seconds])
         })
     }
 
-    pub(super) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "method,{}", Self::COLUMNS.join(","))?;
-        self.rows().try_for_each(|(name, values)| {
-            writeln!(out, "{name},{}", values.map(|value| number(value, 4)).join(","))
-        })
-    }
-
     /// The largest stress component by each method, and error against cost. With `hysteresis`,
     /// that stress against the conformation too.
-    pub(super) fn panels(&self, units: UnitSystem, hysteresis: bool) -> Vec<Panel> {
+    fn panels(&self, units: UnitSystem, hysteresis: bool) -> Vec<Panel> {
         let truth = &self.reference.table;
         let largest = truth.tensor("tau_").max_by(|a, b| peak(a.1).total_cmp(&peak(b.1)));
         let stress = largest.map_or("tau_xx", |column| column.0);

@@ -1,5 +1,6 @@
 //! The time that a command still needs, and a word at its start if that is long.
 
+use super::command::Command;
 use crate::case::Case;
 use crate::case::keys::TOLERANCE;
 use entrheo::Note;
@@ -28,8 +29,8 @@ pub struct Forecast {
 
 impl Forecast {
     /// Only the default method gives advice: who names a method has chosen its cost.
-    pub fn new(case: &Case) -> Self {
-        let advice = case.is_automatic().then(|| {
+    pub fn new(command: &Command, case: &Case) -> Self {
+        let advice = (case.is_automatic() && command.is_solver()).then(|| {
             let tolerance = case.get(TOLERANCE).ok().flatten().unwrap_or(0.03);
             let closure = if case.is_dumbbell() { "shells" } else { "gaussian" };
             let unchecked = format!("--method {closure} is a quick closure, which may be far off");
@@ -87,7 +88,7 @@ mod tests {
 
     /// The notes, and the expected ends, of a run of `total` seconds whose pace wavers by a third.
     fn follow(total: f64) -> (Vec<(f64, Note)>, Vec<f64>) {
-        let mut forecast = Forecast::new(&Case::default());
+        let mut forecast = Forecast::new(&crate::commands::COMMANDS[0], &Case::default());
         let mut notes = Vec::new();
         let mut ends = Vec::new();
         for elapsed in (0..(100.0 * total) as usize).map(|tick| 0.01 * tick as f64) {

@@ -23,5 +23,5 @@ fn laos(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
     let amplitude = case.get(AMPLITUDE)?.ok_or_else(|| missing(AMPLITUDE, "the largest strain"))?;
     let frequency =
         case.get(FREQUENCY)?.ok_or_else(|| missing(FREQUENCY, "the angular frequency"))?;
-    sample.converted(sample.rheometer.laos(amplitude, frequency * sample.time_unit))
+    sample.converted(sample.rheometer.laos(amplitude, frequency * sample.material.scales.time))
 }

@@ -4,11 +4,13 @@ mod columns;
 mod command;
 mod compare;
 mod ensemble;
+mod fene_p_model;
 mod forecast;
 mod info;
 mod laos;
 mod moduli;
 pub mod paper;
+mod reduce;
 mod report;
 mod rheometry;
 mod run;
@@ -19,9 +21,8 @@ mod title;
 mod tracks;
 
 pub use command::Command;
-pub use compare::Comparison;
 pub use forecast::Forecast;
-pub use report::{Content, Report};
+pub use report::{Findings, Report};
 
 /// All but `paper`, which takes no case.
 pub const COMMANDS: &[Command] = &[
@@ -32,6 +33,7 @@ pub const COMMANDS: &[Command] = &[
     info::COMMAND,
     spectrum::COMMAND,
     compare::COMMAND,
+    reduce::COMMAND,
 ];
 
 impl Command {

@@ -1,16 +1,15 @@
 //! What a command gave, and how it is saved.
 
 use super::command::{Command, Work};
-use super::compare::Comparison;
 use super::title::title;
 use crate::base::{Failure, Outcome};
 use crate::case::Case;
-use crate::case::keys::{FIELDS, PLOT, STOP};
-use crate::plot::{self, Figure};
+use crate::case::keys::{FIELDS, OUT, PLOT};
+use crate::plot::{self, Figure, Panel};
 use crate::read::{file::extension, record::is_record};
 use crate::write::file::{check_target, write_atomically};
 use crate::write::{csv, record};
-use entrheo::{Note, Solution, Table};
+use entrheo::Solution;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -19,77 +18,89 @@ pub struct Report {
     pub(super) command: &'static Command,
     /// The case as it was given.
     pub case: Case,
-    /// The numbers.
-    pub content: Content,
+    /// What came of it.
+    pub findings: Findings,
+}
+
+/// The numbers of a report, and what goes with them.
+#[derive(Default)]
+pub struct Findings {
+    /// The tables and the notes.
+    pub solution: Solution,
+    /// Columns of text in front of the main table, by name.
+    pub labels: Vec<(&'static str, Vec<String>)>,
+    /// The picture, unless it follows from the solution.
+    pub(super) panels: Vec<Panel>,
+    /// A fitted model, as the text of a case file.
+    pub model: Option<String>,
+    /// That model for another code. It takes the place of the main table.
+    pub export: Option<String>,
     /// Why they are incomplete.
     pub failure: Option<Failure>,
 }
 
-/// The numbers of a report.
-pub enum Content {
-    /// The tables of one solution.
-    Solution(Box<Solution>),
-    /// Error against cost.
-    Comparison(Box<Comparison>),
+impl Findings {
+    /// A failure that leaves a partial result is a finding too.
+    pub(super) fn of(outcome: Outcome<Solution>) -> Outcome<Self> {
+        match outcome {
+            Ok(solution) => Ok(Self { solution, ..Self::default() }),
+            Err(mut failure) => match failure.partial.take() {
+                Some(partial) => {
+                    Ok(Self { solution: *partial, failure: Some(failure), ..Self::default() })
+                }
+                None => Err(failure),
+            },
+        }
+    }
 }
 
 impl Report {
-    /// The solution, unless this is a comparison.
-    pub fn solution(&self) -> Option<&Solution> {
-        match &self.content {
-            Content::Solution(solution) => Some(solution),
-            Content::Comparison(_) => None,
-        }
-    }
-
-    /// For the user.
-    pub fn notes(&self) -> &[Note] {
-        match &self.content {
-            Content::Solution(solution) => &solution.remarks,
-            Content::Comparison(comparison) => &comparison.notes,
-        }
-    }
-
-    /// The further tables by name.
-    pub fn fields(&self) -> &[(String, Table)] {
-        self.solution().map_or(&[], |solution| &solution.fields)
-    }
-
     /// The command's natural picture.
     pub fn figure(&self) -> Figure {
-        let units = self.case.units();
-        let panels = match (&self.content, self.command.work) {
-            (Content::Comparison(comparison), _) => comparison.panels(units, self.case.has(STOP)),
-            (Content::Solution(solution), Work::Solve(_, draw) | Work::Describe(_, draw)) => {
-                draw(solution, units)
+        let panels = match self.command.work {
+            Work::Solve(_, draw) | Work::Describe(_, draw) => {
+                draw(&self.findings.solution, self.case.units())
             }
-            _ => return Figure::default(),
+            Work::List(_) => return Figure::default(),
+            _ => self.findings.panels.clone(),
         };
         Figure { title: title(&self.case), panels }
     }
 
-    /// Writes the main table.
-    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        match &self.content {
-            Content::Solution(solution) => csv::write(&solution.table, out),
-            Content::Comparison(comparison) => comparison.write_csv(out),
+    /// Writes the main table, or the export.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Findings { solution, labels, export, .. } = &self.findings;
+        match export {
+            Some(text) => out.write_all(text.as_bytes()),
+            None => csv::write_labelled(labels, &solution.table, out),
         }
+    }
+
+    /// Whether something is left for standard output. A case file holds no export.
+    pub fn is_printed(&self) -> bool {
+        self.case
+            .path(OUT)
+            .is_none_or(|out| self.findings.export.is_some() && extension(&out) == "toml")
     }
 
     /// Writes the result whole or not at all, in the format that the name ends with.
     pub fn save_table(&self, path: &Path) -> Outcome<()> {
-        check_target(path, self.command.formats())?;
-        match self.solution().filter(|_| is_record(path)) {
-            Some(solution) => {
-                record::save(path, self.command.name, self.case.recorded()?, solution)
-            }
-            None => write_atomically(path, |out| self.write_csv(out)),
+        self.command.check_out(&self.case, path)?;
+        let Findings { solution, model, export, .. } = &self.findings;
+        if let Some(model) = model.as_ref().filter(|_| extension(path) == "toml") {
+            write_atomically(path, |out| out.write_all(model.as_bytes()))
+        } else if is_record(path) && export.is_none() {
+            record::save(path, self.command.name, self.case.recorded()?, solution)
+        } else {
+            write_atomically(path, |out| self.write(out))
         }
     }
 
     /// Writes the figure or the table, by the extension.
     pub fn save(&self, path: &Path) -> Outcome<()> {
-        check_target(path, &[&record::FORMATS[..], &plot::FORMATS].concat())?;
+        if self.findings.export.is_none() {
+            check_target(path, &[self.command.formats(), &plot::FORMATS].concat())?;
+        }
         match plot::FORMATS.contains(&extension(path).as_str()) {
             true => self.figure().save(path),
             false => self.save_table(path),
@@ -99,7 +110,7 @@ impl Report {
     /// Writes the files that the keys `fields` and `plot` name.
     pub fn save_fields_and_plot(&self) -> Outcome<()> {
         if let Some(folder) = self.case.path(FIELDS) {
-            for (name, table) in self.fields() {
+            for (name, table) in &self.findings.solution.fields {
                 csv::save(&folder.join(format!("{name}.csv")), table)?;
             }
         }

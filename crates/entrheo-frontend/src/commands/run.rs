@@ -59,10 +59,8 @@ pub fn run_job(case: &Case, job: &Job, monitor: &Arc<dyn Monitor>) -> Outcome<So
                 derive(&mut solution.table, "modulus", "tau_xy", strain.recip(), 0.0);
             }
         }
-        if let Some(scales) = &job.scales {
-            scales.convert(solution);
-            add_total_stress(&mut solution.table, flow, scales);
-        }
+        job.material.convert(solution);
+        add_total_stress(&mut solution.table, flow, &job.material.scales);
         if strain.is_some() {
             put_errors_last(&mut solution.table);
         }

@@ -1,5 +1,6 @@
 //! `spectrum`: the relaxation modes of the polymer at rest.
 
+use super::columns::stack;
 use super::command::{Command, Work};
 use crate::base::Outcome;
 use crate::case::Case;
@@ -21,9 +22,31 @@ pub const COMMAND: Command = Command {
 
 fn spectrum(case: &Case) -> Outcome<Solution> {
     let mut notes = Vec::new();
-    let polymer = case.with_model_name_expanded(&mut notes)?.polymer(&mut notes)?;
-    let mut solution = case.check(entrheo::spectrum(&polymer, case.value(MODES)?))?;
-    case.scales(&polymer)?.inspect(|scales| scales.convert(&mut solution));
+    let material = case.material(&mut notes)?;
+    let mut parts = Vec::new();
+    for mode in material.fluid.modes() {
+        let mut part = case.check(entrheo::spectrum(mode.polymer(), case.value(MODES)?))?;
+        part.table.convert(mode.relaxation_time(), mode.modulus());
+        parts.push(part);
+    }
+    let mut solution = if parts.len() == 1 { parts.swap_remove(0) } else { stacked(parts) };
+    material.convert(&mut solution);
     solution.remarks.extend(notes);
     Ok(solution)
+}
+
+/// The spectra of a fluid's modes, one below another.
+fn stacked(parts: Vec<Solution>) -> Solution {
+    let mut whole = Solution::default();
+    let mut tables = Vec::new();
+    for (part, number) in parts.into_iter().zip(1..) {
+        tables.push((f64::from(number), part.table));
+        whole.fields.extend(
+            part.fields.into_iter().map(|(name, table)| (format!("{name}_mode{number}"), table)),
+        );
+        whole.remarks.extend(part.remarks);
+    }
+    whole.remarks.dedup();
+    whole.table = stack("fluid_mode", tables);
+    whole
 }

@@ -31,10 +31,10 @@ fn sweep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
         return Err(case.refuse(key, "a sweep needs a steady flow; give --flow or --kappa"));
     }
     let sample = Sample::new(case, monitor)?;
-    let flow = sample.case.flow(&sample.polymer, &mut vec![])?.0.with_rate(1.0);
+    let flow = sample.case.flow(sample.material.polymer(), &mut vec![])?.0.with_rate(1.0);
     let curve = sample.rheometer.sweep(&flow, &sample.reduced(RATES)?);
     finished(sample.converted(curve), |solution| {
-        if let Some(solvent) = sample.scales.and_then(|scales| scales.solvent_viscosity) {
+        if let Some(solvent) = sample.material.scales.solvent_viscosity {
             add_total_viscosity(&mut solution.table, &flow.kappa(0.0), solvent);
         }
         let limits = solution.field("zero_rate").and_then(zero_rate_note);

@@ -2,12 +2,15 @@
 
 use super::command::{Command, Work};
 use crate::base::Outcome;
-use crate::case::keys::{AVERAGE_FROM, FIELDS, HISTORY, OUT, PLOT, SNAPSHOTS, TRAJECTORIES};
+use crate::case::keys::{
+    AVERAGE_FROM, EXPORT, FIELDS, HISTORY, OUT, PLOT, SNAPSHOTS, TRAJECTORIES,
+};
 use crate::case::{Case, Key};
 use crate::plot;
 use crate::read::record::is_record;
-use crate::write::file::{check_target, create_folder};
+use crate::write::file::{check_place, check_target, create_folder};
 use crate::write::record;
+use std::path::Path;
 
 /// The keys that ask for a further table which no plot shows.
 const TABLES_ONLY: [&Key; 2] = [TRAJECTORIES, AVERAGE_FROM];
@@ -15,15 +18,31 @@ const TABLES_ONLY: [&Key; 2] = [TRAJECTORIES, AVERAGE_FROM];
 impl Command {
     /// The formats that its main table can be saved in.
     pub(super) fn formats(&self) -> &'static [&'static str] {
-        if matches!(self.work, Work::Compare) { &["csv"] } else { &record::FORMATS }
+        match self.work {
+            Work::Compare(_) => &["csv"],
+            Work::Infer(_) => &["toml", "csv", "json", "npz"],
+            _ => &record::FORMATS,
+        }
+    }
+
+    /// An export may have any name.
+    pub(super) fn check_out(&self, case: &Case, path: &Path) -> Outcome<()> {
+        match case.has(EXPORT) && self.takes(EXPORT) {
+            true => check_place(path),
+            false => check_target(path, self.formats()),
+        }
     }
 
     /// Checks that each result has a place, and creates the folder of `fields`.
     pub fn check_targets(&self, case: &Case) -> Outcome<()> {
-        for (key, formats) in [(OUT, self.formats()), (PLOT, &plot::FORMATS)] {
-            if let Some(path) = case.path(key) {
-                check_target(&path, formats).map_err(|failure| case.point_at(key, failure))?;
-            }
+        if let Some(path) = case.path(OUT) {
+            self.check_out(case, &path).map_err(|failure| case.point_at(OUT, failure))?;
+        }
+        if let Some(path) = case.path(PLOT) {
+            check_target(&path, &plot::FORMATS).map_err(|failure| case.point_at(PLOT, failure))?;
+        }
+        if case.path(OUT).is_some_and(|out| case.is_read_from(&out)) {
+            return Err(case.refuse(OUT, "this would overwrite the case file; choose another name"));
         }
         let file = |key| case.path(key)?.canonicalize().ok();
         if file(OUT).is_some() && file(OUT) == file(HISTORY) {

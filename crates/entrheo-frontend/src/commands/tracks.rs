@@ -1,6 +1,6 @@
 //! Runs of a case, one for each particle track of its history.
 
-use super::columns::{append, dimension};
+use super::columns::stack;
 use super::command::Solve;
 use super::ensemble::ensemble;
 use crate::base::{Failure, Outcome};
@@ -76,8 +76,8 @@ fn gather(ids: Vec<f64>, outcomes: Vec<Outcome<Solution>>, notes: Vec<Note>) -> 
     if tables.is_empty() {
         return Err(failures.swap_remove(0).1);
     }
-    whole.table = stack(tables);
-    whole.fields.extend(fields.into_iter().map(|(name, tables)| (name, stack(tables))));
+    whole.table = stack("id", tables);
+    whole.fields.extend(fields.into_iter().map(|(name, tables)| (name, stack("id", tables))));
     for (mut note, concerned) in remarks.into_values() {
         note.message += &match concerned[..] {
             _ if concerned.len() == ids.len() => String::new(),
@@ -102,19 +102,4 @@ fn gather(ids: Vec<f64>, outcomes: Vec<Outcome<Solution>>, notes: Vec<Note>) -> 
     }
     failure.partial = Some(Box::new(whole));
     Err(failure)
-}
-
-/// The tables one below another, behind a column `id`. It has the columns that all of them have,
-/// since `auto` may choose another method for each track.
-fn stack(tables: Vec<(f64, Table)>) -> Table {
-    let ids = tables.iter().flat_map(|(id, table)| std::iter::repeat_n(*id, table.rows()));
-    let mut stacked = Table::default().with("id", ids.collect());
-    let Some((_, first)) = tables.first() else { return stacked };
-    for (name, _) in first.columns() {
-        let parts: Option<Vec<_>> = tables.iter().map(|(_, table)| table.column(name)).collect();
-        if let Some(parts) = parts {
-            append(&mut stacked, name, dimension(first, name), parts.concat());
-        }
-    }
-    stacked
 }

@@ -28,11 +28,7 @@ impl Figure {
     pub fn save(&self, path: &Path) -> Outcome<()> {
         check_target(path, &FORMATS)?;
         let (plots, layouts) = self.panels.iter().map(Panel::draw).unzip();
-        let columns = if self.panels.len().is_multiple_of(3) && self.panels.len() > 3 {
-            3
-        } else {
-            self.panels.len().clamp(1, 2)
-        };
+        let columns = if self.panels.len() > 4 { 3 } else { self.panels.len().clamp(1, 2) };
         let grid = figure::Figure::new(self.panels.len().div_ceil(columns).max(1), columns)
             .with_cell_size(560.0, 400.0);
         let grid = if self.title.is_empty() {

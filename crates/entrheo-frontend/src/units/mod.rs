@@ -6,4 +6,4 @@ mod scales;
 
 pub use label::UnitSystem;
 pub(crate) use label::superscript;
-pub(crate) use scales::Scales;
+pub use scales::Scales;

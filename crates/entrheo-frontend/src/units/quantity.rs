@@ -13,6 +13,9 @@ pub const RATE: Units =
 pub const FREQUENCY: Units =
     &[("rad/s", 1.0), ("1/s", 1.0), ("Hz", TAU), ("mHz", 1e-3 * TAU), ("kHz", 1e3 * TAU)];
 pub const VISCOSITY: Units = &[("Pas", 1.0), ("mPas", 1e-3), ("P", 0.1), ("cP", 1e-3)];
+pub const STRESS: Units =
+    &[("Pa", 1.0), ("mPa", 1e-3), ("uPa", 1e-6), ("kPa", 1e3), ("MPa", 1e6), ("dyn/cm2", 0.1)];
+pub const DENSITY: Units = &[("kg/m3", 1.0), ("g/cm3", 1e3), ("g/mL", 1e3), ("kg/L", 1e3)];
 pub const LENGTH: Units = &[("m", 1.0), ("mm", 1e-3), ("um", 1e-6), ("nm", 1e-9), ("Å", 1e-10)];
 pub const MOLAR_MASS: Units =
     &[("kg/mol", 1.0), ("g/mol", 1e-3), ("Da", 1e-3), ("kDa", 1.0), ("MDa", 1e3)];
@@ -87,6 +90,7 @@ pub fn parse(text: &str, units: Units) -> Result<f64, String> {
     let plain = |letter: char| match letter {
         'µ' | 'μ' => Some('u'),
         '³' => Some('3'),
+        '²' => Some('2'),
         '¹' => Some('1'),
         '⁻' | '−' => Some('-'),
         _ if letter.is_whitespace() || "·⋅*.^°º˚".contains(letter) => None,

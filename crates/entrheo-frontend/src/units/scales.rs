@@ -1,7 +1,6 @@
 //! What the reduced units are in SI.
 
-use crate::base::number;
-use entrheo::{Note, Solution};
+use entrheo::Solution;
 
 /// The reduced units in SI.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +11,7 @@ pub struct Scales {
     pub stress: f64,
     /// √(kT/H), if the chain's size is known.
     pub length: Option<f64>,
+    /// If it is known.
     pub solvent_viscosity: Option<f64>,
 }
 
@@ -26,10 +26,5 @@ impl Scales {
         for table in fields.chain([&mut solution.table]) {
             table.convert(self.time, self.stress);
         }
-        solution.remarks.push(Note::info(format!(
-            "units are SI, with λ_H = {} s and nkT = {} Pa; tau is the polymer's stress alone",
-            number(self.time, 6),
-            number(self.stress, 6)
-        )));
     }
 }

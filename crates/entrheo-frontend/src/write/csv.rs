@@ -33,12 +33,25 @@ pub fn write_quantities(table: &Table, out: &mut dyn Write) -> io::Result<()> {
 
 /// Writes a header and the rows.
 pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+    write_labelled(&[], table, out)
+}
+
+/// The same, behind these columns of text.
+pub fn write_labelled(
+    labels: &[(&str, Vec<String>)],
+    table: &Table,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let (names, columns): (Vec<&str>, Vec<&[f64]>) = table.columns().unzip();
-    let names: Vec<String> = names.into_iter().map(text_cell).collect();
+    let names: Vec<String> =
+        labels.iter().map(|label| label.0).chain(names).map(text_cell).collect();
     writeln!(out, "{}", names.join(","))?;
     let mut line = Vec::new();
     for row in 0..table.rows() {
         line.clear();
+        for (_, texts) in labels {
+            write!(line, "{},", text_cell(&texts[row]))?;
+        }
         for column in &columns {
             push_number(&mut line, column[row], DIGITS);
             line.push(b',');

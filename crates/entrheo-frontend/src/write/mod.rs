@@ -2,5 +2,6 @@
 
 pub(crate) mod checkpoint;
 pub mod csv;
+pub mod export;
 pub mod file;
 pub(crate) mod record;

@@ -4,23 +4,28 @@
 //! L-stable two-stage SDIRK. Where that would leave the admissible tensors, which takes a step too
 //! long for any order to matter, it is backward Euler, which cannot.
 
-use super::batch::{Kernel, Task};
 use super::fit::Fit;
+use super::flaw::Flaw;
+use super::indicator::expected_error;
+use super::kernel::{Kernel, times};
+use super::small_step::{SMALL_STRAIN, small_step};
+use crate::dumbbell::fene_p::{self, GAMMA, WEIGHT};
 use crate::dumbbell::mean_field::LONGEST;
 use crate::methods::gaussian::Gaussian;
 use crate::methods::maxent::MaxEnt;
 use crate::model::flow::Flow;
-use crate::model::polymer::Polymer;
+use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::eigen::eigen;
 use crate::numerics::lyapunov::Lyapunov;
 use crate::numerics::simd::{Real, least};
-use crate::numerics::tensor::{Sym, Tensor, definiteness, norm, symmetric, symmetric_product};
+use crate::numerics::tensor::{Sym, Tensor, definiteness, dot, norm, symmetric_product};
 use crate::report::error::Result;
 use crate::run::problem::Problem;
 
-const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
 /// Oldroyd-B has overflowed after this many steps of growth.
 const MAX_SUBSTEPS: usize = 10_000;
+/// In λ_H. Every state is steady by then.
+const LONGEST_STEP: f64 = 1e12;
 /// Repair raises eigenvalues to this share of the trace, and lowers the trace to this share of b.
 const THINNEST: f64 = 1e-9;
 const TAUTEST: f64 = 0.9999;
@@ -29,8 +34,10 @@ const TAUTEST: f64 = 0.9999;
 pub struct Conformation {
     polymer: Polymer,
     rest: [f64; 6],
-    /// G, and the tensor that gives the defect.
-    fits: Option<[Fit; 2]>,
+    /// G, at order 1.
+    map: Option<Fit>,
+    /// Whether it is FENE-P or Oldroyd-B, which have a quicker step for small strains.
+    is_fene_p: bool,
 }
 
 /// The equation of a stage of length h, with G fixed: the isotropic part of G stays implicit.
@@ -48,16 +55,17 @@ impl Conformation {
         } else {
             resting.solve(Gaussian::new())
         }?;
-        let fits = order_one.then(|| Fit::of(polymer)).transpose()?;
+
         Ok(Self {
             polymer: polymer.clone(),
             rest: Sym::isotropic(rest["c_xx"][0]).components(),
-            fits,
+            map: order_one.then(|| Fit::of(polymer)).transpose()?,
+            is_fene_p: !order_one && matches!(polymer.spring(), Spring::Fene | Spring::Hookean),
         })
     }
 
     pub fn has_indicator(&self) -> bool {
-        self.fits.is_some()
+        self.map.is_some()
     }
 
     /// r and f.
@@ -67,28 +75,13 @@ impl Conformation {
         [r, self.polymer.spring().stiffness(r, -r + 1.0)]
     }
 
-    #[inline(never)]
-    fn stress<T: Real>(&self, c: &Sym<T>) -> Sym<T> {
-        c.diag[0].apart(
-            #[inline(always)]
-            || {
-                let [r, f] = self.stretch(c);
-                let tension = match &self.fits {
-                    Some([shape, _]) => symmetric_product(&shape.at(c, r), &c.rows()),
-                    None => *c,
-                };
-                Sym::isotropic(r.constant(-1.0)).plus(f, &tension)
-            },
-        )
-    }
-
     #[inline(always)]
     fn freeze<T: Real>(&self, c: &Sym<T>, kappa: &Tensor<T>, length: T) -> Frozen<T> {
         let mut k = *kappa;
         let mut weight = length * 0.5;
-        if let Some([shape, _]) = &self.fits {
+        if let Some(map) = &self.map {
             let [r, f] = self.stretch(c);
-            let g = shape.at(c, r);
+            let g = map.at(c, r);
             let mean = g.contract(c) / c.trace();
             // The rest of G vanishes toward the wall as 1/f does, so this term is not stiff.
             let rest = g
@@ -133,14 +126,14 @@ impl Conformation {
             #[inline(always)]
             || {
                 let zero = dt.constant(0.0);
-                let middle = if self.fits.is_some() {
+                let middle = if self.map.is_some() {
                     self.first_stage(&self.freeze(c, kappa, dt * 0.5), c)
                 } else {
                     *c
                 };
                 let frozen = self.freeze(&middle, kappa, dt * GAMMA);
                 let first = self.first_stage(&frozen, c);
-                let start = c.plus(zero + (1.0 - GAMMA) / GAMMA, &first.plus(zero - 1.0, c));
+                let start = c.plus(zero + WEIGHT, &first.plus(zero - 1.0, c));
                 let margin = definiteness(&start.plus(frozen.length, &Sym::isotropic(zero + 1.0)));
                 let is_safe = zero.below(margin);
                 let known = first.trace();
@@ -157,23 +150,28 @@ impl Conformation {
     }
 
     /// Where Oldroyd-B grows within the step, an implicit one is meaningless: it takes several.
-    #[inline(always)]
-    fn step_hookean<T: Real>(&self, mut c: Sym<T>, kappa: &Tensor<T>, dt: f64) -> Sym<T> {
-        let zero = c.diag[0].constant(0.0);
-        let size = norm(kappa);
-        let is_slow = zero.below(Lyapunov::new(*kappa).stability(zero + (0.5 + 0.1 / dt)));
-        let longest = T::select(is_slow, zero + dt, (size * 10.0).recip());
-        let mut left = zero + dt;
-        for _ in 0..MAX_SUBSTEPS {
-            let step = least(longest, left);
-            let is_running = zero.below(left);
-            if !T::any(is_running) {
-                break;
-            }
-            c = Sym::select(is_running, &self.step(&c, kappa, step), c);
-            left = T::select(c.trace().below(zero + LONGEST), left - step, zero - 1.0);
-        }
-        Sym::select(zero.below(left.abs()), &Sym::isotropic(zero + f64::NAN), c)
+    #[inline(never)]
+    fn step_hookean<T: Real>(&self, mut c: Sym<T>, kappa: &Tensor<T>, dt: T) -> Sym<T> {
+        dt.apart(
+            #[inline(always)]
+            || {
+                let zero = dt.constant(0.0);
+                let size = norm(kappa);
+                let is_slow = zero.below(Lyapunov::new(*kappa).stability(dt.recip() * 0.1 + 0.5));
+                let longest = T::select(is_slow, dt, (size * 10.0).recip());
+                let mut left = dt;
+                for _ in 0..MAX_SUBSTEPS {
+                    let step = least(longest, left);
+                    let is_running = zero.below(left);
+                    if !T::any(is_running) {
+                        break;
+                    }
+                    c = Sym::select(is_running, &self.step(&c, kappa, step), c);
+                    left = T::select(c.trace().below(zero + LONGEST), left - step, zero - 1.0);
+                }
+                Sym::select(zero.below(left.abs()), &Sym::isotropic(zero + f64::NAN), c)
+            },
+        )
     }
 }
 
@@ -193,48 +191,86 @@ impl Kernel for Conformation {
         }
     }
 
+    fn flaw(&self, state: &[f64]) -> Flaw {
+        if definiteness(&Sym::from_slice(state)) > 0.0 {
+            Flaw::Overstretched
+        } else {
+            Flaw::NotPositive
+        }
+    }
+
     #[inline(always)]
-    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Tensor<T>, _: &mut [T]) {
+    fn advance<T: Real>(&self, state: &mut [T], strain: &Tensor<T>, decay: T, _: &mut [T]) {
         let c = Sym::from_slice(state);
+        let zero = decay.constant(0.0);
+        let mut next = c;
+        let mut margin = zero;
+        if self.is_fene_p {
+            next = small_step(&c, strain, decay, zero + self.polymer.b().recip());
+            let size = dot(&strain[0], &strain[0])
+                + dot(&strain[1], &strain[1])
+                + dot(&strain[2], &strain[2]);
+            margin = least(-size + SMALL_STRAIN.powi(2), self.margin(&next.components(), false));
+        }
+        let is_done = zero.below(margin);
+        if T::any(zero.below(T::select(is_done, zero, zero + 1.0))) {
+            let kappa = times(*strain, decay.recip());
+            let dt = least(decay, zero + LONGEST_STEP);
+            let implicit = if self.polymer.is_hookean() {
+                self.step_hookean(c, &kappa, dt)
+            } else {
+                self.step(&c, &kappa, dt)
+            };
+            next = Sym::select(is_done, &next, implicit);
+        }
+        state[..6].copy_from_slice(&next.components());
+    }
+
+    #[inline(always)]
+    fn repair<T: Real>(&self, state: &mut [T]) {
         let zero = state[0].constant(0.0);
-        let result = match task {
-            Task::Advance(0.0) | Task::Conformation => c,
-            Task::Advance(dt) if self.polymer.is_hookean() => self.step_hookean(c, kappa, dt),
-            Task::Advance(dt) => self.step(&c, kappa, zero + dt.min(1e12)),
-            Task::Stress(modulus) => self.stress(&c).times(zero + modulus),
-            Task::Repair => {
-                let solved = eigen(c);
-                let floor = c.trace() * THINNEST;
-                let raised = [
-                    solved.values[0].max(floor),
-                    solved.values[1].max(floor),
-                    solved.values[2].max(floor),
-                ];
-                let mended = Sym { diag: raised, off: [zero; 3] }.out_of_frame(&solved.axes);
-                let trace = T::select(
-                    c.trace().below(zero + self.polymer.b()),
-                    c.trace(),
-                    zero + TAUTEST * self.polymer.b().min(LONGEST),
-                );
-                Sym::select(
-                    zero.below(self.margin(state, false)),
-                    &c,
-                    mended.times(trace / mended.trace()),
-                )
-            }
-            Task::Indicator => {
-                // The distribution is steady for κ = Λ and turns with a rotation, so the defect is
-                // linear in c·(κ − Λ), which is the sum below.
-                let drive = symmetric_product(&c, &symmetric(kappa).rows())
-                    .plus(zero - 0.5, &self.stress(&c));
-                match &self.fits {
-                    Some([_, defect]) => Sym::isotropic(
-                        (defect.at(&c, self.stretch(&c)[0]).contract(&drive) / c.trace()).abs(),
-                    ),
-                    None => c,
-                }
-            }
+        let is_admissible = zero.below(self.margin(state, false));
+        if !T::any(zero.below(T::select(is_admissible, zero, zero + 1.0))) {
+            return;
+        }
+        let c = Sym::from_slice(state);
+        let solved = eigen(c);
+        let floor = c.trace() * THINNEST;
+        let raised =
+            [solved.values[0].max(floor), solved.values[1].max(floor), solved.values[2].max(floor)];
+        let mended = Sym { diag: raised, off: [zero; 3] }.out_of_frame(&solved.axes);
+        let trace = T::select(
+            c.trace().below(zero + self.polymer.b()),
+            c.trace(),
+            zero + TAUTEST * self.polymer.b().min(LONGEST),
+        );
+        state.copy_from_slice(
+            &Sym::select(is_admissible, &c, mended.times(trace / mended.trace())).components(),
+        );
+    }
+
+    #[inline(always)]
+    fn stress<T: Real>(&self, state: &[T]) -> Sym<T> {
+        let c = Sym::from_slice(state);
+        if self.is_fene_p {
+            return fene_p::stress(&c, c.trace().constant(self.polymer.b().recip()));
+        }
+        let [r, f] = self.stretch(&c);
+        let tension = match &self.map {
+            Some(map) => symmetric_product(&map.at(&c, r), &c.rows()),
+            None => c,
         };
-        state.copy_from_slice(&result.components());
+        Sym::isotropic(r.constant(-1.0)).plus(f, &tension)
+    }
+
+    #[inline(always)]
+    fn conformation<T: Real>(&self, state: &[T]) -> Sym<T> {
+        Sym::from_slice(state)
+    }
+
+    #[inline(always)]
+    fn indicator<T: Real>(&self, state: &[T], kappa: &Tensor<T>) -> T {
+        let c = Sym::from_slice(state);
+        expected_error(&c, &self.stress(state), kappa, self.stretch(&c))
     }
 }

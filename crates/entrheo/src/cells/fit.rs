@@ -1,10 +1,10 @@
-//! The fast map of order 1: tensor functions of the conformation, fitted for one spring.
+//! The fast map of order 1: a tensor function of the conformation, fitted for one spring.
 //!
 //! An isotropic function of c is α₀ I + α₁ A + α₂ A², with A = c/tr c. Each α is a short sum of
 //! polynomials in the invariants of A times Chebyshev series in the stretch, so no eigenvalue is
 //! ever computed.
 
-use crate::methods::maxent::MaxEnt;
+use crate::canonical::dumbbell::principal_multiplier;
 use crate::model::polymer::Polymer;
 use crate::numerics::simd::Real;
 use crate::numerics::tensor::{Sym, symmetric_product};
@@ -19,8 +19,10 @@ const SIDE: usize = 9;
 const THINNEST: f64 = 1e-4;
 const MAX_MODES: usize = 16;
 const MAX_DEGREE: usize = 14;
-/// The errors allowed in the stress from G, and in the tensor of the defect.
-const TOLERANCES: [f64; 2] = [7e-5, 2e-2];
+/// The error allowed in the stress from G.
+const TOLERANCE: f64 = 7e-5;
+/// It keeps the coefficients of nearly dependent polynomials small.
+const RIDGE: f64 = 1e-9;
 
 /// A polynomial in the shape times a series in the stretch.
 #[derive(Clone)]
@@ -53,51 +55,65 @@ const INVARIANTS: [(usize, usize); 24] = {
     powers
 };
 
-/// The coefficients of the fewest leading columns, in groups of `group`, that give `target` within
-/// `tolerance`, or else of all.
-fn shortest_fit(
-    design: &DMatrix<f64>,
-    group: usize,
-    target: &DVector<f64>,
-    tolerance: f64,
-) -> DVector<f64> {
-    let mut coefficients = DVector::zeros(0);
-    for count in (group..=design.ncols()).step_by(group) {
-        let columns = design.columns(0, count);
-        coefficients = columns.svd(true, true).solve(target, 1e-9).unwrap_or(coefficients);
-        if coefficients.len() == count && (columns * &coefficients - target).amax() < tolerance {
-            break;
-        }
-    }
-    coefficients
+/// Least squares on the leading columns of a design, however many: one QR serves them all.
+struct Nested {
+    design: DMatrix<f64>,
+    q: DMatrix<f64>,
+    r: DMatrix<f64>,
 }
 
-/// The eigenvalues of G and of the defect's tensor, at the eigenvalues `c`.
-fn exact(polymer: &Polymer, c: [f64; 3]) -> Result<[[f64; 3]; 2]> {
-    const DIAGONAL: [usize; 3] = [0, 3, 5];
-    let mut multipliers =
-        MaxEnt::new(1)?.multipliers(polymer, &Sym { diag: c, off: [0.0; 3] }.components())?;
-    let trace = c.iter().sum::<f64>();
-    let lambda = DIAGONAL.map(|k| multipliers[k]);
-    multipliers.resize(12, 0.0);
-    let state = MaxEnt::new(2)?.state(polymer, &multipliers)?;
+impl Nested {
+    fn new(design: DMatrix<f64>) -> Self {
+        let (rows, columns) = design.shape();
+        let mut damped = design.clone().insert_rows(rows, columns, 0.0);
+        damped.rows_mut(rows, columns).fill_diagonal(RIDGE);
+        let (q, r) = damped.qr().unpack();
+        Self { design, q: q.rows(0, rows).into(), r }
+    }
+
+    /// The coefficients of the fewest columns, in groups of `group`, that give `target` within
+    /// `tolerance`, or else of all. Also the values that they give.
+    fn shortest(
+        &self,
+        group: usize,
+        target: &DVector<f64>,
+        tolerance: f64,
+    ) -> Option<[DVector<f64>; 2]> {
+        let shares = self.q.tr_mul(target);
+        let mut rest = target.clone();
+        let mut count = 0;
+        while count < shares.len() && (count == 0 || rest.amax() >= tolerance) {
+            rest -= self.q.columns(count, group) * shares.rows(count, group);
+            count += group;
+        }
+        let coefficients =
+            self.r.view((0, 0), (count, count)).solve_upper_triangular(&shares.rows(0, count))?;
+        let values = self.design.columns(0, count) * &coefficients;
+        Some([coefficients, values])
+    }
+}
+
+/// The eigenvalues of G at each of the `shapes` of this `trace`. Each is the guess for the next.
+fn exact(polymer: &Polymer, trace: f64, shapes: &[[f64; 3]]) -> Result<Vec<f64>> {
     let f = polymer.stiffness(trace).0;
-    // Δ = d⟨Q⁴⟩/dt − Cov(Q⁴, m)·C⁻¹·dM/dt under a unit strain rate along each axis.
-    let covariance = DMatrix::from_fn(3, 3, |i, j| state.covariance[DIAGONAL[i]][DIAGONAL[j]]);
-    let crossed = DVector::from_fn(3, |i, _| {
-        DIAGONAL.iter().map(|k| state.covariance[6 + k][DIAGONAL[i]]).sum()
-    });
-    let regression = covariance.lu().solve(&crossed).unwrap_or_else(|| DVector::zeros(3));
-    let fourth = DIAGONAL.map(|k| state.moments[6 + k]);
-    let defect = |i: usize| {
-        (4.0 * fourth[i] / c[i] - 2.0 * regression[i]) * trace / (fourth.iter().sum::<f64>() * f)
-    };
-    Ok([std::array::from_fn(|i| (2.0 * lambda[i] + c[i].recip()) / f), std::array::from_fn(defect)])
+    let mut values: Vec<f64> = Vec::new();
+    for (index, shape) in shapes.iter().enumerate() {
+        let c = Sym { diag: shape.map(|share| share * trace), off: [0.0; 3] };
+        let near = if index % SIDE == 0 { index.checked_sub(SIDE) } else { Some(index - 1) };
+        let g = |axis: usize| near.map_or(1.0, |near| values[3 * near + axis]);
+        let guess = Sym {
+            diag: std::array::from_fn(|i| 0.5 * (f * g(i) - c.diag[i].recip())),
+            off: [0.0; 3],
+        };
+        let lambda = principal_multiplier(polymer, &c, guess).map_err(Error::failed)?;
+        values.extend((0..3).map(|i| (2.0 * lambda.diag[i] + c.diag[i].recip()) / f));
+    }
+    Ok(values)
 }
 
 impl Fit {
-    /// G with τ = f G·c − I, and H with the indicator |H:(c·κ − τ/2)|/tr c.
-    pub fn of(polymer: &Polymer) -> Result<[Self; 2]> {
+    /// G with τ = f G·c − I.
+    pub fn of(polymer: &Polymer) -> Result<Self> {
         let knee = 1.5 * polymer.b().powf(-0.25);
         let node = |index: usize, count: usize| {
             0.5 * (1.0 + (PI * (index as f64 + 0.5) / count as f64).cos())
@@ -113,33 +129,24 @@ impl Fit {
             let z = node(index, STRETCHES);
             polymer.b() * (z * knee / (1.0 + knee - z)).powi(2)
         });
-        let sample = |n: usize| {
-            exact(polymer, shapes[n % shapes.len()].map(|share| share * traces[n / shapes.len()]))
-        };
-        let samples: Vec<[[f64; 3]; 2]> =
-            (0..STRETCHES * shapes.len()).into_par_iter().map(sample).collect::<Result<_>>()?;
+        let samples: Vec<Vec<f64>> = traces
+            .par_iter()
+            .map(|trace| exact(polymer, *trace, &shapes))
+            .collect::<Result<_>>()?;
         // A tight coil carries little stress, so its G counts for less.
         let weights = traces.map(|trace| (trace * polymer.stiffness(trace).0).min(1.0));
-        let fit = |which: usize| {
-            let values = DMatrix::from_fn(3 * shapes.len(), STRETCHES, |row, stretch| {
-                samples[stretch * shapes.len() + row / 3][which][row % 3]
-            });
-            let modes = Self::separate(&shapes, &weights, &values, TOLERANCES[which]);
-            modes.map(|modes| Self { modes, knee }).ok_or_else(|| {
-                Error::failed(
-                    "order 1 has no fast map for this spring; use shells, or a b from 4 to 1e4",
-                )
-            })
-        };
-        Ok([fit(0)?, fit(1)?])
+        let values = DMatrix::from_vec(3 * shapes.len(), STRETCHES, samples.concat());
+        let modes = Self::separate(&shapes, &weights, &values);
+        modes
+            .map(|modes| Self { modes, knee })
+            .ok_or_else(|| Error::failed("order 1 has no fast map for this spring; use shells"))
     }
 
-    /// The fewest singular modes of `values`, each with its shortest fits, that meet `tolerance`.
+    /// The fewest singular modes of `values`, each with its shortest fits, that meet the tolerance.
     fn separate(
         shapes: &[[f64; 3]],
         stretch_weights: &[f64],
         values: &DMatrix<f64>,
-        tolerance: f64,
     ) -> Option<Vec<Mode>> {
         // An error counts for the stress in proportion to the axis' share.
         let share = |row: usize| shapes[row / 3][row % 3] / shapes[row / 3][0];
@@ -156,20 +163,20 @@ impl Fit {
         });
         let mut rest =
             values.map_with_location(|row, node, value| value * share(row) * stretch_weights[node]);
+        let [polynomials, cosines] = [polynomials, cosines].map(Nested::new);
         let mut modes = Vec::new();
         while modes.len() < MAX_MODES {
             let svd = rest.clone().svd(true, true);
             let u = svd.u?.column(0) * svd.singular_values[0];
             let v = svd.v_t?.row(0).transpose();
-            let shape = shortest_fit(&polynomials, 3, &u, 0.2 * tolerance / v.amax());
-            let series = shortest_fit(&cosines, 2, &v, 0.2 * tolerance / u.amax());
-            rest -= (polynomials.columns(0, shape.len()) * &shape)
-                * (cosines.columns(0, series.len()) * &series).transpose();
+            let [shape, across] = polynomials.shortest(3, &u, 0.2 * TOLERANCE / v.amax())?;
+            let [series, along] = cosines.shortest(2, &v, 0.2 * TOLERANCE / u.amax())?;
+            rest -= across * along.transpose();
             modes.push(Mode {
                 shape: shape.as_slice().as_chunks().0.into(),
                 series: series.as_slice().into(),
             });
-            if rest.amax() < tolerance {
+            if rest.amax() < TOLERANCE {
                 return Some(modes);
             }
         }

@@ -3,13 +3,21 @@
 mod batch;
 mod conformation;
 mod fit;
+mod flaw;
 mod implicit;
+mod indicator;
+mod kernel;
+mod modes;
 mod shells;
+mod small_step;
 
+pub use flaw::Flaw;
+
+use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::{Polymer, Spring};
 use crate::report::error::{Error, Result, positive};
-use batch::{Kernel, Task};
 use conformation::Conformation;
+use modes::{Modes, Task, Units};
 use shells::ShellCells;
 use std::fmt;
 
@@ -21,7 +29,8 @@ pub enum CellModel {
     Gaussian,
     /// The maximum-entropy closure of order 1.
     MaxEnt,
-    /// The shell closure, on a grid for strain rates up to this Weissenberg number on λ_H.
+    /// The shell closure, on a grid for strain rates up to this Weissenberg number on the
+    /// longest λ_H.
     Shells(f64),
 }
 
@@ -36,8 +45,8 @@ pub enum GradientOrder {
 
 #[derive(Clone)]
 enum Model {
-    Conformation(Conformation),
-    Shells(ShellCells),
+    Conformation(Modes<Conformation>),
+    Shells(Modes<ShellCells>),
 }
 
 /// Advances the polymer in many cells at once. The host owns the states, one after another in a
@@ -60,144 +69,210 @@ enum Model {
 pub struct Cells {
     model: Model,
     order: GradientOrder,
-    rest: Vec<f64>,
-    relaxation_time: f64,
-    modulus: f64,
+    units: Units,
+    added_viscosity: f64,
 }
 
 impl fmt::Debug for Cells {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cells")
-            .field("state_size", &self.rest.len())
+            .field("state_size", &self.rest_state().len())
             .field("order", &self.order)
-            .field("relaxation_time", &self.relaxation_time)
-            .field("modulus", &self.modulus)
+            .field("units", &self.units)
             .finish_non_exhaustive()
     }
 }
 
 impl Cells {
-    /// For a dumbbell in three dimensions, in reduced units. Only shells take RPY. Order 1 fits its
-    /// map first, which takes a few seconds.
+    /// For a dumbbell in three dimensions, in reduced units. Only shells take RPY.
     pub fn new(model: CellModel, polymer: &Polymer, order: GradientOrder) -> Result<Self> {
-        if polymer.beads() > 2 || polymer.dimensions() == 1 || polymer.excluded_volume().is_some() {
-            return Err(Error::invalid(
-                "beads",
-                "cells hold plain dumbbells in 3 dimensions; use such a polymer",
-            ));
-        }
-        let model = match model {
-            CellModel::Shells(rate) => Model::Shells(ShellCells::new(polymer, rate)?),
-            _ if !polymer.is_free_draining() => {
+        Self::of_fluid(model, &polymer.clone().into(), order)
+    }
+
+    /// For modes that are such dumbbells, in their own units. A state holds those of the modes in
+    /// turn. The modes of a [`crate::Reduction`] take [`CellModel::Gaussian`].
+    pub fn of_fluid(model: CellModel, fluid: &Fluid, order: GradientOrder) -> Result<Self> {
+        for polymer in fluid.modes().iter().map(Mode::polymer) {
+            if polymer.beads() > 2
+                || polymer.dimensions() == 1
+                || polymer.excluded_volume().is_some()
+            {
+                return Err(Error::invalid(
+                    "beads",
+                    "cells hold plain dumbbells in 3 dimensions; use such a polymer, or reduce this one to modes",
+                ));
+            }
+            if !(polymer.is_free_draining() || matches!(model, CellModel::Shells(_))) {
                 return Err(Error::invalid(
                     "hydrodynamics",
                     "only shells take hydrodynamics in cells; use shells, or drop it",
                 ));
             }
-            _ => Model::Conformation(Conformation::new(
-                polymer,
-                model == CellModel::MaxEnt && polymer.spring() != Spring::Hookean,
-            )?),
+        }
+        let longest = fluid.modes().iter().map(Mode::relaxation_time).fold(0.0, f64::max);
+        let model = match model {
+            CellModel::Shells(weissenberg) => Model::Shells(Modes::new(fluid.modes(), |mode| {
+                ShellCells::new(mode.polymer(), weissenberg * (mode.relaxation_time() / longest))
+            })?),
+            _ => Model::Conformation(Modes::new(fluid.modes(), |mode| {
+                let is_order_one =
+                    model == CellModel::MaxEnt && mode.polymer().spring() != Spring::Hookean;
+                Conformation::new(mode.polymer(), is_order_one)
+            })?),
         };
-        let rest = match &model {
-            Model::Conformation(model) => model.rest().to_vec(),
-            Model::Shells(model) => model.rest().to_vec(),
-        };
-        Ok(Self { model, order, rest, relaxation_time: 1.0, modulus: 1.0 })
+        Ok(Self {
+            model,
+            order,
+            units: Units { time: 1.0, stress: 1.0 },
+            added_viscosity: fluid.added_viscosity(),
+        })
     }
 
-    /// The host's units: λ_H in its unit of time, and nkT in its unit of stress.
+    /// The host's units: λ_H in its unit of time, and nkT in its unit of stress. They multiply the
+    /// times and the moduli of modes.
     pub fn with_units(self, relaxation_time: f64, modulus: f64) -> Result<Self> {
-        Ok(Self {
-            relaxation_time: positive("relaxation_time", relaxation_time)?,
-            modulus: positive("modulus", modulus)?,
-            ..self
-        })
+        let units = Units {
+            time: positive("relaxation_time", relaxation_time)?,
+            stress: positive("modulus", modulus)?,
+        };
+        Ok(Self { units, ..self })
+    }
+
+    /// The Newtonian part of the modes. It is not in their stress: add it to the solvent's viscosity.
+    pub fn added_viscosity(&self) -> f64 {
+        self.added_viscosity * self.units.time * self.units.stress
     }
 
     /// The state of one cell at rest. Its length is the size of a state.
     pub fn rest_state(&self) -> &[f64] {
-        &self.rest
+        match &self.model {
+            Model::Conformation(modes) => &modes.rest,
+            Model::Shells(modes) => &modes.rest,
+        }
     }
 
     /// Advances each state by `dt` in its own constant gradient of nine entries, at second order.
     ///
-    /// Returns the bad cells, whose states it leaves as they were: those with a state that is not
-    /// admissible, with a value that is not finite, or with an Oldroyd-B overflow.
+    /// Returns the bad cells, whose states it leaves as they were. [`Self::flaw`] says why.
     pub fn advance(&self, states: &mut [f64], gradients: &[f64], dt: f64) -> Result<Vec<usize>> {
-        if !(dt.is_finite() && dt >= 0.0) {
-            return Err(Error::invalid("dt", "dt must be finite and not negative"));
-        }
-        self.run(Task::Advance(dt / self.relaxation_time), None, Some(gradients), states)
+        self.run(Task::Advance(dt), [None, Some(gradients), None], states)
+    }
+
+    /// The same, with each cell's relaxation times multiplied by its own factor. At 0 it comes to rest.
+    pub fn advance_scaled(
+        &self,
+        states: &mut [f64],
+        gradients: &[f64],
+        time_factors: &[f64],
+        dt: f64,
+    ) -> Result<Vec<usize>> {
+        self.run(Task::Advance(dt), [None, Some(gradients), Some(time_factors)], states)
     }
 
     /// Moves states that advection has pushed out of bounds back in. Returns the cells that are
     /// beyond repair, which it leaves as they were.
     pub fn repair(&self, states: &mut [f64]) -> Result<Vec<usize>> {
-        self.run(Task::Repair, None, None, states)
+        self.run(Task::Repair, [None; 3], states)
     }
 
     /// Writes the polymer stress. Returns the bad cells, whose stress it sets to zero.
     pub fn stress(&self, states: &[f64], out: &mut [f64]) -> Result<Vec<usize>> {
-        self.run(Task::Stress(self.modulus), Some(states), None, out)
+        self.run(Task::Stress, [Some(states), None, None], out)
     }
 
-    /// Writes ⟨QQ⟩ in units of kT/H. Returns the bad cells, whose tensor it sets to zero.
+    /// The same, with each cell's moduli multiplied by its own factor, which may be 0.
+    pub fn stress_scaled(
+        &self,
+        states: &[f64],
+        modulus_factors: &[f64],
+        out: &mut [f64],
+    ) -> Result<Vec<usize>> {
+        self.run(Task::Stress, [Some(states), None, Some(modulus_factors)], out)
+    }
+
+    /// Writes ⟨QQ⟩ in units of kT/H, in which modes count by their moduli. Returns the bad cells, whose
+    /// tensor it sets to zero.
     pub fn conformation(&self, states: &[f64], out: &mut [f64]) -> Result<Vec<usize>> {
-        self.run(Task::Conformation, Some(states), None, out)
+        self.run(Task::Conformation, [Some(states), None, None], out)
     }
 
     /// Writes one number for each cell, which is small where the model can be trusted.
     ///
-    /// For order 1 it is the defect of ⟨Q⁴⟩ relative to ⟨Q⁴⟩, over the springs' relaxation rate. For
-    /// shells it is the probability on the last shell, which is not small if the rate is beyond the
-    /// grid's. The Gaussian closure has no defect that could show its error, and is refused.
+    /// For order 1 it is the expected error of the stress, as a share of it. For shells it is the
+    /// probability on the last shell, which is not small if the rate is beyond the grid's. Of modes it
+    /// is the largest. The Gaussian closure has none, and is refused.
     pub fn indicator(
         &self,
         states: &[f64],
         gradients: &[f64],
         out: &mut [f64],
     ) -> Result<Vec<usize>> {
-        if matches!(&self.model, Model::Conformation(model) if !model.has_indicator()) {
+        if matches!(&self.model, Model::Conformation(modes) if !modes.kernels().any(Conformation::has_indicator))
+        {
             return Err(Error::invalid(
                 "method",
                 "a mean-field model has no error indicator; use maxent or shells",
             ));
         }
-        self.run(Task::Indicator, Some(states), Some(gradients), out)
+        self.run(Task::Indicator, [Some(states), Some(gradients), None], out)
     }
 
-    /// Without `states`, they are in `out`.
-    fn run(
+    /// Why a call reported a cell, from what that call was given for it. For what it does not take,
+    /// pass no `gradient`, a `factor` of 1 and a `dt` of 0.
+    pub fn flaw(&self, state: &[f64], gradient: &[f64], factor: f64, dt: f64) -> Result<Flaw> {
+        self.check_sizes(Task::Repair, [None, None, Some(&[factor])], state)?;
+        let (own, longest) = match &self.model {
+            Model::Conformation(modes) => (modes.flaw(state), modes.longest_time()),
+            Model::Shells(modes) => (modes.flaw(state), modes.longest_time()),
+        };
+        let rate: f64 = gradient.iter().map(|entry| entry.abs()).sum();
+        Ok(match own {
+            Some(flaw) => flaw,
+            None if !(factor.is_finite() && factor >= 0.0) => Flaw::Factor,
+            None if batch::headroom(rate, factor * longest * self.units.time, dt) > 0.0 => {
+                Flaw::Overflow
+            }
+            None => Flaw::Gradient,
+        })
+    }
+
+    fn check_sizes(
         &self,
         task: Task,
-        states: Option<&[f64]>,
-        gradients: Option<&[f64]>,
-        out: &mut [f64],
-    ) -> Result<Vec<usize>> {
-        let size = self.rest.len();
-        let length = states.map_or(out.len(), <[f64]>::len);
+        [states, gradients, factors]: Inputs,
+        out: &[f64],
+    ) -> Result<()> {
+        let size = self.rest_state().len();
+        let length = states.unwrap_or(out).len();
         let count = length / size;
         if length != count * size
             || out.len() != count * task.width(size)
             || gradients.is_some_and(|gradients| gradients.len() != 9 * count)
+            || factors.is_some_and(|factors| factors.len() != count)
         {
             let message = format!(
-                "the arrays do not match: each cell needs {size} numbers of state, 9 of gradient and {} of result",
+                "the arrays do not match: each cell needs {size} numbers of state, 9 of gradient, 1 factor and {} of result",
                 task.width(size)
             );
             return Err(Error::invalid("states", message));
         }
-        let job = batch::Job {
-            task,
-            order: self.order,
-            time_unit: self.relaxation_time,
-            states,
-            gradients,
-        };
+        Ok(())
+    }
+
+    fn run(&self, task: Task, inputs: Inputs, out: &mut [f64]) -> Result<Vec<usize>> {
+        if matches!(task, Task::Advance(dt) if !(dt.is_finite() && dt >= 0.0)) {
+            return Err(Error::invalid("dt", "dt must be finite and not negative"));
+        }
+        self.check_sizes(task, inputs, out)?;
+        let [states, gradients, factors] = inputs;
+        let job =
+            batch::Job { task, order: self.order, units: self.units, states, gradients, factors };
         Ok(match &self.model {
-            Model::Conformation(model) => job.run(model, out),
-            Model::Shells(model) => job.run(model, out),
+            Model::Conformation(modes) => job.run(modes, out),
+            Model::Shells(modes) => job.run(modes, out),
         })
     }
 }
+
+/// The states, unless they are in the array to be written, the gradients and the factors.
+type Inputs<'a> = [Option<&'a [f64]>; 3];

@@ -5,7 +5,8 @@
 //! turning is explicit, so a step of much strain is cut into several. Each stage ends with a
 //! projection onto positive semi-definite tensors of total trace one.
 
-use super::batch::{Kernel, Task};
+use super::flaw::Flaw;
+use super::kernel::{Kernel, times};
 use crate::dumbbell::radial::Span;
 use crate::methods::shells::closure::{Closed, close};
 use crate::methods::shells::grid::{Grid, Hops, Shell, default_count};
@@ -202,7 +203,7 @@ impl ShellCells {
     }
 
     #[inline(always)]
-    fn advance<T: Real>(&self, state: &mut [T], kappa: &Tensor<T>, dt: f64, work: &mut [T]) {
+    fn march<T: Real>(&self, state: &mut [T], kappa: &Tensor<T>, dt: T, work: &mut [T]) {
         let size = state.len();
         let zero = state[0].constant(0.0);
         let (first, work) = work.split_at_mut(size);
@@ -211,7 +212,7 @@ impl ShellCells {
         let (coefficients, later_coefficients) = work.split_at_mut(work.len() / 2);
         let rate = norm(kappa);
         let longest = zero.constant(MAX_STRAIN) / (rate + 1e-100);
-        let mut left = zero + dt.min(1e6);
+        let mut left = least(dt, zero + 1e6);
         for _ in 0..MAX_SUBSTEPS {
             let h = least(longest, left);
             if !T::any(zero.below(h)) {
@@ -259,25 +260,45 @@ impl Kernel for ShellCells {
         if repairing { total } else { least(lowest, -(total - 1.0).abs()) + SLACK }
     }
 
-    #[inline(always)]
-    fn apply<T: Real>(&self, task: Task, state: &mut [T], kappa: &Tensor<T>, work: &mut [T]) {
-        let zero = state[0].constant(0.0);
-        match task {
-            Task::Advance(dt) => self.advance(state, kappa, dt, work),
-            Task::Repair => Self::project(state),
-            Task::Indicator => state[0] = get(state, self.grid.nodes.len() - 1).trace(),
-            Task::Stress(_) | Task::Conformation => {
-                let modulus = if let Task::Stress(modulus) = task { Some(modulus) } else { None };
-                let mut sum = Sym::isotropic(zero - modulus.unwrap_or(0.0) * self.grid.pressure);
-                for (i, node) in self.grid.nodes.iter().enumerate() {
-                    sum = sum.plus(
-                        zero + node.square
-                            * modulus.map_or(1.0, |modulus| modulus * node.stiffness),
-                        &get(state, i),
-                    );
-                }
-                put(state, 0, sum);
-            }
+    fn flaw(&self, state: &[f64]) -> Flaw {
+        let total: f64 = (0..state.len() / 6).map(|i| get(state, i).trace()).sum();
+        if total > 0.0 && (total - 1.0).abs() >= SLACK {
+            Flaw::NotNormalised
+        } else {
+            Flaw::NotPositive
         }
+    }
+
+    #[inline(always)]
+    fn advance<T: Real>(&self, state: &mut [T], strain: &Tensor<T>, decay: T, work: &mut [T]) {
+        self.march(state, &times(*strain, decay.recip()), decay, &mut work[..self.work_size()]);
+    }
+
+    #[inline(always)]
+    fn repair<T: Real>(&self, state: &mut [T]) {
+        Self::project(state);
+    }
+
+    #[inline(always)]
+    fn stress<T: Real>(&self, state: &[T]) -> Sym<T> {
+        let mut sum = Sym::isotropic(state[0].constant(-self.grid.pressure));
+        for (i, node) in self.grid.nodes.iter().enumerate() {
+            sum = sum.plus(state[0].constant(node.square * node.stiffness), &get(state, i));
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn conformation<T: Real>(&self, state: &[T]) -> Sym<T> {
+        let mut sum = Sym::isotropic(state[0].constant(0.0));
+        for (i, node) in self.grid.nodes.iter().enumerate() {
+            sum = sum.plus(state[0].constant(node.square), &get(state, i));
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn indicator<T: Real>(&self, state: &[T], _: &Tensor<T>) -> T {
+        get(state, self.grid.nodes.len() - 1).trace()
     }
 }

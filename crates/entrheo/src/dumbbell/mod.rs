@@ -1,5 +1,6 @@
 //! What the methods for a dumbbell share.
 
+pub mod fene_p;
 pub mod mean_field;
 pub mod radial;
 pub mod reach;

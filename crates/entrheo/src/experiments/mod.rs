@@ -2,7 +2,9 @@
 
 mod moduli;
 mod oscillation;
+pub mod properties;
 pub mod rheometer;
+mod sample;
 mod small_step;
 pub mod spectrum;
 mod steady;

@@ -1,7 +1,7 @@
 //! The linear moduli. Dumbbells and Gaussian chains have them from their equations at rest, and any
 //! other polymer from a small step.
 
-use super::rheometer::Rheometer;
+use super::sample::Sample;
 use super::small_step::{SmallStep, goals};
 use crate::dumbbell::response::{self, MaxwellMode};
 use crate::methods::fokker_planck::FokkerPlanck;
@@ -54,7 +54,7 @@ impl SmallStep<'_> {
     }
 
     fn measure(&self) -> Result<Measurement> {
-        let Rheometer { polymer, method, .. } = self.rheometer;
+        let Sample { polymer, method, .. } = self.sample;
         match method {
             Method::Auto(_) => self.kinetic(method),
             Method::Gaussian(_) => self.gaussian(polymer, method.averaging()),
@@ -77,9 +77,7 @@ impl SmallStep<'_> {
     }
 }
 
-impl Rheometer {
-    /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
-    /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
+impl Sample {
     pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
         within("frequencies", frequencies.len(), 1, 10_000)?;
         for &frequency in frequencies {
@@ -87,7 +85,7 @@ impl Rheometer {
         }
         self.require_shear()?;
         let found =
-            SmallStep { rheometer: self, frequencies }.measure().map_err(Error::without_partial)?;
+            SmallStep { sample: self, frequencies }.measure().map_err(Error::without_partial)?;
 
         let part = |values: &[f64], part: usize| -> Vec<f64> {
             (0..frequencies.len())
@@ -95,8 +93,8 @@ impl Rheometer {
                 .collect()
         };
         let moduli = Column::MODULI;
-        let mut table =
-            Table::default().with_quantity("omega", Dimension::RATE, frequencies.into());
+        let mut table = Table::default()
+            .with_column(Column::coordinate("omega", Dimension::RATE), frequencies.into());
         for (index, column) in moduli.iter().enumerate() {
             table = table.with_column(column.clone(), part(&found.values, index));
             if self.has_noise() {

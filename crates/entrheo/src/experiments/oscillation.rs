@@ -1,9 +1,9 @@
 //! Oscillatory shear with the strain γ₀ sin ωt: τ_xy = γ₀ Σ (G′_n sin nωt + G″_n cos nωt).
 
-use super::rheometer::{NEGLIGIBLE_COMPONENT, Rheometer};
+use super::sample::{NEGLIGIBLE_COMPONENT, Sample};
 use crate::model::flow::{Flow, Rate};
 use crate::model::polymer::Polymer;
-use crate::report::column::Column;
+use crate::report::column::{Column, Dimension};
 use crate::report::error::{Error, Result, positive};
 use crate::report::solution::Solution;
 use crate::report::table::Table;
@@ -33,7 +33,7 @@ const NEGLIGIBLE_HIGHER: f64 = 1e-2;
 const FAINT: f64 = 0.02;
 
 struct Oscillation<'a> {
-    rheometer: &'a Rheometer,
+    sample: &'a Sample,
     amplitude: f64,
     frequency: f64,
 }
@@ -50,7 +50,7 @@ struct Run<'a> {
 impl Oscillation<'_> {
     /// The strain that a molecule feels.
     fn elastic_strain(&self) -> f64 {
-        let deborah = self.frequency * self.rheometer.longest;
+        let deborah = self.frequency * self.sample.longest;
         self.amplitude * deborah / deborah.hypot(1.0)
     }
 
@@ -132,7 +132,7 @@ impl Oscillation<'_> {
                     .with_column(Column::GYRATION_RADIUS.standard_error(), noise);
             }
         }
-        if matches!(self.rheometer.method, Method::Auto(_)) {
+        if matches!(self.sample.method, Method::Auto(_)) {
             let stress_error = |phase: usize| {
                 found.errors[MODULI + PER_PHASE * (phase % PHASES)..][..6]
                     .iter()
@@ -146,18 +146,20 @@ impl Oscillation<'_> {
             .map(|phase| (TAU * phase as f64 / PHASES as f64).sin_cos())
             .map(|(sin, cos)| (self.amplitude * sin, self.amplitude * self.frequency * cos))
             .unzip();
-        cycle.with("strain", strain).with_column(Column::RATE, rate)
+        cycle
+            .with_column(Column::coordinate("strain", Dimension::NONE), strain)
+            .with_column(Column::RATE, rate)
     }
 }
 
 impl Experiment for Oscillation<'_> {
     fn polymer(&self) -> &Polymer {
-        &self.rheometer.polymer
+        &self.sample.polymer
     }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
         let period = TAU / self.frequency;
-        let longest = self.rheometer.longest;
+        let longest = self.sample.longest;
         let spacing = period / PHASES as f64;
         // A slow transient leaks into a harmonic the less, the faster the cycles are.
         let leak = 30.0 / (self.expected_third() * (1.0 + (self.frequency * longest).powi(2)));
@@ -181,7 +183,7 @@ impl Experiment for Oscillation<'_> {
         let rate: Rate =
             format!("{:e}*cos({:e}*t)", self.amplitude * self.frequency, self.frequency).parse()?;
         let mut problem = self
-            .rheometer
+            .sample
             .problem(Flow::shear(rate), taken.iter().map(|point| *point as f64 * spacing))?;
         problem.stepping.precision = 1e-4 * self.expected_third();
         if effort.is_sampled {
@@ -263,14 +265,26 @@ impl Protocol for Run<'_> {
     }
 }
 
-impl Rheometer {
-    /// Large-amplitude oscillation, run until it repeats. The table has `harmonic`, `g_prime`,
-    /// `g_double_prime` and `intensity` relative to the first; `NAME_se` from sampling methods;
-    /// `NAME_error`; and `method`. The field `cycle` is the last cycle, with `strain` and `rate`.
+/// Sets `intensity` and its error from the moduli.
+pub fn set_intensities(table: &mut Table) {
+    let sizes = |suffix: &str| -> Vec<f64> {
+        let [storage, loss] =
+            Column::MODULI.map(|column| &table[&format!("{}{suffix}", column.name)]);
+        storage.iter().zip(loss).map(|(storage, loss)| storage.hypot(*loss)).collect()
+    };
+    let (sizes, errors) = (sizes(""), sizes("_error"));
+    table.update("intensity", |n, _| sizes[n] / sizes[0]);
+    table.update("intensity_error", |n, _| match n {
+        0 => 0.0,
+        _ => (errors[n] + sizes[n] / sizes[0] * errors[0]) / sizes[0],
+    });
+}
+
+impl Sample {
     pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
         self.require_shear()?;
         let oscillation = Oscillation {
-            rheometer: &self.for_task(self.progress.as_task()),
+            sample: &self.for_task(self.progress.as_task()),
             amplitude: positive("amplitude", amplitude)?,
             frequency: positive("frequency", frequency)?,
         };
@@ -281,31 +295,26 @@ impl Rheometer {
 
         let part =
             |values: &[f64], part: usize| values[part..MODULI].iter().step_by(2).copied().collect();
-        let sizes = |values: &[f64]| -> Vec<f64> {
-            values[..MODULI].chunks(2).map(|pair| pair[0].hypot(pair[1])).collect()
-        };
-        let (sizes, size_errors) = (sizes(&found.values), sizes(&found.errors));
-        let intensities: Vec<f64> = sizes.iter().map(|size| size / sizes[0]).collect();
-        let intensity_error = |n: usize| match n {
-            0 => 0.0,
-            _ => (size_errors[n] + intensities[n] * size_errors[0]) / sizes[0],
-        };
         let [storage, loss] = Column::MODULI;
         let mut table = Table::default()
-            .with("harmonic", HARMONICS.map(f64::from).into())
+            .with_column(
+                Column::coordinate("harmonic", Dimension::NONE),
+                HARMONICS.map(f64::from).into(),
+            )
             .with_column(storage.clone(), part(&found.values, 0))
             .with_column(loss.clone(), part(&found.values, 1))
-            .with("intensity", intensities.clone());
+            .with("intensity", vec![0.0; HARMONICS.len()]);
         if !found.standard_errors.is_empty() {
             table = table
                 .with_column(storage.standard_error(), part(&found.standard_errors, 0))
                 .with_column(loss.standard_error(), part(&found.standard_errors, 1));
         }
-        let table = table
+        let mut table = table
             .with_column(storage.error(), part(&found.errors, 0))
             .with_column(loss.error(), part(&found.errors, 1))
-            .with("intensity_error", (0..HARMONICS.len()).map(intensity_error).collect())
+            .with("intensity_error", vec![0.0; HARMONICS.len()])
             .with_column(Column::METHOD, vec![found.method as f64; HARMONICS.len()]);
+        set_intensities(&mut table);
         let tolerance = route::tolerance(&self.method);
         let unresolved =
             found.unresolved(tolerance).map(|index| &*[&storage, &loss][index % 2].name);

@@ -1,20 +1,20 @@
-//! A polymer and a method, as the experiments take them.
+//! The experiments on a fluid, each the sum of those on its modes.
 
-use crate::methods::gaussian::{Averaging, Gaussian};
+use super::oscillation::set_intensities;
+use super::sample::{Sample, longest_time};
+use super::steady::MaterialFunction;
 use crate::model::flow::Flow;
-use crate::model::polymer::Polymer;
-use crate::numerics::tensor::Tensor;
-use crate::report::error::{Error, Result};
-use crate::run::problem::Problem;
+use crate::model::fluid::Fluid;
+use crate::numerics::dense::dot;
+use crate::numerics::tensor::{self, Sym};
+use crate::report::error::{Result, amended};
+use crate::report::solution::Solution;
 use crate::run::progress::{Monitor, Progress};
 use crate::select::method::Method;
-use crate::select::route;
+use crate::select::superposition::{Superposition, add_viscous_stress};
 use std::{fmt, sync::Arc};
 
-/// A component below this share of its tensor's largest is negligible.
-pub(super) const NEGLIGIBLE_COMPONENT: f64 = 0.03;
-
-/// A polymer and a method, to measure material functions with.
+/// A fluid and a method, to measure material functions with.
 ///
 /// Each quantity `NAME` comes with `NAME_error`, and each row with the number of its `method`:
 /// 1 Gaussian, 2 maximum entropy, 3 shells, 4 Fokker–Planck, 5 Brownian dynamics. A note warns of
@@ -31,27 +31,16 @@ pub(super) const NEGLIGIBLE_COMPONENT: f64 = 0.03;
 /// ```
 #[derive(Clone)]
 pub struct Rheometer {
-    pub(super) polymer: Polymer,
-    pub(super) method: Method,
-    /// The longest relaxation time, roughly.
-    pub(super) longest: f64,
-    pub(super) progress: Progress,
-}
-
-pub(super) fn longest_time(polymer: &Polymer) -> Result<f64> {
-    Gaussian::new().with_averaging(Averaging::Equilibrium).longest_time(polymer)
-}
-
-/// Whether κ_xy is the only entry that the flow ever has.
-pub(super) fn is_shear(problem: &Problem) -> bool {
-    let has_only_xy = |kappa: &Tensor| *kappa == Flow::shear(kappa[0][1]).kappa(0.0);
-    problem.flow.generators().all(has_only_xy)
+    fluid: Fluid,
+    method: Method,
+    progress: Progress,
+    has_shares: bool,
 }
 
 impl fmt::Debug for Rheometer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Rheometer")
-            .field("polymer", &self.polymer)
+            .field("fluid", &self.fluid)
             .field("method", &self.method)
             .finish_non_exhaustive()
     }
@@ -59,53 +48,99 @@ impl fmt::Debug for Rheometer {
 
 impl Rheometer {
     /// With [`Auto`](crate::Auto), each quantity is brought within the tolerance of its own size.
-    pub fn new(polymer: Polymer, method: impl Into<Method>) -> Result<Self> {
-        let longest = longest_time(&polymer)?;
-        Ok(Self { polymer, method: method.into(), longest, progress: Progress::default() })
+    pub fn new(fluid: impl Into<Fluid>, method: impl Into<Method>) -> Result<Self> {
+        let fluid = fluid.into();
+        fluid.modes().iter().try_for_each(|mode| longest_time(mode.polymer()).map(drop))?;
+        Ok(Self { fluid, method: method.into(), progress: Progress::default(), has_shares: false })
     }
 
     /// Reports progress to `monitor`.
     pub fn with_monitor(self, monitor: Arc<dyn Monitor>) -> Self {
-        Self { progress: Progress::to(monitor), ..self }
+        self.with_progress(Progress::to(monitor))
     }
 
-    /// The same for one experiment, which is a task.
-    pub(super) fn for_task(&self, progress: Progress) -> Self {
-        Self { progress, ..self.clone() }
+    pub(crate) fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
     }
 
-    /// A run with rows at zero and at these ascending `times`.
-    pub(super) fn problem(
-        &self,
-        flow: Flow,
-        times: impl IntoIterator<Item = f64>,
-    ) -> Result<Problem> {
-        let times: Vec<f64> = [0.0].into_iter().chain(times).collect();
-        let mut problem = Problem::new(self.polymer.clone(), flow, times[times.len() - 1])?;
-        problem.times = times;
-        problem.progress = self.progress.clone();
-        Ok(problem)
+    /// Adds the columns of each mode, as `NAME_mode1` and so on.
+    pub fn with_shares(self) -> Self {
+        Self { has_shares: true, ..self }
     }
 
-    /// Whether the results have standard errors too.
-    pub(super) fn has_noise(&self) -> bool {
-        match self.method {
-            Method::Brownian(_) => true,
-            Method::MaxEnt(_) | Method::General(_) => self.polymer.beads() > 2,
-            Method::Auto(_) => {
-                let has_grid =
-                    route::is_plain_dumbbell(&self.polymer) && !self.polymer.is_hookean();
-                !(has_grid || route::is_gaussian(&self.polymer))
+    /// `measure` gets each mode, and its λ_H.
+    fn superposed(&self, measure: impl Fn(&Sample, f64) -> Result<Solution>) -> Result<Solution> {
+        let Self { fluid, method, progress, has_shares } = self;
+        Superposition { fluid, method, progress, has_shares: *has_shares }.of(
+            |mode, method, progress| {
+                measure(&Sample::new(mode.polymer(), method, progress)?, mode.relaxation_time())
+            },
+        )
+    }
+
+    /// The steady state of κ = rate · `flow`'s tensor at each rate, in parallel.
+    ///
+    /// The columns are `rate`; `eta`, `psi1` and `psi2` in shear or `eta_e` in extension; the stress
+    /// and conformation; `steady`; `NAME_se` from sampling methods; `NAME_error`; and `method`. A
+    /// rate of zero gives the limits, which the field `zero_rate` holds too. Where the stress grows
+    /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
+    /// all rows kept; an interruption keeps those that are done.
+    pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
+        let outcome = self.superposed(|sample, time| sample.sweep(flow, &reduced(rates, time)));
+        amended(outcome, |solution| {
+            let shape = flow.kappa(0.0);
+            let viscosity = self.fluid.added_viscosity();
+            let stress = Sym::of(&shape).times(2.0 * viscosity).components();
+            let functions =
+                MaterialFunction::of(&shape, self.fluid.modes()[0].polymer().dimensions());
+            for table in
+                solution.fields.iter_mut().map(|field| &mut field.1).chain([&mut solution.table])
+            {
+                let rates = table["rate"].to_vec();
+                add_viscous_stress(table, viscosity, |row| tensor::scaled(&shape, rates[row]));
+                for function in functions.iter().filter(|function| function.power == 1) {
+                    table.update(function.name, |_, value| value + dot(&function.weights, &stress));
+                }
             }
-            _ => false,
-        }
+            let gradients = rates.iter().map(|rate| tensor::scaled(&shape, *rate));
+            solution.add_notes(self.fluid.range_warning(gradients));
+        })
     }
 
-    pub(super) fn require_shear(&self) -> Result<()> {
-        if self.polymer.dimensions() == 1 {
-            let message = "oscillatory shear needs 3 dimensions; drop dimensions";
-            return Err(Error::invalid("dimensions", message));
-        }
-        self.method.check(&self.problem(Flow::shear(0.0), [1.0])?)
+    /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
+    /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
+    pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
+        let outcome = self.superposed(|sample, time| sample.moduli(&reduced(frequencies, time)));
+        amended(outcome, |solution| {
+            let frequencies = solution["omega"].to_vec();
+            let viscosity = self.fluid.added_viscosity();
+            solution
+                .table
+                .update("g_double_prime", |row, loss| loss + viscosity * frequencies[row]);
+        })
     }
+
+    /// Large-amplitude oscillation, run until it repeats. The table has `harmonic`, `g_prime`,
+    /// `g_double_prime` and `intensity` relative to the first; `NAME_se` from sampling methods;
+    /// `NAME_error`; and `method`. The field `cycle` is the last cycle, with `strain` and `rate`.
+    pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
+        let outcome = self.superposed(|sample, time| sample.laos(amplitude, frequency * time));
+        amended(outcome, |solution| {
+            let viscosity = self.fluid.added_viscosity();
+            let added = |row: usize| if row == 0 { viscosity * frequency } else { 0.0 };
+            solution.table.update("g_double_prime", |row, loss| loss + added(row));
+            set_intensities(&mut solution.table);
+            let shear = |rate: f64| Flow::shear(rate).kappa(0.0);
+            for (_, cycle) in &mut solution.fields {
+                let rates = cycle["rate"].to_vec();
+                add_viscous_stress(cycle, viscosity, |row| shear(rates[row]));
+            }
+            solution
+                .add_notes(self.fluid.range_warning([shear(amplitude * frequency)].into_iter()));
+        })
+    }
+}
+
+fn reduced(rates: &[f64], time: f64) -> Vec<f64> {
+    rates.iter().map(|rate| rate * time).collect()
 }

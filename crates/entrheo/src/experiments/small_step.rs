@@ -3,7 +3,7 @@
 //! By the fluctuation–dissipation theorem G(t) is the stress's autocorrelation at rest, but twins with
 //! the same noise give it with far less scatter.
 
-use super::rheometer::Rheometer;
+use super::sample::Sample;
 use crate::dumbbell::response::{self, MaxwellMode};
 use crate::methods::gaussian::{Averaging, Gaussian, relaxation_modes};
 use crate::model::flow::Flow;
@@ -58,7 +58,7 @@ fn fading(times: &[f64], fade: f64) -> DMatrix<f64> {
 }
 
 pub struct SmallStep<'a> {
-    pub rheometer: &'a Rheometer,
+    pub sample: &'a Sample,
     pub frequencies: &'a [f64],
 }
 
@@ -76,8 +76,8 @@ impl SmallStep<'_> {
         let polymer = self.polymer();
         let spring = Polymer::new(polymer.spring(), polymer.b())?;
         let variance = response::moduli(&spring, &[SLOW])[0][0][1] / SLOW;
-        let longest = Gaussian::new().longest_time(polymer).unwrap_or(self.rheometer.longest);
-        Ok(longest * variance / super::rheometer::longest_time(&spring)?)
+        let longest = Gaussian::new().longest_time(polymer).unwrap_or(self.sample.longest);
+        Ok(longest * variance / super::sample::longest_time(&spring)?)
     }
 
     /// By Brownian dynamics or a sampled closure.
@@ -86,10 +86,10 @@ impl SmallStep<'_> {
         let (fast, slow): (Vec<f64>, Vec<f64>) =
             self.frequencies.iter().copied().partition(is_fast);
         let tasks =
-            self.rheometer.progress.tasks(&[&slow, &fast].map(|band| f64::from(!band.is_empty())));
+            self.sample.progress.tasks(&[&slow, &fast].map(|band| f64::from(!band.is_empty())));
         let mut bands: Vec<Measurement> = Vec::new();
         for (frequencies, task) in [&slow, &fast].into_iter().zip(tasks) {
-            let band = SmallStep { frequencies, rheometer: &self.rheometer.for_task(task) };
+            let band = SmallStep { frequencies, sample: &self.sample.for_task(task) };
             let found = (!frequencies.is_empty()).then(|| band.by_one_run(method));
             bands.push(match found.unwrap_or(Ok(Measurement::default())) {
                 // The first band's rows are kept.
@@ -154,7 +154,7 @@ impl SmallStep<'_> {
 
 impl Experiment for SmallStep<'_> {
     fn polymer(&self) -> &Polymer {
-        &self.rheometer.polymer
+        &self.sample.polymer
     }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
@@ -170,7 +170,7 @@ impl Experiment for SmallStep<'_> {
 
         let rise = 0.01 * first;
         let flow = Flow::shear(STRAIN / rise).with_stop(rise)?;
-        let mut problem = self.rheometer.problem(flow, times.iter().map(|time| rise + time))?;
+        let mut problem = self.sample.problem(flow, times.iter().map(|time| rise + time))?;
         problem.stepping.stays_slack = true;
         problem.stepping.precision = 1e-8;
         let matrix =

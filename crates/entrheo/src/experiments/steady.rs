@@ -4,7 +4,7 @@
 //! that an earlier one gave the same. Without hydrodynamics it takes the stress from Giesekus'
 //! τ = κ·K + K·κᵀ, whose relative noise does not grow as the rate falls.
 
-use super::rheometer::{NEGLIGIBLE_COMPONENT, Rheometer};
+use super::sample::{NEGLIGIBLE_COMPONENT, Sample};
 use crate::model::flow::Flow;
 use crate::model::polymer::Polymer;
 use crate::numerics::dense::dot;
@@ -71,7 +71,7 @@ impl MaterialFunction {
 
 /// Its quantities are the functions, the stress and the conformation.
 pub struct Steady<'a> {
-    pub rheometer: &'a Rheometer,
+    pub sample: &'a Sample,
     pub functions: &'a [MaterialFunction],
     pub kappa: Tensor,
     pub rate: f64,
@@ -85,22 +85,18 @@ struct Run<'a> {
 
 impl Steady<'_> {
     fn weissenberg(&self) -> f64 {
-        tensor::largest(&self.kappa) * self.rheometer.longest
+        tensor::largest(&self.kappa) * self.sample.longest
     }
 
     /// The largest rate of a potential flow, times the longest time; zero for any other flow.
     fn stretching(&self) -> f64 {
         let is_potential = self.kappa == tensor::transposed(&self.kappa);
-        if is_potential {
-            eigen(Sym::of(&self.kappa)).values[0] * self.rheometer.longest
-        } else {
-            0.0
-        }
+        if is_potential { eigen(Sym::of(&self.kappa)).values[0] * self.sample.longest } else { 0.0 }
     }
 
     /// A first guess at the time that start-up takes.
     fn transient(&self) -> f64 {
-        let Rheometer { polymer, longest, .. } = self.rheometer;
+        let Sample { polymer, longest, .. } = self.sample;
         let extensibility = polymer.b() * (polymer.beads() - 1) as f64;
         // Molecules tumble faster than they relax once the flow can stretch them fully.
         let tumbling = 8.0 * (self.weissenberg() / extensibility.sqrt()).powf(-2.0 / 3.0);
@@ -119,10 +115,10 @@ impl Steady<'_> {
 
     /// The standard of each of the `values`.
     pub fn goals(&self, values: &[f64]) -> Vec<Goal> {
-        let count = self.rheometer.polymer.components();
+        let count = self.sample.polymer.components();
         let (functions, tensors) = values.split_at(self.functions.len());
         // Rounding leaves this much of any stress, and the solvers' tolerances this share of it.
-        let rounding = 2e-13 * self.rheometer.polymer.beads() as f64;
+        let rounding = 2e-13 * self.sample.polymer.beads() as f64;
         let share = 1e-6;
         let goal = |value: f64, priority, negligible: f64, unit: f64| {
             let scale = value.abs().max(negligible);
@@ -158,7 +154,7 @@ impl Steady<'_> {
 
 impl Experiment for Steady<'_> {
     fn polymer(&self) -> &Polymer {
-        &self.rheometer.polymer
+        &self.sample.polymer
     }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
@@ -178,17 +174,17 @@ impl Experiment for Steady<'_> {
             // A stretched dumbbell takes b/2 to diffuse around its circle.
             let polymer = self.polymer();
             let slowest = if polymer.beads() == 2 { 400.0 * polymer.b().min(1e10) } else { 0.0 };
-            let until = (FOREVER * self.rheometer.longest).max(slowest).min(1e12);
+            let until = (FOREVER * self.sample.longest).max(slowest).min(1e12);
             vec![0.5 * until, until]
         };
-        let problem = self.rheometer.problem(Flow::new(self.kappa, 1.0), times)?;
+        let problem = self.sample.problem(Flow::new(self.kappa, 1.0), times)?;
         Ok(Box::new(Run { steady: self, problem, is_sampled: effort.is_sampled }))
     }
 
     /// Only in shear, where the twin settles as fast as the polymer does.
     fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
         let is_shear = self.kappa == Flow::shear(self.kappa[0][1]).kappa(0.0);
-        if is_shear && self.transient() >= SETTLING * self.rheometer.longest {
+        if is_shear && self.transient() >= SETTLING * self.sample.longest {
             route::hookean_values(self)
         } else {
             Ok(None)
@@ -255,7 +251,7 @@ impl Protocol for Run<'_> {
     fn twins(&self) -> Twins {
         let weissenberg = self.steady.weissenberg();
         let is_free = self.takes_giesekus();
-        let is_shear = super::rheometer::is_shear(&self.problem);
+        let is_shear = super::sample::is_shear(&self.problem);
         // Ψ₁ is of second order in the rate. Giesekus' formula gains one order, and each twin one.
         let weak = if is_shear { 1.0 } else { 0.4 };
         Twins {

@@ -1,6 +1,6 @@
 //! Relaxation after a step of strain, with every row held to its own size.
 
-use super::rheometer::{NEGLIGIBLE_COMPONENT, is_shear, longest_time};
+use super::sample::{NEGLIGIBLE_COMPONENT, is_shear, longest_time};
 use crate::methods::brownian::Brownian;
 use crate::methods::fokker_planck::Relaxation;
 use crate::model::polymer::Polymer;
@@ -261,22 +261,25 @@ impl Protocol for Run<'_> {
 /// as the peak.
 ///
 /// To the method's columns it adds `NAME_error` for the stress, the conformation and a chain's
-/// `gyration_radius`, and `method`, as a [`Rheometer`](crate::Rheometer) does.
+/// `gyration_radius`, and `method`, as a [`Sample`](crate::Rheometer) does.
 pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solution> {
+    problem.superposed(&method.into(), of_one_mode)
+}
+
+fn of_one_mode(problem: &Problem, method: &Method) -> Result<Solution> {
     let mut step = Step::new(problem)?;
-    let method = method.into();
     method.check(problem)?;
     if matches!(method, Method::Auto(_)) {
         // Its one optional result comes in any case.
         step.problem.outputs.clear();
     }
     let reference = || step.kinetic(|thinned| route::reference(thinned, LIMITS));
-    let mut found = match &method {
+    let mut found = match method {
         Method::Auto(_) if !route::is_gaussian(&problem.polymer) => {
-            step.kinetic(|thinned| route::measure(thinned, &method, LIMITS, reference))?
+            step.kinetic(|thinned| route::measure(thinned, method, LIMITS, reference))?
         }
         Method::Brownian(brownian) => step.brownian(brownian)?,
-        _ => route::measure(&step, &method, LIMITS, reference)?,
+        _ => route::measure(&step, method, LIMITS, reference)?,
     };
     let mut columns = State::columns(&problem.polymer);
     let rows = problem.times.len();
@@ -284,12 +287,12 @@ pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solut
     columns.retain(|column| {
         found.run.table.rows() == 0 || found.run.table.column(&column.name).is_some()
     });
-    let tolerance = route::tolerance(&method);
+    let tolerance = route::tolerance(method);
     let methods = vec![found.method as f64; rows];
     let unresolved = found
         .unresolved(tolerance)
         .filter_map(|index| columns.get(index / rows).map(|column| &*column.name));
-    let notes = remarks(&method, tolerance, unresolved, &methods);
+    let notes = remarks(method, tolerance, unresolved, &methods);
     if problem.polymer.beads() > 2 {
         let first = found.values.len() - rows;
         for (value, error) in found.values[first..].iter_mut().zip(&mut found.errors[first..]) {
@@ -305,7 +308,7 @@ pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solut
             table.with_column(heading(column), values.into())
         })
     };
-    if let Method::Auto(auto) = &method {
+    if let Method::Auto(auto) = method {
         if solution.table.rows() == 0 {
             let times = Table::default().with_column(Column::TIME, problem.times.clone());
             solution.table = with_columns(times, &found.values, Column::clone);

@@ -1,6 +1,6 @@
 //! Steady states over a range of rates.
 
-use super::rheometer::Rheometer;
+use super::sample::Sample;
 use super::steady::{MaterialFunction, Steady};
 use crate::cluster;
 use crate::methods::brownian::Brownian;
@@ -61,7 +61,7 @@ struct Point {
 
 #[derive(Clone)]
 struct Sweep<'a> {
-    rheometer: &'a Rheometer,
+    sample: &'a Sample,
     limits: Limits,
     shape: Tensor,
     functions: Vec<MaterialFunction>,
@@ -70,11 +70,11 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn steady(&self, rate: f64) -> Steady<'_> {
         let kappa = tensor::scaled(&self.shape, rate);
-        Steady { rheometer: self.rheometer, functions: &self.functions, kappa, rate }
+        Steady { sample: self.sample, functions: &self.functions, kappa, rate }
     }
 
     fn is_unbounded(&self, rate: f64) -> Result<bool> {
-        let Rheometer { polymer, method, .. } = self.rheometer;
+        let Sample { polymer, method, .. } = self.sample;
         let is_mean_field = matches!(method, Method::Gaussian(_)) || route::is_gaussian(polymer);
         // Beads that are far apart no longer interact.
         let far = if is_mean_field { polymer.hydrodynamics() } else { Hydrodynamics::None };
@@ -83,7 +83,7 @@ impl Sweep<'_> {
     }
 
     fn measure(&self, method: &Method, rate: f64) -> Result<Measurement> {
-        let polymer = &self.rheometer.polymer;
+        let polymer = &self.sample.polymer;
         let steady = self.steady(rate);
         // Every order has the exact state of a potential flow or a pure rotation, but only order 1
         // is sure to get there.
@@ -107,10 +107,10 @@ impl Sweep<'_> {
     }
 
     fn series(&self) -> Series {
-        let Rheometer { polymer, method, .. } = self.rheometer;
+        let Sample { polymer, method, .. } = self.sample;
         let is_sampled = match method {
             Method::Auto(_) => !(route::is_plain_dumbbell(polymer) || route::is_gaussian(polymer)),
-            _ => self.rheometer.has_noise(),
+            _ => self.sample.has_noise(),
         };
         match (is_sampled, !polymer.is_free_draining(), polymer.excluded_volume()) {
             (false, ..) => Series::SMOOTH,
@@ -122,14 +122,13 @@ impl Sweep<'_> {
 
     /// The weakest rate that is solved for.
     fn probe(&self) -> f64 {
-        self.series().weissenberg
-            / (self.rheometer.longest * tensor::largest(&self.shape).max(1e-30))
+        self.series().weissenberg / (self.sample.longest * tensor::largest(&self.shape).max(1e-30))
     }
 
     /// The states at plus and minus the probe.
     fn probes(&self) -> Result<[Measurement; 2]> {
-        let mut method = self.rheometer.method.clone();
-        if let (Method::Auto(auto), true) = (&mut method, self.rheometer.has_noise()) {
+        let mut method = self.sample.method.clone();
+        if let (Method::Auto(auto), true) = (&mut method, self.sample.has_noise()) {
             auto.tolerance = (auto.tolerance - self.series().error()).max(0.6 * auto.tolerance);
         }
         let forward = self.measure(&method, self.probe())?;
@@ -159,7 +158,7 @@ impl Sweep<'_> {
     fn between(&self, [forward, backward]: &[Measurement; 2], rate: f64) -> Measurement {
         let share = rate / self.probe();
         let stresses =
-            self.functions.len()..self.functions.len() + self.rheometer.polymer.components();
+            self.functions.len()..self.functions.len() + self.sample.polymer.components();
         let is_shear = self.is_shear();
         let mut found = forward.clone();
         for index in 0..found.values.len() {
@@ -201,7 +200,7 @@ impl Sweep<'_> {
 
     /// A guess at the work of one `rate`, before anything has run.
     fn expected_work(&self, rate: f64, limits: Limits) -> f64 {
-        let Rheometer { polymer, method, .. } = self.rheometer;
+        let Sample { polymer, method, .. } = self.sample;
         let steady = self.steady(rate.abs().max(self.probe()));
         let sampled = |method: &Brownian, ensemble: usize| {
             let protocol = steady.protocol(Effort { is_sampled: true, settling: 1.0 });
@@ -211,17 +210,17 @@ impl Sweep<'_> {
             Method::Brownian(method) => sampled(method, method.ensemble()),
             Method::Auto(auto) if !route::is_gaussian(polymer) => {
                 let ensemble = usual_ensemble(polymer);
-                sampled(&route::brownian(polymer, auto.tolerance), ensemble).min(limits.budget)
+                sampled(&route::brownian(polymer, auto), ensemble).min(limits.budget)
             }
             _ => LIMITS.least_grid_work,
         }
     }
 
     fn point(&self, mut found: Measurement) -> Point {
-        let unresolved = found.unresolved(route::tolerance(&self.rheometer.method)).collect();
+        let unresolved = found.unresolved(route::tolerance(&self.sample.method)).collect();
         found
             .standard_errors
-            .resize(if self.rheometer.has_noise() { found.values.len() } else { 0 }, 0.0);
+            .resize(if self.sample.has_noise() { found.values.len() } else { 0 }, 0.0);
         Point {
             columns: [found.values, found.standard_errors, found.errors],
             method: found.method,
@@ -234,7 +233,7 @@ impl Sweep<'_> {
         let found = match *rates {
             [rate] if rate.abs() >= self.probe() && self.is_unbounded(rate)? => return Ok(None),
             [rate] if rate.abs() >= self.probe() => {
-                vec![self.measure(&self.rheometer.method, rate)?]
+                vec![self.measure(&self.sample.method, rate)?]
             }
             _ => {
                 let probes = self.probes()?;
@@ -248,14 +247,7 @@ impl Sweep<'_> {
     }
 }
 
-impl Rheometer {
-    /// The steady state of κ = rate · `flow`'s tensor at each rate, in parallel.
-    ///
-    /// The columns are `rate`; `eta`, `psi1` and `psi2` in shear or `eta_e` in extension; the stress
-    /// and conformation; `steady`; `NAME_se` from sampling methods; `NAME_error`; and `method`. A
-    /// rate of zero gives the limits, which the field `zero_rate` holds too. Where the stress grows
-    /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
-    /// all rows kept; an interruption keeps those that are done.
+impl Sample {
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
         within("rates", rates.len(), 1, MAX_RATES)?;
         let shape = flow.kappa(0.0);
@@ -265,7 +257,7 @@ impl Rheometer {
             return Err(Error::invalid("rates", "a rate is not finite; correct or remove it"));
         }
         let sweep = Sweep {
-            rheometer: self,
+            sample: self,
             limits: LIMITS,
             shape,
             functions: MaterialFunction::of(&shape, self.polymer.dimensions()),
@@ -273,7 +265,7 @@ impl Rheometer {
         let mut quantities: Vec<Column> =
             sweep.functions.iter().map(MaterialFunction::column).collect();
         quantities.extend(Column::stress_and_conformation(self.polymer.components()));
-        let mut names = [&[Column::RATE], &quantities[..], &[Column::number("steady")]].concat();
+        let mut names = [&[Column::RATE], &quantities[..], &[Column::STEADY]].concat();
         names.extend(quantities.iter().map(Column::standard_error).filter(|_| self.has_noise()));
         names.extend(quantities.iter().map(Column::error).chain([Column::METHOD]));
 
@@ -293,7 +285,7 @@ impl Rheometer {
             let rates: Vec<f64> = jobs[job].iter().map(|row| all[*row]).collect();
             let limits = limits_of(job);
             let sweep =
-                Sweep { rheometer: &self.for_task(tasks[job].clone()), limits, ..sweep.clone() };
+                Sweep { sample: &self.for_task(tasks[job].clone()), limits, ..sweep.clone() };
             let outcome = sweep.points(&rates).map_err(Error::without_partial);
             tasks[job].expect(0.0);
             outcome

@@ -1,4 +1,5 @@
-//! What is simulated: the molecule and the flow.
+//! What is simulated: the molecules and the flow.
 
 pub mod flow;
+pub mod fluid;
 pub mod polymer;

@@ -34,32 +34,58 @@ impl Dimension {
     }
 }
 
+/// What a column is to the others, which decides how the modes of a fluid combine in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    /// What the rows are given at, such as the time.
+    Coordinate,
+    Value,
+    StandardError,
+    /// A bound on the error of a value.
+    Error,
+    /// 1 or 0.
+    Truth,
+    /// A method's number.
+    Method,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Column {
     pub name: Cow<'static, str>,
     pub dimension: Dimension,
+    pub role: Role,
 }
 
 impl Column {
-    pub const TIME: Self = Self::fixed("t", Dimension::TIME);
-    pub const RATE: Self = Self::fixed("rate", Dimension::RATE);
+    pub const TIME: Self = Self::coordinate("t", Dimension::TIME);
+    pub const RATE: Self = Self::coordinate("rate", Dimension::RATE);
     pub const ENTROPY: Self = Self::number("entropy");
     pub const ENTROPY_PRODUCTION: Self = Self::fixed("entropy_production", Dimension::RATE);
     pub const DEFECT_MOMENT: Self = Self::fixed("defect_moment", Dimension::RATE);
     pub const DEFECT_NORM: Self = Self::fixed("defect_norm", Dimension::RATE);
     pub const GYRATION_RADIUS: Self = Self::number("gyration_radius");
-    pub const ERROR_ESTIMATE: Self = Self::fixed("error_estimate", Dimension::STRESS);
+    pub const ERROR_ESTIMATE: Self =
+        Self::in_role("error_estimate", Dimension::STRESS, Role::Error);
     pub const LENGTH: Self = Self::number("length");
     pub const DENSITY: Self = Self::number("density");
-    pub const METHOD: Self = Self::number("method");
+    pub const METHOD: Self = Self::in_role("method", Dimension::NONE, Role::Method);
+    pub const STEADY: Self = Self::in_role("steady", Dimension::NONE, Role::Truth);
     /// G′ and G″.
     pub const MODULI: [Self; 2] = [
         Self::fixed("g_prime", Dimension::STRESS),
         Self::fixed("g_double_prime", Dimension::STRESS),
     ];
 
+    const fn in_role(name: &'static str, dimension: Dimension, role: Role) -> Self {
+        Self { name: Cow::Borrowed(name), dimension, role }
+    }
+
+    pub const fn coordinate(name: &'static str, dimension: Dimension) -> Self {
+        Self::in_role(name, dimension, Role::Coordinate)
+    }
+
     pub const fn fixed(name: &'static str, dimension: Dimension) -> Self {
-        Self { name: Cow::Borrowed(name), dimension }
+        Self::in_role(name, dimension, Role::Value)
     }
 
     /// A column without a unit.
@@ -68,7 +94,7 @@ impl Column {
     }
 
     pub fn new(name: impl Into<String>, dimension: Dimension) -> Self {
-        Self { name: Cow::Owned(name.into()), dimension }
+        Self { name: Cow::Owned(name.into()), dimension, role: Role::Value }
     }
 
     /// `prefix_xx` and so on, for the first `count` components.
@@ -85,10 +111,10 @@ impl Column {
     }
 
     pub fn standard_error(&self) -> Self {
-        Self::new(format!("{}_se", self.name), self.dimension)
+        Self { role: Role::StandardError, ..Self::new(format!("{}_se", self.name), self.dimension) }
     }
 
     pub fn error(&self) -> Self {
-        Self::new(format!("{}_error", self.name), self.dimension)
+        Self { role: Role::Error, ..Self::new(format!("{}_error", self.name), self.dimension) }
     }
 }

@@ -66,6 +66,18 @@ impl Error {
         self
     }
 
+    pub(crate) fn take_partial(&mut self) -> Option<Solution> {
+        self.0.partial.take()
+    }
+
+    /// Says what the message is about.
+    pub(crate) fn with_subject(mut self, subject: &str) -> Self {
+        if self.kind() != ErrorKind::Interrupted {
+            self.0.message = format!("{subject}: {}", self.0.message);
+        }
+        self
+    }
+
     /// Drops rows that are not of the kind that the caller returns.
     pub(crate) fn without_partial(mut self) -> Self {
         self.0.partial = None;
@@ -124,6 +136,15 @@ impl<'de> Deserialize<'de> for Parameter {
         // Only bad input has a parameter, and it ends the job: a few bytes leak.
         String::deserialize(source).map(|name| Self(name.leak()))
     }
+}
+
+/// Applies `finish` to the solution, or to the rows that a failure kept.
+pub(crate) fn amended(
+    mut outcome: Result<Solution>,
+    finish: impl FnOnce(&mut Solution),
+) -> Result<Solution> {
+    outcome.as_mut().map_or_else(|error| error.0.partial.as_mut(), Some).map(finish);
+    outcome
 }
 
 /// Nothing, in the place of a failed computation. Bad input and interruptions stay errors.

@@ -109,6 +109,13 @@ impl Table {
             .filter(move |column| column.0.strip_prefix(prefix).is_some_and(|rest| rest.len() == 2))
     }
 
+    /// Changes each value of a column, given its row, if the table has that column.
+    pub(crate) fn update(&mut self, name: &str, change: impl Fn(usize, f64) -> f64) {
+        for (_, values) in self.columns.iter_mut().filter(|(column, _)| column.name == name) {
+            values.iter_mut().enumerate().for_each(|(row, value)| *value = change(row, *value));
+        }
+    }
+
     pub(crate) fn remove(&mut self, name: &str) {
         self.columns.retain(|(column, _)| column.name != name);
     }

@@ -1,7 +1,8 @@
-//! A polymer in a flow, and what to report of it.
+//! A fluid in a flow, and what to report of it.
 
 use super::progress::{Monitor, Progress};
 use crate::model::flow::{Flow, Segment};
+use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::Polymer;
 use crate::numerics::eigen::eigen;
 use crate::numerics::tensor::{self, Sym, Tensor};
@@ -27,6 +28,8 @@ pub enum Output {
     DefectNorm,
     /// The estimated error of the largest stress component, in stress units: `error_estimate`.
     ErrorEstimate,
+    /// The columns of each mode of the [`Fluid`], as `NAME_mode1` and so on.
+    Shares,
 }
 
 /// What an experiment asks of the time steps, beyond each method's own rule.
@@ -58,6 +61,8 @@ impl StepControl {
 /// Everything that a [`Method`](crate::Method) needs.
 #[derive(Clone)]
 pub struct Problem {
+    /// Methods get the problem of one mode, in its reduced units, and read only `polymer`.
+    pub(crate) fluid: Arc<Fluid>,
     pub(crate) polymer: Polymer,
     pub(crate) flow: Flow,
     pub(crate) segments: Arc<[Segment]>,
@@ -72,7 +77,7 @@ pub struct Problem {
 impl fmt::Debug for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Problem")
-            .field("polymer", &self.polymer)
+            .field("fluid", &self.fluid)
             .field("flow", &self.flow)
             .field("until", &self.until())
             .field("rows", &self.times.len())
@@ -82,7 +87,9 @@ impl fmt::Debug for Problem {
 
 impl Problem {
     /// From rest at t = 0 to `until`, with 101 rows.
-    pub fn new(polymer: Polymer, flow: Flow, until: f64) -> Result<Self> {
+    pub fn new(fluid: impl Into<Fluid>, flow: Flow, until: f64) -> Result<Self> {
+        let fluid = Arc::new(fluid.into());
+        let polymer = fluid.modes()[0].polymer().clone();
         if !TIME_RANGE.contains(&positive("until", until)?) {
             return Err(Error::invalid(
                 "until",
@@ -100,6 +107,7 @@ impl Problem {
         }
         let segments = flow.segments(until)?.into();
         Self {
+            fluid,
             polymer,
             flow,
             segments,
@@ -128,7 +136,8 @@ impl Problem {
     /// In one dimension only xx counts.
     pub fn with_start(self, conformation: Tensor) -> Result<Self> {
         let refuse = |message: String| Err(Error::invalid("start", message));
-        if self.polymer.beads() > 2 {
+        let polymers = || self.fluid.modes().iter().map(Mode::polymer);
+        if polymers().any(|polymer| polymer.beads() > 2) {
             return refuse(
                 "only a dumbbell can start from a given conformation; start the chain from rest"
                     .into(),
@@ -151,9 +160,10 @@ impl Problem {
                 "the start tensor is not positive definite: it has the eigenvalue {least}; check the order xx,xy,xz,yy,yz,zz"
             ));
         }
-        if start.trace() >= self.polymer.b() {
+        let b = polymers().map(Polymer::b).fold(f64::INFINITY, f64::min);
+        if start.trace() >= b {
             let trace = Short(start.trace());
-            let b = Short(self.polymer.b());
+            let b = Short(b);
             return refuse(format!(
                 "the start tensor has trace {trace}, but a spring stays below b = {b}; lower the trace or raise b"
             ));
@@ -190,7 +200,12 @@ impl Problem {
         Self { progress: Progress::to(monitor), ..self }
     }
 
-    /// The molecule.
+    /// The modes.
+    pub fn fluid(&self) -> &Fluid {
+        &self.fluid
+    }
+
+    /// The molecule: that of the first mode, if there are several.
     pub fn polymer(&self) -> &Polymer {
         &self.polymer
     }
@@ -211,7 +226,24 @@ impl Problem {
     }
 
     pub(crate) fn with_polymer(&self, polymer: Polymer) -> Self {
-        Self { polymer, ..self.clone() }
+        Self { fluid: Arc::new(polymer.clone().into()), polymer, ..self.clone() }
+    }
+
+    /// The problem of one mode, in its own reduced units.
+    pub(crate) fn for_mode(&self, mode: &Mode, progress: Progress) -> Result<Self> {
+        let unit = mode.relaxation_time();
+        let mut own = Self { progress, ..self.with_polymer(mode.polymer().clone()) };
+        own.outputs.retain(|output| *output != Output::Shares);
+        if unit != 1.0 {
+            let scaled = Self::new(
+                own.polymer.clone(),
+                self.flow.for_time_scale(unit),
+                self.until() / unit,
+            )?;
+            (own.flow, own.segments) = (scaled.flow, scaled.segments);
+            own.times.iter_mut().chain(&mut own.snapshots).for_each(|time| *time /= unit);
+        }
+        Ok(own)
     }
 
     pub(crate) fn with_progress(&self, progress: Progress) -> Self {

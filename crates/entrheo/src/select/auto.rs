@@ -10,6 +10,7 @@ use crate::methods::brownian::Brownian;
 use crate::methods::fokker_planck::FokkerPlanck;
 use crate::methods::gaussian::{self, Averaging, Gaussian};
 use crate::methods::shells::Shells;
+use crate::model::polymer::Polymer;
 use crate::report::choice::{Candidate, Choice, Setting, Verdict};
 use crate::report::error::{Error, ErrorKind, Result, between, unless_failed};
 use crate::report::prose::percent;
@@ -31,6 +32,10 @@ const MAX_BATCHED_ROWS: usize = 2000;
 const REFERENCE_ROOM: f64 = 0.6;
 /// Below this b a spring has no stiffer one, of b/3, to compare with.
 const LEAST_COMPARED_B: f64 = 9.0;
+/// A closure whose rough estimate is this many times the tolerance is not run, and the looseness of the
+/// steps of that estimate.
+const HOPELESS: f64 = 3.0;
+const ROUGH_STEPS: f64 = 300.0;
 /// A grid stands for a Hookean spring while c stays below this share of its b.
 const SLACK: f64 = 1e-4;
 
@@ -41,11 +46,14 @@ const SLACK: f64 = 1e-4;
 #[derive(Clone, Debug)]
 pub struct Auto {
     pub(crate) tolerance: f64,
+    pub(crate) seed: u64,
+    /// The work after which sampling gives what it has, for a caller that can use a rough result.
+    pub(crate) deadline: Option<f64>,
 }
 
 impl Default for Auto {
     fn default() -> Self {
-        Self { tolerance: 0.03 }
+        Self { tolerance: 0.03, seed: 0, deadline: None }
     }
 }
 
@@ -57,7 +65,7 @@ impl Auto {
 
     /// From 1e-6 to 1 of the peak stress.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
-        Ok(Self { tolerance: between("tolerance", tolerance, 1e-6, 1.0)? })
+        Ok(Self { tolerance: between("tolerance", tolerance, 1e-6, 1.0)?, ..self })
     }
 }
 
@@ -81,11 +89,16 @@ impl Entry {
 struct Search<'a> {
     /// The problem with its snapshots, and no other request.
     problem: &'a Problem,
+    auto: &'a Auto,
     tolerance: f64,
     entries: Vec<Entry>,
     /// The entry of a closure that sampling could not tell from the truth.
     confirmed: Option<usize>,
     is_interrupted: bool,
+}
+
+fn stiffer(polymer: &Polymer) -> Result<Polymer> {
+    polymer.with_spring(polymer.spring(), (polymer.b() / 3.0).max(3.001))
 }
 
 fn error_share(solution: &Solution) -> f64 {
@@ -122,14 +135,30 @@ impl Search<'_> {
             others.push(stage().plain().solve(consistent)?);
         }
         if !polymer.is_hookean() {
-            let stiffer = polymer.with_spring(polymer.spring(), (polymer.b() / 3.0).max(3.001))?;
-            others.push(stage().plain().with_polymer(stiffer).solve(Gaussian::new())?);
+            others.push(stage().plain().with_polymer(stiffer(polymer)?).solve(Gaussian::new())?);
         }
         let errors = by_rows(&solution, |name, row| {
             others.iter().map(|other| (other[name][row] - solution[name][row]).abs()).sum()
         });
         let errors = smoothed(&errors, EXACT_STEPS * peak_stress(&solution));
         Ok(with_estimate(solution, errors))
+    }
+
+    /// With hydrodynamics the closure takes long. Its quick, preaveraged form shows the sensitivity to
+    /// the springs too: this is that share of the peak, if it is far beyond the tolerance.
+    fn hopeless_gap(&self) -> Result<Option<f64>> {
+        let polymer = &self.problem.polymer;
+        if polymer.is_free_draining() || polymer.is_hookean() {
+            return Ok(None);
+        }
+        let mut problem = self.stage(0.0).plain();
+        problem.stepping.looseness = ROUGH_STEPS;
+        let method = Gaussian::new().with_averaging(Averaging::Equilibrium);
+        let own = problem.solve(method.clone())?;
+        let other = problem.with_polymer(stiffer(polymer)?).solve(method)?;
+        let gaps = by_rows(&own, |name, row| (other[name][row] - own[name][row]).abs());
+        let gap = gaps.into_iter().fold(0.0, f64::max) / peak_stress(&own).max(LEAST_PEAK);
+        Ok((gap > HOPELESS * self.tolerance).then_some(gap))
     }
 
     /// A dumbbell on a grid, within this `work`.
@@ -167,15 +196,17 @@ impl Search<'_> {
     /// Grid and sampling, whichever meets the tolerance sooner.
     fn kinetic(&mut self) -> Result<()> {
         let (problem, tolerance) = (self.problem, self.tolerance);
+        let auto = self.auto;
         let has_snapshots = !problem.snapshots.is_empty();
         let least_work = if has_snapshots { SNAPSHOT_GRID_WORK } else { LEAST_GRID_WORK };
         let sampling = |judge: &mut dyn FnMut(Forecast) -> Result<bool>| {
             if has_snapshots || problem.times.len() > MAX_BATCHED_ROWS {
-                return row_by_row(problem, tolerance, judge);
+                return row_by_row(problem, auto, judge);
             }
             let course = Course::new(problem, true)?;
-            let method = route::brownian(&problem.polymer, tolerance);
-            let found = sampled(&course, &method, Size::Within(BUDGET), tolerance, judge)?;
+            let method = route::brownian(&problem.polymer, auto);
+            let size = auto.deadline.map_or(Size::Within(BUDGET), Size::UpTo);
+            let found = sampled(&course, &method, size, tolerance, judge)?;
             let is_interrupted = found.is_interrupted;
             Ok(Some((course.solution(found), is_interrupted)))
         };
@@ -199,7 +230,7 @@ impl Search<'_> {
         match self.enter(candidate, solution, 1.0) {
             _ if is_interrupted || was_beaten => Ok(()),
             true => self.confirm_closure(),
-            false => self.without_noise(BUDGET).map(drop),
+            false => self.without_noise(auto.deadline.unwrap_or(BUDGET)).map(drop),
         }
     }
 
@@ -249,8 +280,13 @@ impl Search<'_> {
             && polymer.excluded_volume().is_none()
             && polymer.b() > LEAST_COMPARED_B;
         if has_closure {
-            let solution = unless_failed(self.gaussian(0.3))?;
-            if self.enter(candidate, solution, MARGIN) {
+            if let Some(gap) = unless_failed(self.hopeless_gap())?.flatten() {
+                self.enter(
+                    Candidate { verdict: Verdict::Estimated(gap), ..candidate },
+                    None,
+                    MARGIN,
+                );
+            } else if self.enter(candidate, unless_failed(self.gaussian(0.3))?, MARGIN) {
                 return Ok(());
             }
         }
@@ -262,15 +298,15 @@ impl Search<'_> {
 /// that forecast stops it.
 fn row_by_row(
     problem: &Problem,
-    tolerance: f64,
+    auto: &Auto,
     judge: &mut dyn FnMut(Forecast) -> Result<bool>,
 ) -> Result<Option<(Solution, bool)>> {
+    let tolerance = auto.tolerance;
     let mut thinned = problem.plain();
     let stride = problem.times.len().div_ceil(MAX_BATCHED_ROWS / 4);
     thinned.times = problem.times.iter().copied().rev().step_by(stride).rev().collect();
     let course = Course::new(&thinned, false)?;
-    let method =
-        route::brownian(&problem.polymer, tolerance).with_variance_reduction(course.is_weak);
+    let method = route::brownian(&problem.polymer, auto).with_variance_reduction(course.is_weak);
     let mut ensemble = 0;
     let pilot = sampled(&course, &method, Size::Within(BUDGET), tolerance, &mut |forecast| {
         ensemble = forecast.ensemble;
@@ -330,6 +366,7 @@ impl Solve for Auto {
         let tolerance = self.tolerance;
         let mut search = Search {
             problem: &problem,
+            auto: self,
             tolerance,
             entries: vec![],
             confirmed: None,
@@ -337,7 +374,10 @@ impl Solve for Auto {
         };
         search.run()?;
         let Search { mut entries, confirmed, is_interrupted, .. } = search;
-        let rank = |index: &usize| (!entries[*index].is_within, entries[*index].error().to_bits());
+        let rank = |index: &usize| {
+            let entry = &entries[*index];
+            (entry.solution.is_none(), !entry.is_within, entry.error().to_bits())
+        };
         let best = confirmed.or((0..entries.len()).min_by_key(rank));
         let tried: Vec<Candidate> = entries.iter().map(|entry| entry.candidate.clone()).collect();
         let Some(Entry { candidate: chosen, solution: Some(solution), is_within }) =

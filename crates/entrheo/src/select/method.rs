@@ -2,9 +2,11 @@
 
 use super::auto::Auto;
 use super::estimate;
+use super::superposition::{Superposition, add_viscous_stress};
 use crate::methods::public::*;
 use crate::methods::{gaussian, with_methods};
-use crate::report::error::{Error, Result};
+use crate::numerics::tensor::{self, ZERO};
+use crate::report::error::{Error, Result, amended};
 use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::run::problem::{Output, Problem};
@@ -67,6 +69,20 @@ impl Method {
         }
     }
 
+    /// The method for mode `index` of `count`, whose λ_H is `time_unit`: its times are in that unit, and
+    /// its random numbers are its own.
+    pub(crate) fn for_mode(&self, index: usize, count: usize, time_unit: f64) -> Self {
+        // Far from the seeds that users pick for further runs.
+        let shift = (index as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        match self.clone() {
+            Self::Auto(auto) => Auto { seed: auto.seed.wrapping_add(shift), ..auto }.into(),
+            Self::MaxEnt(method) => method.for_mode(shift, time_unit).into(),
+            Self::General(method) => method.for_mode(shift, time_unit).into(),
+            Self::Brownian(method) => method.for_mode(shift, time_unit, (index, count)).into(),
+            method => method,
+        }
+    }
+
     /// Refuses what the problem asks for and the method does not have.
     pub(crate) fn check(&self, problem: &Problem) -> Result<()> {
         let (method, name) = (self.inner(), self.name());
@@ -77,6 +93,7 @@ impl Method {
                 Output::Multipliers => "multipliers",
                 Output::DefectNorm => "defect_norm",
                 Output::ErrorEstimate => "error_estimate",
+                Output::Shares => "shares",
             };
             return Err(Error::invalid(
                 key,
@@ -108,7 +125,35 @@ impl Method {
 impl Problem {
     /// Runs `method`. If it fails, the error holds the rows so far.
     pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
-        solve(self, &method.into())
+        self.superposed(&method.into(), solve)
+    }
+
+    /// The sum over the modes of what `solve` gives for each.
+    pub(crate) fn superposed(
+        &self,
+        method: &Method,
+        solve: fn(&Problem, &Method) -> Result<Solution>,
+    ) -> Result<Solution> {
+        let fluid = &*self.fluid;
+        let has_shares = self.wants(Output::Shares);
+        let sum = Superposition { fluid, method, progress: &self.progress, has_shares };
+        let outcome =
+            sum.of(|mode, method, progress| solve(&self.for_mode(mode, progress)?, method));
+        amended(outcome, |solution| {
+            // Before the flow begins, there is rest.
+            let gradient =
+                |row: usize| if row == 0 { ZERO } else { self.flow.kappa(self.times[row]) };
+            add_viscous_stress(&mut solution.table, fluid.added_viscosity(), gradient);
+            for (_, average) in solution.fields.iter_mut().filter(|field| field.0 == "average") {
+                let window =
+                    self.times.partition_point(|time| *time <= average["t"][0])..self.times.len();
+                let sum =
+                    |i: usize, j: usize| window.clone().map(|row| gradient(row)[i][j]).sum::<f64>();
+                let mean = tensor::build(|i, j| sum(i, j) / window.len() as f64);
+                add_viscous_stress(average, fluid.added_viscosity(), |_| mean);
+            }
+            solution.add_notes(fluid.range_warning(self.extreme_gradients()));
+        })
     }
 }
 

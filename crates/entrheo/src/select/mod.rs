@@ -10,3 +10,4 @@ mod pool;
 pub mod route;
 pub mod sampled;
 pub mod smooth;
+pub mod superposition;

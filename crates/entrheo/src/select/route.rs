@@ -89,8 +89,8 @@ pub fn tolerance(method: &Method) -> f64 {
 }
 
 /// Brownian dynamics with steps for this tolerance.
-pub fn brownian(polymer: &Polymer, tolerance: f64) -> Brownian {
-    Brownian::new().with_bias_below(polymer, BIAS_SHARE * tolerance)
+pub fn brownian(polymer: &Polymer, auto: &Auto) -> Brownian {
+    Brownian::new().with_seed(auto.seed).with_bias_below(polymer, BIAS_SHARE * auto.tolerance)
 }
 
 /// Lets a solver `without_noise` and `sampling` compete. The first gets the work that it may take,
@@ -141,7 +141,7 @@ fn kinetic(experiment: &dyn Experiment, auto: &Auto, limits: Limits) -> Result<M
         // What a grid has solved but not resolved, noise seldom does.
         let share = if by_grid.borrow().is_some() { REFERENCE_SHARE } else { 1.0 };
         let size = Size::Within(share * limits.budget);
-        sampled(experiment, &brownian(polymer, tolerance), size, tolerance, judge)
+        sampled(experiment, &brownian(polymer, auto), size, tolerance, judge)
     })?;
     let Some(by_grid) = by_grid.into_inner() else {
         return by_sampling.expect("sampling runs unless a grid succeeds");

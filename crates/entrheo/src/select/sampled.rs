@@ -46,6 +46,8 @@ pub enum Size {
     Given,
     /// What the tolerance needs, within this work.
     Within(f64),
+    /// The same, but all this work is spent on a tolerance that is out of reach.
+    UpTo(f64),
 }
 
 /// Student's factor for the confidence of three standard deviations, from so many batches.
@@ -79,6 +81,7 @@ pub fn sampled(
     let pilot = PILOTS[usize::from(is_dumbbell)];
     let (first, budget) = match size {
         Size::Given => (pilot.min(method.ensemble()), f64::INFINITY),
+        Size::UpTo(budget) => (pilot, budget),
         Size::Within(budget) => {
             (pilot, budget * if is_dumbbell && tolerance > 0.02 { DUMBBELL_SHARE } else { 1.0 })
         }
@@ -88,19 +91,23 @@ pub fn sampled(
             experiment.protocol(Effort { is_sampled: true, settling: 2_f64.powi(doublings) })?;
         let progress = &protocol.problem().progress;
         // A named method's standard errors stay those of its plain averages and twins.
-        let steady_bin = protocol.steady_bin().filter(|_| matches!(size, Size::Within(_)));
+        let steady_bin = protocol.steady_bin().filter(|_| !matches!(size, Size::Given));
         let mut pool =
             Pool::new(&*protocol, method, hookean.as_deref(), first >= BATCHES, steady_bin)?;
         let first_work = first as f64 * pool.cost();
         progress.expect(match size {
             Size::Given => method.ensemble() as f64 * pool.cost(),
-            Size::Within(_) => (USUAL_GROWTH as f64 * first_work).min(budget).max(first_work),
+            _ => (USUAL_GROWTH as f64 * first_work).min(budget).max(first_work),
         });
         pool.grow_to(first)?;
         while let Some(found) = judged(&*protocol, method, &pool, tolerance)? {
             let ensemble = match size {
                 Size::Given => method.ensemble(),
                 Size::Within(_) => needed(&found, &pool, tolerance, budget / pool.cost()),
+                Size::UpTo(_) => {
+                    let affordable = (budget / pool.cost()) as usize / ALIGNMENT * ALIGNMENT;
+                    needed(&found, &pool, tolerance, f64::INFINITY).min(affordable)
+                }
             };
             if ensemble <= pool.count {
                 return Ok(found);

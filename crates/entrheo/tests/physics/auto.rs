@@ -74,7 +74,8 @@ fn hard_flows_are_sampled_in_few_steps_and_within_their_errors() {
             let mut tried = choice.passed_over.iter().chain([&choice.chosen]);
             let sampling = tried.find(|candidate| candidate.method == "brownian").unwrap();
             let work = solution.steps * sampling.settings[0].value.unwrap();
-            assert!(work < 50_000_000, "{work}");
+            // A tenth of a second, at the rate of the benchmarks.
+            assert!(work < 60_000_000, "{work}");
             let fine = Brownian::new().with_dt(1e-3).unwrap().with_seed(1);
             assert_covers(&solution, &case.solve(fine.with_ensemble(50_000).unwrap()).unwrap());
         }
@@ -207,7 +208,9 @@ fn an_interruption_keeps_what_is_finished() {
     // Within the pilot its first rows are finished, and after it all, with their errors.
     assert!((2..20).contains(&rows[0]) && rows[1] == 21, "{rows:?}");
 
-    let rheometer = Rheometer::new(chain(fene(30.0), 3), Auto::new()).unwrap();
+    // The pilot does not meet this tolerance, so its rows are there when more batches are stopped.
+    let tight = Auto::new().with_tolerance(0.01).unwrap();
+    let rheometer = Rheometer::new(chain(fene(30.0), 3), tight).unwrap();
     let error = rheometer.with_monitor(stop_at(0.7)).laos(3.0, 1.0).unwrap_err();
     assert_eq!(error.partial().unwrap().table.rows(), 5);
 }

@@ -1,5 +1,8 @@
 use crate::common::*;
-use entrheo::{CellModel, Cells, Flow, Gaussian, GradientOrder, Method, Polymer, Shells, Tensor};
+use entrheo::{
+    CellModel, Cells, Flaw, Flow, Fluid, Gaussian, GradientOrder, Method, Mode, Polymer, Problem,
+    Shells, Tensor,
+};
 
 const MODELS: [CellModel; 3] = [CellModel::Gaussian, CellModel::MaxEnt, CellModel::Shells(10.0)];
 
@@ -96,24 +99,26 @@ fn the_fast_map_holds_up_to_full_stretch() {
 }
 
 #[test]
-fn the_indicator_is_the_relative_defect() {
-    let polymer = fene(30.0);
-    let flow = Flow::new(SKEW, 3.0);
-    let cells = cells(CellModel::MaxEnt, &polymer);
-    let mut got = [0.0];
-    let run = problem(polymer.clone(), flow.clone(), 0.6).solve(order(1)).unwrap();
-    let state = COMPONENTS.map(|(name, ..)| last(&run, &format!("c_{name}")));
-    cells.indicator(&state, flow.kappa(0.0).as_flattened(), &mut got).unwrap();
-    let moments = order(2)
-        .state(&polymer, &[order(1).multipliers(&polymer, &state).unwrap(), vec![0.0; 6]].concat())
-        .unwrap()
-        .moments;
-    let slack = 1.0 - (state[0] + state[3] + state[5]) / 30.0;
-    assert_close(
-        got[0],
-        last(&run, "defect_moment").abs() * slack / (moments[6] + moments[9] + moments[11]),
-        0.05,
-    );
+fn the_indicator_follows_the_true_error_in_shear_and_extension() {
+    for (b, flow, until) in [
+        (50.0, Flow::shear(10.0), 20.0),
+        (1000.0, Flow::shear(30.0), 20.0),
+        (100.0, Flow::shear(2.0), 20.0),
+        (100.0, Flow::uniaxial(2.0), 1.4),
+        (50.0, Flow::uniaxial(5.0), 20.0),
+        (1e4, Flow::shear(1.0), 20.0),
+    ] {
+        let cells = cells(CellModel::MaxEnt, &fene(b));
+        let state = advanced(&cells, &flow.kappa(0.0), until / 1000.0, 1000);
+        let mut expected = [0.0];
+        cells.indicator(&state, flow.kappa(0.0).as_flattened(), &mut expected).unwrap();
+        let truth = problem(fene(b), flow, until).solve(entrheo::Auto::new()).unwrap();
+        let error = (last(&truth, "tau_xx") / stress(&cells, &state)[0] - 1.0).abs();
+        assert!(
+            expected[0] < 2.5 * error + 0.01 && error < 2.5 * expected[0] + 0.01,
+            "b = {b}: {expected:?} for {error}"
+        );
+    }
 }
 
 #[test]
@@ -136,6 +141,13 @@ fn a_bad_cell_is_named_and_spoils_no_other() {
         }
         let before = states.clone();
         assert_eq!(cells.advance(&mut states, &gradients, 1.0).unwrap(), expected);
+        let flaw = |cell: usize| {
+            cells
+                .flaw(&states[cell * size..][..size], &gradients[9 * cell..][..9], 1.0, 1.0)
+                .unwrap()
+        };
+        assert_eq!([flaw(2), flaw(10), flaw(7)], [Flaw::Gradient, Flaw::NotFinite, Flaw::Overflow]);
+        assert!(matches!(flaw(4), Flaw::NotPositive | Flaw::NotNormalised));
         let clean = stress(&cells, &advanced(&cells, &kappa, 1.0, 1));
         for (cell, state) in states.chunks_exact(size).enumerate() {
             assert!(if expected.contains(&cell) {
@@ -173,10 +185,92 @@ fn an_openfoam_gradient_in_si_stretches_xx() {
 }
 
 #[test]
-fn order_one_has_a_map_for_middling_springs() {
-    for b in [70.0, 100.0, 366.0] {
+fn order_one_has_a_map_for_every_b() {
+    for b in [3.1, 10.0, 70.0, 80.0, 100.0, 366.0, 3e3, 1e5, 1e8] {
         let state = advanced(&cells(CellModel::MaxEnt, &fene(b)), &SKEW, 0.01, 200);
         let run = problem(fene(b), Flow::new(SKEW, 1.0), 2.0).solve(order(1)).unwrap();
         assert_close(state[0], last(&run, "c_xx"), 1e-3);
+    }
+}
+
+fn three_modes() -> Fluid {
+    let modes =
+        [(fene(20.0), 3.0, 0.02), (fene(3000.0), 0.5, 0.05), (Polymer::hookean(), 1.0, 1e-3)];
+    Fluid::new(
+        modes.map(|(polymer, modulus, time)| Mode::new(polymer, modulus, time).unwrap()).into(),
+    )
+    .unwrap()
+}
+
+#[test]
+fn modes_converge_at_second_order_to_a_run() {
+    let cells = Cells::of_fluid(CellModel::Gaussian, &three_modes(), GradientOrder::Kappa).unwrap();
+    assert_eq!(cells.rest_state().len(), 18);
+    for flow in [Flow::new(SKEW, 100.0), Flow::shear(400.0), Flow::uniaxial(30.0)] {
+        let run = Problem::new(three_modes(), flow.clone(), 0.04)
+            .unwrap()
+            .solve(Gaussian::new())
+            .unwrap();
+        let truth = COMPONENTS.map(|(name, ..)| last(&run, &format!("tau_{name}")));
+        let [coarse, fine] = [100, 200].map(|steps| {
+            distance(
+                stress(&cells, &advanced(&cells, &flow.kappa(0.0), 0.04 / steps as f64, steps)),
+                truth,
+            )
+        });
+        assert!(fine < 5e-4 && coarse > 3.5 * fine, "{coarse:e}, {fine:e}");
+    }
+}
+
+#[test]
+fn short_steps_keep_a_steady_state_and_stay_admissible_at_full_stretch() {
+    for b in [4.0, 1e4] {
+        let cells = cells(CellModel::Gaussian, &fene(b));
+        for flow in [Flow::shear(1000.0), Flow::uniaxial(1000.0), Flow::new(SKEW, 1000.0)] {
+            let short = stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1e-4, 200_000));
+            assert_below(
+                distance(short, stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1e3, 50))),
+                1e-5,
+            );
+        }
+    }
+}
+
+#[test]
+fn each_cell_may_have_its_own_time_and_modulus() {
+    for model in MODELS {
+        let common = cells(model, &fene(50.0));
+        let size = common.rest_state().len();
+        let mut states = advanced(&common, &SKEW, 0.1, 5).repeat(4);
+        let mut alone = states[..size].to_vec();
+        let factors = [2.5, 0.0, -1.0, f64::NAN];
+        assert_eq!(
+            common
+                .advance_scaled(&mut states, &SKEW.as_flattened().repeat(4), &factors, 0.1)
+                .unwrap(),
+            [2, 3]
+        );
+        assert_eq!(common.flaw(&alone, SKEW.as_flattened(), -1.0, 0.1).unwrap(), Flaw::Factor);
+        let mut got = [0.0; 24];
+        assert!(common.stress_scaled(&states, &[7.0, 1.0, 0.0, 1.0], &mut got).unwrap().is_empty());
+        let own = common.with_units(2.5, 7.0).unwrap();
+        own.advance(&mut alone, SKEW.as_flattened(), 0.1).unwrap();
+        assert_below(distance(got[..6].try_into().unwrap(), stress(&own, &alone)), 1e-9);
+        // Without a relaxation time, or a modulus, there is no stress.
+        assert_below(peak(&got[6..18]), 1e-3);
+    }
+}
+
+#[test]
+fn a_relaxation_time_without_end_gives_an_elastic_solid() {
+    for polymer in [Polymer::hookean(), fene(1e9)] {
+        for (time, steps) in [(1e12, 1), (1e12, 100), (1e30, 3), (1e300, 1)] {
+            let cells = cells(CellModel::Gaussian, &polymer).with_units(time, 1.0).unwrap();
+            let got = stress(
+                &cells,
+                &advanced(&cells, &Flow::shear(1.0).kappa(0.0), 1.0 / steps as f64, steps),
+            );
+            assert_below(distance(got, [1.0, 1.0, 0.0, 0.0, 0.0, 0.0]), 1e-6);
+        }
     }
 }

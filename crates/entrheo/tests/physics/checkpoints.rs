@@ -74,7 +74,10 @@ fn a_garbled_checkpoint_with_a_right_checksum_is_refused_or_run() {
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         store.save(&bytes).unwrap();
         match case.solve(method.clone()) {
-            Ok(solution) => assert_eq!(solution.table.rows(), 11),
+            // A forged clock may skip a row.
+            Ok(solution) => {
+                assert!(solution["t"].is_sorted() && solution["t"].last() == Some(&case.until()))
+            }
             Err(error) => refused += usize::from(error.kind() == ErrorKind::Invalid),
         }
     }

@@ -12,6 +12,7 @@ mod gaussian;
 mod general;
 mod linear_response;
 mod maxent;
+mod modes;
 mod oscillation;
 mod reports;
 mod row_times;

@@ -79,10 +79,10 @@ fn the_estimate_has_the_size_of_the_error() {
         ] {
             let solution =
                 problem.clone().with_output(Output::ErrorEstimate).solve(method).unwrap();
-            let ratio = peak(&solution["error_estimate"])
-                / (gap(&solution, &truth, "tau_") * peak(&truth["tau_xx"]));
-            // It covers the error, and adds the reference's own.
-            assert!((1.0..3.0).contains(&ratio), "{ratio}");
+            let estimate = peak(&solution["error_estimate"]) / peak(&truth["tau_xx"]);
+            let error = gap(&solution, &truth, "tau_");
+            // It covers the error, which the grid gives to its tolerance of 10⁻³.
+            assert!((error - 1e-3..3.0 * error).contains(&estimate), "{estimate} for {error}");
         }
     }
 }

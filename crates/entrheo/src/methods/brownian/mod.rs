@@ -41,6 +41,7 @@ use crate::report::prose::Short;
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
 use crate::run::solve::Solve;
+use checkpoint::ModeStore;
 use std::{fmt, sync::Arc};
 use step_rule::StepRule;
 
@@ -156,6 +157,23 @@ impl Brownian {
         Self { store: Some(store), ..self }
     }
 
+    /// With another seed, its times in this unit, and its part of the checkpoint as that of mode
+    /// `index` of `count`.
+    pub(crate) fn for_mode(
+        mut self,
+        seed_shift: u64,
+        time_unit: f64,
+        (index, count): (usize, usize),
+    ) -> Self {
+        let Settings { seed, dt, average_from, .. } = &mut self.settings;
+        *seed = seed.wrapping_add(seed_shift);
+        dt.iter_mut().chain(average_from).for_each(|time| *time /= time_unit);
+        if count > 1 {
+            self.store = self.store.map(|whole| Arc::new(ModeStore { whole, index, count }) as _);
+        }
+        self
+    }
+
     pub(crate) fn ensemble(&self) -> usize {
         self.settings.ensemble
     }
@@ -163,8 +181,10 @@ impl Brownian {
     /// The same with the longest steps that keep the means within this relative bias.
     pub(crate) fn with_bias_below(mut self, polymer: &Polymer, bias: f64) -> Self {
         let ratio = step_rule::usual_bias(polymer) / bias;
+        // Steps beyond the default are for rough answers alone.
+        let least = if bias > 0.01 { 1.0 / 3.0 } else { 1.0 };
         self.settings.refinement =
-            ratio.powf(step_rule::weak_order(polymer).recip()).clamp(1.0, 16.0);
+            ratio.powf(step_rule::weak_order(polymer).recip()).clamp(least, 16.0);
         self.settings.cautious_rate = 0.0;
         self
     }

@@ -1,5 +1,6 @@
 //! Time steps in a flow that changes: GMRES, with whichever preconditioner is cheaper.
 
+use super::cost;
 use super::factors::BlockFactors;
 use super::operator::Operator;
 use super::resting::RestFactors;
@@ -8,6 +9,7 @@ use crate::numerics::bdf::Dynamics;
 use crate::numerics::dense::{add_scaled, long_dot};
 use crate::numerics::krylov::gmres;
 use crate::numerics::tensor::{self, Tensor};
+use std::cell::Cell;
 
 const MAX_ITERATIONS: usize = 60;
 /// Block factors that need more iterations than this are renewed.
@@ -23,6 +25,8 @@ pub struct Implicit<'a> {
     /// The iterations per γ·strain rate that the preconditioner at rest took last.
     hardness: f64,
     proceed: &'a dyn Fn() -> bool,
+    /// The work that is left, in seconds. The steps fail once it is used up.
+    allowance: &'a Cell<f64>,
 }
 
 impl<'a> Implicit<'a> {
@@ -31,22 +35,31 @@ impl<'a> Implicit<'a> {
         frame: Tensor,
         tolerance: f64,
         proceed: &'a dyn Fn() -> bool,
+        allowance: &'a Cell<f64>,
     ) -> Self {
         let weight = |laplacian: f64| {
             operator.nodes.iter().map(move |node| (1.0 + node.square) / (1.0 + laplacian / 16.0))
         };
         let weights =
             operator.angular.modes.iter().flat_map(|mode| weight(mode.laplacian)).collect();
-        Self { operator, frame, tolerance, weights, factors: None, hardness: 0.0, proceed }
+        Self {
+            operator,
+            frame,
+            tolerance,
+            weights,
+            factors: None,
+            hardness: 0.0,
+            proceed,
+            allowance,
+        }
     }
 
-    /// Whether block factors, renewed every few steps, beat this many cheap iterations. The costs
-    /// are in nanoseconds per unknown.
+    /// Whether block factors, renewed every few steps, beat this many cheap iterations.
     fn factors_pay(&self, iterations: f64) -> bool {
         let size = self.operator.angular.size() as f64;
         iterations > MAX_ITERATIONS as f64
-            || iterations * (10.0 + 0.2 * iterations)
-                > 4.0 * (25.0 + 0.5 * size) + 0.02 * size * size
+            || cost::cheap_iterations(iterations)
+                > cost::factored_iterations(4.0, size) + cost::factors(size) / 4.0
     }
 
     /// The weighted size of a state.
@@ -68,13 +81,19 @@ impl Dynamics for Implicit<'_> {
     }
 
     fn solve(&mut self, kappa: &Tensor, gamma: f64, target: &[f64], state: &mut [f64]) -> Attempt {
+        if self.allowance.get() < 0.0 {
+            return Err("the grid takes more work than it was given");
+        }
         self.operator.set_flow(&tensor::in_frame(kappa, &self.frame));
         let strength = gamma * tensor::largest(kappa);
         let exact = self.factors_pay(self.hardness * strength);
         let operator = &self.operator;
+        let modes = operator.angular.size() as f64;
+        let spend = |work: f64| self.allowance.update(|left| left - work * operator.size() as f64);
         if !exact {
             self.factors = None;
         } else if self.factors.is_none() {
+            spend(cost::factors(modes));
             let all = |_| operator.angular.size();
             self.factors = Some(BlockFactors::new(operator, gamma, all, self.proceed)?);
         }
@@ -98,6 +117,13 @@ impl Dynamics for Implicit<'_> {
             most,
             state,
         );
+        // The residual takes one more.
+        let count = iterations.unwrap_or(most) as f64 + 1.0;
+        spend(if exact {
+            cost::factored_iterations(count, modes)
+        } else {
+            cost::cheap_iterations(count)
+        });
         if !exact {
             self.hardness = iterations.unwrap_or(4 * MAX_ITERATIONS) as f64 / strength.max(1e-3);
         } else if iterations.is_none_or(|iterations| iterations > STALE) {

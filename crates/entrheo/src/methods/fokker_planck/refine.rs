@@ -16,6 +16,7 @@ use crate::run::goal::{Functionals, Priority};
 use crate::run::problem::Problem;
 use crate::run::recorder::Recorder;
 use crate::run::state::State;
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -33,6 +34,9 @@ const QUANTITY_SHARE: f64 = 0.15;
 /// The refinements made for a leading quantity alone, and for any other.
 const LEADING_ROUNDS: usize = 4;
 const WANTED_ROUNDS: usize = 1;
+
+/// Time steps may take this many times the work that was predicted for them.
+const OVERRUN: f64 = 2.0;
 
 pub type Rows = Vec<[Sym; 2]>;
 
@@ -150,7 +154,11 @@ impl<'a> Search<'a> {
     pub fn change_with(&mut self, rough: &'a Problem, estimate: &Estimate) -> Result<Rows> {
         let base = estimate.plan.base;
         let fine = self.run(&[base])?.ok_or_else(|| unresolved(0.0, ""))?;
-        let rough = self.setting.with_problem(rough).run(&self.angular(base), base[0] as usize)?;
+        let rough = self.setting.with_problem(rough).run(
+            &self.angular(base),
+            base[0] as usize,
+            &f64::INFINITY.into(),
+        )?;
         Ok(difference(1.0, &rough.rows, &fine[0].rows))
     }
 
@@ -229,10 +237,17 @@ impl<'a> Search<'a> {
                     trial.rows.iter().flatten().all(|tensor| tensor.contract(tensor).is_finite())
                 };
                 let work = cost::trial(&self.setting, nodes, angular.size(), self.steps);
-                self.budget -= work;
+                // An unstable grid can take a hundred times the predicted steps.
+                let granted = OVERRUN * self.budget.max(0.0);
+                let allowance = Cell::new(granted);
                 let whole = self.setting.problem;
                 let stage = whole.with_progress(whole.progress.stage(work));
-                let outcome = self.setting.with_problem(&stage).run(&angular, nodes);
+                let outcome = self.setting.with_problem(&stage).run(&angular, nodes, &allowance);
+                if allowance.get() < 0.0 {
+                    self.budget = f64::NEG_INFINITY;
+                } else if granted.is_finite() {
+                    self.budget -= work.max((granted - allowance.get()) / OVERRUN);
+                }
                 stage.report(1.0)?;
                 if let Ok(trial) = &outcome {
                     self.steps = trial.steps as f64;

@@ -15,6 +15,7 @@ use crate::report::error::{Error, Result};
 use crate::run::march::march;
 use crate::run::problem::Problem;
 use crate::run::recorder::{OutputTime, schedule};
+use std::cell::Cell;
 
 /// After this many times b all is steady: the slowest process, diffusion around a stretched dumbbell's
 /// circle, takes b/2.
@@ -136,7 +137,8 @@ impl<'a> Setting<'a> {
         state.iter().map(|moment| moment / total).collect()
     }
 
-    pub fn run(&self, angular: &Angular, count: usize) -> Result<Trial> {
+    /// Time steps draw their work from the `allowance`, and fail when it is used up.
+    pub fn run(&self, angular: &Angular, count: usize, allowance: &Cell<f64>) -> Result<Trial> {
         let problem = self.problem;
         let mut operator = Operator::new(angular, &self.span, count);
         let rest = operator.rest();
@@ -170,6 +172,7 @@ impl<'a> Setting<'a> {
             self.frame,
             problem.step_tolerance(0.02 * self.tolerance),
             &proceed,
+            allowance,
         );
         let mut trial = Trial::default();
         trial.steps = march(problem, &mut model, start, |model, due, state| {

@@ -73,6 +73,12 @@ impl MaxEnt {
         self
     }
 
+    /// With another seed, and a fixed step in this unit of time.
+    pub(crate) fn for_mode(mut self, seed_shift: u64, time_unit: f64) -> Self {
+        self.sampling.seed = self.sampling.seed.wrapping_add(seed_shift);
+        Self { stepping: self.stepping.map(|stepping| stepping.in_unit(time_unit)), ..self }
+    }
+
     /// The paper's explicit first-order scheme, with steps of at most `dt`.
     pub fn with_fixed_step(self, dt: f64) -> Result<Self> {
         Ok(Self { stepping: Some(Stepping::fixed(dt)?), ..self })

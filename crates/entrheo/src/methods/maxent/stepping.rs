@@ -44,6 +44,13 @@ impl Stepping {
         positive("dt", step).map(Self::Fixed)
     }
 
+    pub fn in_unit(self, time_unit: f64) -> Self {
+        match self {
+            Self::Fixed(step) => Self::Fixed(step / time_unit),
+            adaptive => adaptive,
+        }
+    }
+
     /// Calls `record` at each time of the schedule, with the closure evaluated there, κ and Λ.
     pub fn run<F: Family>(
         self,

@@ -126,6 +126,11 @@ impl Flow {
         Ok(Self { unit: positive("relaxation_time", relaxation_time)?, ..self })
     }
 
+    /// The same flow for a mode whose λ_H is `time`.
+    pub(crate) fn for_time_scale(&self, time: f64) -> Self {
+        Self { unit: self.unit * time, ..self.clone() }
+    }
+
     /// κ(t).
     pub fn kappa(&self, time: f64) -> Tensor {
         let time = time * self.unit;

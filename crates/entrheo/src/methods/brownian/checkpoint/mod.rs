@@ -1,7 +1,10 @@
 //! The state of a run as bytes. `docs/brownian.md` describes the format.
 
 mod bytes;
+mod modes;
 mod version_1;
+
+pub use modes::ModeStore;
 
 use super::Settings;
 use super::clock::{Clock, Leg};

@@ -102,6 +102,12 @@ impl General {
         Ok(Self { sampling: self.sampling.with_points(points)?, ..self })
     }
 
+    /// With another seed, and a fixed step in this unit of time.
+    pub(crate) fn for_mode(mut self, seed_shift: u64, time_unit: f64) -> Self {
+        self.sampling.seed = self.sampling.seed.wrapping_add(seed_shift);
+        Self { stepping: self.stepping.map(|stepping| stepping.in_unit(time_unit)), ..self }
+    }
+
     /// The seed that scrambles a chain's quadrature points; by default 0.
     pub fn with_seed(mut self, seed: u64) -> Self {
         self.sampling.seed = seed;

@@ -1,6 +1,6 @@
-"""Writes entrheo/_declared.py from the keys and commands of the installed native module.
+"""Writes python/entrheo/_declared.py from the keys and commands of the installed module.
 
-After adding either: `pip install .`, `python python/generate.py`, and install again.
+After adding either: `pip install .`, `python tools/generate_python.py`, and install again.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from pathlib import Path
 from entrheo import _native
 from entrheo._help import KEYWORDS, Keyword
 
-TARGET = Path(__file__).parent / "entrheo" / "_declared.py"
+TARGET = Path(__file__).parents[1] / "python" / "entrheo" / "_declared.py"
 
 # For each table of a case: the docstring of its class, and how many keys may go without a name.
 GROUPS = {
@@ -19,8 +19,11 @@ GROUPS = {
     "method": ('How to solve: `Method("maxent", order=3)`.', 1),
     "fluid": ('The solution, in SI numbers or with units: `Fluid(relaxation_time="12 ms")`.', 0),
 }
+MODE = {
+    "mode": ('One mode of a fluid: `Mode("fene", b=50, modulus=2, relaxation_time=0.1)`.', 2),
+}
 
-HEAD = '''"""The typed keywords and commands. Do not edit: python/generate.py writes this."""
+HEAD = '''"""The typed keywords and commands. Do not edit: tools/generate_python.py writes this."""
 
 from __future__ import annotations
 
@@ -33,7 +36,18 @@ from numpy.typing import ArrayLike
 from ._commands import execute
 from ._help import lists_keys
 from ._result import Result
-from ._types import Group, History, Kappa, Path, Quantities, Quantity, Rate, Stages, Variables
+from ._types import (
+    Group,
+    History,
+    Kappa,
+    Modes,
+    Path,
+    Quantities,
+    Quantity,
+    Rate,
+    Stages,
+    Variables,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -45,8 +59,9 @@ def field(key: Keyword) -> str:
 
 
 def group(section: str) -> str:
-    about, positional = GROUPS[section]
-    fields = [field(key) for key in KEYWORDS if key.section == section]
+    about, positional = (GROUPS | MODE)[section]
+    own = _native.mode_keys() if section in MODE else []
+    fields = [field(key) for key in KEYWORDS if key.section == section or key.name in own]
     fields.insert(positional, "    _: KW_ONLY\n")
     head = f"@lists_keys\n@dataclass(frozen=True)\nclass {section.title()}(Group):\n"
     return f'{head}    """{about}"""\n\n' + "".join(fields)
@@ -57,6 +72,7 @@ def typed_dict() -> str:
     for section in GROUPS:
         own = [annotations[section]] if section in annotations else []
         annotations[section] = " | ".join([*own, section.title()])
+    annotations["modes"] += " | Modes"
     about = "The keys of a case, and the objects that group them."
     lines = (f"    {name}: {annotation}\n" for name, annotation in annotations.items())
     return f'class Keys(TypedDict, total=False):\n    """{about}"""\n\n' + "".join(lines)
@@ -64,7 +80,7 @@ def typed_dict() -> str:
 
 def function(command: _native.CommandData) -> str:
     return f'''@lists_keys
-def {command["name"]}(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
+def {command["name"]}(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     """{command["about"]}.
 
     {command["notes"]}
@@ -75,9 +91,9 @@ def {command["name"]}(case: Path | None = None, **keys: Unpack[Keys]) -> Result:
 
 def source() -> str:
     commands = _native.commands()
-    names = [*map(str.title, GROUPS), *(command["name"] for command in commands)]
+    names = [*map(str.title, GROUPS | MODE), *(command["name"] for command in commands)]
     exported = "\n__all__ = [\n" + "".join(f'    "{name}",\n' for name in sorted(names)) + "]\n"
-    parts = [HEAD + exported, *map(group, GROUPS), typed_dict(), *map(function, commands)]
+    parts = [HEAD + exported, *map(group, GROUPS | MODE), typed_dict(), *map(function, commands)]
     return "\n\n".join(parts)
 
 

@@ -1,0 +1,42 @@
+//! A case as the text of a case file.
+
+use super::entries::Case;
+use super::flatten::quoted;
+use super::key::Section;
+use super::keys::{FLOW, KEYS, METHOD, MODE};
+use crate::base::Outcome;
+use toml::de::DeValue;
+
+fn line(name: &str, text: &str) -> String {
+    let is_plain = DeValue::parse(text).is_ok_and(|value| {
+        matches!(value.get_ref(), DeValue::Integer(_) | DeValue::Float(_) | DeValue::Boolean(_))
+    });
+    format!("{name} = {}\n", if is_plain { text.into() } else { quoted(text) })
+}
+
+impl Case {
+    /// The file, below these lines of `comment`. It leaves out the keys that belong to one run.
+    pub(crate) fn to_toml(&self, comment: &[String]) -> Outcome<String> {
+        let mut text: String =
+            comment.iter().flat_map(|it| it.lines()).map(|line| format!("# {line}\n")).collect();
+        text += "version = 1\n";
+        for section in Section::ALL {
+            let keys =
+                KEYS.iter().filter(|key| key.section == section && !key.is_local && !key.is(MODE));
+            let lines: String = keys
+                .filter_map(|key| {
+                    let name = if key.is_among(&[FLOW, METHOD]) { "name" } else { key.name };
+                    Some(line(name, self.text(key)?))
+                })
+                .collect();
+            if !lines.is_empty() {
+                text += &format!("\n[{}]\n{lines}", section.name());
+            }
+        }
+        for settings in self.get(MODE)?.unwrap_or_default() {
+            text += "\n[[mode]]\n";
+            text.extend(settings.iter().map(|(name, value)| line(name, value)));
+        }
+        Ok(text)
+    }
+}

@@ -1,0 +1,109 @@
+//! FENE-P modes as a table, a case file and an export.
+
+use super::report::Findings;
+use crate::base::{Outcome, number};
+use crate::case::keys::{
+    ADDED_VISCOSITY, B, DENSITY, EXPORT, FITTED_TIME, FITTED_WI, METHOD, MODULUS, REDUCED_UNITS,
+    RELAXATION_TIME, SOLVENT_VISCOSITY, SPRING,
+};
+use crate::case::{Case, Key, Material};
+use crate::units::{Scales, UnitSystem};
+use crate::write::csv;
+use crate::write::export::{Export, FenePMode, FenePModel};
+use entrheo::{Dimension, Fluid, Hydrodynamics, Method, Mode, Note, Spring, Table};
+
+/// The significant digits of a number in a case file.
+const DIGITS: usize = 10;
+
+/// Whether every mode is FENE-P or Oldroyd-B.
+pub fn is_fene_p(material: &Material, method: &Method) -> bool {
+    matches!(method, Method::Gaussian(_))
+        && material.polymers().all(|polymer| {
+            matches!(polymer.spring(), Spring::Fene | Spring::Hookean)
+                && (polymer.beads(), polymer.dimensions()) == (2, 3)
+                && polymer.hydrodynamics() == Hydrodynamics::None
+        })
+}
+
+/// The modes of `fluid`, which is in the units of `material`. The `comment` goes into the case file.
+pub fn findings(
+    case: &Case,
+    material: &Material,
+    fluid: &Fluid,
+    comment: &[String],
+    notes: Vec<Note>,
+) -> Outcome<Findings> {
+    let Scales { time, stress, solvent_viscosity, .. } = material.scales;
+    let mode = |mode: &Mode| FenePMode {
+        modulus: stress * mode.modulus(),
+        time: time * mode.relaxation_time(),
+        b: mode.polymer().b(),
+    };
+    let model = FenePModel {
+        modes: fluid.modes().iter().map(mode).collect(),
+        added_viscosity: stress * time * fluid.added_viscosity(),
+        solvent_viscosity,
+        density: case.get(DENSITY)?,
+        fitted_range: fluid
+            .fitted_range()
+            .map(|(weissenberg, longest)| (weissenberg, time * longest)),
+        units: material.units,
+    };
+    let mut findings =
+        Findings { model: Some(as_case(&model).to_toml(comment)?), ..Findings::default() };
+    findings.solution.table = table(&model);
+    findings.solution.remarks = notes;
+    findings.export = match case.get(EXPORT)? {
+        Some(Export::RheoTool) => Some(model.rheotool()),
+        Some(Export::Basilisk) => Some(model.basilisk()),
+        Some(Export::Json) => Some(model.json()),
+        Some(Export::Csv) => {
+            let mut text = Vec::new();
+            csv::write(&findings.solution.table, &mut text).ok().and(String::from_utf8(text).ok())
+        }
+        None => None,
+    };
+    Ok(findings)
+}
+
+/// The added viscosity is in the first row, so that each column of viscosities can be summed.
+fn table(model: &FenePModel) -> Table {
+    let column = |value: fn(&FenePMode) -> f64| model.modes.iter().map(value).collect();
+    let rows = || 0..model.modes.len();
+    let added = rows().map(|row| if row == 0 { model.added_viscosity } else { 0.0 });
+    Table::default()
+        .with("mode", rows().map(|row| row as f64 + 1.0).collect())
+        .with_quantity("modulus", Dimension::STRESS, column(|mode| mode.modulus))
+        .with_quantity("relaxation_time", Dimension::TIME, column(|mode| mode.time))
+        .with("b", column(|mode| mode.b))
+        .with_quantity("viscosity", Dimension::VISCOSITY, column(FenePMode::viscosity))
+        .with_quantity("added_viscosity", Dimension::VISCOSITY, added.collect())
+}
+
+fn as_case(model: &FenePModel) -> Case {
+    let mut case = Case::default();
+    let is_finite = model.modes.iter().all(|mode| mode.b.is_finite());
+    case.set_flag(METHOD, if is_finite { "fene-p" } else { "gaussian" });
+    if model.units == UnitSystem::Reduced {
+        case.set_flag(REDUCED_UNITS, "true");
+    }
+    let numbers: [(&'static Key, Option<f64>); 5] = [
+        (SOLVENT_VISCOSITY, model.solvent_viscosity),
+        (DENSITY, model.density),
+        (ADDED_VISCOSITY, Some(model.added_viscosity).filter(|added| *added > 0.0)),
+        (FITTED_WI, model.fitted_range.map(|range| range.0)),
+        (FITTED_TIME, model.fitted_range.map(|range| range.1)),
+    ];
+    for (key, value) in numbers {
+        value.inspect(|value| case.set_flag(key, &number(*value, DIGITS)));
+    }
+    let settings = |mode: &FenePMode| {
+        let spring = if mode.b.is_finite() { Spring::Fene } else { Spring::Hookean };
+        let numbers = [(B, mode.b), (MODULUS, mode.modulus), (RELAXATION_TIME, mode.time)];
+        let numbers = numbers.into_iter().filter(|it| it.1.is_finite());
+        let numbers = numbers.map(|(key, value)| (key.to_string(), number(value, DIGITS)));
+        numbers.chain([(SPRING.to_string(), spring.name().into())]).collect()
+    };
+    case.set_modes(&model.modes.iter().map(settings).collect::<Vec<_>>());
+    case
+}

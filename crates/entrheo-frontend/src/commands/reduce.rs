@@ -1,0 +1,191 @@
+//! `reduce`: a few FENE-P modes that stand in for a kinetic model.
+
+use super::columns::stack;
+use super::command::{Command, Work};
+use super::fene_p_model::{self, is_fene_p};
+use super::report::Findings;
+use crate::base::{Failure, Outcome, number};
+use crate::case::keys::{
+    self, COUNT, EXPORT, FLOW, HISTORY, KAPPA, MAX_WI, SEED, STAGES, TOLERANCE,
+};
+use crate::case::{Case, Key};
+use crate::plot::reduction_panels;
+use crate::write::export::Export;
+use entrheo::{Check, Flow, Method, Monitor, Note, Reduction, Table};
+use std::sync::Arc;
+
+pub const COMMAND: Command = Command {
+    name: "reduce",
+    about: "Fit a few FENE-P modes to the kinetic model, for a flow code",
+    examples: &[
+        "--b 1000 --count 3 --max-wi 100 --out model.toml --plot checks.png",
+        "case.toml --history tracks.csv --tolerance 0.2 --out model.toml",
+        "model.toml --export rheotool",
+    ],
+    python_notes: "It has a row for each mode. The result serves as the `case` of other commands.",
+    bit: keys::REDUCE,
+    work: Work::Infer(reduce),
+};
+
+/// The kinds of flow, in the order of their numbers in the field `errors`.
+const KINDS: [&str; 9] = [
+    "shear",
+    "uniaxial",
+    "planar",
+    "biaxial",
+    "oscillation",
+    "pulse",
+    "mixed",
+    "turbulent",
+    "track",
+];
+
+fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
+    let mut notes = Vec::new();
+    case.at_most_one(&[COUNT, TOLERANCE], "both set the number of modes")?;
+    // The seed and the tolerance are the fit's, and imply no method.
+    let mut polymer = case.clone();
+    polymer.remove(&[SEED, TOLERANCE, STAGES]);
+    let material = polymer.material(&mut notes)?;
+    let method = polymer.method(&material, &mut notes)?;
+    let tracks = tracks(&polymer, &mut notes)?;
+    let is_single = case.get(EXPORT)? == Some(Export::Basilisk);
+    let asks_for_fit =
+        !tracks.is_empty() || [COUNT as &Key, TOLERANCE, MAX_WI].iter().any(|key| case.has(key));
+    if is_fene_p(&material, &method) && !asks_for_fit && !(is_single && material.modes.len() > 1) {
+        notes.push(Note::info(
+            "these are FENE-P modes already, so nothing is fitted; set count for a fit",
+        ));
+        return fene_p_model::findings(case, &material, &material.fluid, &[], notes);
+    }
+
+    let seed = case.value(SEED)?;
+    let mut reduction =
+        Reduction::new(material.fluid.clone()).with_seed(seed).with_monitor(Arc::clone(monitor));
+    if tracks.is_empty() {
+        reduction = case.check(reduction.with_max_wi(case.value(MAX_WI)?))?;
+    } else {
+        notes.extend(
+            case.has(MAX_WI)
+                .then(|| Note::remark("the tracks set the range, so max_wi is not used")),
+        );
+        reduction = reduction.with_tracks(tracks);
+    }
+    reduction = case.check(reduction.with_count(case.value(COUNT)?))?;
+    reduction = case.apply(reduction, case.get(TOLERANCE)?, Reduction::with_tolerance)?;
+    if is_single {
+        reduction = case.check(reduction.with_count(1))?;
+        let is_other = case.has(TOLERANCE) || case.get(COUNT)?.is_some_and(|count| count != 1);
+        notes.extend(is_other.then(|| Note::remark("Basilisk takes one mode, so one is fitted")));
+    }
+    let is_kinetic =
+        matches!(method, Method::Auto(_) | Method::Brownian(_) | Method::FokkerPlanck(_));
+    let reference =
+        if is_kinetic { "kinetic equation".into() } else { format!("{} closure", method.name()) };
+    if !is_kinetic {
+        notes.push(Note::remark(format!(
+            "the modes are fitted to the {reference}; --method auto fits the kinetic equation"
+        )));
+    }
+    if !matches!(method, Method::Auto(_)) {
+        reduction = reduction.with_method(method);
+    }
+
+    let mut reduced = case.check(reduction.run())?;
+    for check in &mut reduced.checks {
+        check.curves.convert(material.scales.time, material.scales.stress);
+    }
+    let summary = summary(&reduced.checks);
+    notes.append(&mut reduced.notes);
+    notes.push(Note::info(summary.join("\n")));
+    let mut findings = fene_p_model::findings(case, &material, &reduced.fluid, &summary, notes)?;
+    findings.solution.fields = fields(&reduced.checks);
+    findings.panels = reduction_panels(&reduced.checks, &reference, case.units());
+    if !reduced.is_within_tolerance {
+        let worst = reduced.checks.iter().map(|check| check.error).fold(0.0, f64::max);
+        findings.failure = Some(Failure::failed(format!(
+            "the tolerance is out of reach: these {} modes are up to {} off, and more gain little; raise tolerance, lower max_wi, or fit your own tracks with --history",
+            reduced.fluid.modes().len(),
+            percent(worst)
+        )));
+    }
+    Ok(findings)
+}
+
+/// Each track of the history with its end, in the fluid's units.
+fn tracks(case: &Case, notes: &mut Vec<Note>) -> Outcome<Vec<(Flow, f64)>> {
+    let cases = match case.history()? {
+        Some(history) => {
+            notes.extend(history.notes);
+            history.tracks.into_iter().map(|track| case.with_history(track.rows)).collect()
+        }
+        None if case.has_rows() => vec![case.clone()],
+        None => {
+            let unused = [FLOW as &Key, KAPPA].into_iter().filter(|key| case.has(key));
+            notes.extend(
+                unused.map(|key| Note::remark(format!("without a {HISTORY}, {key} is not used"))),
+            );
+            vec![]
+        }
+    };
+    let track =
+        |case: &Case| case.job().map(|job| (job.problem.flow().clone(), job.problem.until()));
+    cases.iter().map(track).collect()
+}
+
+fn percent(share: f64) -> String {
+    if share.is_nan() {
+        "failed".into()
+    } else {
+        format!("{}%", number(100.0 * share, if share < 0.995 { 2 } else { 3 }))
+    }
+}
+
+/// The median and the largest.
+fn spread(checks: &[Check], error: fn(&Check) -> f64) -> [String; 2] {
+    let mut errors: Vec<f64> = checks.iter().map(error).collect();
+    errors.sort_by(f64::total_cmp);
+    let last = errors.len() - 1;
+    [0.5 * (errors[last / 2] + errors[errors.len() / 2]), errors[last]].map(percent)
+}
+
+/// The errors by kind of flow, as lines of a table.
+fn summary(checks: &[Check]) -> Vec<String> {
+    let mut lines = vec![
+        "peak stress error on flows that were not fitted (median, worst):".into(),
+        format!(
+            "  {:12}{:>6}{:>16}{:>16}{:>12}",
+            "flow", "count", "these modes", "FENE-P", "reference"
+        ),
+    ];
+    let kinds = checks.chunk_by(|a, b| a.kind == b.kind).filter(|kind| kind.len() < checks.len());
+    for (name, checks) in kinds.map(|kind| (kind[0].kind, kind)).chain([("all", checks)]) {
+        let [own, plain] = [spread(checks, |it| it.error), spread(checks, |it| it.fene_p_error)]
+            .map(|it| it.join(", "));
+        let [noise, _] = spread(checks, |it| it.reference_error);
+        lines.push(format!("  {name:12}{:>6}{own:>16}{plain:>16}{noise:>12}", checks.len()));
+    }
+    lines
+}
+
+fn fields(checks: &[Check]) -> Vec<(String, Table)> {
+    let mut errors =
+        Table::new(["check", "kind", "weissenberg", "error", "fene_p_error", "reference_error"]);
+    let mut curves = Vec::new();
+    for (check, number) in checks.iter().zip((1..).map(f64::from)) {
+        let kind = KINDS
+            .iter()
+            .position(|kind| *kind == check.kind)
+            .map_or(0.0, |index| index as f64 + 1.0);
+        errors.push(&[
+            number,
+            kind,
+            check.weissenberg,
+            check.error,
+            check.fene_p_error,
+            check.reference_error,
+        ]);
+        curves.push((number, check.curves.clone()));
+    }
+    vec![("errors".into(), errors), ("curves".into(), stack("check", curves))]
+}

@@ -1,0 +1,37 @@
+//! The reasons for a bad cell.
+
+use std::fmt;
+
+/// Why a cell is bad. It prints with its remedy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flaw {
+    /// An entry of the state is NaN or infinite.
+    NotFinite = 1,
+    /// A tensor of the state is not positive definite.
+    NotPositive = 2,
+    /// The trace of a conformation is b or more.
+    Overstretched = 3,
+    /// The shells' probabilities do not add up to 1.
+    NotNormalised = 4,
+    /// The gradient is not finite, or is both over 10¹²/λ_H and over 1000/dt.
+    Gradient = 5,
+    /// The cell's own factor is negative or not finite.
+    Factor = 6,
+    /// The result is beyond the range of the numbers.
+    Overflow = 7,
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotFinite => "its state is not finite; check the advection",
+            Self::NotPositive => "its state is not positive definite; repair it, or reset it to rest if that fails",
+            Self::Overstretched => "its state is stretched beyond the spring's length; repair it",
+            Self::NotNormalised => "its probabilities do not add up to 1; repair it",
+            Self::Gradient => "its gradient is not finite, or far too large; check the velocity",
+            Self::Factor => "its factor is negative or not finite; clamp it at 0",
+            Self::Overflow => "its result overflows; use a finite spring, as a Hookean one stretches without bound",
+        })
+    }
+}

@@ -1,0 +1,160 @@
+//! The modes of a cell, in the host's units. Its state holds theirs one after another.
+
+use super::flaw::Flaw;
+use super::kernel::{Kernel, times};
+use crate::model::fluid::Mode;
+use crate::numerics::simd::{Real, least};
+use crate::numerics::tensor::{Sym, Tensor};
+use crate::report::error::Result;
+use std::ops::Range;
+
+/// The least dt/λ, which keeps the cube of κ λ finite, and the least factor of λ.
+const LEAST_DECAY: f64 = 1e-60;
+const LEAST_FACTOR: f64 = 1e-60;
+
+#[derive(Clone, Copy)]
+pub enum Task {
+    /// By this time. The cell's factor is that of its relaxation times.
+    Advance(f64),
+    Repair,
+    /// The cell's factor is that of its moduli.
+    Stress,
+    Conformation,
+    Indicator,
+}
+
+impl Task {
+    /// Numbers of result for each cell, whose state has `size`.
+    pub fn width(self, size: usize) -> usize {
+        match self {
+            Self::Advance(_) | Self::Repair => size,
+            Self::Stress | Self::Conformation => 6,
+            Self::Indicator => 1,
+        }
+    }
+}
+
+/// What the times and moduli of the modes are multiplied by.
+#[derive(Clone, Copy, Debug)]
+pub struct Units {
+    pub time: f64,
+    pub stress: f64,
+}
+
+#[derive(Clone)]
+struct Part<K> {
+    kernel: K,
+    modulus: f64,
+    time: f64,
+    entries: Range<usize>,
+}
+
+#[derive(Clone)]
+pub struct Modes<K> {
+    parts: Vec<Part<K>>,
+    pub rest: Vec<f64>,
+}
+
+impl<K: Kernel> Modes<K> {
+    pub fn new(modes: &[Mode], kernel: impl Fn(&Mode) -> Result<K>) -> Result<Self> {
+        let mut whole = Self { parts: vec![], rest: vec![] };
+        for mode in modes {
+            let kernel = kernel(mode)?;
+            let start = whole.rest.len();
+            whole.rest.extend(kernel.rest());
+            let entries = start..whole.rest.len();
+            whole.parts.push(Part {
+                kernel,
+                modulus: mode.modulus(),
+                time: mode.relaxation_time(),
+                entries,
+            });
+        }
+        Ok(whole)
+    }
+
+    pub fn kernels(&self) -> impl Iterator<Item = &K> {
+        self.parts.iter().map(|part| &part.kernel)
+    }
+
+    pub fn longest_time(&self) -> f64 {
+        self.parts.iter().map(|part| part.time).fold(0.0, f64::max)
+    }
+
+    #[inline(always)]
+    pub fn margin<T: Real>(&self, state: &[T], repairing: bool) -> T {
+        let mut margin = state[0].constant(1.0);
+        for part in &self.parts {
+            let own = part.kernel.margin(&state[part.entries.clone()], repairing);
+            margin = least(own, margin) + own * 0.0;
+        }
+        margin
+    }
+
+    pub fn flaw(&self, state: &[f64]) -> Option<Flaw> {
+        if !state.iter().all(|entry| entry.is_finite()) {
+            return Some(Flaw::NotFinite);
+        }
+        self.parts.iter().find_map(|Part { kernel, entries, .. }| {
+            let own = &state[entries.clone()];
+            let is_admissible = kernel.margin(own, false) > 0.0;
+            (!is_admissible).then(|| kernel.flaw(own))
+        })
+    }
+
+    /// Leaves the result at the start of `state`.
+    #[inline(always)]
+    pub fn apply<T: Real>(
+        &self,
+        task: Task,
+        units: Units,
+        state: &mut [T],
+        kappa: &Tensor<T>,
+        factor: T,
+        work: &mut [T],
+    ) {
+        let zero = factor.constant(0.0);
+        match task {
+            Task::Advance(0.0) => {}
+            Task::Advance(dt) => {
+                let strain = times(*kappa, zero + dt);
+                let pace = factor.max(zero + LEAST_FACTOR).recip() * (dt / units.time);
+                for part in &self.parts {
+                    let decay = (pace * part.time.recip()).max(zero + LEAST_DECAY);
+                    part.kernel.advance(&mut state[part.entries.clone()], &strain, decay, work);
+                }
+            }
+            Task::Repair => {
+                for part in &self.parts {
+                    part.kernel.repair(&mut state[part.entries.clone()]);
+                }
+            }
+            Task::Stress => {
+                let mut sum = Sym::isotropic(zero);
+                for part in &self.parts {
+                    let own = part.kernel.stress(&state[part.entries.clone()]);
+                    sum = sum.plus(factor * (units.stress * part.modulus), &own);
+                }
+                state[..6].copy_from_slice(&sum.components());
+            }
+            Task::Conformation => {
+                let total: f64 = self.parts.iter().map(|part| part.modulus).sum();
+                let mut mean = Sym::isotropic(zero);
+                for part in &self.parts {
+                    let own = part.kernel.conformation(&state[part.entries.clone()]);
+                    mean = mean.plus(zero + part.modulus / total, &own);
+                }
+                state[..6].copy_from_slice(&mean.components());
+            }
+            Task::Indicator => {
+                let mut largest = zero;
+                for part in &self.parts {
+                    let kappa = times(*kappa, zero + units.time * part.time);
+                    let own = part.kernel.indicator(&state[part.entries.clone()], &kappa);
+                    largest = largest.max(own) + own * 0.0;
+                }
+                state[0] = largest;
+            }
+        }
+    }
+}
