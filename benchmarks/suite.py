@@ -82,7 +82,9 @@ def library_curve() -> str:
 def cell_rates(threads: int) -> dict[str, tuple[float, float]]:
     """Cell-steps a second of each model with a million cells, and the seconds to make it."""
     _, *lines = example("cells_benchmark", 1_000_000, threads).splitlines()
-    return {model: (float(rate), float(made)) for model, rate, made in (it.split(",") for it in lines)}
+    return {
+        model: (float(rate), float(made)) for model, rate, made in (it.split(",") for it in lines)
+    }
 
 
 def cells(model: str) -> str:
@@ -109,7 +111,10 @@ BENCHMARKS: dict[str, Callable[[], str]] = {
     "brownian RPY chains of 100": lambda: chains(100, 16, 300, 2000),
     "brownian on two threads": two_threads,
     "brownian memory, 1e7 dumbbells": ten_million,
-    **{f"cells, {model}": partial(cells, model) for model in ("fene-p", "three-modes", "maxent", "shells")},
+    **{
+        f"cells, {model}": partial(cells, model)
+        for model in ("fene-p", "three-modes", "maxent", "shells")
+    },
 }
 
 

@@ -9,8 +9,8 @@ CRATES = Path(__file__).resolve().parent.parent / "crates"
 
 # A module may use only those before it.
 LAYERS = {
-    "entrheo": "numerics cluster report model run canonical dumbbell methods select experiments"
-    " inference cells",
+    "entrheo": "numerics cluster report model run canonical dumbbell methods cells select"
+    " experiments inference",
     "entrheo-frontend": "base units read write plot case commands",
 }
 # The folders whose children may not use each other.

@@ -27,7 +27,7 @@ HEAD = '''"""The typed keywords and commands. Do not edit: tools/generate_python
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, TypedDict
 
@@ -37,6 +37,7 @@ from ._commands import execute
 from ._help import lists_keys
 from ._result import Result
 from ._types import (
+    Data,
     Group,
     History,
     Kappa,
@@ -73,6 +74,8 @@ def typed_dict() -> str:
         own = [annotations[section]] if section in annotations else []
         annotations[section] = " | ".join([*own, section.title()])
     annotations["modes"] += " | Modes"
+    annotations["bounds"] += " | Mapping[str, Sequence[Quantity | None]]"
+    annotations["range"] += " | Sequence[float | None]"
     about = "The keys of a case, and the objects that group them."
     lines = (f"    {name}: {annotation}\n" for name, annotation in annotations.items())
     return f'class Keys(TypedDict, total=False):\n    """{about}"""\n\n' + "".join(lines)

@@ -21,9 +21,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
+import checks
 import entrheo
-from cases import KINDS, Case
-from checks import CHECKS
+import fluid_checks
+from cases import ALL_KINDS, Case
+
+CHECKS = checks.CHECKS | fluid_checks.CHECKS
 
 
 @dataclass
@@ -81,7 +84,7 @@ def report(outcomes: list[Outcome]) -> bool:
     """Prints the table of the manual, and the cases that miss. True if the check passes."""
     groups: dict[str, list[Outcome]] = defaultdict(list)
     for outcome in sorted(
-        outcomes, key=lambda it: (it.is_chain, list(KINDS).index(it.kind), it.seed)
+        outcomes, key=lambda it: (it.is_chain, ALL_KINDS.index(it.kind), it.seed)
     ):
         groups[f"{outcome.kind}, {'chains' if outcome.is_chain else 'dumbbells'}"].append(outcome)
         if not outcome.is_within:
@@ -107,7 +110,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=1000, help="how many seeds")
-    parser.add_argument("--kinds", nargs="+", choices=list(KINDS), default=list(KINDS))
+    parser.add_argument("--kinds", nargs="+", choices=ALL_KINDS, default=ALL_KINDS)
     parser.add_argument("--beads", type=int, nargs=2, default=[2, 20], help="skip other lengths")
     parser.add_argument("--log", type=Path, help="keep each outcome here, and skip those it has")
     options = parser.parse_args()

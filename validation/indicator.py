@@ -39,13 +39,19 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", entrheo.EntrheoWarning)
     found = [rows(seed) for seed in range(options.first, options.first + options.count)]
-    print("| flow | rows over 10% off | indicator over error there: median (5% to 95%) | false alarms |")
+    print(
+        "| flow | rows over 10% off | indicator over error there: median (5% to 95%) | false alarms |"
+    )
     print("|---|---|---|---|")
     for kind in ("shear", "extension", "varying"):
         expected, errors = np.vstack([table for own, table in found if own == kind]).T
-        low, middle, high = np.percentile((expected / errors.clip(LARGE))[errors > LARGE], [5, 50, 95])
+        low, middle, high = np.percentile(
+            (expected / errors.clip(LARGE))[errors > LARGE], [5, 50, 95]
+        )
         alarms = np.mean(expected[errors < SMALL] > LARGE)
-        print(f"| {kind} | {sum(errors > LARGE)} | {middle:.2f} ({low:.2f} to {high:.2f}) | {alarms:.1%} |")
+        print(
+            f"| {kind} | {sum(errors > LARGE)} | {middle:.2f} ({low:.2f} to {high:.2f}) | {alarms:.1%} |"
+        )
 
 
 if __name__ == "__main__":

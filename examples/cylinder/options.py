@@ -15,7 +15,10 @@ class Options:
     ranks: int
     coarse: bool
     dt: float
+    damping: float
+    tolerance: float
     max_time: float
+    average_from: float
     out: Path
 
 
@@ -37,7 +40,10 @@ def parse() -> Options:
     add("--ranks", type=int, default=1, help="MPI processes (default 1)")
     add("--coarse", action="store_true", help="a mesh three times as coarse")
     add("--dt", type=positive, help="time step in R/U (default: Wi/10, at most 0.02)")
+    add("--damping", type=positive, default=1.0, help="viscosity on both sides, in η₀ (default 1)")
+    add("--tolerance", type=positive, default=1e-4, help="of the change in one λ_H (default 1e-4)")
     add("--max-time", type=positive, default=60.0, help="give up after so many λ_H (default 60)")
+    add("--average-from", type=positive, default=math.inf, help="if not steady, average from here")
     add("--out", type=Path, help="folder for the results (default cylinder-METHOD-WI)")
     given = parser.parse_args()
     if given.ranks < 1:

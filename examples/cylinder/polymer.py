@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import entrheo
-from entrheo.cells import Cells
+from entrheo.cells import BadCellsError, Cells
 from geometry import Array
 from options import Options
 from stokes import SOLVENT
@@ -25,7 +25,9 @@ class Polymer:
         self.seconds = 0.0
         self._modes: Path | entrheo.Result | None = options.model
         if options.method == "modes" and options.model is None:
-            self._modes = entrheo.reduce(b=options.b, count=3, max_wi=FITTED_RATE * options.wi, threads=1)
+            self._modes = entrheo.reduce(
+                b=options.b, count=3, max_wi=FITTED_RATE * options.wi, threads=1
+            )
         self.cells = self._cells(modulus=1.0)
         slow = np.array([1e-3 / options.wi])
         viscosity = self.cells.stress(self.in_steady_shear(slow))[0, 1] / slow[0]
@@ -46,7 +48,9 @@ class Polymer:
 
     def stress(self, states: Array, gradients: Array) -> Array:
         """With the Newtonian part that fitted modes may have."""
-        strain_rate = (gradients + gradients.transpose(0, 2, 1)).reshape(-1, 9)[:, [0, 1, 2, 4, 5, 8]]
+        strain_rate = (gradients + gradients.transpose(0, 2, 1)).reshape(-1, 9)[
+            :, [0, 1, 2, 4, 5, 8]
+        ]
         return self.cells.stress(states) + self.cells.added_viscosity * strain_rate
 
     def in_steady_shear(self, rates: Array) -> Array:
@@ -67,8 +71,10 @@ class Polymer:
         before = states.copy()
         bad = self.cells.advance(states, gradients, self._options.dt)
         middle = (before + states) / 2
-        middle[bad] = self.cells.rest_states(1)
-        stress = self.stress(middle, gradients)
+        try:
+            stress = self.stress(middle, gradients)
+        except BadCellsError as error:
+            stress, bad = error.values, np.union1d(bad, error.indices)
         stress[bad] = np.nan
         self.seconds += time.process_time() - start
         return stress

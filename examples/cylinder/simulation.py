@@ -23,8 +23,6 @@ from transport import Transport
 MESH_SIZE, COARSE_MESH_SIZE = 0.03, 0.09
 # Steps between factorisations of the advection matrix, and between tests for a steady state.
 ROUND = 10
-# Steady: no stress changes by more than this share of the peak stress in one λ_H.
-TOLERANCE = 1e-4
 
 
 class NotConverged(Exception):
@@ -52,7 +50,7 @@ def _run(options: Options, say: Callable[[str], None]) -> None:
     options.out.mkdir(parents=True, exist_ok=True)
     polymer = Polymer(options)
     channel = Channel(COARSE_MESH_SIZE if options.coarse else MESH_SIZE)
-    comm, stokes = channel.comm, Stokes(channel)
+    comm, stokes = channel.comm, Stokes(channel, options.damping)
     say(
         f"{comm.allreduce(channel.triangles)} triangles on {comm.size} rank(s), "
         f"{polymer.cells.state_size} numbers in a state, dt = {options.dt:g}"
@@ -87,16 +85,23 @@ def _run(options: Options, say: Callable[[str], None]) -> None:
 def _settle(
     options: Options, channel: Channel, stokes: Stokes, polymer: Polymer, say: Callable[[str], None]
 ) -> Array:
-    """Returns the steady stress at the Gauss points."""
+    """Returns the steady stress at the Gauss points, or its mean from `average_from` on."""
     comm = channel.comm
     states = polymer.in_steady_shear(poiseuille(channel.points[:, 1])[1])
     stress = np.zeros((len(states), 6))
     stokes.solve(stress)
-    transport = Transport(channel, stokes.velocity, states, options.dt)
+    transport = Transport(channel, stokes.velocity, states, options.dt, options.method != "shells")
 
     def largest(values: Array) -> float:
         return float(comm.allreduce(np.abs(values).max(), MPI.MAX))
 
+    def cost(rounds: int) -> str:
+        seconds = comm.allreduce(time.process_time() - start)
+        share = comm.allreduce(polymer.seconds) / seconds
+        memory = comm.allreduce(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) / 1024
+        return f"{rounds * ROUND} steps, {seconds:.1f} CPU s, {share:.0%} in the closure, {memory:.0f} MB"
+
+    history: list[tuple[Array, Array, float]] = []
     start, span = time.process_time(), ROUND * options.dt / options.wi
     for count in range(1, int(np.ceil(options.max_time / span)) + 1):
         earlier = stress
@@ -107,16 +112,23 @@ def _settle(
                 raise NotConverged(f"not converged: {bad} bad cells; lower --dt or --wi")
             stokes.solve(stress)
         change = largest(stress - earlier) / largest(stress) / span
-        if count % 5 == 0 or change < TOLERANCE:
+        if count % 5 == 0 or change < options.tolerance:
             say(f"t = {count * span:5.1f} λ_H   change {change:.1e}   force {stokes.drag():.4f}")
-        if change < TOLERANCE:
-            seconds = comm.allreduce(time.process_time() - start)
-            share = comm.allreduce(polymer.seconds) / seconds
-            megabytes = comm.allreduce(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) / 1024
-            say(f"steady: {count * ROUND} steps, {seconds:.1f} CPU s, {share:.0%} in the closure, {megabytes:.0f} MB")
+        if change < options.tolerance:
+            say(f"steady: {cost(count)}")
             return stress
+        if count * span >= options.average_from:
+            history.append((stress, stokes.solution.x.array.copy(), stokes.drag()))
         transport.update_velocity()
-    raise NotConverged(
-        f"not converged in {options.max_time:g} λ_H: the stress still changes by {change:.1e} "
-        "in one λ_H; raise --max-time, or lower --dt or --wi"
-    )
+    if not history:
+        raise NotConverged(
+            f"not converged in {options.max_time:g} λ_H: the stress still changes by {change:.1e} "
+            "in one λ_H; raise --max-time, lower --dt or --wi, or set --average-from"
+        )
+    stresses, solutions, drags = zip(*history, strict=True)
+    stress = np.mean(stresses, axis=0)
+    stokes.solve(stress)
+    stokes.solution.x.array[:] = np.mean(solutions, axis=0)
+    say(f"warning: not steady, so these are means; the drag wavers by {np.std(drags):.2g}")
+    say(f"averaged: {cost(count)}")
+    return stress

@@ -39,13 +39,15 @@ def direct_solver(matrix: PETSc.Mat) -> PETSc.KSP:
 
 
 class Stokes:
-    """The matrix holds the total viscosity and is factorised once. The polymer's share of it is
+    """The matrix holds the viscosity `damping` and is factorised once. What is not the solvent's is
     taken off again with the last velocity, which damps the coupling and cancels when steady."""
 
-    def __init__(self, channel: Channel) -> None:
+    def __init__(self, channel: Channel, damping: float) -> None:
         mesh, self._channel = channel.mesh, channel
         quadratic = element("Lagrange", "triangle", 2, shape=(2,))
-        space = fem.functionspace(mesh, mixed_element([quadratic, element("Lagrange", "triangle", 1)]))
+        space = fem.functionspace(
+            mesh, mixed_element([quadratic, element("Lagrange", "triangle", 1)])
+        )
         self.solution = fem.Function(space)
         tensors = fem.functionspace(mesh, element("DG", "triangle", 1, shape=(2, 2)))
         self.stress = fem.Function(tensors, name="stress")
@@ -67,11 +69,11 @@ class Stokes:
 
         (u, p), (v, q) = ufl.TrialFunctions(space), ufl.TestFunctions(space)
         dx = ufl.dx(degree=4)
-        viscous = ufl.inner(2 * ufl.sym(ufl.grad(u)), ufl.grad(v))
+        viscous = ufl.inner(2 * damping * ufl.sym(ufl.grad(u)), ufl.grad(v))
         constraint = p * ufl.div(v) + q * ufl.div(u) + COMPRESSIBILITY * p * q
         self._operator = fem.form((viscous - constraint) * dx)
         strain_rate = 2 * ufl.sym(ufl.grad(self.velocity))
-        excess = self.stress - (1 - SOLVENT) * strain_rate
+        excess = self.stress - (damping - SOLVENT) * strain_rate
         self._load = fem.form(-ufl.inner(excess, ufl.grad(v)) * dx)
         matrix = petsc.assemble_matrix(self._operator, bcs=self._fixed)
         matrix.assemble()

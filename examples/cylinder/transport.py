@@ -12,9 +12,22 @@ from stokes import direct_solver
 
 
 class Transport:
-    """One factorised matrix serves every entry of the state. `inflow` holds at the inlet."""
+    """One factorised matrix serves every entry of the state. `inflow` holds at the inlet.
 
-    def __init__(self, channel: Channel, velocity: Expr, inflow: Array, dt: float) -> None:
+    Conformations travel as their logarithms, after Fattal and Kupferman: they grow exponentially in
+    layers that are thinner than the mesh, where a linear element would overshoot below zero.
+    """
+
+    def __init__(
+        self,
+        channel: Channel,
+        velocity: Expr,
+        inflow: Array,
+        dt: float,
+        is_logarithmic: bool,
+    ) -> None:
+        self._is_logarithmic = is_logarithmic
+        inflow = tensor_function(np.log, inflow) if is_logarithmic else inflow
         space = fem.functionspace(channel.mesh, ("DG", 1))
         self._dofs = channel.corner_dofs(space)
         s, v = ufl.TrialFunction(space), ufl.TestFunction(space)
@@ -57,9 +70,24 @@ class Transport:
 
     def step(self, states: Array) -> None:
         """Moves the states at the Gauss points by one step, in place."""
+        if self._is_logarithmic:
+            states[:] = tensor_function(np.log, states)
         old = states[:, self._entries]
         load = per_triangle(TO_POINTS.T, self._weights * old) + self._influx
         self._right.getDenseArray()[self._dofs] = load
         self._solver.getPC().getFactorMatrix().matSolve(self._right, self._middle)
         middle = per_triangle(TO_POINTS, self._middle.getDenseArray()[self._dofs])
         states[:, self._entries] = 2 * middle - old
+        if self._is_logarithmic:
+            states[:] = tensor_function(np.exp, states)
+
+
+def tensor_function(function: np.ufunc, states: Array) -> Array:
+    """The function of each tensor in the states, whose xz and yz entries are zero."""
+    xx, xy, _, yy, _, zz = states.reshape(-1, 6).T
+    mean, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy) + 1e-9
+    high, low = function(mean + radius), function(mean - radius)
+    middle, slope = (high + low) / 2, (high - low) / (2 * radius)
+    entries = [middle + slope * (xx - mean), slope * xy, 0 * xy]
+    entries += [middle + slope * (yy - mean), 0 * xy, function(zz)]
+    return np.column_stack(entries).reshape(states.shape)

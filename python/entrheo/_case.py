@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from . import _history, _native
+from . import _history, _measured, _native
 from ._errors import InputError
 from ._help import KEYWORDS
 from ._result import Result
@@ -25,6 +25,11 @@ def build(file: Path | Result | None, keywords: Mapping[str, object]) -> _native
     keys = _ungrouped(keywords)
     if isinstance(keys.get("modes"), list | tuple):
         keys["mode"] = keys.pop("modes")
+    if "data" in keys:
+        _measured.set_data(case, keys.pop("data"))
+    for key, written in (("bounds", _measured.bounds_text), ("range", _measured.range_text)):
+        if key in keys:
+            keys[key] = written(keys[key])
     kappa, rate = (keys.pop(key) if callable(keys.get(key)) else None for key in ["kappa", "rate"])
     arrays = (
         None if isinstance(keys.get("history"), str | os.PathLike) else keys.pop("history", None)
@@ -60,7 +65,7 @@ def build(file: Path | Result | None, keywords: Mapping[str, object]) -> _native
 
 def _model_of(result: Result) -> _native.Case:
     if result.model is None:
-        raise InputError("this result holds no model; give that of reduce, or a case file")
+        raise InputError("this result holds no model; give that of fit or reduce, or a case file")
     return _native.Case.from_text(result.model)
 
 

@@ -11,6 +11,8 @@ from ._types import Path
 
 def execute(command: str, case: Path | Result | None, keywords: Mapping[str, object]) -> Result:
     """Runs the command, gives its warnings, and writes the files that its keys name."""
+    if command == "data" and case is not None:
+        case, keywords = None, {**keywords, "data": case}
     report = build(case, keywords).execute(command)
     result = Result(report)
     for note in result.notes:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, TypedDict
 
@@ -12,6 +12,7 @@ from ._commands import execute
 from ._help import lists_keys
 from ._result import Result
 from ._types import (
+    Data,
     Group,
     History,
     Kappa,
@@ -34,6 +35,8 @@ __all__ = [
     "Mode",
     "Polymer",
     "compare",
+    "data",
+    "fit",
     "info",
     "laos",
     "moduli",
@@ -41,6 +44,7 @@ __all__ = [
     "run",
     "spectrum",
     "sweep",
+    "thinning",
 ]
 
 
@@ -59,6 +63,10 @@ class Polymer(Group):
     excluded_volume: float | None = None
     excluded_range: float | None = None
     mode: Modes | None = None
+    dispersity: float | None = None
+    distribution: str | None = None
+    masses: Path | None = None
+    flory_exponent: float | None = None
 
 
 @lists_keys
@@ -72,7 +80,7 @@ class Flow(Group):
     history: History | None = None
     gradient_order: str | None = None
     rate: Rate | None = None
-    weissenberg: Quantity | None = None
+    weissenberg: Quantity | Quantities | None = None
     stages: Stages | None = None
     strain: float | None = None
     rise_time: Quantity | None = None
@@ -84,6 +92,12 @@ class Flow(Group):
     until: Quantity | None = None
     samples: int | None = None
     start: ArrayLike | None = None
+    times: Quantities | None = None
+    stress: Quantity | None = None
+    radius: Quantity | None = None
+    shape_factor: float | None = None
+    prestretch: float | None = None
+    inertial_prefactor: float | None = None
     finest_feature: float | None = None
 
 
@@ -139,6 +153,8 @@ class Fluid(Group):
     fitted_wi: float | None = None
     fitted_time: Quantity | None = None
     reduced_units: bool | None = None
+    persistence_length: Quantity | None = None
+    surface_tension: Quantity | None = None
 
 
 @lists_keys
@@ -166,6 +182,7 @@ class Mode(Group):
     kuhn_length: Quantity | None = None
     gyration_radius: Quantity | None = None
     l2: float | None = None
+    persistence_length: Quantity | None = None
 
 
 class Keys(TypedDict, total=False):
@@ -180,12 +197,16 @@ class Keys(TypedDict, total=False):
     excluded_volume: float
     excluded_range: float
     mode: Modes
+    dispersity: float
+    distribution: str
+    masses: Path
+    flory_exponent: float
     flow: str | Flow
     kappa: Kappa
     history: History
     gradient_order: str
     rate: Rate
-    weissenberg: Quantity
+    weissenberg: Quantity | Quantities
     stages: Stages
     strain: float
     rise_time: Quantity
@@ -197,6 +218,12 @@ class Keys(TypedDict, total=False):
     until: Quantity
     samples: int
     start: ArrayLike
+    times: Quantities
+    stress: Quantity
+    radius: Quantity
+    shape_factor: float
+    prestretch: float
+    inertial_prefactor: float
     method: str | Method
     tolerance: float
     shells: int
@@ -232,6 +259,17 @@ class Keys(TypedDict, total=False):
     fitted_wi: float
     fitted_time: Quantity
     reduced_units: bool
+    persistence_length: Quantity
+    surface_tension: Quantity
+    data: Data
+    table: ArrayLike
+    columns: str | Sequence[str]
+    vary: str | Sequence[str]
+    bounds: str | Sequence[str] | Mapping[str, Sequence[Quantity | None]]
+    range: str | Sequence[str] | Sequence[float | None]
+    weights: ArrayLike
+    residuals: str
+    polymer_only: bool
     methods: str | Sequence[str]
     reference: str
     modes: int | Modes
@@ -246,6 +284,7 @@ class Keys(TypedDict, total=False):
     fields: Path
     out: Path
     plot: Path
+    axes: str | Sequence[str]
     threads: int
     finest_feature: float
     variables: Variables
@@ -325,3 +364,30 @@ def reduce(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
     It has a row for each mode. The result serves as the `case` of other commands.
     """
     return execute("reduce", case, keys)
+
+
+@lists_keys
+def thinning(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
+    """Compute capillary thinning to break-up, and the apparent relaxation time.
+
+    The columns are `t`, `radius`, `rate`, `tau_xx`, …; the field `summary` has the times.
+    """
+    return execute("thinning", case, keys)
+
+
+@lists_keys
+def data(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
+    """List the measured tables in an instrument's file, or print one in SI.
+
+    Here `case` is the file of measurements.
+    """
+    return execute("data", case, keys)
+
+
+@lists_keys
+def fit(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
+    """Fit keys of the fluid to flow curves, moduli, start-up and thinning curves.
+
+    It has a row for each key in `vary`. The result serves as the `case` of other commands.
+    """
+    return execute("fit", case, keys)

@@ -59,13 +59,15 @@ _FURTHER_FORMS = {
     "Rate": "Also a function of time",
     "Kappa": "Also a function of time",
     "History": "Also (times, kappas), with a 3 × 3 tensor for each time, or a rate if flow is set",
+    "Data": "Also columns by name, as a dictionary or a data frame, or a list of such tables",
     "Stages": "Also a list of dictionaries",
     "Modes": "Also a list of `Mode`s or dictionaries, which `modes` takes too",
 }
 
 _OF_COMMANDS = """\
-`case` is a case file, or a fitted model. The keywords are its keys, and override it. `polymer`, `flow`, `method` and
-`fluid` also take the objects `Polymer`, `Flow`, `Method` and `Fluid`, which keywords override.
+`case` is a case file, or a fitted model. The keywords are its keys, and override it. `polymer`,
+`flow`, `method` and `fluid` also take the objects `Polymer`, `Flow`, `Method` and `Fluid`, which
+keywords override.
 
 Raises `InputError` for bad input, and `ComputationError` if the work cannot go on."""
 

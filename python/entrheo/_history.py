@@ -67,7 +67,7 @@ def from_functions(
 
 def _until(case: _native.Case) -> float:
     try:
-        until = float(case.text("until") or "")
+        until = float(case.text("until") or max(map(float, (case.text("times") or "").split(","))))
     except ValueError:
         until = math.nan
     if not 0 < until < math.inf:

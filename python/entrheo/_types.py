@@ -1,8 +1,8 @@
 """The kinds of value that keys take."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
-from typing import TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,9 +17,19 @@ Kappa: TypeAlias = ArrayLike | Callable[[float], ArrayLike]
 History: TypeAlias = Path | tuple[ArrayLike, ArrayLike]
 Stages: TypeAlias = Sequence[Mapping[str, ArrayLike]]
 Modes: TypeAlias = Sequence["Group | Mapping[str, Quantity]"]
+# A file, columns by name as a dictionary or a data frame, or several of these.
+Table: TypeAlias = "Path | Columns"
+Data: TypeAlias = "Table | Sequence[Table]"
 # From Q to m(Q) and its gradient.
 Variable: TypeAlias = Callable[[Array], tuple[float, ArrayLike]]
 Variables: TypeAlias = Mapping[str, Variable]
+
+
+class Columns(Protocol):
+    """Arrays by name, as in a dictionary or a data frame."""
+
+    def keys(self) -> Iterable[Any]: ...
+    def __getitem__(self, name: Any, /) -> Any: ...
 
 
 class Group:

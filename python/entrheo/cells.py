@@ -92,7 +92,9 @@ class Cells:
             case = build(modes, {"threads": threads})  # type: ignore[arg-type]
             is_model = True
         else:
-            raise InputError('a fitted model is whole FENE-P modes; use "fene-p", without b or polymer')
+            raise InputError(
+                'a fitted model is whole FENE-P modes; use "fene-p", without b or polymer'
+            )
         spring = _SPRINGS.get(method)
         if spring is not None and not is_model:
             if case.text("spring") not in (None, spring):
@@ -100,7 +102,9 @@ class Cells:
             case.set("spring", spring)
         transposed = gradient_order == "transposed"
         units = (relaxation_time, modulus)
-        self._cells = _native.Cells(case, _MODELS[method], max_wi or 0.0, transposed, units, is_model)
+        self._cells = _native.Cells(
+            case, _MODELS[method], max_wi or 0.0, transposed, units, is_model
+        )
         self._rest = np.array(self._cells.rest_state())
         self._added_viscosity = self._cells.added_viscosity()
         self._arguments = dict(
@@ -109,7 +113,9 @@ class Cells:
             b=b,
             polymer=polymer,
             # A copy must not depend on a file.
-            modes=[_mode(*numbers) for numbers in self._cells.modes()] if is_model else deepcopy(modes),
+            modes=[_mode(*numbers) for numbers in self._cells.modes()]
+            if is_model
+            else deepcopy(modes),
             max_wi=max_wi,
             relaxation_time=relaxation_time,
             modulus=modulus,
@@ -137,7 +143,9 @@ class Cells:
         """New states of `count` cells at rest."""
         return np.tile(self._rest, (count, 1))
 
-    def advance(self, states: Array, gradients: Array, dt: float, time_factors: Array | None = None) -> Indices:
+    def advance(
+        self, states: Array, gradients: Array, dt: float, time_factors: Array | None = None
+    ) -> Indices:
         """Advance each state in place by `dt`, in its own constant gradient.
 
         `time_factors` multiply each cell's relaxation times; at 0 it comes to rest. Returns the bad
@@ -146,11 +154,20 @@ class Cells:
         flat = self._states(states, written=True)
         kappas = _gradients(gradients, len(states))
         factors = _factors("time_factors", time_factors, len(states))
-        if any(np.may_share_memory(flat, array) for array in (kappas, factors) if array is not None):
+        if any(
+            np.may_share_memory(flat, array) for array in (kappas, factors) if array is not None
+        ):
             raise InputError("states and gradients or factors overlap; give each its own memory")
         return np.array(self._cells.advance(flat, kappas, factors, dt), dtype=np.intp)
 
-    def why_bad(self, cell: int, states: Array, gradients: Array | None = None, dt: float = 0.0, factors: Array | None = None) -> str:
+    def why_bad(
+        self,
+        cell: int,
+        states: Array,
+        gradients: Array | None = None,
+        dt: float = 0.0,
+        factors: Array | None = None,
+    ) -> str:
         """Why a call reported this `cell`, with the remedy. Give the arguments of that call."""
         gradient = np.empty(0) if gradients is None else np.reshape(gradients, (-1, 9))[cell]
         state = np.reshape(states, (-1, self.state_size))[cell]
@@ -160,14 +177,18 @@ class Cells:
         """Move states back into bounds, in place. Returns the cells that are beyond repair."""
         return np.array(self._cells.repair(self._states(states, written=True)), dtype=np.intp)
 
-    def stress(self, states: Array, out: Array | None = None, modulus_factors: Array | None = None) -> Array:
+    def stress(
+        self, states: Array, out: Array | None = None, modulus_factors: Array | None = None
+    ) -> Array:
         """The polymer stress, of shape (n, 6). Raises `BadCellsError` if a state is bad.
 
         `modulus_factors` multiply each cell's moduli.
         """
         flat = self._states(states)
         factors = _factors("modulus_factors", modulus_factors, len(states))
-        return self._read(lambda out: self._cells.stress(flat, factors, out), (6,), out, flat, factors=factors)
+        return self._read(
+            lambda out: self._cells.stress(flat, factors, out), (6,), out, flat, factors=factors
+        )
 
     def conformation(self, states: Array, out: Array | None = None) -> Array:
         """⟨QQ⟩ in units of kT/H, of shape (n, 6). Raises `BadCellsError` if a state is bad."""
@@ -181,7 +202,9 @@ class Cells:
         """
         flat = self._states(states)
         kappas = _gradients(gradients, len(states))
-        return self._read(lambda out: self._cells.indicator(flat, kappas, out), (), out, flat, kappas)
+        return self._read(
+            lambda out: self._cells.indicator(flat, kappas, out), (), out, flat, kappas
+        )
 
     def _read(
         self,

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 
 import entrheo
@@ -154,3 +155,15 @@ def test_ctrl_c_stops_a_run():
         timer.start()
         entrheo.run(**SHEAR | {"until": 1e6}, method="brownian", threads=2)
     signal.signal(signal.SIGINT, previous)
+
+
+def test_a_result_shows_itself_and_draws_into_given_axes():
+    result = entrheo.run(b=50, flow="shear", rate=2, until=3, method="fene-p")
+    assert "n1" in dir(result) and "n1" in result._ipython_key_completions_()
+    assert f"{result.tau_xy[-1]:.5g}" in repr(result) and "<th>n1</th>" in result._repr_html_()
+    assert "λ_H" in repr(entrheo.info(b=50))
+    figure, (first, second) = pyplot.subplots(2)
+    assert result.plot(ax=first) is figure and "viscosity" in first.get_ylabel()
+    result.plot(second, x="strain", y=["n1", "n2"])
+    assert list(second.lines[0].get_xdata()) == list(result.strain)
+    pyplot.close(figure)

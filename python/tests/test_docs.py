@@ -36,16 +36,14 @@ def test_python_blocks(page, scratch):
     pyplot.close("all")
 
 
-@pytest.mark.parametrize(
-    "script",
-    [
-        pytest.param(script, id=f"{page.name}-{index}")
-        for page in MANUAL
-        for index, script in enumerate(blocks(page, "sh"))
-        if calls_only_entrheo(script)
-    ],
-)
-def test_shell_blocks(script, scratch):
+def shell_script(page):
+    """A page's blocks run in turn, so that one may use the files of those before it."""
+    return "".join(filter(calls_only_entrheo, blocks(page, "sh")))
+
+
+@pytest.mark.parametrize("page", list(filter(shell_script, MANUAL)), ids=lambda page: page.name)
+def test_shell_blocks(page, scratch):
+    script = shell_script(page)
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     done = subprocess.run(
         ["sh", "-ec", script], env=os.environ | {"PATH": path}, capture_output=True, text=True
@@ -56,3 +54,27 @@ def test_shell_blocks(script, scratch):
 def test_there_are_examples_to_run():
     assert blocks(ROOT / "docs" / "python.md", "python")
     assert any(map(calls_only_entrheo, blocks(ROOT / "docs" / "cases.md", "sh")))
+    assert "--export rheotool" in shell_script(ROOT / "docs" / "tutorial.md")
+
+
+def anchors(page):
+    text = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.M)
+    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_somewhere():
+    pages = [ROOT / "README.md", *MANUAL, *ROOT.glob("examples/*/README.md")]
+    links = [
+        (page, *link.partition("#")[::2])
+        for page in pages
+        for link in re.findall(r"\]\((?!http)([^)]*)\)", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 100
+    broken = [
+        (page.name, name, anchor)
+        for page, name, anchor in links
+        if not (target := page.parent / (name or page.name)).exists()
+        or (anchor and anchor not in anchors(target))
+    ]
+    assert not broken

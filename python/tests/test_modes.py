@@ -47,14 +47,18 @@ def test_the_dictionary_for_rheotool_gives_the_same_stress(model, scratch):
     assert parameters["type"] == "multiMode"
     modes = dict(parameters["models"])
     assert list(modes) == ["M1", "M2", "M3"]
-    assert_allclose(sum(map(rheotool_stress, modes.values())), total_stress(model), rtol=1e-5, atol=1e-5)
+    assert_allclose(
+        sum(map(rheotool_stress, modes.values())), total_stress(model), rtol=1e-5, atol=1e-5
+    )
 
 
 def test_cells_take_a_model_as_a_result_a_file_or_a_list(model, scratch):
     model.save("model.toml")
     columns = zip(model["b"], model["modulus"], model["relaxation_time"], strict=True)
     listed = [entrheo.Mode(b=b, modulus=g, relaxation_time=time) for b, g, time in columns]
-    made = [Cells("fene-p", modes=it, gradient_order="kappa") for it in (model, "model.toml", listed)]
+    made = [
+        Cells("fene-p", modes=it, gradient_order="kappa") for it in (model, "model.toml", listed)
+    ]
     (scratch / "model.toml").unlink()
     viscous = (0.1 + model["added_viscosity"][0]) * (KAPPA + KAPPA.T)
     for cells in [*made, *pickle.loads(pickle.dumps(made))]:
@@ -79,7 +83,9 @@ def test_factors_scale_each_cell_and_a_bad_one_has_its_reason():
     factors = np.array([2.0, 0.0, -1.0])
     assert_array_equal(cells.advance(states, gradients, 1e8, time_factors=factors), [2])
     assert "factor" in cells.why_bad(2, states, gradients, 1e8, factors)
-    assert_allclose(cells.stress(states, modulus_factors=np.full(3, 5.0))[:, 1], [10, 0, 0], atol=1e-5)
+    assert_allclose(
+        cells.stress(states, modulus_factors=np.full(3, 5.0))[:, 1], [10, 0, 0], atol=1e-5
+    )
     states[1, 0] = -1
     with pytest.raises(BadCellsError, match="cell 1: its state is not positive"):
         cells.stress(states)

@@ -1,6 +1,5 @@
 //! The choice of a model. Choices are plain integers, so that a wrong one can be refused.
 
-use crate::host;
 use crate::status::{Outcome, invalid};
 use entrheo::{CellModel, Cells, GradientOrder, Hydrodynamics, Mode, Polymer, Spring};
 use std::ffi::c_int;
@@ -102,9 +101,6 @@ impl EntrheoSettings {
         let order = order(self.gradient_order)?;
         let polymer =
             Polymer::new(spring, self.b)?.with_hydrodynamics(Hydrodynamics::Rpy(self.h_star))?;
-        let make = || Cells::new(model, &polymer, order);
-        // Only order 1 has work for threads here.
-        let cells = if model == CellModel::MaxEnt { host::pool()?.install(make) } else { make() };
-        Ok(cells?.with_units(self.relaxation_time, self.modulus)?)
+        Ok(Cells::new(model, &polymer, order)?.with_units(self.relaxation_time, self.modulus)?)
     }
 }

@@ -11,7 +11,9 @@ pub fn command(command: &Command) -> clap::Command {
     // Only the command that runs builds its flags: all of them would add a third to a short run.
     let with_flags = |parser: clap::Command| {
         let command = Command::named(parser.get_name());
-        arguments::with_case(parser, |key| command.is_some_and(|command| command.takes(key)))
+        arguments::with_case(parser, command.is_some_and(Command::reads_data), |key| {
+            command.is_some_and(|command| command.takes(key))
+        })
     };
     let example = |arguments| format!("\n  entrheo {} {arguments}", command.name);
     clap::Command::new(command.name)
@@ -59,7 +61,9 @@ fn deliver(command: &Command, report: &Report) -> Outcome<()> {
         // If the file cannot be written, the numbers still reach the user.
         Some(path) => report.save_table(&path).or_else(|failure| print().and(Err(failure)))?,
         None if command.is_list() => {
-            return terminal::print(|out| csv::write_quantities(&solution.table, out));
+            return terminal::print(|out| {
+                csv::write_quantities(&solution.table, &report.findings.units, out)
+            });
         }
         None => {}
     }

@@ -66,6 +66,10 @@ impl PyCase {
         Ok(())
     }
 
+    fn add_table(&mut self, name: &str, text: &str) {
+        self.case.add_table(name, text);
+    }
+
     fn text(&self, name: &str) -> Option<&str> {
         self.case.text(keys::find(name).ok()?)
     }

@@ -40,8 +40,9 @@ fn candidate<'py>(py: Python<'py>, candidate: &Candidate) -> Dictionary<'py> {
 }
 
 pub fn figure(py: Python<'_>, figure: Figure) -> Dictionary<'_> {
-    let data = [("title", figure.title)].into_py_dict(py)?;
-    let panels = figure.panels.into_iter().map(|each| panel(py, each));
+    let panels = figure.lettered();
+    let data = [("title", figure.title), ("caption", figure.caption)].into_py_dict(py)?;
+    let panels = panels.into_iter().map(|each| panel(py, each));
     data.set_item("panels", panels.collect::<PyResult<Vec<_>>>()?)?;
     Ok(data)
 }

@@ -25,7 +25,14 @@ impl PyReport {
     fn table<'py>(&self, py: Python<'py>) -> Dictionary<'py> {
         let columns = self.0.findings.labels.clone().into_py_dict(py)?;
         columns.update(plain::table(py, &self.0.findings.solution.table)?.as_mapping())?;
+        columns.update(self.0.findings.texts.clone().into_py_dict(py)?.as_mapping())?;
         Ok(columns)
+    }
+
+    /// The unit of each column, if the table is one row.
+    #[getter]
+    fn units(&self) -> Vec<String> {
+        self.0.findings.units.clone()
     }
 
     /// The fitted model as a case file.
@@ -67,7 +74,7 @@ impl PyReport {
     }
 
     fn figure<'py>(&self, py: Python<'py>) -> Dictionary<'py> {
-        plain::figure(py, self.0.figure())
+        plain::figure(py, self.0.figure().map_err(exception)?)
     }
 
     /// Writes the figure or the table, by the extension.

@@ -34,21 +34,24 @@ mod dumbbell;
 
 mod methods;
 
+mod cells;
+
 mod select;
 
 mod experiments;
 
 mod inference;
 
-mod cells;
-
 pub use cells::{CellModel, Cells, Flaw, GradientOrder};
+pub use experiments::creep::Creep;
 pub use experiments::rheometer::Rheometer;
 pub use experiments::spectrum::spectrum;
 pub use experiments::step_strain::step_strain;
+pub use experiments::thinning::Thinning;
 pub use inference::check::Check;
 pub use inference::reduce::{Reduced, Reduction};
 pub use methods::public::*;
+pub use model::distribution::MassDistribution;
 pub use model::flow::{Flow, Rate};
 pub use model::fluid::{Fluid, Mode};
 pub use model::polymer::{Hydrodynamics, Polymer, Spring};
@@ -64,3 +67,11 @@ pub use run::problem::{Output, Problem};
 pub use run::progress::Monitor;
 pub use select::auto::Auto;
 pub use select::method::Method;
+
+/// What the front end needs for `fit`, and for its messages. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::inference::prediction::{Predictor, Request};
+    pub use crate::inference::regression::{Estimate, Regression, Scatter, Uncertainty};
+    pub use crate::report::prose::in_time_unit;
+}

@@ -26,7 +26,7 @@ fn they_follow_the_older_columns() {
     ] {
         let done = run(&format!("{line} --method oldroyd-b {FLUID}"));
         let header = done.out.lines().next().unwrap();
-        assert!(header.contains(before) && header.ends_with(last), "{header}");
+        assert!(header.contains(before) && header.contains(last), "{header}");
     }
 }
 

@@ -8,6 +8,8 @@ mod exports;
 mod extremes;
 mod histories;
 mod instruction_sets;
+mod material_functions;
+mod measured;
 mod mishaps;
 mod modes;
 mod pictures;

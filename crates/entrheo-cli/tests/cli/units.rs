@@ -9,6 +9,7 @@ fn info(flags: &str, quantity: &str) -> f64 {
     done.out
         .lines()
         .find_map(|line| line.strip_prefix(&format!("{quantity},")))
+        .and_then(|rest| rest.split(',').next())
         .expect(&done.err)
         .parse()
         .unwrap()
@@ -91,7 +92,7 @@ fn a_step_strain_relaxes_as_the_modulus() {
 fn bad_fluids_are_refused() {
     for (flags, hint) in [
         ("--relaxation-time 3kg --polymer-viscosity 1", "ms"),
-        ("--relaxation-time 1", "polymer_viscosity"),
+        ("--polymer-viscosity 1", "relaxation_time"),
         ("--until 3ms", "[fluid]"),
         ("--L2 9", "keep one"),
     ] {

@@ -32,7 +32,11 @@ impl Failure {
 
     /// Says what it is about.
     pub(crate) fn of(self, subject: &str) -> Self {
-        Self { message: format!("{subject}: {}", self.message), ..self }
+        self.reworded(|message| format!("{subject}: {message}"))
+    }
+
+    pub(crate) fn reworded(self, change: impl FnOnce(&str) -> String) -> Self {
+        Self { message: change(&self.message), ..self }
     }
 
     /// Points here, unless it has a place.

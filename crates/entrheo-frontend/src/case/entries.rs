@@ -1,7 +1,7 @@
 //! The values of a case. Each is parsed when it is set, and keeps its text and its place.
 
 use super::key::{Key, Parsed, Section, Typed};
-use super::keys::{FLOW_SOURCES, MODE, REDUCED_UNITS, STAGES, STRENGTHS, TRAJECTORIES};
+use super::keys::{FLOW_SOURCES, MODE, REDUCED_UNITS, STAGES, STRENGTHS, TIMES, TRAJECTORIES};
 use crate::base::{Failure, Outcome, Place};
 use crate::read::history::Rows;
 use crate::units::{UnitSystem, quantity};
@@ -22,6 +22,10 @@ pub struct Case {
     pub(super) lacks_variables: bool,
     /// The file in TOML that it was read from.
     pub(super) file: Option<PathBuf>,
+    /// The command whose result it was read from, with the name of that file.
+    pub(crate) origin: Option<(String, String)>,
+    /// Measurements that are given as text, by the names that `data` has for them.
+    pub(super) tables: Vec<(String, Arc<str>)>,
     /// Whether it is one mode of another case.
     pub(super) is_mode: bool,
     /// Where the modes stand in their file, if they are from one.
@@ -156,6 +160,16 @@ impl Case {
         self.get(key)?.or_else(default).ok_or_else(|| missing(key, key.placeholder))
     }
 
+    /// The value, if the key is set and is one number.
+    pub(super) fn number(&self, key: &Key) -> Option<f64> {
+        self.entry(key)?.value(self.units()).ok()?.downcast_ref().copied()
+    }
+
+    /// The path that a part of a key's value names.
+    pub(super) fn beside(&self, key: &Key, name: &str) -> PathBuf {
+        self.entry(key).and_then(|entry| entry.folder.clone()).unwrap_or_default().join(name)
+    }
+
     /// The value as written.
     pub fn text(&self, key: &Key) -> Option<&str> {
         self.entry(key).map(|entry| entry.text.trim())
@@ -163,7 +177,7 @@ impl Case {
 
     /// A path, with any spaces around it. One from a case file is relative to that file.
     pub fn path(&self, key: &Typed<PathBuf>) -> Option<PathBuf> {
-        self.entry(key).map(|entry| entry.folder.clone().unwrap_or_default().join(&entry.text))
+        self.entry(key).map(|entry| self.beside(key, &entry.text))
     }
 
     /// Whether the key is set, and is neither a switch that is off nor a request for none.
@@ -218,7 +232,7 @@ impl Case {
         let is_time = |key: &Key| {
             key.kind.form().units == quantity::TIME
                 && key.section != Section::Fluid
-                && !key.is(STAGES)
+                && !key.is_among(&[STAGES, TIMES])
         };
         let mut times = self.entries().filter(|entry| is_time(entry.key));
         times.try_for_each(|entry| entry.value(self.units()).map(drop))

@@ -4,8 +4,8 @@ use super::entries::Case;
 use super::key::Key;
 use super::keys::{
     B, BEADS, CONCENTRATION, CONTOUR_LENGTH, CONVENTION, GYRATION_RADIUS, H_STAR, KUHN_LENGTH, L2,
-    LONGEST_TIME, MODULUS, MOLAR_MASS, POLYMER_VISCOSITY, RELAXATION_TIME, SOLVENT_VISCOSITY,
-    TEMPERATURE,
+    LONGEST_TIME, MODULUS, MOLAR_MASS, PERSISTENCE_LENGTH, POLYMER_VISCOSITY, RELAXATION_TIME,
+    SOLVENT_VISCOSITY, TEMPERATURE,
 };
 use super::kinds::Convention;
 use super::modes::AMOUNTS;
@@ -17,6 +17,7 @@ use std::f64::consts::PI;
 const BOLTZMANN: f64 = 1.380_649e-23;
 pub const AVOGADRO: f64 = 6.022_140_76e23;
 
+pub const NO_STRESS_SCALE: &str = "the fluid has no stress scale; give modulus (nkT) or polymer_viscosity, or else concentration, molar_mass and temperature";
 const SAME_THING: &str = "set the same thing";
 const RIVALS: [[&Key; 2]; 4] = [
     [RELAXATION_TIME, LONGEST_TIME],
@@ -29,7 +30,10 @@ impl Case {
     /// b as given, or as it follows from another code's L2 or from the chain's lengths.
     pub(super) fn extensibility(&self) -> Outcome<Option<f64>> {
         self.at_most_one(&[B, L2, CONTOUR_LENGTH], SAME_THING)?;
-        let lengths = (self.get(CONTOUR_LENGTH)?, self.get(KUHN_LENGTH)?);
+        self.at_most_one(&[KUHN_LENGTH, PERSISTENCE_LENGTH], SAME_THING)?;
+        let kuhn =
+            self.get(KUHN_LENGTH)?.or(self.get(PERSISTENCE_LENGTH)?.map(|length| 2.0 * length));
+        let lengths = (self.get(CONTOUR_LENGTH)?, kuhn);
         match (self.get(L2)?, self.get(CONVENTION)?, lengths) {
             (Some(_), None, _) => {
                 Err(self
@@ -42,7 +46,9 @@ impl Case {
                 Ok(Some(3.0 * contour / kuhn / springs as f64))
             }
             (_, _, (None, None)) => self.get(B),
-            _ => Err(Failure::invalid("contour_length and kuhn_length go together; give both")),
+            _ => Err(Failure::invalid(
+                "contour_length and kuhn_length, or persistence_length, go together; give both",
+            )),
         }
     }
 
@@ -56,8 +62,9 @@ impl Case {
         let solvent_viscosity = self.get(SOLVENT_VISCOSITY)?;
         let length = self.length_scale(polymer)?;
         let time = self.time_scale(polymer, length)?;
-        let stress = self.stress_scale(polymer, time)?;
-        Ok(Scales { time, stress, length, solvent_viscosity })
+        let has_stress = self.is_mode || AMOUNTS.iter().any(|key| self.has(key));
+        let stress = if has_stress { self.stress_scale(polymer, time)? } else { 1.0 };
+        Ok(Scales { time, stress, length, solvent_viscosity, has_stress })
     }
 
     fn thermal_energy(&self) -> Outcome<Option<f64>> {
@@ -87,7 +94,7 @@ impl Case {
                 Ok(1.5 * PI.powf(1.5) * h_star * viscosity * length.powi(3) / energy)
             }
             _ => Err(Failure::invalid(
-                "the fluid has no time scale; give relaxation_time (λ_H) or longest_time, or else temperature, solvent_viscosity, h_star and the chain's size",
+                "the fluid has no time scale; give relaxation_time (λ_H) or longest_time, as measured; or else all of temperature, solvent_viscosity, hydrodynamics, h_star and the chain's size",
             )),
         }
     }
@@ -109,9 +116,7 @@ impl Case {
             (Some(concentration), Some(mass), Some(energy)) => {
                 Ok(concentration / mass * AVOGADRO * energy)
             }
-            _ => Err(Failure::invalid(
-                "the fluid has no stress scale; give modulus (nkT) or polymer_viscosity, or else concentration, molar_mass and temperature",
-            )),
+            _ => Err(Failure::invalid(NO_STRESS_SCALE)),
         }
     }
 }

@@ -27,7 +27,7 @@ impl Case {
     /// The contents of the `history` file, if there is one.
     pub(crate) fn history(&self) -> Outcome<Option<History>> {
         let Some(path) = self.path(HISTORY) else { return Ok(None) };
-        let material = self.material(&mut vec![])?;
+        let material = self.bare_material(&mut vec![])?;
         let kappa = self.tensor(KAPPA, material.polymer(), "nine numbers, by rows")?;
         let named = self.get(FLOW)?.map(NamedFlow::tensor);
         self.at_most_one(&[FLOW, KAPPA], "both give the flow")?;

@@ -42,13 +42,15 @@ pub enum Section {
     Method,
     /// The solution, in SI.
     Fluid,
+    /// Measurements, and how they are fitted.
+    Fit,
     /// What to give, and where.
     Output,
 }
 
 impl Section {
-    pub(super) const ALL: [Self; 5] =
-        [Self::Polymer, Self::Flow, Self::Method, Self::Fluid, Self::Output];
+    pub(super) const ALL: [Self; 6] =
+        [Self::Polymer, Self::Flow, Self::Method, Self::Fluid, Self::Fit, Self::Output];
 
     /// The name of the table.
     pub fn name(self) -> &'static str {
@@ -57,6 +59,7 @@ impl Section {
             Self::Flow => "flow",
             Self::Method => "method",
             Self::Fluid => "fluid",
+            Self::Fit => "fit",
             Self::Output => "output",
         }
     }
@@ -189,6 +192,16 @@ impl Key {
     /// Whether its flag takes no value.
     pub fn is_switch(&self) -> bool {
         self.placeholder.is_empty()
+    }
+
+    /// Whether its flag takes several values, which then have a line each.
+    pub fn is_repeated(&self) -> bool {
+        self.placeholder.ends_with(" …")
+    }
+
+    /// The units that its value may have, with the SI one first.
+    pub(crate) fn units(&self) -> Units {
+        self.kind.form().units
     }
 
     /// Whether any of these commands reads it.

@@ -6,13 +6,15 @@
 //! in, and the name of a method goes in front if only that method reads the key.
 
 use super::key::{Commands, Key, Section, Typed};
-use super::kinds::{self as kind, Convention, Integrator, Interaction, NamedFlow};
+use super::kinds::{self as kind, Convention, Integrator, Interaction, NamedFlow, Residuals};
+use super::masses::{self, Distribution};
 use super::methods::Recipe;
 use super::modes::{self, Settings};
 use super::stages::{self, Stage};
 use super::strength::{self, Strength};
 use super::times;
 use crate::base::suggest;
+use crate::read::measured::Naming;
 use crate::units::quantity as unit;
 use crate::write::export::Export;
 use entrheo::{Averaging, GradientOrder, Spring};
@@ -31,13 +33,17 @@ pub(crate) const SPECTRUM: Commands = Commands(1 << 5);
 pub(crate) const COMPARE: Commands = Commands(1 << 6);
 pub(crate) const REDUCE: Commands = Commands(1 << 7);
 
+pub(crate) const THINNING: Commands = Commands(1 << 8);
+pub(crate) const DATA: Commands = Commands(1 << 9);
+pub(crate) const FIT: Commands = Commands(1 << 10);
 /// The commands that follow a flow in time.
 const TRANSIENT: Commands = union!(RUN | COMPARE);
 /// Those that measure material functions.
 const RHEOMETRY: Commands = union!(SWEEP | MODULI | LAOS);
 /// Those that run a method.
-const SOLVING: Commands = union!(TRANSIENT | RHEOMETRY | REDUCE);
-const ALL: Commands = Commands(u32::MAX);
+const SOLVING: Commands = union!(TRANSIENT | RHEOMETRY | REDUCE | THINNING | FIT);
+/// Those that take a fluid.
+const ALL: Commands = Commands(!DATA.0);
 
 macro_rules! keys {
     ($($section:ident { $($constant:ident: $type:ty, $($set:ident)|+ => $key:expr;)* })*) => {
@@ -72,6 +78,15 @@ keys! {
             .default("1");
         MODE: Vec<Settings>, ALL => modes::TABLES
             .key("mode", "TOML", "Modes whose stresses add, as in '[{b=50, modulus=2, relaxation_time=0.1}, …]'");
+        DISPERSITY: f64, ALL =>
+            kind::NUMBER.key("dispersity", "RATIO", "M_w/M_n. The other keys then describe the chain of mass M_w");
+        DISTRIBUTION: Distribution, ALL =>
+            kind::one_of().key("distribution", "NAME", "{choices}: its shape").default("log-normal");
+        MASSES: masses::Written, ALL => masses::TABLE
+            .key("masses", "FILE", "In their place: a measured table of molar_mass and weight, or dw/dlogM");
+        FLORY_EXPONENT: f64, ALL => kind::NUMBER
+            .key("flory_exponent", "NU", "A fraction's time goes as M^3ν: {default} (default) to 0.588 in a good solvent")
+            .default("0.5");
     }
     Flow {
         FLOW: NamedFlow, TRANSIENT | SWEEP | INFO | REDUCE => kind::one_of().key("flow", "NAME", "{choices}");
@@ -81,11 +96,11 @@ keys! {
             .key("history", "FILE", "A table of the velocity gradient against time");
         GRADIENT_ORDER: GradientOrder, TRANSIENT | REDUCE => kind::one_of()
             .key("gradient_order", "ORDER", "{choices}: how a history lists the nine components; it outranks their names");
-        RATE: Strength, TRANSIENT | INFO => strength::RATE
+        RATE: Strength, TRANSIENT | INFO | FIT => strength::RATE
             .key("rate", "RATE", "Multiplies the gradient: a number (default {default}) or an expression in t")
             .default("1");
-        WEISSENBERG: Strength, TRANSIENT | INFO => strength::DIMENSIONLESS
-            .key("weissenberg", "WI", "In the place of rate: the rate times the longest relaxation time");
+        WEISSENBERG: Strength, TRANSIENT | SWEEP | INFO => strength::DIMENSIONLESS
+            .key("weissenberg", "WI", "In the place of rate: the rate times the longest relaxation time. In a sweep, a list in the place of rates");
         STAGES: Vec<Stage>, TRANSIENT => stages::STAGES
             .key("stages", "TOML", "Flows in turn, as in '[{flow=\"shear\", rate=2, duration=1}, …]'");
         STRAIN: f64, TRANSIENT => kind::NUMBER
@@ -98,16 +113,30 @@ keys! {
         FREQUENCY: f64, LAOS => times::FREQUENCY.key("frequency", "OMEGA", "The angular frequency");
         AMPLITUDE: f64, LAOS => kind::NUMBER.key("amplitude", "STRAIN", "The amplitude of the strain");
         STOP: f64, TRANSIENT => times::TIME.key("stop", "T", "End the flow at this time");
-        UNTIL: f64, TRANSIENT | INFO => times::TIME
+        UNTIL: f64, TRANSIENT | INFO | THINNING => times::TIME
             .key("until", "T", "End the run at this time (default: the end of the history)");
-        SAMPLES: usize, TRANSIENT => kind::COUNT
-            .key("samples", "N", "Give N + 1 evenly spaced rows (default {default})")
+        SAMPLES: usize, TRANSIENT | THINNING => kind::COUNT
+            .key("samples", "N", "Give N + 1 evenly spaced rows (default {default}; in thinning 200, spaced by change)")
             .default("100");
         START: Vec<f64>, TRANSIENT => kind::NUMBERS
             .key("start", "XX,XY,XZ,YY,YZ,ZZ", "Start a dumbbell from this conformation, not from rest");
+        TIMES: Vec<f64>, RUN | THINNING => times::range(unit::TIME)
+            .key("times", "LIST", "In the place of samples: the rows' times, as 0.1,1,10 or low:high:count in equal ratios");
+        STRESS: f64, RUN => times::STRESS
+            .key("stress", "STRESS", "In the place of rate: creep under this total stress, and recovery after stop");
+        RADIUS: f64, THINNING | FIT =>
+            kind::positive(unit::LENGTH).key("radius", "LENGTH", "The filament's radius at the start, such as '0.5 mm'");
+        SHAPE_FACTOR: f64, THINNING | FIT => kind::NUMBER
+            .key("shape_factor", "X", "The capillary stress is (2X − 1) σ/R: {default} (default), 0.7127 if viscous, or 1.5")
+            .default("1");
+        PRESTRETCH: f64, THINNING | FIT =>
+            kind::NUMBER.key("prestretch", "STRAIN", "A sudden Hencky strain before the filament starts to thin");
+        INERTIAL_PREFACTOR: f64, THINNING | FIT => kind::NUMBER
+            .key("inertial_prefactor", "A", "With a density: A in R = A (σ/ρ)^⅓ (t_b − t)^⅔ (default {default})")
+            .default("0.717");
     }
     Method {
-        METHOD: Recipe, RUN | RHEOMETRY | INFO | REDUCE =>
+        METHOD: Recipe, RUN | RHEOMETRY | INFO | REDUCE | THINNING | FIT =>
             kind::one_of().key("method", "NAME", "{choices}").default("auto");
         TOLERANCE: f64, SOLVING => kind::NUMBER
             .key("tolerance", "X", "The error allowed, as a share of the peak or of each material function (auto: 0.03; fokker-planck: 0.001). In reduce: that of the modes, in the place of count");
@@ -181,7 +210,7 @@ keys! {
             .key("convention", "CODE", "{choices}: read the time, the viscosity and l2 as that code does");
         L2: f64, ALL => kind::NUMBER.key("l2", "L2", "That code's extensibility").aliases(&["L2"]);
         DENSITY: f64, ALL => kind::positive(unit::DENSITY)
-            .key("density", "DENSITY", "The solution's, such as '998 kg/m3'");
+            .key("density", "DENSITY", "The solution's, such as '998 kg/m3'. It gives a thinning filament inertia");
         ADDED_VISCOSITY: f64, ALL => kind::not_negative(unit::VISCOSITY)
             .key("added_viscosity", "VISCOSITY", "A Newtonian part of the polymer's stress, for modes too fast to follow");
         FITTED_WI: f64, ALL => kind::NUMBER
@@ -190,6 +219,30 @@ keys! {
             .key("fitted_time", "TIME", "The time in that number, and in weissenberg");
         REDUCED_UNITS: bool, ALL =>
             kind::switch("reduced_units", "The times and moduli are in another polymer's λ_H and nkT, not in SI");
+        PERSISTENCE_LENGTH: f64, ALL => kind::positive(unit::LENGTH)
+            .key("persistence_length", "LENGTH", "In the place of kuhn_length, of which it is half");
+        SURFACE_TENSION: f64, ALL =>
+            kind::positive(unit::TENSION).key("surface_tension", "TENSION", "For thinning, such as '62 mN/m'");
+    }
+    Fit {
+        DATA_FILES: String, DATA | FIT => kind::TEXT
+            .in_python("Data")
+            .key("data", "FILE …", "The files of measurements. FILE#2 is the second table of one");
+        TABLE: Vec<f64>, DATA | FIT =>
+            kind::NUMBERS.key("table", "N", "Which table of the file, as `data` lists them; fit takes several");
+        COLUMNS: Vec<Naming>, DATA | FIT => kind::NAMINGS
+            .key("columns", "NAME,…", "Names and units by hand: 'rate [1/s],eta [cP]' in turn, or 'HEADING=eta [cP]'");
+        VARY: Vec<String>, FIT =>
+            kind::WORDS.key("vary", "KEY,…", "The numeric keys to fit. A value that the case has is only a start");
+        BOUNDS: Vec<String>, FIT =>
+            kind::WORDS.key("bounds", "KEY=LOW:HIGH,…", "Keep these keys within bounds");
+        RANGE: Vec<String>, FIT => kind::WORDS
+            .key("range", "LOW:HIGH,…", "Use only these rates, frequencies or times: of all tables, or of each in turn");
+        WEIGHTS: Vec<f64>, FIT =>
+            kind::NUMBERS.key("weights", "W,…", "The weight of each table's squared residuals (default 1)");
+        RESIDUALS: Residuals, FIT => kind::one_of().key("residuals", "KIND", "{choices}").default("relative");
+        POLYMER_ONLY: bool, FIT =>
+            kind::switch("polymer_only", "The solvent's share has been taken off the data");
     }
     Output {
         METHODS: Vec<String>, COMPARE => kind::WORDS
@@ -215,14 +268,17 @@ keys! {
         DEFECT_NORM: bool, RUN => kind::switch("defect_norm", "Add the norm of the defect as a column");
         SNAPSHOTS: Vec<f64>, RUN => times::TIMES
             .key("snapshots", "T,…", "Record the distribution and its defect at these times");
-        FIELDS: PathBuf, RUN | RHEOMETRY | SPECTRUM | REDUCE => kind::PATH
+        FIELDS: PathBuf, RUN | RHEOMETRY | SPECTRUM | REDUCE | THINNING | FIT => kind::PATH
             .key("fields", "DIR", "Write further tables, such as snapshots, into this folder")
             .local();
-        OUT: PathBuf, ALL => kind::PATH
+        OUT: PathBuf, ALL | DATA => kind::PATH
             .key("out", "FILE", "Write the result to this .csv, .json or .npz file, or a model to .toml, not to standard output")
             .local();
-        PLOT: PathBuf, SOLVING | SPECTRUM =>
+        PLOT: PathBuf, SOLVING | SPECTRUM | DATA =>
             kind::PATH.key("plot", "FILE", "Draw the result as .png or .svg").local();
+        AXES: Vec<String>, RUN | RHEOMETRY | THINNING | DATA => kind::WORDS
+            .key("axes", "X,Y,…", "Plot these columns against the first; log:NAME makes an axis logarithmic")
+            .local();
         THREADS: usize, SOLVING =>
             kind::THREADS.key("threads", "N", "Threads to use (default: all cores)").local();
     }
@@ -231,7 +287,7 @@ keys! {
 /// The keys that each say what the velocity gradient is.
 pub(super) const FLOW_SOURCES: &[&Key] = &[FLOW, KAPPA, HISTORY, STAGES];
 /// The keys that each say how strong it is.
-pub(super) const STRENGTHS: &[&Key] = &[RATE, WEISSENBERG, STRAIN];
+pub(super) const STRENGTHS: &[&Key] = &[RATE, WEISSENBERG, STRAIN, STRESS];
 
 /// The key of this name or alias, or else the message that there is none.
 pub fn find(name: &str) -> Result<&'static Key, String> {

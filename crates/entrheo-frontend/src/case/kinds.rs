@@ -2,6 +2,7 @@
 
 use super::key::{Fault, Kind, Typed, Written};
 use crate::base::suggest;
+use crate::read::measured::Naming;
 use crate::units::quantity::{self, Units, finite};
 use crate::write::export::Export;
 use entrheo::{Averaging, Flow, GradientOrder, Hydrodynamics, Spring, Tensor};
@@ -46,6 +47,10 @@ pub const TEXT: Kind<String> = Kind::new("str", |written| Ok(written.text.into()
 
 pub const WORDS: Kind<Vec<String>> = Kind::new("str | Sequence[str]", |written| {
     Ok(written.text.split(',').map(|word| word.trim().into()).collect())
+});
+
+pub const NAMINGS: Kind<Vec<Naming>> = Kind::new("str | Sequence[str]", |written| {
+    written.text.split(',').zip(0..).map(|(text, place)| Ok(Naming::parse(text, place)?)).collect()
 });
 
 /// As it is written. `Case::path` knows the folder that it is relative to.
@@ -207,5 +212,20 @@ impl Named for Export {
             ("csv", Self::Csv),
             ("json", Self::Json),
         ]
+    }
+}
+
+/// What a fit makes small.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Residuals {
+    /// ln(model/data).
+    Relative,
+    /// The difference, over the root mean square of its curve.
+    Absolute,
+}
+
+impl Named for Residuals {
+    fn all() -> Vec<(&'static str, Self)> {
+        vec![("relative", Self::Relative), ("absolute", Self::Absolute)]
     }
 }

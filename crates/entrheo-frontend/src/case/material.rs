@@ -1,27 +1,32 @@
 //! From the keys to a fluid of one mode or several, with its units.
 
 use super::entries::{Case, missing};
-use super::keys::{ADDED_VISCOSITY, FITTED_TIME, FITTED_WI, MODE, SOLVENT_VISCOSITY};
+use super::fluid::NO_STRESS_SCALE;
+use super::keys::{
+    ADDED_VISCOSITY, CONCENTRATION, FITTED_TIME, FITTED_WI, MODE, POLYMER_VISCOSITY,
+    SOLVENT_VISCOSITY,
+};
 use crate::base::{Failure, Outcome, number};
 use crate::units::{Scales, UnitSystem};
+use entrheo::internal::in_time_unit;
 use entrheo::{Fluid, Mode, Note, Polymer, Solution};
 
 /// What a case says of the liquid.
 #[derive(Clone)]
 pub struct Material {
-    /// In the units of its first mode, whose λ_H and nkT are 1.
+    /// In the units of its first mode, or of its typical chain, whose λ_H is 1.
     pub fluid: Fluid,
     /// Those units in the case's, and the solvent's whole viscosity.
     pub scales: Scales,
-    /// Each mode as a case, with its own scales.
-    pub(crate) modes: Vec<(Case, Scales)>,
+    /// Each mode that the case declares: for a distribution, the typical chain.
+    pub(crate) modes: Vec<(Case, Scales, Polymer)>,
     pub(crate) units: UnitSystem,
 }
 
 impl Material {
     /// That of the first mode. All have the same dimensions.
     pub(crate) fn polymer(&self) -> &Polymer {
-        self.fluid.modes()[0].polymer()
+        &self.modes[0].2
     }
 
     pub(crate) fn polymers(&self) -> impl Iterator<Item = &Polymer> {
@@ -34,45 +39,63 @@ impl Material {
             return Ok(time * self.scales.time);
         }
         let mut longest = 0.0_f64;
-        for ((case, scales), polymer) in self.modes.iter().zip(self.polymers()) {
+        for (case, scales, polymer) in &self.modes {
             longest = longest.max(scales.time * case.longest_time(polymer)?);
         }
         Ok(longest)
     }
 
+    /// The polymer's share of the zero-shear viscosity, in the case's units.
+    pub(crate) fn viscosity(&self) -> Outcome<f64> {
+        let mut sum = self.fluid.added_viscosity();
+        for (mode, (case, ..)) in self.fluid.modes().iter().zip(self.modes.iter().cycle()) {
+            sum +=
+                mode.modulus() * mode.relaxation_time() * case.reduced_viscosity(mode.polymer())?;
+        }
+        Ok(sum * self.scales.time * self.scales.stress)
+    }
+
+    /// The solvent's viscosity in the fluid's units, or zero.
+    pub(crate) fn solvent(&self) -> f64 {
+        self.scales.solvent_viscosity.unwrap_or(0.0) / (self.scales.time * self.scales.stress)
+    }
+
     /// The fluid in the case's own units.
     pub fn in_case_units(&self) -> Outcome<Fluid> {
-        let Scales { time, stress, .. } = self.scales;
-        let scaled = |mode: &Mode| {
-            Mode::new(
-                mode.polymer().clone(),
-                stress * mode.modulus(),
-                time * mode.relaxation_time(),
-            )
-        };
-        let mut fluid =
-            Fluid::new(self.fluid.modes().iter().map(scaled).collect::<Result<_, _>>()?)?;
-        if let Some((weissenberg, longest)) = self.fluid.fitted_range() {
-            fluid = fluid.with_fitted_range(weissenberg, time * longest)?;
-        }
-        Ok(fluid.with_added_viscosity(stress * time * self.fluid.added_viscosity())?)
+        Ok(self.fluid.scaled(self.scales.time, self.scales.stress)?)
+    }
+
+    pub(crate) fn with_stress_scale(self) -> Outcome<Self> {
+        if self.scales.has_stress { Ok(self) } else { Err(Failure::invalid(NO_STRESS_SCALE)) }
+    }
+
+    /// Puts the times in a message of the library into the case's units.
+    pub(crate) fn restated(&self, message: &str) -> String {
+        in_time_unit(
+            message,
+            self.scales.time,
+            if self.units == UnitSystem::Si { "s" } else { "λ_H" },
+        )
+    }
+
+    /// Points an error of the library at its key in the `case`, and restates its times.
+    pub(crate) fn check<T>(&self, case: &Case, result: entrheo::Result<T>) -> Outcome<T> {
+        case.check(result).map_err(|failure| failure.reworded(|message| self.restated(message)))
     }
 
     /// Puts a solution into the case's units.
     pub(crate) fn convert(&self, solution: &mut Solution) {
         self.scales.convert(solution);
-        if self.units == UnitSystem::Si {
-            let [time, stress] =
-                [self.scales.time, self.scales.stress].map(|scale| number(scale, 6));
-            let scales = if self.modes.len() == 1 {
-                format!(", with λ_H = {time} s and nkT = {stress} Pa")
-            } else {
-                String::new()
-            };
-            solution.remarks.push(Note::info(format!(
-                "units are SI{scales}; tau is the polymer's stress alone"
-            )));
+        for note in &mut solution.remarks {
+            note.message = self.restated(&note.message);
         }
+        let [time, stress] = [self.scales.time, self.scales.stress].map(|scale| number(scale, 6));
+        solution.remarks.extend(match (self.units, self.scales.has_stress, self.modes.len()) {
+            (UnitSystem::Reduced, ..) => None,
+            (_, false, _) => Some(Note::remark(format!("times are in s, with λ_H = {time} s; there are no stresses, as {NO_STRESS_SCALE}"))),
+            (_, _, 1) => Some(Note::info(format!("units are SI, with λ_H = {time} s and nkT = {stress} Pa; tau is the polymer's stress alone"))),
+            _ => Some(Note::info("units are SI; tau is the polymer's stress alone")),
+        });
     }
 }
 
@@ -91,9 +114,40 @@ impl Case {
 
     /// The fluid and its units.
     pub fn material(&self, notes: &mut Vec<Note>) -> Outcome<Material> {
+        self.bare_material(notes)?.with_stress_scale()
+    }
+
+    /// The same, though it may have no stress scale.
+    pub(crate) fn bare_material(&self, notes: &mut Vec<Note>) -> Outcome<Material> {
+        let case = self.with_masses_read(notes)?;
+        let mut material = case.declared_material(notes)?;
+        let Some((fluid, number_ratio)) = case.polydisperse(&material.fluid.modes()[0], notes)?
+        else {
+            return Ok(material);
+        };
+        let added = material.fluid.added_viscosity();
+        let typical = material.viscosity()?;
+        material.fluid = fluid.with_added_viscosity(added)?;
+        // A concentration gives the weight of polymer. The other amounts are of the whole distribution.
+        let unit = material.scales.time * material.scales.stress;
+        material.scales.stress *= match (case.has(CONCENTRATION), case.has(POLYMER_VISCOSITY)) {
+            (true, _) => number_ratio,
+            (_, true) => {
+                number_ratio * (typical - added * unit) / (material.viscosity()? - added * unit)
+            }
+            _ => 1.0,
+        };
+        let added = added * unit / (material.scales.time * material.scales.stress);
+        material.fluid =
+            material.fluid.scaled(1.0, number_ratio.recip())?.with_added_viscosity(added)?;
+        material.modes[0].1.stress = material.scales.stress;
+        Ok(material)
+    }
+
+    fn declared_material(&self, notes: &mut Vec<Note>) -> Outcome<Material> {
         let mut found = Vec::new();
         let mut modes = Vec::new();
-        let mut polymers = Vec::new();
+
         // As in rheoTool, the modes' solvents add up.
         let mut solvent_viscosity = self.get(SOLVENT_VISCOSITY)?;
         for (index, mode) in self.mode_cases(&mut found)?.into_iter().enumerate() {
@@ -108,8 +162,7 @@ impl Case {
             if mode.own.iter().any(|key| key.is(SOLVENT_VISCOSITY)) {
                 *solvent_viscosity.get_or_insert(0.0) += scales.solvent_viscosity.unwrap_or(0.0);
             }
-            modes.push((case, scales));
-            polymers.push(polymer);
+            modes.push((case, scales, polymer));
         }
         for note in found {
             if !notes.contains(&note) {
@@ -117,8 +170,8 @@ impl Case {
             }
         }
         let scales = Scales { solvent_viscosity, ..modes[0].1 };
-        let relative = polymers.into_iter().zip(&modes).map(|(polymer, (_, own))| {
-            Mode::new(polymer, own.stress / scales.stress, own.time / scales.time)
+        let relative = modes.iter().map(|(_, own, polymer)| {
+            Mode::new(polymer.clone(), own.stress / scales.stress, own.time / scales.time)
         });
         let fluid = relative.collect::<Result<_, _>>().and_then(Fluid::new);
         let fluid = fluid.map_err(|error| self.point_at(MODE, error.into()))?;

@@ -1,14 +1,25 @@
 //! Which method a case names or implies, and which of its options go unused.
 
 use super::entries::{Case, missing};
-use super::key::{Key, Section};
+use super::key::{Commands, Key, Section};
 use super::keys::{
-    BEADS, CONVENTION, DEFECT_NORM, DT, INTEGRATOR, KEYS, METHOD, MULTIPLIERS, POINTS, SEED,
+    BEADS, CONVENTION, DEFECT_NORM, DENSITY, DISPERSITY, DISTRIBUTION, DT, EXCLUDED_RANGE,
+    EXCLUDED_VOLUME, FLORY_EXPONENT, INERTIAL_PREFACTOR, INTEGRATOR, KEYS, METHOD, MULTIPLIERS,
+    ORDER, POINTS, RATE, SAMPLES, SEED, STRENGTHS, TIMES, TOLERANCE,
 };
 use super::material::Material;
 use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe};
 use crate::base::{Failure, Outcome};
 use entrheo::{General, Method, Note};
+use std::collections::BTreeMap;
+
+/// The keys whose default counts only beside another.
+const NEEDS: [(&Key, &Key); 4] = [
+    (EXCLUDED_RANGE, EXCLUDED_VOLUME),
+    (DISTRIBUTION, DISPERSITY),
+    (FLORY_EXPONENT, DISPERSITY),
+    (INERTIAL_PREFACTOR, DENSITY),
+];
 
 impl Case {
     /// The keys of `[method]` that ask for something.
@@ -30,6 +41,44 @@ impl Case {
         chosen.ok_or_else(|| missing(METHOD, "one method, since these options belong to several"))
     }
 
+    /// The defaults of the keys that a `command` and its method read, and the case does not set.
+    pub(super) fn defaults(
+        &self,
+        command: Commands,
+    ) -> Outcome<BTreeMap<&'static str, &'static str>> {
+        let recipe = self.recipe()?;
+        let is_used = |key: &&&Key| {
+            let needs = NEEDS.iter().find(|need| need.0.is(key)).map(|need| need.1);
+            key.is_read_by(command)
+                && !self.has(key)
+                && !key.is_local
+                && !key.is_switch()
+                && !recipe.fixed.iter().any(|fixed| fixed.0.is(key))
+                && (key.section != Section::Method || key.is_among(recipe.options))
+                && needs.is_none_or(|other| self.has(other))
+        };
+        let mut defaults: BTreeMap<_, _> =
+            KEYS.iter().filter(is_used).filter_map(|key| Some((key.name, key.default?))).collect();
+        if (METHOD as &Key).is_read_by(command) && !self.has(METHOD) && self.general.is_none() {
+            defaults.insert(METHOD.name, recipe.name);
+            defaults.extend(
+                (self.is_automatic() && !self.has(TOLERANCE)).then_some((TOLERANCE.name, "0.03")),
+            );
+        }
+        if self.is_order_one_alone() {
+            defaults.entry(ORDER.name).and_modify(|order| *order = "1");
+        }
+        defaults.retain(|name, _| {
+            !(*name == RATE.name && STRENGTHS.iter().any(|key| self.has(key))
+                || *name == SAMPLES.name && self.has(TIMES))
+        });
+        Ok(defaults)
+    }
+
+    fn is_order_one_alone(&self) -> bool {
+        self.bare_material(&mut vec![]).is_ok_and(|material| methods::has_one_order(&material))
+    }
+
     /// The keys that the name of a model fixes.
     pub(super) fn keys_of_model(&self) -> Outcome<Vec<&'static Key>> {
         Ok(self.recipe()?.fixed.iter().map(|fixed| fixed.0).collect())
@@ -42,6 +91,23 @@ impl Case {
     /// Whether the default method is to solve it.
     pub(crate) fn is_automatic(&self) -> bool {
         self.general.is_none() && self.recipe().is_ok_and(|recipe| recipe.name == RECIPES[0].name)
+    }
+
+    pub(crate) fn closure_order(&self) -> usize {
+        if self.is_order_one_alone() && !self.has(ORDER) {
+            1
+        } else {
+            self.value(ORDER).unwrap_or(1)
+        }
+    }
+
+    /// The method in words.
+    pub(crate) fn method_title(&self) -> Option<String> {
+        Some(match self.recipe().ok()?.name {
+            _ if self.general.is_some() => "maximum entropy in your own variables".into(),
+            "maxent" => format!("maximum entropy of order {}", self.closure_order()),
+            name => methods::title(name).into(),
+        })
     }
 
     pub(crate) fn is_dumbbell(&self) -> bool {

@@ -125,11 +125,29 @@ fn auto(Builder { case, .. }: &Builder) -> Outcome<Method> {
     Ok(case.apply(Auto::new(), case.get(TOLERANCE)?, Auto::with_tolerance)?.into())
 }
 
+/// The name of a method or a model in words.
+pub fn title(name: &str) -> &'static str {
+    match name {
+        "maxent" => "maximum entropy",
+        "shells" => "shell closure",
+        "fokker-planck" => "Fokker–Planck equation",
+        "brownian" => "Brownian dynamics",
+        "gaussian" => "Gaussian closure",
+        "fene-p" => "FENE-P",
+        "oldroyd-b" => "Oldroyd-B",
+        "rouse" => "Rouse model",
+        "zimm" => "Zimm model",
+        _ => "kinetic equation",
+    }
+}
+
+pub(super) fn has_one_order(material: &Material) -> bool {
+    material.polymers().any(|it| it.spring() == Spring::Hookean || it.beads() > 2)
+}
+
 fn maxent(builder: &Builder) -> Outcome<Method> {
     let Builder { case, material } = builder;
-    let has_one_order =
-        material.polymers().any(|it| it.spring() == Spring::Hookean || it.beads() > 2);
-    let order = if has_one_order && !case.has(ORDER) { 1 } else { case.value(ORDER)? };
+    let order = if has_one_order(material) && !case.has(ORDER) { 1 } else { case.value(ORDER)? };
     let method = case.check(MaxEnt::new(order))?.with_seed(case.value(SEED)?);
     let method = case.apply(method, case.get(POINTS)?, MaxEnt::with_points)?;
     let implies_euler = case.has(DT) && !case.has(INTEGRATOR);

@@ -1,6 +1,7 @@
 //! One description of a case, for files, flags and Python, and what it builds.
 
 mod entries;
+mod filament;
 mod file;
 mod flatten;
 mod fluid;
@@ -10,10 +11,13 @@ mod job;
 mod key;
 pub mod keys;
 mod kinds;
+mod masses;
 mod material;
+mod measurements;
 mod method_choice;
 mod methods;
 mod modes;
+mod parameter;
 mod plausible;
 mod polymer;
 mod problem;
@@ -28,5 +32,7 @@ pub(crate) use entries::missing;
 pub use help::help;
 pub use job::Job;
 pub use key::{Commands, Key, Section, Typed};
-pub(crate) use kinds::NamedFlow;
+pub(crate) use kinds::{NamedFlow, Residuals};
 pub use material::Material;
+pub(crate) use methods::title as method_title;
+pub(crate) use parameter::Parameter;

@@ -5,8 +5,9 @@ use super::flatten::{from_inline, inline};
 use super::key::{Key, Kind, Section};
 use super::keys::{
     self, CONCENTRATION, CONTOUR_LENGTH, GYRATION_RADIUS, KUHN_LENGTH, L2, LONGEST_TIME, MODE,
-    MODULUS, MOLAR_MASS, POLYMER_VISCOSITY, RELAXATION_TIME, SOLVENT_VISCOSITY,
+    MODULUS, MOLAR_MASS, PERSISTENCE_LENGTH, POLYMER_VISCOSITY, RELAXATION_TIME, SOLVENT_VISCOSITY,
 };
+use super::masses;
 use crate::base::{Failure, Outcome, Place};
 use entrheo::Note;
 
@@ -25,6 +26,7 @@ const OWN_SCALES: &[&Key] = &[
     MOLAR_MASS,
     CONTOUR_LENGTH,
     KUHN_LENGTH,
+    PERSISTENCE_LENGTH,
     GYRATION_RADIUS,
     L2,
 ];
@@ -32,7 +34,7 @@ const OWN_SCALES: &[&Key] = &[
 impl Key {
     /// Whether a `[[mode]]` may have it.
     pub fn may_be_in_mode(&self) -> bool {
-        (self.section == Section::Polymer && !self.is(MODE))
+        (self.section == Section::Polymer && !self.is(MODE) && !self.is_among(masses::KEYS))
             || self.is_among(AMOUNTS)
             || self.is_among(OWN_SCALES)
     }

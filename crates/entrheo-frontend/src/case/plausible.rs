@@ -5,7 +5,7 @@ use super::fluid::AVOGADRO;
 use super::key::{Key, Typed};
 use super::keys::{
     CONCENTRATION, CONTOUR_LENGTH, CONVENTION, DIMENSIONS, GYRATION_RADIUS, KUHN_LENGTH,
-    LONGEST_TIME, MOLAR_MASS, RELAXATION_TIME, TEMPERATURE,
+    LONGEST_TIME, MASSES, MOLAR_MASS, PERSISTENCE_LENGTH, RELAXATION_TIME, TEMPERATURE,
 };
 use super::kinds::COLDEST;
 use crate::base::{Outcome, number};
@@ -15,12 +15,13 @@ use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
 /// The values that dilute solutions have, in SI, and the unit that a bare number may have meant.
-const RANGES: [(&Typed<f64>, RangeInclusive<f64>, &str); 6] = [
+const RANGES: [(&Typed<f64>, RangeInclusive<f64>, &str); 7] = [
     (MOLAR_MASS, 0.2..=2e5, "g/mol"),
     (CONCENTRATION, 1e-9..=50.0, "ppm"),
     (TEMPERATURE, COLDEST..=800.0, "K"),
     (CONTOUR_LENGTH, 1e-9..=1e-2, "µm"),
     (KUHN_LENGTH, 1e-10..=1e-4, "nm"),
+    (PERSISTENCE_LENGTH, 5e-11..=5e-5, "nm"),
     (GYRATION_RADIUS, 1e-10..=1e-4, "nm"),
 ];
 /// The keys that few people give in SI.
@@ -40,7 +41,7 @@ impl Case {
         let has_time = self.has(RELAXATION_TIME) || self.has(LONGEST_TIME);
         // Without a time, the temperature goes into the time scale.
         for (key, is_idle) in [(MOLAR_MASS, true), (TEMPERATURE, has_time)] {
-            if self.has(key) && is_idle && !self.has(CONCENTRATION) {
+            if self.has(key) && is_idle && !self.has(MASSES) && !self.has(CONCENTRATION) {
                 notes.push(Note::remark(format!("without a concentration, {key} is not used")));
             }
         }

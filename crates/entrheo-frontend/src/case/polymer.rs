@@ -73,23 +73,25 @@ impl Case {
     }
 
     fn rest_variance(&self, polymer: &Polymer) -> Outcome<RestVariance> {
-        let spring = Polymer::new(polymer.spring(), polymer.b())?;
-        let rest =
-            Problem::new(spring.with_dimensions(polymer.dimensions())?, Flow::uniaxial(0.0), 1.0)?
-                .with_samples(1)?;
-        // At rest, order 1 is the Boltzmann distribution.
-        let exact = rest.solve(MaxEnt::new(1)?)?["c_xx"][0];
+        let spring =
+            Polymer::new(polymer.spring(), polymer.b())?.with_dimensions(polymer.dimensions())?;
+        let rest = Problem::new(spring, Flow::uniaxial(0.0), 1.0)?.with_samples(1)?;
         let mean_field = rest.solve(Gaussian::new())?["c_xx"][0];
-        let correction = if self.is_mean_field()? { 1.0 } else { exact / mean_field };
-        Ok(RestVariance { mean_field, correction })
+        // At rest, order 1 is the Boltzmann distribution.
+        let exact = match polymer.spring() {
+            _ if self.is_mean_field()? => mean_field,
+            Spring::Fene => 1.0 / (1.0 + (polymer.dimensions() + 2) as f64 / polymer.b()),
+            _ => rest.solve(MaxEnt::new(1)?)?["c_xx"][0],
+        };
+        Ok(RestVariance { mean_field, correction: exact / mean_field })
     }
 
     /// η₀/(nkT λ_H) of the case's model: exact without hydrodynamics, else that of the Gaussian
     /// closure.
     pub(crate) fn reduced_viscosity(&self, polymer: &Polymer) -> Outcome<f64> {
         let RestVariance { mean_field, correction } = self.rest_variance(polymer)?;
-        if polymer.dimensions() == 1 {
-            return Ok(mean_field * correction);
+        if polymer.hydrodynamics() == Hydrodynamics::None {
+            return Ok(mean_field * correction * (polymer.beads().pow(2) - 1) as f64 / 3.0);
         }
         let chain = Polymer::new(polymer.spring(), polymer.b())?
             .with_beads(polymer.beads())?

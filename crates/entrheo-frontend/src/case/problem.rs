@@ -4,7 +4,7 @@ use super::entries::{Case, missing};
 use super::key::Typed;
 use super::keys::{
     DEFECT_NORM, ERROR_ESTIMATE, FLOW, FLOW_SOURCES, KAPPA, MULTIPLIERS, RATE, SAMPLES, SHARES,
-    SNAPSHOTS, STAGES, START, STOP, UNTIL,
+    SNAPSHOTS, STAGES, START, STOP, TIMES, UNTIL,
 };
 use super::kinds::NamedFlow;
 use super::material::Material;
@@ -75,20 +75,33 @@ impl Case {
         }))
     }
 
+    /// The end of the run, and the times of its rows if they are listed. A flow may have its own `end`.
+    pub(crate) fn row_times(&self, end: Option<f64>) -> Outcome<(f64, Option<Vec<f64>>)> {
+        let times = self.get(TIMES)?;
+        let last = times.iter().flatten().copied().reduce(f64::max);
+        let until = last.or(self.get(UNTIL)?).or(end);
+        Ok((until.ok_or_else(|| missing(UNTIL, "the time at which the run ends"))?, times))
+    }
+
     pub(super) fn problem(&self, material: &Material, notes: &mut Vec<Note>) -> Outcome<Problem> {
         let time_unit = material.scales.time;
         let (flow, end) = self.flow(material.polymer(), notes)?;
         let start = self.tensor(START, material.polymer(), "six numbers, xx,xy,xz,yy,yz,zz")?;
-        let until = self.get(UNTIL)?.or(end);
-        let until = until.ok_or_else(|| missing(UNTIL, "the time at which the run ends"))?;
+        let (until, times) = self.row_times(end)?;
         let flow = self.check(flow.with_time_unit(time_unit))?;
         let mut problem =
-            self.check(Problem::new(material.fluid.clone(), flow, until / time_unit))?;
-        problem = self.apply(problem, self.get(SAMPLES)?, Problem::with_samples)?;
+            material.check(self, Problem::new(material.fluid.clone(), flow, until / time_unit))?;
+        problem = match times {
+            Some(times) => material.check(
+                self,
+                problem.with_times(&times.iter().map(|time| time / time_unit).collect::<Vec<_>>()),
+            )?,
+            None => self.apply(problem, self.get(SAMPLES)?, Problem::with_samples)?,
+        };
         problem = self.apply(problem, start, Problem::with_start)?;
         if let Some(times) = self.get(SNAPSHOTS)? {
             let times: Vec<f64> = times.iter().map(|time| time / time_unit).collect();
-            problem = self.check(problem.with_snapshots(&times))?;
+            problem = material.check(self, problem.with_snapshots(&times))?;
         }
         for (key, output) in OUTPUTS {
             if self.value(key)? {

@@ -1,8 +1,9 @@
 //! The strength of a flow: a rate, a Weissenberg number or a step of strain.
 
 use super::entries::{Case, missing};
-use super::key::{Fault, Key, Kind};
-use super::keys::{self, RISE_TIME, STAGES, STOP, STRAIN, STRENGTHS, WEISSENBERG};
+use super::key::{Fault, Key, Kind, Written};
+use super::keys::{self, RATES, RISE_TIME, STAGES, STOP, STRAIN, STRENGTHS, WEISSENBERG};
+use super::material::Material;
 use super::times;
 use crate::base::{Outcome, number};
 use crate::units::UnitSystem;
@@ -39,9 +40,49 @@ pub const RATE: Kind<Strength> = Kind::new("Rate", |written| {
 .in_units(quantity::RATE);
 
 pub const DIMENSIONLESS: Kind<Strength> =
-    Kind::new("Quantity", |written| Strength::parse(written.text));
+    Kind::new("Quantity | Quantities", |written| Strength::parse(written.text));
+
+fn longest_time_note(material: &Material, longest: f64) -> Note {
+    let unit = if material.units == UnitSystem::Si { "s" } else { "λ_H" };
+    Note::info(format!(
+        "the longest relaxation time is {} {unit}, and the rate is weissenberg over that",
+        number(longest, 7)
+    ))
+}
 
 impl Case {
+    /// The case of a sweep with `rates` in the place of `weissenberg`.
+    pub(crate) fn with_plain_rates(&self, notes: &mut Vec<Note>) -> Outcome<Self> {
+        let mut case = self.clone();
+        case.remove(&[WEISSENBERG]);
+        let (Some(entry), rates) = (self.entry(WEISSENBERG), self.entry(RATES)) else {
+            return Ok(case);
+        };
+        if let Some(rates) = rates.filter(|rates| entry.is_from_file() || !rates.is_from_file()) {
+            notes.push(Note::remark(format!("with {}, sweep does not use weissenberg", rates.key)));
+            return Ok(case);
+        }
+        let written =
+            Written { key: WEISSENBERG, text: entry.text.trim(), system: UnitSystem::Reduced };
+        let numbers = (times::range(&[]).parse)(&written)
+            .map_err(|fault| self.refuse(WEISSENBERG, fault.message))?;
+        let material = self.bare_material(&mut vec![])?;
+        let longest = material.longest_time()?;
+        notes.push(longest_time_note(&material, longest));
+        case.insert(entry.clone());
+        case.derive(
+            RATES,
+            &numbers
+                .iter()
+                .map(|number| (number / longest).to_string())
+                .collect::<Vec<_>>()
+                .join(","),
+            WEISSENBERG,
+        );
+        case.remove(&[WEISSENBERG]);
+        Ok(case)
+    }
+
     /// The case with `rate` and `stop` in the place of `weissenberg` and `strain`.
     pub(crate) fn with_plain_rate(&self, notes: &mut Vec<Note>) -> Outcome<Self> {
         self.check_times()?;
@@ -52,17 +93,9 @@ impl Case {
         self.at_most_one(&rivals, "both set the flow's strength")?;
         let mut case = self.clone();
         if let (Some(weissenberg), Some(text)) = (self.get(WEISSENBERG)?, self.text(WEISSENBERG)) {
-            let material = self.material(&mut vec![])?;
+            let material = self.bare_material(&mut vec![])?;
             let longest = material.longest_time()?;
-            let (time, unit) = match (self.has(keys::MODE), material.units) {
-                (false, _) => (longest / material.scales.time, "λ_H"),
-                (true, UnitSystem::Reduced) => (longest, "λ_H"),
-                (true, UnitSystem::Si) => (longest, "s"),
-            };
-            notes.push(Note::info(format!(
-                "the longest relaxation time is {} {unit}, and the rate is weissenberg over that",
-                number(time, 7)
-            )));
+            notes.push(longest_time_note(&material, longest));
             let rate = match weissenberg.constant {
                 Some(value) => (value / longest).to_string(),
                 None => format!("({text})/{longest}"),

@@ -22,6 +22,10 @@ pub const FREQUENCY: Kind<f64> =
     Kind::new("Quantity", |written| Ok(single(written.text, quantity::FREQUENCY, written.system)?))
         .in_units(quantity::FREQUENCY);
 
+pub const STRESS: Kind<f64> =
+    Kind::new("Quantity", |written| Ok(single(written.text, quantity::STRESS, written.system)?))
+        .in_units(quantity::STRESS);
+
 /// A list, or `low:high:count` in equal ratios.
 pub const fn range(units: Units) -> Kind<Vec<f64>> {
     Kind::new("Quantities", parse_range).in_units(units)

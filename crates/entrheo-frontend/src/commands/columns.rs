@@ -1,6 +1,7 @@
 //! Columns that the front end adds to a result.
 
-use entrheo::{Dimension, Table};
+use crate::units::Scales;
+use entrheo::{Dimension, Table, Tensor};
 
 pub fn append(table: &mut Table, name: impl Into<String>, dimension: Dimension, values: Vec<f64>) {
     *table = std::mem::take(table).with_quantity(name, dimension, values);
@@ -19,6 +20,23 @@ pub fn derive(table: &mut Table, name: &str, source: &str, factor: f64, offset: 
             let values = values.iter().map(|value| factor * value + offset).collect();
             append(table, format!("{name}{suffix}"), dimension(table, source), values);
         }
+    }
+}
+
+/// Adds `total_xx` and so on, the polymer's stress plus the solvent's in the `gradient` of each row.
+pub fn add_total_stress(table: &mut Table, scales: &Scales, gradient: impl Fn(usize) -> Tensor) {
+    let Some(viscosity) = scales.solvent_viscosity else { return };
+    let gradients: Vec<Tensor> = (0..table.rows()).map(gradient).collect();
+    for (axes, i, j) in
+        [("xx", 0, 0), ("xy", 0, 1), ("xz", 0, 2), ("yy", 1, 1), ("yz", 1, 2), ("zz", 2, 2)]
+    {
+        let Some(stress) = table.column(&format!("tau_{axes}")) else { continue };
+        let totals = gradients
+            .iter()
+            .zip(stress)
+            .map(|(kappa, polymer)| polymer + viscosity * (kappa[i][j] + kappa[j][i]))
+            .collect();
+        append(table, format!("total_{axes}"), Dimension::STRESS, totals);
     }
 }
 

@@ -2,11 +2,11 @@
 
 use super::report::{Findings, Report};
 use crate::base::Outcome;
-use crate::case::keys::{HISTORY, KEYS, STAGES};
+use crate::case::keys::{HISTORY, KEYS, RADIUS, STAGES};
 use crate::case::{Case, Commands, Key};
 use crate::plot::Panel;
 use crate::units::UnitSystem;
-use entrheo::{Monitor, Note, Solution};
+use entrheo::{ErrorKind, Monitor, Note, Solution};
 use std::sync::Arc;
 
 /// One command.
@@ -38,7 +38,9 @@ pub(super) enum Work {
     /// Gives a table of the case's properties.
     Describe(fn(&Case) -> Outcome<Solution>, Draw),
     /// Gives one row of them, which reads better as a column.
-    List(fn(&Case) -> Outcome<Solution>),
+    List(fn(&Case) -> Outcome<Findings>),
+    /// Reads a file of measurements, which stands in the place of a case file.
+    Read(Study),
     /// Runs several methods.
     Compare(Study),
     /// Fits a model, which is a case itself.
@@ -58,7 +60,12 @@ impl Command {
 
     /// Whether its time is that of the case's method, at the case's tolerance.
     pub(super) fn is_solver(&self) -> bool {
-        matches!(self.work, Work::Solve(..))
+        matches!(self.work, Work::Solve(..)) && !self.takes(RADIUS)
+    }
+
+    /// Whether its first argument is a file of measurements, not a case file.
+    pub fn reads_data(&self) -> bool {
+        matches!(self.work, Work::Read(_))
     }
 
     /// Whether its result is one row, to be printed as a column.
@@ -73,9 +80,16 @@ impl Command {
                 self.on_own_keys(case, |case| Findings::of(solve(case, monitor)))
             }
             Work::Infer(infer) => self.on_own_keys(case, |case| infer(case, monitor)),
-            Work::Describe(describe, _) | Work::List(describe) => Findings::of(describe(case)),
-            Work::Compare(compare) => compare(case, monitor),
+            Work::Describe(describe, _) => Findings::of(describe(case)),
+            Work::List(list) => list(case),
+            Work::Compare(study) | Work::Read(study) => study(case, monitor),
         };
+        let findings = findings.map_err(|failure| match &case.origin {
+            Some((command, file)) if command != self.name && failure.kind == ErrorKind::Invalid => {
+                failure.reworded(|message| format!("{file} is a result of {command}, so rerun it with `entrheo {command} {file}`. For {}: {message}", self.name))
+            }
+            _ => failure,
+        });
         Ok(Report { command: self, case: case.clone(), findings: findings? })
     }
 

@@ -117,6 +117,9 @@ impl Comparison {
     fn run(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
         let mut notes = Vec::new();
         let case = &case.with_plain_rate(&mut notes)?;
+        if let Ok(material) = case.bare_material(&mut vec![]) {
+            material.with_stress_scale()?;
+        }
         for written in case.get(METHODS)?.unwrap_or_default() {
             case.with_method("--methods", &written)?.job()?;
         }

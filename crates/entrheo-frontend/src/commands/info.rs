@@ -2,11 +2,13 @@
 
 use super::columns::append;
 use super::command::{Command, Work};
+use super::report::Findings;
 use crate::base::Outcome;
 use crate::case::Case;
 use crate::case::keys::{self, RATE};
 use crate::units::{Scales, UnitSystem};
-use entrheo::{Dimension, Note, Polymer, Solution, Spring};
+use Unit::{Length, Of};
+use entrheo::{Dimension, Mode, Note, Polymer, Spring};
 
 pub const COMMAND: Command = Command {
     name: "info",
@@ -17,54 +19,74 @@ pub const COMMAND: Command = Command {
     work: Work::List(info),
 };
 
-/// A name, and the value if the case has one.
-type Quantity = (&'static str, Dimension, Option<f64>);
+/// A name, its unit, and the value if the case has one.
+type Quantity = (&'static str, Unit, Option<f64>);
+
+#[derive(Clone, Copy)]
+enum Unit {
+    Of(Dimension),
+    Length,
+}
 
 /// One row: in SI with a `[fluid]`, and else in reduced units. With several modes, what is each
 /// one's own follows the whole, as `NAME_mode1` and so on.
-fn info(case: &Case) -> Outcome<Solution> {
-    let mut solution = Solution::default();
-    let material = case.material(&mut solution.remarks)?;
+fn info(case: &Case) -> Outcome<Findings> {
+    let mut findings = Findings::default();
+    let material = case.bare_material(&mut findings.solution.remarks)?;
     let rate = case.with_plain_rate(&mut vec![])?.get(RATE)?.and_then(|rate| rate.constant);
-    let modes = material.modes.iter().zip(material.polymers());
-    let modes = modes.map(|((case, scales), polymer)| of_mode(case, polymer, scales, rate));
+    let is_distribution = material.fluid.modes().len() > material.modes.len();
+    let modes = material
+        .modes
+        .iter()
+        .map(|(case, scales, polymer)| of_mode(case, polymer, scales, rate, !is_distribution));
     let mut modes = modes.collect::<Outcome<Vec<_>>>()?;
-    let sum = |name: &str| {
-        modes.iter().flatten().filter(|it| it.0 == name).filter_map(|it| it.2).sum::<f64>()
-    };
-    let Scales { time, stress, solvent_viscosity: solvent, .. } = material.scales;
-    let viscosity = sum("polymer_viscosity") + material.fluid.added_viscosity() * time * stress;
+    let Scales { stress, solvent_viscosity, has_stress, .. } = material.scales;
+    let modulus = stress * material.fluid.modes().iter().map(Mode::modulus).sum::<f64>();
+    let viscosity = material.viscosity()?;
     let longest = material.longest_time()?;
     let mut whole = vec![
-        ("longest_time", Dimension::TIME, Some(longest)),
-        ("nkt", Dimension::STRESS, Some(sum("nkt"))),
-        ("polymer_viscosity", Dimension::VISCOSITY, Some(viscosity)),
+        ("longest_time", Of(Dimension::TIME), Some(longest)),
+        ("nkt", Of(Dimension::STRESS), Some(if is_distribution { stress } else { modulus })),
+        ("polymer_viscosity", Of(Dimension::VISCOSITY), Some(viscosity)),
         (
             "solvent_fraction",
-            Dimension::NONE,
-            solvent.map(|solvent| solvent / (solvent + viscosity)),
+            Of(Dimension::NONE),
+            solvent_viscosity.filter(|_| has_stress).map(|solvent| solvent / (solvent + viscosity)),
         ),
-        ("coil_stretch_rate", Dimension::RATE, Some(0.5 / longest)),
-        ("wi_longest", Dimension::NONE, rate.map(|rate| rate * longest)),
+        ("coil_stretch_rate", Of(Dimension::RATE), Some(0.5 / longest)),
+        ("wi_longest", Of(Dimension::NONE), rate.map(|rate| rate * longest)),
     ];
     if let Some(only) = modes.pop_if(|_| material.modes.len() == 1) {
         let of_whole =
             |own: Quantity| whole.iter().copied().find(|it| it.0 == own.0).unwrap_or(own);
         whole = only.into_iter().map(of_whole).collect();
     }
+    let is_si = material.units == UnitSystem::Si;
     for (number, quantities) in [whole].into_iter().chain(modes).enumerate() {
         let suffix = if number == 0 { String::new() } else { format!("_mode{number}") };
-        for (name, dimension, value) in quantities {
-            if let Some(value) = value {
-                append(&mut solution.table, format!("{name}{suffix}"), dimension, vec![value]);
+        for (name, unit, value) in quantities {
+            let (dimension, symbol) = match unit {
+                Of(Dimension::NONE) => (Dimension::NONE, "1".into()),
+                Of(dimension) => (dimension, material.units.unit(dimension).replace("_{H}", "_H")),
+                Length => (Dimension::NONE, if is_si { "m" } else { "√(kT/H)" }.into()),
+            };
+            if let Some(value) = value.filter(|_| has_stress || dimension.stress == 0) {
+                append(
+                    &mut findings.solution.table,
+                    format!("{name}{suffix}"),
+                    dimension,
+                    vec![value],
+                );
+                findings.units.push(symbol);
             }
         }
     }
-    solution.remarks.push(Note::info(match case.units() {
-        UnitSystem::Si => "units are SI",
-        UnitSystem::Reduced => "units are reduced: λ_H, nkT and √(kT/H)",
+    findings.solution.remarks.push(Note::info(if is_si {
+        "units are SI"
+    } else {
+        "units are reduced: λ_H, nkT and √(kT/H)"
     }));
-    Ok(solution)
+    Ok(findings)
 }
 
 fn of_mode(
@@ -72,33 +94,36 @@ fn of_mode(
     polymer: &Polymer,
     scales: &Scales,
     rate: Option<f64>,
+    is_whole: bool,
 ) -> Outcome<Vec<Quantity>> {
     let Scales { time, stress, length, .. } = *scales;
     let b = polymer.b();
     let longest = time * case.longest_time(polymer)?;
     let viscosity = stress * time * case.reduced_viscosity(polymer)?;
     // The other codes have FENE dumbbells in three dimensions.
-    let is_theirs =
-        polymer.spring() == Spring::Fene && polymer.beads() == 2 && polymer.dimensions() == 3;
+    let is_theirs = is_whole
+        && polymer.spring() == Spring::Fene
+        && polymer.beads() == 2
+        && polymer.dimensions() == 3;
     let fene = |value: f64| is_theirs.then_some(value);
     let size = case.reduced_size(polymer)?;
     Ok(vec![
-        ("b", Dimension::NONE, b.is_finite().then_some(b)),
-        ("lambda_h", Dimension::TIME, Some(time)),
-        ("longest_time", Dimension::TIME, Some(longest)),
-        ("nkt", Dimension::STRESS, Some(stress)),
-        ("polymer_viscosity", Dimension::VISCOSITY, Some(viscosity)),
-        ("solvent_fraction", Dimension::NONE, None),
-        ("length_unit", Dimension::NONE, length),
-        ("gyration_radius", Dimension::NONE, length.map(|length| length * size)),
-        ("coil_stretch_rate", Dimension::RATE, Some(0.5 / longest)),
-        ("wi_lambda_h", Dimension::NONE, rate.map(|rate| rate * time)),
-        ("wi_longest", Dimension::NONE, rate.map(|rate| rate * longest)),
-        ("rheotool_etaP", Dimension::VISCOSITY, fene(stress * time * b / (b + 3.0))),
-        ("rheotool_lambda", Dimension::TIME, fene(time)),
-        ("rheotool_L2", Dimension::NONE, fene(b + 3.0)),
-        ("basilisk_mup", Dimension::VISCOSITY, fene(stress * time)),
-        ("basilisk_lambda", Dimension::TIME, fene(time)),
-        ("basilisk_L2", Dimension::NONE, fene(b)),
+        ("b", Of(Dimension::NONE), b.is_finite().then_some(b)),
+        ("lambda_h", Of(Dimension::TIME), Some(time)),
+        ("longest_time", Of(Dimension::TIME), Some(longest)),
+        ("nkt", Of(Dimension::STRESS), Some(stress)),
+        ("polymer_viscosity", Of(Dimension::VISCOSITY), Some(viscosity)),
+        ("solvent_fraction", Of(Dimension::NONE), None),
+        ("length_unit", Length, length),
+        ("gyration_radius", Length, length.map(|length| length * size)),
+        ("coil_stretch_rate", Of(Dimension::RATE), Some(0.5 / longest)),
+        ("wi_lambda_h", Of(Dimension::NONE), rate.map(|rate| rate * time)),
+        ("wi_longest", Of(Dimension::NONE), rate.map(|rate| rate * longest)),
+        ("rheotool_etaP", Of(Dimension::VISCOSITY), fene(stress * time * b / (b + 3.0))),
+        ("rheotool_lambda", Of(Dimension::TIME), fene(time)),
+        ("rheotool_L2", Of(Dimension::NONE), fene(b + 3.0)),
+        ("basilisk_mup", Of(Dimension::VISCOSITY), fene(stress * time)),
+        ("basilisk_lambda", Of(Dimension::TIME), fene(time)),
+        ("basilisk_L2", Of(Dimension::NONE), fene(b)),
     ])
 }

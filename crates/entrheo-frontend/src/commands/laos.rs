@@ -1,12 +1,13 @@
 //! `laos`: the harmonics and the last cycle of a large oscillation.
 
-use super::command::{Command, Work};
+use super::command::{Command, Work, finished};
+use super::derived;
 use super::rheometry::Sample;
-use crate::base::Outcome;
+use crate::base::{Outcome, number};
 use crate::case::keys::{self, AMPLITUDE, FREQUENCY};
 use crate::case::{Case, missing};
 use crate::plot::laos_panels;
-use entrheo::{Monitor, Solution};
+use entrheo::{Monitor, Note, Solution};
 use std::sync::Arc;
 
 pub const COMMAND: Command = Command {
@@ -23,5 +24,27 @@ fn laos(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
     let amplitude = case.get(AMPLITUDE)?.ok_or_else(|| missing(AMPLITUDE, "the largest strain"))?;
     let frequency =
         case.get(FREQUENCY)?.ok_or_else(|| missing(FREQUENCY, "the angular frequency"))?;
-    sample.converted(sample.rheometer.laos(amplitude, frequency * sample.material.scales.time))
+    let outcome =
+        sample.converted(sample.rheometer.laos(amplitude, frequency * sample.material.scales.time));
+    finished(outcome, |solution| {
+        let table = &mut solution.table;
+        if let Some(solvent) = sample.material.scales.solvent_viscosity {
+            derived::add_total_modulus(table, &|row| {
+                if row == 0 { solvent * frequency } else { 0.0 }
+            });
+        }
+        derived::add_chebyshev_coefficients(table, frequency);
+        if let Some(row) = table["harmonic"].iter().position(|harmonic| *harmonic == 3.0) {
+            let [elastic, viscous] = ["e_n", "v_n"].map(|name| {
+                format!(
+                    "{} ± {}",
+                    number(table[name][row], 4),
+                    number(table[&format!("{name}_error")][row], 1)
+                )
+            });
+            solution
+                .remarks
+                .push(Note::info(format!("Ewoldt's e3 = {elastic} and v3 = {viscous}")));
+        }
+    })
 }

@@ -3,8 +3,12 @@
 mod columns;
 mod command;
 mod compare;
+mod creep;
+mod data;
+mod derived;
 mod ensemble;
 mod fene_p_model;
+mod fit;
 mod forecast;
 mod info;
 mod laos;
@@ -17,6 +21,7 @@ mod run;
 mod spectrum;
 mod sweep;
 mod targets;
+mod thinning;
 mod title;
 mod tracks;
 
@@ -34,6 +39,9 @@ pub const COMMANDS: &[Command] = &[
     spectrum::COMMAND,
     compare::COMMAND,
     reduce::COMMAND,
+    thinning::COMMAND,
+    data::COMMAND,
+    fit::COMMAND,
 ];
 
 impl Command {

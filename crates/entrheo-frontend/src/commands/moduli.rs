@@ -1,6 +1,7 @@
 //! `moduli`: G′ and G″ against the frequency.
 
-use super::command::{Command, Work};
+use super::command::{Command, Work, finished};
+use super::derived;
 use super::rheometry::Sample;
 use crate::base::Outcome;
 use crate::case::Case;
@@ -20,5 +21,10 @@ pub const COMMAND: Command = Command {
 
 fn moduli(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
     let sample = Sample::new(case, monitor)?;
-    sample.converted(sample.rheometer.moduli(&sample.reduced(FREQUENCIES)?))
+    finished(sample.converted(sample.rheometer.moduli(&sample.reduced(FREQUENCIES)?)), |solution| {
+        if let Some(solvent) = sample.material.scales.solvent_viscosity {
+            let frequencies = solution["omega"].to_vec();
+            derived::add_total_modulus(&mut solution.table, &|row| solvent * frequencies[row]);
+        }
+    })
 }

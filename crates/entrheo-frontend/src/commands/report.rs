@@ -3,9 +3,9 @@
 use super::command::{Command, Work};
 use super::title::title;
 use crate::base::{Failure, Outcome};
-use crate::case::Case;
-use crate::case::keys::{FIELDS, OUT, PLOT};
-use crate::plot::{self, Figure, Panel};
+use crate::case::keys::{AXES, FIELDS, METHOD, OUT, PLOT};
+use crate::case::{Case, method_title};
+use crate::plot::{self, Figure, Panel, band_caption, chosen_panel, defect_panels};
 use crate::read::{file::extension, record::is_record};
 use crate::write::file::{check_target, write_atomically};
 use crate::write::{csv, record};
@@ -29,6 +29,10 @@ pub struct Findings {
     pub solution: Solution,
     /// Columns of text in front of the main table, by name.
     pub labels: Vec<(&'static str, Vec<String>)>,
+    /// The same behind it.
+    pub texts: Vec<(&'static str, Vec<String>)>,
+    /// The unit of each column, if the table is one row.
+    pub units: Vec<String>,
     /// The picture, unless it follows from the solution.
     pub(super) panels: Vec<Panel>,
     /// A fitted model, as the text of a case file.
@@ -56,23 +60,45 @@ impl Findings {
 
 impl Report {
     /// The command's natural picture.
-    pub fn figure(&self) -> Figure {
-        let panels = match self.command.work {
-            Work::Solve(_, draw) | Work::Describe(_, draw) => {
-                draw(&self.findings.solution, self.case.units())
-            }
-            Work::List(_) => return Figure::default(),
+    pub fn figure(&self) -> Outcome<Figure> {
+        let (solution, units) = (&self.findings.solution, self.case.units());
+        let mut panels = match (self.case.get(AXES)?, self.command.work) {
+            (Some(axes), _) => vec![
+                chosen_panel(&solution.table, &axes, units)
+                    .map_err(|message| self.case.refuse(AXES, message))?,
+            ],
+            (_, Work::Solve(_, draw) | Work::Describe(_, draw)) => draw(solution, units),
             _ => self.findings.panels.clone(),
         };
-        Figure { title: title(&self.case), panels }
+        if !self.case.has(AXES)
+            && solution.table.column("id").is_none()
+            && let Ok(material) = self.case.bare_material(&mut vec![])
+        {
+            panels.extend(defect_panels(
+                &solution.table,
+                units,
+                material.scales.time,
+                self.case.closure_order(),
+            ));
+        }
+        let method = match (&solution.choice, self.command.takes(METHOD)) {
+            (Some(choice), _) => Some(method_title(&choice.chosen.method).into()),
+            (None, takes_method) => self.case.method_title().filter(|_| takes_method),
+        };
+        let has_bands = panels
+            .iter()
+            .flat_map(|panel| &panel.series)
+            .any(|series| series.errors.iter().any(|error| *error > 0.0));
+        let caption = if has_bands { band_caption(solution) } else { "" };
+        Ok(Figure { title: title(&self.case, method), caption: caption.into(), panels })
     }
 
     /// Writes the main table, or the export.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Findings { solution, labels, export, .. } = &self.findings;
+        let Findings { solution, labels, texts, export, .. } = &self.findings;
         match export {
             Some(text) => out.write_all(text.as_bytes()),
-            None => csv::write_labelled(labels, &solution.table, out),
+            None => csv::write_labelled([labels, texts], &solution.table, out),
         }
     }
 
@@ -86,11 +112,17 @@ impl Report {
     /// Writes the result whole or not at all, in the format that the name ends with.
     pub fn save_table(&self, path: &Path) -> Outcome<()> {
         self.command.check_out(&self.case, path)?;
-        let Findings { solution, model, export, .. } = &self.findings;
+        let Findings { solution, labels, model, export, .. } = &self.findings;
         if let Some(model) = model.as_ref().filter(|_| extension(path) == "toml") {
             write_atomically(path, |out| out.write_all(model.as_bytes()))
         } else if is_record(path) && export.is_none() {
-            record::save(path, self.command.name, self.case.recorded()?, solution)
+            record::save(
+                path,
+                self.command.name,
+                self.case.recorded(self.command.bit)?,
+                labels,
+                solution,
+            )
         } else {
             write_atomically(path, |out| self.write(out))
         }
@@ -102,7 +134,7 @@ impl Report {
             check_target(path, &[self.command.formats(), &plot::FORMATS].concat())?;
         }
         match plot::FORMATS.contains(&extension(path).as_str()) {
-            true => self.figure().save(path),
+            true => self.figure()?.save(path),
             false => self.save_table(path),
         }
     }
@@ -114,6 +146,6 @@ impl Report {
                 csv::save(&folder.join(format!("{name}.csv")), table)?;
             }
         }
-        self.case.path(PLOT).map_or(Ok(()), |path| self.figure().save(&path))
+        self.case.path(PLOT).map_or(Ok(()), |path| self.figure()?.save(&path))
     }
 }

@@ -42,7 +42,7 @@ impl Sample {
 
     /// The result in the case's units, whole or partial.
     pub fn converted(&self, result: entrheo::Result<Solution>) -> Outcome<Solution> {
-        finished(self.case.check(result), |solution| {
+        finished(self.material.check(&self.case, result), |solution| {
             solution.remarks.splice(0..0, self.notes.iter().cloned());
             self.material.convert(solution);
         })

@@ -1,14 +1,15 @@
 //! `run`: stress and conformation against time.
 
-use super::columns::{append, derive, put_errors_last};
+use super::columns::{add_total_stress, append, derive, put_errors_last};
 use super::command::{Command, Work, finished};
+use super::creep::creep;
+use super::derived;
 use super::tracks::run_tracks;
 use crate::base::Outcome;
-use crate::case::keys::{self, FLOW, STRAIN};
+use crate::case::keys::{self, FLOW, STRAIN, STRESS, TIMES};
 use crate::case::{Case, Job, NamedFlow};
 use crate::plot::run_panels;
-use crate::units::Scales;
-use entrheo::{Dimension, Flow, Method, Monitor, Note, Problem, Setting, Solution, Table};
+use entrheo::{Dimension, Method, Monitor, Note, Problem, Setting, Solution, Table};
 use std::sync::Arc;
 
 pub const COMMAND: Command = Command {
@@ -17,7 +18,8 @@ pub const COMMAND: Command = Command {
     examples: &[
         "--spring fene --b 50 --flow shear --rate 10 --until 10",
         "--b 50 --flow uniaxial --rate '100*t*(1-t)*exp(-4*t)' --stop 1 --until 3 --order 3",
-        "case.toml --plot stress.png",
+        "case.toml --times 0.001:10:41 --plot stress.png",
+        "case.toml --flow shear --stress '2 Pa' --stop 1 --until 2",
     ],
     python_notes: "The columns are `t`, `tau_xx`, …, `c_zz`.",
     bit: keys::RUN,
@@ -26,6 +28,9 @@ pub const COMMAND: Command = Command {
 
 /// Runs the case: once, or along each track if its history has ids.
 fn run(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
+    if case.has(STRESS) {
+        return creep(case, monitor);
+    }
     let Some(mut history) = case.history()? else {
         return run_job(case, &case.job()?, monitor);
     };
@@ -45,7 +50,7 @@ pub fn run_job(case: &Case, job: &Job, monitor: &Arc<dyn Monitor>) -> Outcome<So
         if strain.is_some() { entrheo::step_strain } else { Problem::solve };
     let outcome = solve(&job.problem.clone().with_monitor(Arc::clone(monitor)), job.method.clone());
     let flow = job.problem.flow();
-    finished(case.check(outcome), |solution| {
+    finished(job.material.check(case, outcome), |solution| {
         solution.remarks.splice(0..0, job.notes.iter().cloned());
         let choice = solution.choice.as_ref().map(|choice| choice.describe(as_flag));
         solution.remarks.extend(choice.map(Note::info));
@@ -60,9 +65,17 @@ pub fn run_job(case: &Case, job: &Job, monitor: &Arc<dyn Monitor>) -> Outcome<So
             }
         }
         job.material.convert(solution);
-        add_total_stress(&mut solution.table, flow, &job.material.scales);
+        let times = solution["t"].to_vec();
+        let unit = job.material.scales.time;
+        add_total_stress(&mut solution.table, &job.material.scales, |row| {
+            flow.kappa(times[row] / unit).map(|row| row.map(|rate| rate / unit))
+        });
         if strain.is_some() {
             put_errors_last(&mut solution.table);
+        }
+        add_material_functions(&mut solution.table, job, strain.is_none());
+        if matches!(case.get(TIMES), Ok(Some(times)) if !times.contains(&0.0)) {
+            solution.table = std::mem::take(&mut solution.table).rows_where(|row| row > 0);
         }
     })
 }
@@ -72,18 +85,44 @@ fn as_flag(setting: &Setting) -> String {
     format!("--{}{value}", setting.key.replace('_', "-"))
 }
 
-/// Adds `total_xx` and so on, the polymer's stress plus the solvent's, to a table in SI.
-fn add_total_stress(table: &mut Table, flow: &Flow, scales: &Scales) {
-    let Some(viscosity) = scales.solvent_viscosity else { return };
-    for (axes, i, j) in
-        [("xx", 0, 0), ("xy", 0, 1), ("xz", 0, 2), ("yy", 1, 1), ("yz", 1, 2), ("zz", 2, 2)]
-    {
-        let Some(stress) = table.column(&format!("tau_{axes}")) else { continue };
-        let total = |(time, polymer): (&f64, &f64)| {
-            let kappa = flow.kappa(time / scales.time);
-            polymer + viscosity * (kappa[i][j] + kappa[j][i]) / scales.time
-        };
-        let totals = table["t"].iter().zip(stress).map(total).collect();
-        append(table, format!("total_{axes}"), Dimension::STRESS, totals);
+/// What the flow defines. Only one that `may_be_steady` has a viscosity, if its rate is constant until it stops.
+fn add_material_functions(table: &mut Table, job: &Job, may_be_steady: bool) {
+    let Job { problem, material, .. } = job;
+    let (rows, unit) = (table.rows(), material.scales.time);
+    let mut tensors = problem.strains();
+    // A continued checkpoint may have rows of its own.
+    let is_aligned = rows <= tensors.len()
+        && problem
+            .times()
+            .iter()
+            .zip(&table["t"])
+            .all(|(own, row)| (own * unit - row).abs() <= 1e-9 * row);
+    tensors.truncate(rows);
+    tensors.extend(table["t"].iter().map(|time| problem.flow().kappa(time / unit)));
+    if let Some((flow, factors)) = derived::multiples(&tensors).filter(|_| is_aligned) {
+        let (strains, rates) = factors.split_at(rows);
+        if flow == NamedFlow::Shear {
+            derived::add_normal_stresses(table);
+        }
+        let flowing = rates.iter().take_while(|rate| **rate == rates[0]).count();
+        let is_even = (strains[flowing - 1] - rates[0] * table["t"][flowing - 1] / unit).abs()
+            <= 1e-9 * strains[flowing - 1].abs();
+        if may_be_steady
+            && is_even
+            && flowing > 1
+            && rates[0] != 0.0
+            && rates[flowing..].iter().all(|rate| *rate == 0.0)
+        {
+            derived::add_transient_viscosity(
+                table,
+                flow,
+                rates[0] / unit,
+                material.scales.solvent_viscosity,
+                &|row| row < flowing,
+            );
+            derived::add_trouton_ratio(table, material);
+        }
+        append(table, "strain", Dimension::NONE, strains.into());
     }
+    derived::add_fractional_extension(table, material);
 }

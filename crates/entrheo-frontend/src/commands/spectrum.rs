@@ -22,7 +22,7 @@ pub const COMMAND: Command = Command {
 
 fn spectrum(case: &Case) -> Outcome<Solution> {
     let mut notes = Vec::new();
-    let material = case.material(&mut notes)?;
+    let material = case.bare_material(&mut notes)?;
     let mut parts = Vec::new();
     for mode in material.fluid.modes() {
         let mut part = case.check(entrheo::spectrum(mode.polymer(), case.value(MODES)?))?;

@@ -1,13 +1,14 @@
 //! `sweep`: steady values against the rate.
 
-use super::columns::{derive, put_errors_last};
+use super::columns::{append, derive, put_errors_last};
 use super::command::{Command, Work, finished};
+use super::derived;
 use super::rheometry::Sample;
 use crate::base::{Outcome, number};
-use crate::case::keys::{self, HISTORY, RATES, STAGES};
+use crate::case::keys::{self, HISTORY, RATES, STAGES, WEISSENBERG};
 use crate::case::{Case, Key};
 use crate::plot::sweep_panels;
-use entrheo::{Monitor, Note, Solution, Table, Tensor};
+use entrheo::{Dimension, Monitor, Note, Solution, Table, Tensor};
 use std::sync::Arc;
 
 pub const COMMAND: Command = Command {
@@ -30,7 +31,8 @@ fn sweep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
     if let Some(key) = unsteady.into_iter().find(|key| case.has(key)) {
         return Err(case.refuse(key, "a sweep needs a steady flow; give --flow or --kappa"));
     }
-    let sample = Sample::new(case, monitor)?;
+    let mut notes = Vec::new();
+    let sample = Sample::new(&case.with_plain_rates(&mut notes)?, monitor)?;
     let flow = sample.case.flow(sample.material.polymer(), &mut vec![])?.0.with_rate(1.0);
     let curve = sample.rheometer.sweep(&flow, &sample.reduced(RATES)?);
     finished(sample.converted(curve), |solution| {
@@ -39,6 +41,19 @@ fn sweep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
         }
         let limits = solution.field("zero_rate").and_then(zero_rate_note);
         solution.remarks.extend(limits);
+        solution.remarks.splice(0..0, notes);
+        let table = &mut solution.table;
+        if table.column("eta").is_some() {
+            derived::add_normal_stresses(table);
+        }
+        derived::add_trouton_ratio(table, &sample.material);
+        derived::add_fractional_extension(table, &sample.material);
+        if let Some(Ok(longest)) =
+            (case.has(WEISSENBERG) && !case.has(RATES)).then(|| sample.material.longest_time())
+        {
+            let numbers = table["rate"].iter().map(|rate| rate * longest).collect();
+            append(table, "weissenberg", Dimension::NONE, numbers);
+        }
     })
 }
 

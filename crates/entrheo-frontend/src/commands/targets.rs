@@ -19,7 +19,7 @@ impl Command {
     /// The formats that its main table can be saved in.
     pub(super) fn formats(&self) -> &'static [&'static str] {
         match self.work {
-            Work::Compare(_) => &["csv"],
+            Work::Compare(_) | Work::Read(_) => &["csv"],
             Work::Infer(_) => &["toml", "csv", "json", "npz"],
             _ => &record::FORMATS,
         }
@@ -43,6 +43,11 @@ impl Command {
         }
         if case.path(OUT).is_some_and(|out| case.is_read_from(&out)) {
             return Err(case.refuse(OUT, "this would overwrite the case file; choose another name"));
+        }
+        if case.path(OUT).is_some_and(|out| case.has_data_in(&out)) {
+            return Err(
+                case.refuse(OUT, "this would overwrite the measurements; choose another name")
+            );
         }
         let file = |key| case.path(key)?.canonicalize().ok();
         if file(OUT).is_some() && file(OUT) == file(HISTORY) {

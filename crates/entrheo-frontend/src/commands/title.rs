@@ -1,19 +1,39 @@
 //! The title of a figure.
 
 use crate::case::keys::{
-    AMPLITUDE, B, BEADS, FLOW, FREQUENCY, H_STAR, RATE, SPRING, STRAIN, WEISSENBERG,
+    AMPLITUDE, B, BEADS, DISPERSITY, FLOW, FREQUENCY, H_STAR, RATE, SPRING, STRAIN, STRESS,
+    WEISSENBERG,
 };
 use crate::case::{Case, Key};
 
-/// The keys whose value says it all, and those that are shown by name.
-const NAMES: [&Key; 2] = [SPRING, FLOW];
-const NUMBERS: [&Key; 8] = [B, BEADS, H_STAR, RATE, WEISSENBERG, STRAIN, AMPLITUDE, FREQUENCY];
+/// The keys that are shown by name.
+const NUMBERS: [&Key; 10] =
+    [B, BEADS, H_STAR, RATE, WEISSENBERG, STRAIN, STRESS, AMPLITUDE, FREQUENCY, DISPERSITY];
 
-/// The main settings in a line.
-pub fn title(case: &Case) -> String {
-    let names = NAMES.into_iter().filter_map(|key| case.text(key).map(String::from));
-    let numbers = NUMBERS.into_iter().filter_map(|key| {
-        Some(format!("{} = {:.30}", key.name.replace("_star", "*"), case.text(key)?))
+/// The method and the main settings in a line.
+pub fn title(case: &Case, method: Option<String>) -> String {
+    let spring = case.text(SPRING).map(|law| match law {
+        "fene" => "FENE spring".into(),
+        "hookean" | "cohen" => format!("{} spring", capitalised(law)),
+        _ => format!("{law} spring"),
     });
-    names.chain(numbers).collect::<Vec<_>>().join(", ")
+    let names = spring.into_iter().chain(case.text(FLOW).map(String::from));
+    let numbers = NUMBERS.into_iter().filter_map(|key| {
+        Some(format!(
+            "{} = {:.30}",
+            key.name.replace("_star", "*").replace("weissenberg", "Wi"),
+            case.text(key)?
+        ))
+    });
+    let settings = names.chain(numbers).collect::<Vec<_>>().join(", ");
+    let parts = method
+        .as_deref()
+        .map(capitalised)
+        .into_iter()
+        .chain((!settings.is_empty()).then_some(settings));
+    parts.collect::<Vec<_>>().join(": ")
+}
+
+fn capitalised(text: &str) -> String {
+    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }

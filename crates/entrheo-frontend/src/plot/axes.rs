@@ -1,7 +1,7 @@
 //! What the figures share: labels, and the bands of errors.
 
 use crate::units::UnitSystem;
-use entrheo::{Dimension, Table};
+use entrheo::{Dimension, Solution, Table};
 
 /// Lengths stay reduced in any system of units.
 pub const LENGTH: &str = "length |Q| (√(kT/H))";
@@ -37,4 +37,14 @@ pub fn band(table: &Table, column: &str) -> Vec<f64> {
         .iter()
         .map(|error| 2.0 * error)
         .collect()
+}
+
+/// What the bands of [`band`] are in this solution.
+pub fn band_caption(solution: &Solution) -> &'static str {
+    let has = |end: &str| solution.table.columns().any(|column| column.0.ends_with(end));
+    match (solution.field("ensemble"), has("error_estimate") || has("_error") && !has("seconds")) {
+        (Some(_), _) => "Bands: one standard deviation over the tracks",
+        (_, true) => "Bands and bars: the estimated error",
+        _ => "Bands and bars: two standard errors",
+    }
 }

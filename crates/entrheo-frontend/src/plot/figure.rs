@@ -3,13 +3,18 @@
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 pub const PALETTE: [&str; 8] =
     ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#808080", "#000000"];
+const GREY: usize = 6;
 const BLACK: usize = 7;
+/// Fewer rows are drawn as points, since lines between them would pass for the curve.
+const LEAST_FOR_A_LINE: usize = 8;
 
 /// Panels in a grid. Any text may hold subscripts, written as `τ_{xy}`.
 #[derive(Clone, Debug, Default)]
 pub struct Figure {
     /// Above all panels.
     pub title: String,
+    /// Below them: what the bands mean.
+    pub caption: String,
     /// Row by row.
     pub panels: Vec<Panel>,
 }
@@ -58,7 +63,25 @@ pub enum Style {
     Points,
 }
 
+impl Figure {
+    /// The panels that have something to show, with a letter each if there are several.
+    pub fn lettered(&self) -> Vec<Panel> {
+        let mut panels: Vec<Panel> =
+            self.panels.iter().filter(|panel| panel.drawable().next().is_some()).cloned().collect();
+        let count = panels.len();
+        for (panel, letter) in panels.iter_mut().zip('a'..='z').filter(|_| count > 1) {
+            panel.title = format!("({letter}) {}", panel.title).trim().into();
+        }
+        panels
+    }
+}
+
 impl Style {
+    /// This `line`, if there are enough `rows` for one.
+    pub(super) fn for_rows(rows: usize, line: Self) -> Self {
+        if rows < LEAST_FOR_A_LINE { Self::Points } else { line }
+    }
+
     /// Line styles in turn, so that curves differ in more than colour.
     pub fn line(index: usize) -> Self {
         [Self::Solid, Self::Dashed, Self::DashDot, Self::Dotted][index % 4]
@@ -66,6 +89,11 @@ impl Style {
 }
 
 impl Series {
+    /// Turns a curve into a grey dotted line, to judge others by.
+    pub(super) fn as_guide(&mut self) {
+        (self.style, self.colour) = (Style::Dotted, GREY);
+    }
+
     /// Turns a curve into about `count` black markers, to set other curves against.
     pub fn as_reference(&mut self, count: usize) {
         let stride = (self.points.len() / count).max(1);
@@ -80,6 +108,22 @@ impl Panel {
     /// Empty linear axes.
     pub fn new(x_label: impl Into<String>, y_label: impl Into<String>) -> Self {
         Self { labels: [x_label.into(), y_label.into()], ..Self::default() }
+    }
+
+    pub(super) fn can_show(&self, (x, y): (f64, f64)) -> bool {
+        [x, y]
+            .iter()
+            .zip(self.logarithmic)
+            .all(|(value, is_log)| value.is_finite() && (*value > 0.0 || !is_log))
+    }
+
+    /// Each point that the axes can show, with its series and its index there.
+    pub(super) fn drawable(&self) -> impl Iterator<Item = (&Series, usize)> {
+        let all = self
+            .series
+            .iter()
+            .flat_map(|series| (0..series.points.len()).map(move |index| (series, index)));
+        all.filter(|(series, index)| self.can_show(series.points[*index]))
     }
 
     /// Adds a curve in the next colour and line style.

@@ -1,21 +1,30 @@
 //! From solutions to figures, and from figures to PNG and SVG.
 
 mod axes;
+mod chosen;
 mod dashes;
+mod defect;
 mod figure;
+mod measured;
 mod reduction;
 mod render;
 mod rheometry;
 mod run;
+mod scale;
 mod spectrum;
 mod subscripts;
 mod tensor;
+mod thinning;
 mod tracks;
 
-pub(crate) use axes::{band, column_label, peak, time_label};
+pub(crate) use axes::{band, band_caption, column_label, peak, time_label};
+pub(crate) use chosen::chosen_panel;
+pub(crate) use defect::defect_panels;
 pub use figure::{Figure, PALETTE, Panel, Series, Style};
+pub(crate) use measured::{FittedCurve, fit_panels, measured_panels};
 pub(crate) use reduction::reduction_panels;
 pub use render::FORMATS;
 pub(crate) use rheometry::{laos_panels, moduli_panels, sweep_panels};
 pub(crate) use run::run_panels;
 pub(crate) use spectrum::spectrum_panels;
+pub(crate) use thinning::thinning_panels;

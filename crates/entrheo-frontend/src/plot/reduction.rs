@@ -6,6 +6,12 @@ use crate::base::number;
 use crate::units::UnitSystem;
 use entrheo::{Check, Dimension};
 
+/// A long relaxation has few rows, and would squeeze the flow itself against the axis.
+fn rows_shown(times: &[f64]) -> usize {
+    let end = 1.5 * times[times.len() * 9 / 10];
+    times.partition_point(|time| *time <= end)
+}
+
 /// For each kind of flow, the check on which the modes do worst; for tracks, the worst few.
 pub fn reduction_panels(checks: &[Check], reference: &str, units: UnitSystem) -> Vec<Panel> {
     const TRACKS_SHOWN: usize = 6;
@@ -26,9 +32,11 @@ pub fn reduction_panels(checks: &[Check], reference: &str, units: UnitSystem) ->
         let title = format!("{}, Wi = {}", check.kind, number(check.weissenberg, 3));
         let mut panel = Panel { title, ..Panel::new(time_label(units), stress) };
         let curves = &check.curves;
-        panel.add("fitted modes", &curves["t"], &curves["reduced"]);
-        panel.add("FENE-P", &curves["t"], &curves["fene_p"]);
-        panel.add(reference, &curves["t"], &curves["reference"]).as_reference(MARKERS);
+        let rows = ..rows_shown(&curves["t"]);
+        let times = &curves["t"][rows];
+        panel.add("fitted modes", times, &curves["reduced"][rows]);
+        panel.add("FENE-P", times, &curves["fene_p"][rows]);
+        panel.add(reference, times, &curves["reference"][rows]).as_reference(MARKERS);
         panel
     };
     shown.into_iter().map(panel).collect()

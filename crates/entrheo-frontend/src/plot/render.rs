@@ -1,15 +1,16 @@
 //! Draws a figure with kuva.
 
 use super::figure::{Figure, PALETTE, Panel, Series, Style};
+use super::scale::Scale;
 use super::{dashes, subscripts};
-use crate::base::{Failure, Outcome, number};
+use crate::base::{Failure, Outcome};
 use crate::read::file::extension;
-use crate::units::superscript;
 use crate::write::file::{check_target, write_atomically};
 use kuva::backend::svg::SvgBackend;
 use kuva::plot::legend::LegendPosition;
 use kuva::plot::line::{LinePlot, LineStyle};
 use kuva::plot::scatter::{MarkerShape, ScatterPlot};
+use kuva::render::render::{Primitive, TextAnchor};
 use kuva::render::{figure, layout::Layout, plots::Plot};
 use kuva::{PngBackend, TickFormat};
 use std::{path::Path, sync::Arc};
@@ -20,23 +21,51 @@ const MARKERS: [MarkerShape; 4] =
     [MarkerShape::Square, MarkerShape::Triangle, MarkerShape::Diamond, MarkerShape::Circle];
 /// Longer curves keep only the extremes of each run of points.
 const MAX_POINTS: usize = 4000;
-/// About the width of a line, as a share of a panel's height.
-const LINE_WIDTH_SHARE: f64 = 3e-3;
+/// The length of a minor tick, as a share of a panel's width and of its height.
+const MINOR_TICK: [f64; 2] = [0.009, 0.012];
+/// On a logarithmic axis an error reaches down to this share of its value at the most.
+const DEEPEST: f64 = 0.1;
+const CAPTION_HEIGHT: f64 = 24.0;
 
 impl Figure {
     /// Writes a PNG or SVG file, by the extension.
     pub fn save(&self, path: &Path) -> Outcome<()> {
         check_target(path, &FORMATS)?;
-        let (plots, layouts) = self.panels.iter().map(Panel::draw).unzip();
-        let columns = if self.panels.len() > 4 { 3 } else { self.panels.len().clamp(1, 2) };
-        let grid = figure::Figure::new(self.panels.len().div_ceil(columns).max(1), columns)
-            .with_cell_size(560.0, 400.0);
+        let panels = self.lettered();
+        if panels.is_empty() {
+            return Err(Failure::failed(
+                "the result has nothing to plot; choose other axes, or drop plot",
+            ));
+        }
+        let (plots, layouts) = panels.iter().map(Panel::draw).unzip();
+        let columns = if panels.len() == 3 || panels.len() > 4 && panels.len() % 2 == 1 {
+            3
+        } else {
+            panels.len().min(2)
+        };
+        let width = if columns == 1 { 760.0 } else { 600.0 };
+        let grid = figure::Figure::new(panels.len().div_ceil(columns), columns)
+            .with_cell_size(width, 400.0);
         let grid = if self.title.is_empty() {
             grid
         } else {
-            grid.with_title(&self.title).with_title_size(17)
+            grid.with_title(&self.title).with_title_size(16)
         };
         let mut scene = grid.with_plots(plots).with_layouts(layouts).render();
+        if !self.caption.is_empty() {
+            scene.height += CAPTION_HEIGHT;
+            let (x, y) = (0.5 * scene.width, scene.height - 0.6 * CAPTION_HEIGHT);
+            scene.elements.push(Primitive::Text {
+                x,
+                y,
+                content: self.caption.clone(),
+                size: 13,
+                anchor: TextAnchor::Middle,
+                rotate: None,
+                bold: false,
+                color: None,
+            });
+        }
         subscripts::typeset(&mut scene);
         let bytes = if extension(path) == "svg" {
             SvgBackend::new().render_scene(&scene).into_bytes()
@@ -49,77 +78,61 @@ impl Figure {
 }
 
 impl Panel {
-    /// Zero if values dip below it by less than a line's width, which would add a tick to the axis.
-    fn floor(&self) -> f64 {
-        let (mut low, mut high) = (0.0_f64, 0.0_f64);
-        for series in &self.series {
-            for (index, (_, y)) in series.points.iter().enumerate() {
-                (low, high) = (low.min(y - series.errors.get(index).unwrap_or(&0.0)), high.max(*y));
-            }
+    fn scales(&self) -> [Scale; 2] {
+        let mut spans = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
+        for (series, index) in self.drawable() {
+            let (x, y) = series.points[index];
+            let error =
+                series.errors.get(index).copied().filter(|error| error.is_finite()).unwrap_or(0.0);
+            let bottom = if self.logarithmic[1] { (y - error).max(DEEPEST * y) } else { y - error };
+            spans = [
+                [spans[0][0].min(x), spans[0][1].max(x)],
+                [spans[1][0].min(bottom), spans[1][1].max(y + error)],
+            ];
         }
-        if -low < LINE_WIDTH_SHARE * high { 0.0 } else { f64::NEG_INFINITY }
+        let has_markers = self.series.iter().any(|series| series.style == Style::Points);
+        [0, 1].map(|axis| Scale::new(spans[axis], self.logarithmic[axis], has_markers || axis == 1))
     }
 
     fn draw(&self) -> (Vec<Plot>, Layout) {
-        let floor = self.floor();
-        let plots: Vec<Plot> =
-            self.series.iter().filter_map(|series| series.draw(self.logarithmic, floor)).collect();
-        let layout = if plots.is_empty() {
-            Layout::new((1.0, 10.0), (1.0, 10.0))
-        } else {
-            Layout::auto_from_plots(&plots)
+        let scales @ [x, y] = self.scales();
+        let mut plots: Vec<Plot> =
+            self.series.iter().filter_map(|series| series.draw(self, scales)).collect();
+        let tick = |points: [(f64, f64); 2]| {
+            Plot::Line(LinePlot::new().with_data(points).with_color("black").with_stroke_width(0.8))
         };
-        let mut layout = layout
+        let [right, top] = [0, 1].map(|axis| {
+            scales[axis].range[0]
+                + MINOR_TICK[axis] * (scales[axis].range[1] - scales[axis].range[0])
+        });
+        plots.extend(
+            x.minor_ticks().into_iter().map(|place| tick([(place, y.range[0]), (place, top)])),
+        );
+        plots.extend(
+            y.minor_ticks().into_iter().map(|place| tick([(x.range[0], place), (right, place)])),
+        );
+        let mut layout = Layout::auto_from_plots(&plots)
             .with_x_label(&self.labels[0])
             .with_y_label(&self.labels[1])
             .with_box_axes()
-            .with_legend_box(false);
-        layout = layout.with_legend_position(LegendPosition::OutsideRightTop).with_title_size(15);
-        if !self.title.is_empty() {
-            layout = layout.with_title(&self.title);
-        }
-        (layout.log_x, layout.log_y) = self.logarithmic.into();
-        layout = layout.with_tick_format(TickFormat::Custom(Arc::new(tick)));
-        if layout.log_x {
-            // Labels between the decades would run into each other.
-            let decade = |value: f64| {
-                if (value.log10() - value.log10().round()).abs() < 1e-6 {
-                    tick(value)
-                } else {
-                    String::new()
-                }
-            };
-            layout = layout.with_x_tick_format(TickFormat::Custom(Arc::new(decade)));
-        }
-        (plots, layout)
+            .with_legend_box(false)
+            .with_legend_position(LegendPosition::OutsideRightTop)
+            .with_title_size(15)
+            .with_x_axis_min(x.range[0])
+            .with_x_axis_max(x.range[1])
+            .with_y_axis_min(y.range[0])
+            .with_y_axis_max(y.range[1])
+            .with_x_tick_format(TickFormat::Custom(Arc::new(move |place| x.label(place))))
+            .with_y_tick_format(TickFormat::Custom(Arc::new(move |place| y.label(place))));
+        (layout.x_tick_step, layout.y_tick_step) = (x.step(), y.step());
+        (plots, if self.title.is_empty() { layout } else { layout.with_title(&self.title) })
     }
 }
 
-/// 0.01 and 2000 as they are, 10⁻⁵ and 2·10⁶ as powers.
-fn tick(value: f64) -> String {
-    let text = if value == 0.0 || (9.9e-4..1e5).contains(&value.abs()) {
-        number(value, 6)
-    } else {
-        format!("{value:.3e}")
-    };
-    let text = match text.split_once('e') {
-        Some((mantissa, exponent)) => {
-            let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
-            let factor = if mantissa == "1" { String::new() } else { format!("{mantissa}·") };
-            format!("{factor}10{}", superscript(exponent))
-        }
-        None => text,
-    };
-    text.replace('-', "−")
-}
-
 impl Series {
-    fn draw(&self, [log_x, log_y]: [bool; 2], floor: f64) -> Option<Plot> {
-        let drawable =
-            |value: f64, logarithmic: bool| value.is_finite() && (value > 0.0 || !logarithmic);
-        let mut kept: Vec<usize> = (0..self.points.len())
-            .filter(|&i| drawable(self.points[i].0, log_x) && drawable(self.points[i].1, log_y))
-            .collect();
+    fn draw(&self, panel: &Panel, [x, y]: [Scale; 2]) -> Option<Plot> {
+        let mut kept: Vec<usize> =
+            (0..self.points.len()).filter(|index| panel.can_show(self.points[*index])).collect();
         if kept.len() > MAX_POINTS {
             let by_height =
                 |a: &&usize, b: &&usize| self.points[**a].1.total_cmp(&self.points[**b].1);
@@ -132,10 +145,12 @@ impl Series {
             kept.sort_unstable();
         }
         kept.first()?;
-        let points = kept.iter().map(|&i| (self.points[i].0, self.points[i].1.max(floor)));
-        // On a logarithmic axis an error reaches down two decades at most.
-        let below = |i: usize| {
-            if log_y { self.errors[i].min(0.99 * self.points[i].1) } else { self.errors[i] }
+        let points = kept.iter().map(|&i| (x.place(self.points[i].0), y.place(self.points[i].1)));
+        let edge = |i: usize, side: f64| {
+            y.place(
+                self.points[i].1
+                    + if self.errors[i].is_finite() { side * self.errors[i] } else { 0.0 },
+            )
         };
         let colour = PALETTE[self.colour % PALETTE.len()];
         let label = Some(self.label.clone()).filter(|label| !label.is_empty());
@@ -152,8 +167,10 @@ impl Series {
                     .with_size(size)
                     .with_marker(MARKERS[self.colour % 4]);
                 if !self.errors.is_empty() {
-                    plot = plot
-                        .with_y_err_asymmetric(kept.iter().map(|&i| (below(i), self.errors[i])));
+                    plot = plot.with_y_err_asymmetric(
+                        kept.iter()
+                            .map(|&i| (edge(i, 0.0) - edge(i, -1.0), edge(i, 1.0) - edge(i, 0.0))),
+                    );
                 }
                 plot.legend_label = label;
                 return Some(Plot::Scatter(plot));
@@ -165,8 +182,8 @@ impl Series {
             .with_stroke_width(2.0)
             .with_line_style(dashes);
         if !self.errors.is_empty() {
-            let lower = kept.iter().map(|&i| (self.points[i].1 - below(i)).max(floor));
-            plot = plot.with_band(lower, kept.iter().map(|&i| self.points[i].1 + self.errors[i]));
+            plot = plot
+                .with_band(kept.iter().map(|&i| edge(i, -1.0)), kept.iter().map(|&i| edge(i, 1.0)));
         }
         plot.legend_label = label;
         Some(Plot::Line(plot))
@@ -187,7 +204,9 @@ mod tests {
         }
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.svg");
-        Figure { title: MARKUP.into(), panels: vec![panel] }.save(&path).unwrap();
+        Figure { title: MARKUP.into(), caption: MARKUP.into(), panels: vec![panel] }
+            .save(&path)
+            .unwrap();
         let svg = std::fs::read_to_string(path).unwrap();
         assert!(svg.contains("&lt;script") && !svg.contains("<script") && !svg.contains("<b>"));
     }

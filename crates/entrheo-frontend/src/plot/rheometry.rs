@@ -5,9 +5,6 @@ use super::figure::{Panel, Style};
 use crate::units::UnitSystem;
 use entrheo::{Solution, Table};
 
-/// Fewer rows are drawn as points, since lines between them would pass for the curve.
-const LEAST_FOR_A_LINE: usize = 8;
-
 /// Magnitudes on logarithmic axes, if the table has any of the `columns`. Each column comes with
 /// its entry in the legend.
 fn curves(
@@ -34,9 +31,7 @@ fn curves(
             let series =
                 panel.add(label.trim(), &magnitudes(&table[x]), &magnitudes(&table[column]));
             series.errors = magnitudes(&band(table, column));
-            if rows.len() < LEAST_FOR_A_LINE {
-                series.style = Style::Points;
-            }
+            series.style = Style::for_rows(rows.len(), series.style);
         }
     }
     (!panel.series.is_empty()).then_some(panel)
@@ -45,7 +40,11 @@ fn curves(
 /// Viscosity, normal stress and conformation against the rate.
 pub fn sweep_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
     let panel = |quantity, columns: &[(&str, &str)]| {
-        curves(&solution.table, "rate", ["rate", quantity], columns, units)
+        let (x, label) = solution
+            .table
+            .column("weissenberg")
+            .map_or(("rate", "rate"), |_| ("weissenberg", "Wi, on the longest time"));
+        curves(&solution.table, x, [label, quantity], columns, units)
     };
     let panels = [
         panel("viscosity", &[("eta", "polymer"), ("eta_total", "total")]),
@@ -58,8 +57,12 @@ pub fn sweep_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
 
 /// G′ and G″ against the frequency.
 pub fn moduli_panels(solution: &Solution, units: UnitSystem) -> Vec<Panel> {
-    let quantities = ["angular frequency", "polymer modulus"];
-    let columns = [("g_prime", "G′"), ("g_double_prime", "G″")];
+    let quantities = ["angular frequency", "modulus"];
+    let columns = [
+        ("g_prime", "G′"),
+        ("g_double_prime", "G″, polymer"),
+        ("g_double_prime_total", "G″, total"),
+    ];
     curves(&solution.table, "omega", quantities, &columns, units).into_iter().collect()
 }
 

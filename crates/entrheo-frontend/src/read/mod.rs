@@ -1,11 +1,12 @@
-//! From bytes to tables. Every kind of file becomes the text of a table, for one parser.
+//! From bytes to tables. Every kind of file becomes the text of a table, for the parsers of histories and of measurements.
 
 mod cells;
 pub(crate) mod decode;
 pub mod file;
 pub(crate) mod history;
+pub(crate) mod measured;
 mod npy;
 pub(crate) mod record;
 mod rows;
 mod table;
-mod xlsx;
+mod workbook;

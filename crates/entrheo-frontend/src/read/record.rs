@@ -80,6 +80,7 @@ fn foreign(path: &Path, reason: impl std::fmt::Display) -> Failure {
 
 /// What a result says of its case.
 pub struct Recorded {
+    pub command: String,
     pub entries: BTreeMap<String, String>,
     pub has_history: bool,
     /// Whether it is of a closure in the user's variables. Only those have columns `mean_NAME`.
@@ -91,6 +92,7 @@ pub fn recorded(path: &Path) -> Outcome<Recorded> {
     let entries = serde_json::from_value(description["case"].take());
     let mut columns = description["table"].as_object().into_iter().flat_map(|table| table.keys());
     Ok(Recorded {
+        command: description["command"].as_str().unwrap_or("run").into(),
         entries: entries.map_err(|reason| foreign(path, reason))?,
         has_history: description["has_history"] == true,
         has_variables: columns.any(|name| name.starts_with("mean_")),

@@ -1,25 +1,41 @@
-//! The one way from a file of any kind to the text of its table.
+//! The one way from a file of any kind to the text of its tables.
 
 use super::file::{self, MEGABYTES};
-use super::{decode, npy, record, xlsx};
+use super::workbook::{self, Sheet};
+use super::{decode, npy, record};
 use crate::base::{Failure, Outcome};
 use std::path::Path;
 
-/// A line for each row. The contents tell the kind of file, and only a result goes by its name.
+fn unreadable(path: &Path, reason: impl std::fmt::Display) -> Failure {
+    Failure::invalid(format!(
+        "cannot read {}: {reason}; save the table as CSV, .xlsx or .npy",
+        path.display()
+    ))
+}
+
+/// The contents tell the kind of file. Any but a workbook has one sheet, without a name.
+pub fn sheets(path: &Path) -> Outcome<Vec<Sheet>> {
+    let bytes = file::bytes(path, MEGABYTES)?;
+    let only = |text| vec![Sheet::new(String::new(), text)];
+    let sheets = match bytes[..] {
+        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => workbook::sheets(&bytes),
+        [0x93, b'N', b'U', b'M', ..] => npy::text(&bytes).map(only),
+        _ => decode::text(bytes).map(only),
+    };
+    sheets.map_err(|reason| unreadable(path, reason))
+}
+
+/// The one table of a history, with a line for each row. Only a result goes by its name.
 pub fn text(path: &Path) -> Outcome<String> {
     if record::is_record(path) {
         return record::history_text(path);
     }
-    let bytes = file::bytes(path, MEGABYTES)?;
-    let text = match bytes[..] {
-        [b'P', b'K', 3, 4, ..] => xlsx::text(&bytes),
-        [0x93, b'N', b'U', b'M', ..] => npy::text(&bytes),
-        _ => decode::text(bytes),
-    };
-    text.map_err(|reason| {
-        Failure::invalid(format!(
-            "cannot read {}: {reason}; save the table as CSV, .xlsx or .npy",
-            path.display()
-        ))
-    })
+    let mut sheets = sheets(path)?;
+    match sheets.get(1) {
+        Some(second) => Err(unreadable(
+            path,
+            format!("`{}` is a second sheet with data, and one is read", second.name),
+        )),
+        None => Ok(sheets.pop().unwrap_or_default().text),
+    }
 }

@@ -14,6 +14,14 @@ pub enum UnitSystem {
 impl UnitSystem {
     /// The quantity with its unit, such as `viscosity (Pa s)`.
     pub(crate) fn label(self, quantity: &str, dimension: Dimension) -> String {
+        match self.unit(dimension).as_str() {
+            "" => quantity.into(),
+            unit => format!("{quantity} ({unit})"),
+        }
+    }
+
+    /// The unit alone. A pure number has none.
+    pub(crate) fn unit(self, dimension: Dimension) -> String {
         let (stress, time) = match self {
             Self::Reduced => ("nkT", "λ_{H}"),
             Self::Si => ("Pa", "s"),
@@ -24,10 +32,9 @@ impl UnitSystem {
             factors.map(|(symbol, power)| raised(symbol, power.abs())).collect::<Vec<_>>().join(" ")
         };
         match (product(1).as_str(), product(-1).as_str()) {
-            ("", "") => quantity.into(),
-            (above, "") => format!("{quantity} ({above})"),
-            ("", below) => format!("{quantity} (1/{below})"),
-            (above, below) => format!("{quantity} ({above}/{below})"),
+            (above, "") => above.into(),
+            ("", below) => format!("1/{below}"),
+            (above, below) => format!("{above}/{below}"),
         }
     }
 }

@@ -12,11 +12,23 @@ pub const RATE: Units =
     &[("1/s", 1.0), ("/s", 1.0), ("s-1", 1.0), ("1/ms", 1e3), ("1/min", 1.0 / 60.0)];
 pub const FREQUENCY: Units =
     &[("rad/s", 1.0), ("1/s", 1.0), ("Hz", TAU), ("mHz", 1e-3 * TAU), ("kHz", 1e3 * TAU)];
-pub const VISCOSITY: Units = &[("Pas", 1.0), ("mPas", 1e-3), ("P", 0.1), ("cP", 1e-3)];
-pub const STRESS: Units =
-    &[("Pa", 1.0), ("mPa", 1e-3), ("uPa", 1e-6), ("kPa", 1e3), ("MPa", 1e6), ("dyn/cm2", 0.1)];
+pub const VISCOSITY: Units =
+    &[("Pas", 1.0), ("mPas", 1e-3), ("kPas", 1e3), ("P", 0.1), ("cP", 1e-3)];
+pub const STRESS: Units = &[
+    ("Pa", 1.0),
+    ("mPa", 1e-3),
+    ("uPa", 1e-6),
+    ("kPa", 1e3),
+    ("MPa", 1e6),
+    ("GPa", 1e9),
+    ("N/m2", 1.0),
+    ("dyn/cm2", 0.1),
+    ("dyne/cm2", 0.1),
+];
+pub const TENSION: Units = &[("N/m", 1.0), ("mN/m", 1e-3), ("dyn/cm", 1e-3)];
 pub const DENSITY: Units = &[("kg/m3", 1.0), ("g/cm3", 1e3), ("g/mL", 1e3), ("kg/L", 1e3)];
-pub const LENGTH: Units = &[("m", 1.0), ("mm", 1e-3), ("um", 1e-6), ("nm", 1e-9), ("Å", 1e-10)];
+pub const LENGTH: Units =
+    &[("m", 1.0), ("cm", 1e-2), ("mm", 1e-3), ("um", 1e-6), ("nm", 1e-9), ("Å", 1e-10)];
 pub const MOLAR_MASS: Units =
     &[("kg/mol", 1.0), ("g/mol", 1e-3), ("Da", 1e-3), ("kDa", 1.0), ("MDa", 1e3)];
 /// Shares by mass take the solution to weigh 1000 kg/m³.
@@ -85,7 +97,10 @@ pub fn unit_of(text: &str) -> Option<&str> {
 /// The value in SI, or what is wrong with the text.
 pub fn parse(text: &str, units: Units) -> Result<f64, String> {
     let (value, unit) = split(text).ok_or_else(|| {
-        format!("write a finite number and a unit, such as \"12 {}\"", units[0].0)
+        format!(
+            "write a finite number and a unit, such as \"12 {}\"",
+            units.first().map_or("", |unit| unit.0)
+        )
     })?;
     let plain = |letter: char| match letter {
         'µ' | 'μ' => Some('u'),

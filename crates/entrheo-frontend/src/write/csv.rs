@@ -23,28 +23,33 @@ pub(crate) fn save(path: &Path, table: &Table) -> Outcome<()> {
     write_atomically(path, |out| write(table, out))
 }
 
-/// Writes the first row as a column of `quantity,value`.
-pub fn write_quantities(table: &Table, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "quantity,value")?;
-    table
-        .columns()
-        .try_for_each(|(name, values)| writeln!(out, "{name},{}", number(values[0], DIGITS)))
+/// Writes the first row as a column of `quantity,value,unit`.
+pub fn write_quantities(table: &Table, units: &[String], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "quantity,value,unit")?;
+    table.columns().zip(units).try_for_each(|((name, values), unit)| {
+        writeln!(out, "{name},{},{unit}", number(values[0], DIGITS))
+    })
 }
 
 /// Writes a header and the rows.
 pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
-    write_labelled(&[], table, out)
+    write_labelled([&[], &[]], table, out)
 }
 
-/// The same, behind these columns of text.
+/// The same, between these columns of text.
 pub fn write_labelled(
-    labels: &[(&str, Vec<String>)],
+    [labels, texts]: [&[(&str, Vec<String>)]; 2],
     table: &Table,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let (names, columns): (Vec<&str>, Vec<&[f64]>) = table.columns().unzip();
-    let names: Vec<String> =
-        labels.iter().map(|label| label.0).chain(names).map(text_cell).collect();
+    let names: Vec<String> = labels
+        .iter()
+        .map(|label| label.0)
+        .chain(names)
+        .chain(texts.iter().map(|text| text.0))
+        .map(text_cell)
+        .collect();
     writeln!(out, "{}", names.join(","))?;
     let mut line = Vec::new();
     for row in 0..table.rows() {
@@ -55,6 +60,9 @@ pub fn write_labelled(
         for column in &columns {
             push_number(&mut line, column[row], DIGITS);
             line.push(b',');
+        }
+        for (_, texts) in texts {
+            write!(line, "{},", text_cell(&texts[row]))?;
         }
         line.pop();
         line.push(b'\n');

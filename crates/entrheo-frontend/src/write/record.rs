@@ -20,17 +20,27 @@ pub const FORMATS: [&str; 3] = ["csv", "json", "npz"];
 pub struct Inputs {
     /// The text of each key.
     pub entries: BTreeMap<&'static str, String>,
+    /// The same for the defaults that the run took. A rerun does not read them.
+    pub defaults: BTreeMap<&'static str, &'static str>,
     /// The history's data, in the place of its file.
     pub tracks: Option<Vec<Track>>,
 }
 
-pub fn save(path: &Path, command: &str, inputs: Inputs, solution: &Solution) -> Outcome<()> {
+pub fn save(
+    path: &Path,
+    command: &str,
+    inputs: Inputs,
+    labels: &[(&str, Vec<String>)],
+    solution: &Solution,
+) -> Outcome<()> {
     let history = inputs.tracks.map(|tracks| history_table(&tracks));
     let description = json!({
         "format_version": FORMAT_VERSION,
         "entrheo_version": env!("CARGO_PKG_VERSION"),
         "command": command,
         "case": inputs.entries,
+        "defaults": inputs.defaults,
+        "labels": labels.iter().cloned().collect::<BTreeMap<_, _>>(),
         "has_history": history.is_some(),
         "notes": solution.remarks.iter().map(Note::to_string).collect::<Vec<_>>(),
     });

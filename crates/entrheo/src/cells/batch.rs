@@ -90,7 +90,7 @@ impl Job<'_> {
         let size = rest.len();
         let width = self.task.width(rest.len());
         let mut state = vec![zero; size];
-        let mut work = vec![zero; modes.kernels().map(Kernel::work_size).max().unwrap_or(0)];
+        let mut work = vec![zero; modes.work_size()];
         let mut bad = Vec::new();
         let mut next = Waiting {
             state: vec![zero.block(); size],

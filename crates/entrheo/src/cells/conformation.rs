@@ -10,17 +10,14 @@ use super::indicator::expected_error;
 use super::kernel::{Kernel, times};
 use super::small_step::{SMALL_STRAIN, small_step};
 use crate::dumbbell::fene_p::{self, GAMMA, WEIGHT};
-use crate::dumbbell::mean_field::LONGEST;
-use crate::methods::gaussian::Gaussian;
+use crate::dumbbell::mean_field::{LONGEST, rest_variance};
 use crate::methods::maxent::MaxEnt;
-use crate::model::flow::Flow;
 use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::eigen::eigen;
 use crate::numerics::lyapunov::Lyapunov;
 use crate::numerics::simd::{Real, least};
 use crate::numerics::tensor::{Sym, Tensor, definiteness, dot, norm, symmetric_product};
 use crate::report::error::Result;
-use crate::run::problem::Problem;
 
 /// Oldroyd-B has overflowed after this many steps of growth.
 const MAX_SUBSTEPS: usize = 10_000;
@@ -49,16 +46,15 @@ struct Frozen<T> {
 
 impl Conformation {
     pub fn new(polymer: &Polymer, order_one: bool) -> Result<Self> {
-        let resting = Problem::new(polymer.clone(), Flow::shear(0.0), 1.0)?.with_samples(1)?;
         let rest = if order_one {
-            resting.solve(MaxEnt::new(1)?)
+            MaxEnt::new(1)?.state(polymer, &[0.0; 6])?.moments[0]
         } else {
-            resting.solve(Gaussian::new())
-        }?;
+            rest_variance(polymer)
+        };
 
         Ok(Self {
             polymer: polymer.clone(),
-            rest: Sym::isotropic(rest["c_xx"][0]).components(),
+            rest: Sym::isotropic(rest).components(),
             map: order_one.then(|| Fit::of(polymer)).transpose()?,
             is_fene_p: !order_one && matches!(polymer.spring(), Spring::Fene | Spring::Hookean),
         })

@@ -4,13 +4,12 @@
 //! polynomials in the invariants of A times Chebyshev series in the stretch, so no eigenvalue is
 //! ever computed.
 
-use crate::canonical::dumbbell::principal_multiplier;
+use super::principal::Principal;
 use crate::model::polymer::Polymer;
 use crate::numerics::simd::Real;
 use crate::numerics::tensor::{Sym, symmetric_product};
 use crate::report::error::{Error, Result};
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use std::f64::consts::PI;
 
 const STRETCHES: usize = 32;
@@ -94,21 +93,19 @@ impl Nested {
 }
 
 /// The eigenvalues of G at each of the `shapes` of this `trace`. Each is the guess for the next.
-fn exact(polymer: &Polymer, trace: f64, shapes: &[[f64; 3]]) -> Result<Vec<f64>> {
+fn exact(polymer: &Polymer, trace: f64, shapes: &[[f64; 3]]) -> Option<Vec<f64>> {
     let f = polymer.stiffness(trace).0;
+    let mut principal = Principal::new(polymer, trace);
     let mut values: Vec<f64> = Vec::new();
     for (index, shape) in shapes.iter().enumerate() {
-        let c = Sym { diag: shape.map(|share| share * trace), off: [0.0; 3] };
+        let c = shape.map(|share| share * trace);
         let near = if index % SIDE == 0 { index.checked_sub(SIDE) } else { Some(index - 1) };
         let g = |axis: usize| near.map_or(1.0, |near| values[3 * near + axis]);
-        let guess = Sym {
-            diag: std::array::from_fn(|i| 0.5 * (f * g(i) - c.diag[i].recip())),
-            off: [0.0; 3],
-        };
-        let lambda = principal_multiplier(polymer, &c, guess).map_err(Error::failed)?;
-        values.extend((0..3).map(|i| (2.0 * lambda.diag[i] + c.diag[i].recip()) / f));
+        let lambda =
+            principal.multipliers(c, std::array::from_fn(|i| 0.5 * (f * g(i) - c[i].recip())))?;
+        values.extend((0..3).map(|i| (2.0 * lambda[i] + c[i].recip()) / f));
     }
-    Ok(values)
+    Some(values)
 }
 
 impl Fit {
@@ -129,14 +126,13 @@ impl Fit {
             let z = node(index, STRETCHES);
             polymer.b() * (z * knee / (1.0 + knee - z)).powi(2)
         });
-        let samples: Vec<Vec<f64>> = traces
-            .par_iter()
-            .map(|trace| exact(polymer, *trace, &shapes))
-            .collect::<Result<_>>()?;
+        let samples: Option<Vec<_>> =
+            traces.iter().map(|trace| exact(polymer, *trace, &shapes)).collect();
         // A tight coil carries little stress, so its G counts for less.
         let weights = traces.map(|trace| (trace * polymer.stiffness(trace).0).min(1.0));
-        let values = DMatrix::from_vec(3 * shapes.len(), STRETCHES, samples.concat());
-        let modes = Self::separate(&shapes, &weights, &values);
+        let values =
+            samples.map(|samples| DMatrix::from_vec(3 * shapes.len(), STRETCHES, samples.concat()));
+        let modes = values.and_then(|values| Self::separate(&shapes, &weights, &values));
         modes
             .map(|modes| Self { modes, knee })
             .ok_or_else(|| Error::failed("order 1 has no fast map for this spring; use shells"))

@@ -8,6 +8,8 @@ mod implicit;
 mod indicator;
 mod kernel;
 mod modes;
+pub(crate) mod particle;
+mod principal;
 mod shells;
 mod small_step;
 
@@ -112,7 +114,7 @@ impl Cells {
         let longest = fluid.modes().iter().map(Mode::relaxation_time).fold(0.0, f64::max);
         let model = match model {
             CellModel::Shells(weissenberg) => Model::Shells(Modes::new(fluid.modes(), |mode| {
-                ShellCells::new(mode.polymer(), weissenberg * (mode.relaxation_time() / longest))
+                ShellCells::new(mode.polymer(), weissenberg * (mode.relaxation_time() / longest), 1)
             })?),
             _ => Model::Conformation(Modes::new(fluid.modes(), |mode| {
                 let is_order_one =

@@ -77,6 +77,14 @@ impl<K: Kernel> Modes<K> {
         self.parts.iter().map(|part| &part.kernel)
     }
 
+    pub fn work_size(&self) -> usize {
+        self.kernels().map(Kernel::work_size).max().unwrap_or(0)
+    }
+
+    pub fn modulus(&self) -> f64 {
+        self.parts.iter().map(|part| part.modulus).sum()
+    }
+
     pub fn longest_time(&self) -> f64 {
         self.parts.iter().map(|part| part.time).fold(0.0, f64::max)
     }
@@ -102,6 +110,38 @@ impl<K: Kernel> Modes<K> {
         })
     }
 
+    /// A step of κ dt = `strain`, in which dt is `pace` times the unit of the modes' times.
+    #[inline(always)]
+    pub fn advance<T: Real>(&self, state: &mut [T], strain: &Tensor<T>, pace: T, work: &mut [T]) {
+        for part in &self.parts {
+            let decay = (pace * part.time.recip()).max(pace.constant(LEAST_DECAY));
+            part.kernel.advance(&mut state[part.entries.clone()], strain, decay, work);
+        }
+    }
+
+    #[inline(always)]
+    pub fn stress<T: Real>(&self, state: &[T], factor: T) -> Sym<T> {
+        let mut sum = Sym::isotropic(factor.constant(0.0));
+        for part in &self.parts {
+            sum =
+                sum.plus(factor * part.modulus, &part.kernel.stress(&state[part.entries.clone()]));
+        }
+        sum
+    }
+
+    /// Σ G c, times `factor`.
+    #[inline(always)]
+    pub fn conformation<T: Real>(&self, state: &[T], factor: T) -> Sym<T> {
+        let mut sum = Sym::isotropic(factor.constant(0.0));
+        for part in &self.parts {
+            sum = sum.plus(
+                factor * part.modulus,
+                &part.kernel.conformation(&state[part.entries.clone()]),
+            );
+        }
+        sum
+    }
+
     /// Leaves the result at the start of `state`.
     #[inline(always)]
     pub fn apply<T: Real>(
@@ -117,12 +157,8 @@ impl<K: Kernel> Modes<K> {
         match task {
             Task::Advance(0.0) => {}
             Task::Advance(dt) => {
-                let strain = times(*kappa, zero + dt);
                 let pace = factor.max(zero + LEAST_FACTOR).recip() * (dt / units.time);
-                for part in &self.parts {
-                    let decay = (pace * part.time.recip()).max(zero + LEAST_DECAY);
-                    part.kernel.advance(&mut state[part.entries.clone()], &strain, decay, work);
-                }
+                self.advance(state, &times(*kappa, zero + dt), pace, work);
             }
             Task::Repair => {
                 for part in &self.parts {
@@ -130,20 +166,11 @@ impl<K: Kernel> Modes<K> {
                 }
             }
             Task::Stress => {
-                let mut sum = Sym::isotropic(zero);
-                for part in &self.parts {
-                    let own = part.kernel.stress(&state[part.entries.clone()]);
-                    sum = sum.plus(factor * (units.stress * part.modulus), &own);
-                }
-                state[..6].copy_from_slice(&sum.components());
+                let stress = self.stress(state, factor * units.stress);
+                state[..6].copy_from_slice(&stress.components());
             }
             Task::Conformation => {
-                let total: f64 = self.parts.iter().map(|part| part.modulus).sum();
-                let mut mean = Sym::isotropic(zero);
-                for part in &self.parts {
-                    let own = part.kernel.conformation(&state[part.entries.clone()]);
-                    mean = mean.plus(zero + part.modulus / total, &own);
-                }
+                let mean = self.conformation(state, zero + self.modulus().recip());
                 state[..6].copy_from_slice(&mean.components());
             }
             Task::Indicator => {

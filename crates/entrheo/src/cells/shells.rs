@@ -50,11 +50,12 @@ const MEAN: usize = 7;
 const PIVOTS: usize = 8;
 
 impl ShellCells {
-    pub fn new(polymer: &Polymer, max_rate: f64) -> Result<Self> {
+    /// With `refinement` times the usual shells.
+    pub fn new(polymer: &Polymer, max_rate: f64, refinement: usize) -> Result<Self> {
         polymer.require_finite_dumbbell("shells")?;
         let span = Span::new(polymer, between("max_wi", max_rate, 0.0, 1e6)?, f64::INFINITY);
         // Memory and time count for more in a mesh than in one run.
-        let grid = Grid::new(polymer, &span, default_count(polymer, &span) * 4 / 5);
+        let grid = Grid::new(polymer, &span, default_count(polymer, &span) * refinement * 4 / 5);
         let rest = grid
             .log_shares
             .iter()

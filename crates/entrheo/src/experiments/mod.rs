@@ -1,5 +1,7 @@
 //! Material functions from any method, each with its error.
 
+pub mod creep;
+pub mod feedback;
 mod moduli;
 mod oscillation;
 pub mod properties;
@@ -10,3 +12,4 @@ pub mod spectrum;
 mod steady;
 pub mod step_strain;
 mod sweep;
+pub mod thinning;

@@ -31,7 +31,7 @@ pub fn longest_time(fluid: &Fluid) -> Result<f64> {
             * Gaussian::new().with_averaging(averaging).longest_time(mode.polymer())?)
     };
     fluid
-        .modes()
+        .defining_modes()
         .iter()
         .map(time)
         .try_fold(0.0_f64, |longest, time: Result<f64>| Ok(longest.max(time?)))

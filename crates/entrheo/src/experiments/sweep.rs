@@ -92,7 +92,8 @@ impl Sweep<'_> {
             || steady.kappa == tensor::scaled(&transposed, -1.0))
             && route::is_plain_dumbbell(polymer)
             && route::has_hookean_twin(polymer);
-        let exact = || stepped(&steady, polymer, &MaxEnt::new(1)?.into(), route::tolerance(method));
+        let exact =
+            || stepped(&steady, polymer, &MaxEnt::new(1)?.into(), route::tolerance(method), 1.0);
         match method {
             Method::MaxEnt(_) | Method::Auto(_) if is_exact => exact(),
             _ if is_exact => route::measure(&steady, method, self.limits, exact),

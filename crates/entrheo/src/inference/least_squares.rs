@@ -2,7 +2,6 @@
 //!
 //! The crates for it take neither bounds nor another norm than the sum of squares.
 
-use crate::report::error::Result;
 use nalgebra::{DMatrix, DVector};
 
 /// The damping of the first step, and its change after a good and a bad one.
@@ -38,11 +37,11 @@ pub struct Search<'a> {
 
 impl Search<'_> {
     /// `evaluate` gives nothing where the model fails, and so does this if it fails at the `start`.
-    pub fn minimise(
+    pub fn minimise<E>(
         &self,
         start: &[f64],
-        mut evaluate: impl FnMut(&[f64]) -> Result<Option<Quadratic>>,
-    ) -> Result<Option<Minimum>> {
+        mut evaluate: impl FnMut(&[f64]) -> Result<Option<Quadratic>, E>,
+    ) -> Result<Option<Minimum>, E> {
         let point = self.clamped(start.iter().copied());
         let is_finite = |model: &Quadratic| (model.cost + model.curvature.sum()).is_finite();
         let Some(model) = evaluate(&point)?.filter(is_finite) else { return Ok(None) };
@@ -105,7 +104,7 @@ mod tests {
     use super::*;
 
     /// Rosenbrock's valley, whose minimum is at (1, 1).
-    fn valley(x: &[f64]) -> Result<Option<Quadratic>> {
+    fn valley(x: &[f64]) -> Result<Option<Quadratic>, ()> {
         let residuals = DVector::from_vec(vec![10.0 * (x[1] - x[0] * x[0]), 1.0 - x[0]]);
         let jacobian = DMatrix::from_row_slice(2, 2, &[-20.0 * x[0], 10.0, -1.0, 0.0]);
         Ok(Some(Quadratic {

@@ -63,12 +63,14 @@ pub struct Fluid {
     modes: Vec<Mode>,
     added_viscosity: f64,
     fitted_range: Option<(f64, f64)>,
+    /// Of a distribution of molar mass.
+    typical: Option<Mode>,
 }
 
 impl From<Polymer> for Fluid {
     fn from(polymer: Polymer) -> Self {
         let modes = vec![Mode { polymer, modulus: 1.0, relaxation_time: 1.0 }];
-        Self { modes, added_viscosity: 0.0, fitted_range: None }
+        Self { modes, added_viscosity: 0.0, fitted_range: None, typical: None }
     }
 }
 
@@ -91,7 +93,7 @@ impl Fluid {
                 "the modes differ in their dimensions; give all the same",
             ));
         }
-        Ok(Self { modes, added_viscosity: 0.0, fitted_range: None })
+        Ok(Self { modes, added_viscosity: 0.0, fitted_range: None, typical: None })
     }
 
     /// Adds η (κ + κᵀ) to the stress, for modes that are too fast to be followed.
@@ -105,6 +107,30 @@ impl Fluid {
     pub fn with_fitted_range(self, weissenberg: f64, time: f64) -> Result<Self> {
         let range = (positive("fitted_wi", weissenberg)?, positive("fitted_time", time)?);
         Ok(Self { fitted_range: Some(range), ..self })
+    }
+
+    pub(crate) fn with_typical(self, typical: Mode) -> Self {
+        Self { typical: Some(typical), ..self }
+    }
+
+    /// The modes whose longest time is that of a Weissenberg number.
+    pub(crate) fn defining_modes(&self) -> &[Mode] {
+        self.typical.as_ref().map_or(&self.modes, std::slice::from_ref)
+    }
+
+    /// The same in units in which its own are `time` and `stress`.
+    pub fn scaled(&self, time: f64, stress: f64) -> Result<Self> {
+        let scaled = |mode: &Mode| {
+            Mode::new(mode.polymer.clone(), stress * mode.modulus, time * mode.relaxation_time)
+        };
+        Ok(Self {
+            modes: self.modes.iter().map(scaled).collect::<Result<_>>()?,
+            added_viscosity: stress * time * self.added_viscosity,
+            fitted_range: self
+                .fitted_range
+                .map(|(weissenberg, longest)| (weissenberg, time * longest)),
+            typical: self.typical.as_ref().map(scaled).transpose()?,
+        })
     }
 
     /// The modes.

@@ -23,6 +23,8 @@ impl Dimension {
     pub const RATE: Self = Self { stress: 0, time: -1 };
     /// nkT.
     pub const STRESS: Self = Self { stress: 1, time: 0 };
+    /// 1/nkT.
+    pub const COMPLIANCE: Self = Self { stress: -1, time: 0 };
     /// nkT λ_H.
     pub const VISCOSITY: Self = Self { stress: 1, time: 1 };
     /// nkT λ_H².

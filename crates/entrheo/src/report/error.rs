@@ -1,6 +1,6 @@
 //! The one error type of the library.
 
-use super::prose::Short;
+use super::prose::{Short, Time, in_time_unit};
 use super::solution::Solution;
 use serde::{Deserialize, Deserializer, Serialize};
 use std::{fmt, ops::Range};
@@ -49,7 +49,7 @@ impl Error {
     }
 
     pub(crate) fn failed_at(time: f64, reason: impl fmt::Display) -> Self {
-        Self::failed(format!("stopped at t = {}: {reason}", Short(time)))
+        Self::failed(format!("stopped at t = {}: {reason}", Time(time)))
     }
 
     pub(crate) fn interrupted() -> Self {
@@ -75,6 +75,12 @@ impl Error {
         if self.kind() != ErrorKind::Interrupted {
             self.0.message = format!("{subject}: {}", self.0.message);
         }
+        self
+    }
+
+    /// Restates the times in its message, which were in a λ_H of this length.
+    pub(crate) fn with_time_unit(mut self, time: f64) -> Self {
+        self.0.message = in_time_unit(&self.0.message, time, "λ_H");
         self
     }
 

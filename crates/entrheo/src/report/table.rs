@@ -116,11 +116,13 @@ impl Table {
         }
     }
 
-    pub(crate) fn remove(&mut self, name: &str) {
+    /// Drops the column of this name.
+    pub fn remove(&mut self, name: &str) {
         self.columns.retain(|(column, _)| column.name != name);
     }
 
-    pub(crate) fn rows_where(mut self, is_kept: impl Fn(usize) -> bool) -> Self {
+    /// The rows whose indices pass the test.
+    pub fn rows_where(mut self, is_kept: impl Fn(usize) -> bool) -> Self {
         for (_, values) in &mut self.columns {
             *values =
                 (0..values.len()).filter(|row| is_kept(*row)).map(|row| values[row]).collect();

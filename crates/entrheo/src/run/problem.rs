@@ -5,9 +5,10 @@ use crate::model::flow::{Flow, Segment};
 use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::Polymer;
 use crate::numerics::eigen::eigen;
+use crate::numerics::gauss;
 use crate::numerics::tensor::{self, Sym, Tensor};
 use crate::report::error::{Error, Result, positive, within};
-use crate::report::prose::Short;
+use crate::report::prose::{Short, Time};
 use std::{fmt, sync::Arc};
 
 const MAX_SAMPLES: usize = 1_000_000;
@@ -85,6 +86,21 @@ impl fmt::Debug for Problem {
     }
 }
 
+/// The times of rows, sorted and each once.
+pub(crate) fn ascending(times: &[f64]) -> Result<Vec<f64>> {
+    within("times", times.len(), 1, MAX_SAMPLES)?;
+    if !times.iter().all(|time| time.is_finite() && *time >= 0.0) {
+        return Err(Error::invalid(
+            "times",
+            "a time is negative or not finite; give times from 0 on",
+        ));
+    }
+    let mut times = times.to_vec();
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    Ok(times)
+}
+
 impl Problem {
     /// From rest at t = 0 to `until`, with 101 rows.
     pub fn new(fluid: impl Into<Fluid>, flow: Flow, until: f64) -> Result<Self> {
@@ -93,7 +109,12 @@ impl Problem {
         if !TIME_RANGE.contains(&positive("until", until)?) {
             return Err(Error::invalid(
                 "until",
-                format!("until is {} λ_H; choose from 1e-12 to 1e12", Short(until)),
+                format!(
+                    "until is {}; choose from {} to {}",
+                    Time(until),
+                    Time(*TIME_RANGE.start()),
+                    Time(*TIME_RANGE.end())
+                ),
             ));
         }
         let sheared = |kappa: &Tensor| {
@@ -130,6 +151,18 @@ impl Problem {
             times: (0..=within("samples", samples, 1, MAX_SAMPLES)?).map(time).collect(),
             ..self
         })
+    }
+
+    /// Rows at t = 0, at these times and at the end.
+    pub fn with_times(self, times: &[f64]) -> Result<Self> {
+        let times = ascending(&[times, &[0.0, self.until()]].concat())?;
+        if times[times.len() - 1] > self.until() {
+            return Err(Error::invalid(
+                "times",
+                format!("a time is beyond until = {}; drop one", Time(self.until())),
+            ));
+        }
+        Ok(Self { times, ..self })
     }
 
     /// Starts a dumbbell from the order-1 canonical distribution with this conformation ⟨QQ⟩.
@@ -185,7 +218,7 @@ impl Problem {
         {
             let message = format!(
                 "give at most {MAX_SNAPSHOTS} snapshot times, from 0 to until = {}",
-                Short(self.until())
+                Time(self.until())
             );
             return Err(Error::invalid("snapshots", message));
         }
@@ -215,9 +248,36 @@ impl Problem {
         &self.flow
     }
 
+    /// The times of the rows.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
     /// The end of the run.
     pub fn until(&self) -> f64 {
         self.segments.last().map_or(0.0, |segment| segment.end)
+    }
+
+    /// ∫κ dt from the start to each row.
+    pub fn strains(&self) -> Vec<Tensor> {
+        let rule: Vec<(f64, f64)> = gauss::interval(6, 0.0, 1.0).collect();
+        let mut segments = self.segments.iter().peekable();
+        let (mut now, mut sum) = (0.0, tensor::ZERO);
+        let until = |time: &f64| {
+            while let Some(segment) = segments.peek().filter(|_| now < *time) {
+                let end = segment.end.min(*time);
+                let rule =
+                    if self.flow.is_constant_within(segment) { &[(0.5, 1.0)] } else { &rule[..] };
+                for (place, weight) in rule {
+                    let kappa = self.flow.kappa_within(segment, now + place * (end - now));
+                    sum = tensor::build(|i, j| sum[i][j] + weight * (end - now) * kappa[i][j]);
+                }
+                now = end;
+                segments.next_if(|segment| segment.end <= now);
+            }
+            sum
+        };
+        self.times.iter().map(until).collect()
     }
 
     /// The same problem with no optional results.

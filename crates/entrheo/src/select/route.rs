@@ -73,7 +73,7 @@ pub fn hookean_values(experiment: &dyn Experiment) -> Result<Option<Vec<f64>>> {
     }
     let hookean = polymer.with_spring(Spring::Hookean, f64::INFINITY)?;
     let limit = 2.0 * polymer.b() * (polymer.beads() - 1) as f64;
-    let found = unless_failed(stepped(experiment, &hookean, &Gaussian::new().into(), 1e-3))?;
+    let found = unless_failed(stepped(experiment, &hookean, &Gaussian::new().into(), 1e-3, 0.0))?;
     Ok(found
         .filter(|found| crate::select::estimate::peak_stress(&found.run) < limit)
         .map(|found| found.values))
@@ -120,7 +120,7 @@ fn kinetic(experiment: &dyn Experiment, auto: &Auto, limits: Limits) -> Result<M
     let polymer = experiment.polymer();
     let tolerance = auto.tolerance;
     if is_gaussian(polymer) {
-        return stepped(experiment, polymer, &Gaussian::new().into(), tolerance);
+        return stepped(experiment, polymer, &Gaussian::new().into(), tolerance, 1.0);
     }
     let by_grid = RefCell::new(None);
     let grid = |work: f64| {
@@ -173,7 +173,7 @@ pub fn measure(
     let tolerance = tolerance(method);
     match method {
         Method::Auto(auto) => kinetic(experiment, auto, limits),
-        Method::Gaussian(_) => stepped(experiment, polymer, method, tolerance),
+        Method::Gaussian(_) => stepped(experiment, polymer, method, tolerance, 1.0),
         Method::FokkerPlanck(grid) => gridded(experiment, polymer, grid, tolerance, tolerance),
         Method::Brownian(brownian) => {
             sampled(experiment, brownian, Size::Given, tolerance, &mut |_| Ok(false))

@@ -62,12 +62,14 @@ fn measured(
     })
 }
 
-/// By a `method` that solves its model exactly but for the time steps, for this `polymer`.
+/// By a `method` that solves its model exactly but for the time steps, for this `polymer`. It takes
+/// this `share` of the task's work.
 pub fn stepped(
     experiment: &dyn Experiment,
     polymer: &Polymer,
     method: &Method,
     tolerance: f64,
+    share: f64,
 ) -> Result<Measurement> {
     let at_level = |level: i32| {
         let protocol =
@@ -75,10 +77,11 @@ pub fn stepped(
         let mut problem = protocol.problem().with_polymer(polymer.clone());
         problem.stepping.precision *= 0.03_f64.powi(level);
         let task = problem.progress.clone();
-        let fine = problem.with_progress(task.part(0.6)).solve(method.clone())?;
+        let fine = problem.with_progress(task.part(0.6 * share)).solve(method.clone())?;
         let mut changes = vec![];
         if protocol.has_step_error() {
-            let rough = loosened(&problem).with_progress(task.part(0.9)).solve(method.clone())?;
+            let rough =
+                loosened(&problem).with_progress(task.part(0.9 * share)).solve(method.clone())?;
             let [fine, rough] = [&fine, &rough].map(|run| protocol.read(&bins_of(&*protocol, run)));
             changes = fine.iter().zip(rough).map(|(a, b)| (a - b).abs()).collect();
         }

@@ -9,6 +9,7 @@ use crate::numerics::tensor::{COMPONENTS, Tensor};
 use crate::report::column::{Column, Role};
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
+use crate::report::prose::in_time_unit;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
 use crate::run::progress::Progress;
@@ -49,9 +50,9 @@ impl Superposition<'_> {
                     let partial = error
                         .take_partial()
                         .filter(|_| is_last || error.kind() == ErrorKind::Failed);
+                    error = error.with_time_unit(mode.relaxation_time());
                     if modes.len() > 1 {
-                        error =
-                            error.with_subject(&format!("mode {} (times in its λ_H)", index + 1));
+                        error = error.with_subject(&format!("mode {}", index + 1));
                     }
                     let Some(partial) = partial else { return Err(error) };
                     if failure.is_none() || error.kind() == ErrorKind::Interrupted {
@@ -61,6 +62,9 @@ impl Superposition<'_> {
                 }
             };
             if (mode.relaxation_time(), mode.modulus()) != (1.0, 1.0) {
+                for note in &mut part.remarks {
+                    note.message = in_time_unit(&note.message, mode.relaxation_time(), "λ_H");
+                }
                 let fields = part.fields.iter_mut().map(|field| &mut field.1);
                 for table in fields.chain([&mut part.table]) {
                     table.convert(mode.relaxation_time(), mode.modulus());

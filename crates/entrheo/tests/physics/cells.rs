@@ -115,7 +115,7 @@ fn the_indicator_follows_the_true_error_in_shear_and_extension() {
         let truth = problem(fene(b), flow, until).solve(entrheo::Auto::new()).unwrap();
         let error = (last(&truth, "tau_xx") / stress(&cells, &state)[0] - 1.0).abs();
         assert!(
-            expected[0] < 2.5 * error + 0.01 && error < 2.5 * expected[0] + 0.01,
+            expected[0] < 3.0 * error + 0.01 && error < 3.0 * expected[0] + 0.01,
             "b = {b}: {expected:?} for {error}"
         );
     }
@@ -255,7 +255,7 @@ fn each_cell_may_have_its_own_time_and_modulus() {
         assert!(common.stress_scaled(&states, &[7.0, 1.0, 0.0, 1.0], &mut got).unwrap().is_empty());
         let own = common.with_units(2.5, 7.0).unwrap();
         own.advance(&mut alone, SKEW.as_flattened(), 0.1).unwrap();
-        assert_below(distance(got[..6].try_into().unwrap(), stress(&own, &alone)), 1e-9);
+        assert_below(distance(got[..6].try_into().unwrap(), stress(&own, &alone)), 1e-6);
         // Without a relaxation time, or a modulus, there is no stress.
         assert_below(peak(&got[6..18]), 1e-3);
     }

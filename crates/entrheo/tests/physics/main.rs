@@ -6,6 +6,8 @@ mod cells;
 mod chains;
 mod checkpoints;
 mod common;
+mod distributions;
+mod feedback;
 mod flows;
 mod fokker_planck;
 mod gaussian;

@@ -28,7 +28,7 @@ impl Picture {
     fn new(name: &'static str, title: &str, columns: &str) -> Self {
         Self {
             name,
-            figure: Figure { title: title.into(), panels: vec![] },
+            figure: Figure { title: title.into(), panels: vec![], ..Figure::default() },
             data: Table::new(columns.split(',')),
         }
     }

@@ -17,6 +17,7 @@ const TIMES: [&str; 10] = [
 const LONGEST_NAME: usize = 80;
 const IDS: [&str; 8] =
     ["id", "track", "trackid", "particle", "particleid", "probe", "trajectory", "seedids"];
+const STRAINS: [&str; 5] = ["strain", "shearstrain", "henckystrain", "gamma", "γ"];
 const RATES: [&str; 6] =
     ["rate", "shearrate", "strainrate", "extensionrate", "gammadot", "epsilondot"];
 
@@ -43,6 +44,8 @@ pub enum Meaning {
     Entry { index: usize, transposed: bool },
     /// A numbered component of a field.
     Numbered { field: String, number: usize },
+    /// It gives the flow only where no column is a rate or a gradient.
+    Strain,
 }
 
 /// A column's name, with its unit as written.
@@ -89,6 +92,9 @@ impl Meaning {
                 Role::Rate
             }));
         }
+        if STRAINS.contains(&name.as_str()) {
+            return Some(Self::Strain);
+        }
         let after = |prefix: &str| name.strip_prefix(prefix).and_then(pair);
         // Fluent writes dx-velocity-dy.
         let derivative = name.replacen("velocity", "", 1);
@@ -113,6 +119,7 @@ impl Meaning {
     fn role(&self) -> Role {
         match self {
             Self::Plain(role) => *role,
+            Self::Strain => Role::Unused,
             Self::Time(_) => Role::Time,
             _ => Role::Rate,
         }
@@ -146,7 +153,12 @@ impl<'a> Heading<'a> {
         if name.len() > LONGEST_NAME {
             return heading(Meaning::UNUSED, "");
         }
-        let whole = |meaning| heading(meaning, "");
+        // Punctuation is no part of a name, but this mark is a unit.
+        let percent = name.find('%').map_or("", |at| &name[at..=at]);
+        let whole = |meaning| {
+            let unit = if meaning == Meaning::Strain { percent } else { "" };
+            heading(meaning, unit)
+        };
         let split = || name.match_indices(['[', '(', '_', '/', ' ', ',']).find_map(with_unit);
         // The 1 of dUdy_1 is a component, where that of t_1 is a unit.
         let numbered = Meaning::numbered(name);

@@ -9,7 +9,7 @@ use entrheo::Note;
 
 const MOST_TITLE_ROWS: usize = 1000;
 const NAMES: &str =
-    "name the columns t and kappa_xy, du/dy, L12, grad(U):3 or the like, or t and rate";
+    "name the columns t and kappa_xy, du/dy, L12, grad(U):3 or the like, or t and rate or strain";
 
 /// The line that names the columns.
 struct Header<'a> {
@@ -181,8 +181,12 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn scale(&self, role: Role, unit: &str) -> Outcome<f64> {
-        let known =
-            if matches!(role, Role::Id | Role::Unused) { Some(1.0) } else { role.in_seconds(unit) };
+        let known = match role {
+            Role::Id | Role::Unused => Some(1.0),
+            Role::Rate if self.is_strain && unit.contains('%') => Some(0.01),
+            Role::Rate if self.is_strain => Role::Unused.in_seconds(unit),
+            _ => role.in_seconds(unit),
+        };
         known.ok_or_else(|| {
             self.refuse(unit, "unknown unit; use ns, µs, ms, s, min or h for time, and 1/s or the like for a gradient")
         })

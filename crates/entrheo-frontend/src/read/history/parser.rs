@@ -1,12 +1,12 @@
 //! From text to tracks.
 
 use super::columns::Role;
-use super::track::{Hints, History, Track};
+use super::track::{Hints, History, Rows, Track};
 use super::{probes, roles};
 use crate::base::{Failure, Outcome, Place, number};
 use crate::read::cells;
 use entrheo::{Note, Tensor};
-use std::{collections::HashMap, path::Path};
+use std::{array::from_fn, collections::HashMap, path::Path};
 
 const LONGEST_LINE: usize = 1 << 20;
 /// A result in CSV has ten digits.
@@ -24,6 +24,8 @@ pub struct Parser<'a> {
     pub text: &'a str,
     pub hints: Hints,
     pub columns: Vec<Column<'a>>,
+    /// Whether the column of rates holds strains.
+    pub is_strain: bool,
     decimal_mark: Option<char>,
     positions: HashMap<&'a str, usize>,
     tracks: Vec<(&'a str, Vec<(f64, Tensor)>)>,
@@ -36,6 +38,7 @@ pub fn history(path: &Path, text: &str, hints: Hints) -> Outcome<History> {
         text,
         hints,
         columns: Vec::new(),
+        is_strain: false,
         decimal_mark: None,
         positions: HashMap::new(),
         tracks: Vec::new(),
@@ -160,6 +163,11 @@ impl<'a> Parser<'a> {
         if self.tracks[position].1.last().is_some_and(|row| row.0 > time.0) {
             return Err(self.refuse(time.1, "time runs backwards here; sort the rows by time, or tell tracks apart by a column `id`"));
         }
+        if self.is_strain
+            && self.tracks[position].1.last().is_some_and(|row| row.0 == time.0 && row.1 != kappa)
+        {
+            return Err(self.refuse(time.1, "the strain jumps here; give the jump some time"));
+        }
         self.tracks[position].1.push((time.0, kappa));
         Ok(())
     }
@@ -215,8 +223,18 @@ impl<'a> Parser<'a> {
                     row.0 = number(row.0 - start, 13).parse().unwrap_or(f64::INFINITY)
                 });
             }
-            Track { id, rows: rows.into() }
+            Track { id, rows: if self.is_strain { rates_of(&rows) } else { rows.into() } }
         });
         Ok(History { tracks: tracks.collect(), notes: self.notes })
     }
+}
+
+/// The gradient that gives these strains, which are linear between rows.
+fn rates_of(strains: &[(f64, Tensor)]) -> Rows {
+    let interval = |pair: &[(f64, Tensor)]| {
+        let rate =
+            from_fn(|i| from_fn(|j| (pair[1].1[i][j] - pair[0].1[i][j]) / (pair[1].0 - pair[0].0)));
+        [(pair[0].0, rate), (pair[1].0, rate)]
+    };
+    strains.windows(2).filter(|pair| pair[1].0 > pair[0].0).flat_map(interval).collect()
 }

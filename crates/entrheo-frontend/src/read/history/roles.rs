@@ -216,8 +216,10 @@ impl<'a> Parser<'a> {
         self.resolve_numbers(line, &mut headings)?;
         let mut gradients = self.gradient_roles(&headings).into_iter();
         let has_gradient = gradients.len() > 0;
-        let is_listed =
-            !has_gradient && !headings.iter().any(|it| it.meaning == Meaning::Plain(Role::Rate));
+        let has = |meaning: Meaning| headings.iter().any(|it| it.meaning == meaning);
+        let has_flow = has_gradient || has(Meaning::Plain(Role::Rate));
+        self.is_strain = !has_flow && has(Meaning::Strain);
+        let is_listed = !has_flow && !self.is_strain;
         let mut listed = 0..9;
         for (place, heading) in headings.iter().enumerate() {
             let mut unit = heading.unit;
@@ -227,6 +229,7 @@ impl<'a> Parser<'a> {
                     gradients.next().unwrap_or(Role::Unused)
                 }
                 Meaning::Plain(Role::Rate) if !has_gradient => Role::Rate,
+                Meaning::Strain if self.is_strain => Role::Rate,
                 Meaning::Plain(Role::Id) => Role::Id,
                 Meaning::Numbered { .. } | Meaning::UNUSED if is_listed => {
                     let transposed = self.order(line, self.hints.transposed)?;

@@ -113,12 +113,6 @@ pub fn multipliers(polymer: &Polymer, order: usize, moments: &[f64]) -> Attempt<
         .collect())
 }
 
-/// Λ of order 1 at the conformation `c`, from a `guess` that is near.
-pub fn principal_multiplier(polymer: &Polymer, c: &Sym, guess: Sym) -> Attempt<Sym> {
-    let moments = c.components();
-    Ok(invert_from(&[guess], polymer, 1, &moments).or_else(|_| invert(polymer, 1, &moments))?[0])
-}
-
 /// Λ₀ of the order-1 distribution that a problem starts from.
 pub fn start_multiplier(problem: &Problem) -> Result<Sym> {
     let Some(start) = problem.start else {

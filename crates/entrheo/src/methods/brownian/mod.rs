@@ -37,7 +37,7 @@ pub use checkpoint::CheckpointStore;
 
 use crate::model::polymer::Polymer;
 use crate::report::error::{Error, Result, positive, within};
-use crate::report::prose::Short;
+use crate::report::prose::{Short, Time};
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
 use crate::run::solve::Solve;
@@ -209,7 +209,7 @@ impl Brownian {
         if average_from.is_some_and(|from| from >= problem.until()) {
             let message = format!(
                 "nothing is left to average; set average_from below until = {}",
-                Short(problem.until())
+                Time(problem.until())
             );
             return Err(Error::invalid("average_from", message));
         }

@@ -9,7 +9,7 @@ use crate::numerics::eigen::eigen;
 use crate::numerics::tensor::{self, Sym, Tensor, norm};
 use crate::report::error::{Error, Result};
 use crate::report::note::Note;
-use crate::report::prose::Short;
+use crate::report::prose::{Short, Time};
 use crate::run::problem::Problem;
 
 const MAX_STEPS: f64 = 1e9;
@@ -142,7 +142,7 @@ impl<'a> StepRule<'a> {
             return Err(Error::invalid(key, message));
         }
         Ok((taken.max(problem.times.len() as f64) < 0.25 * usual).then(|| {
-            let usual = Short(problem.until() / usual);
+            let usual = Time(problem.until() / usual);
             Note::warning(format!(
                 "the default step here is about {usual}; halve dt to check its bias"
             ))

@@ -1,4 +1,4 @@
-//! The state of a run as bytes. `docs/brownian.md` describes the format.
+//! The state of a run as bytes. `docs/files.md` describes the format.
 
 mod bytes;
 mod modes;
@@ -13,7 +13,7 @@ use super::output::{self, field_columns};
 use super::step_rule::most_steps;
 use crate::report::error::{Error, Result};
 use crate::report::note::Note;
-use crate::report::prose::Short;
+use crate::report::prose::Time;
 use crate::run::problem::Problem;
 use crate::run::recorder::Recorder;
 use bytes::{Reader, Writer};
@@ -169,7 +169,7 @@ pub fn restore(
         return Ok(());
     };
     let extent = read(&bytes, problem, settings, state).map_err(refuse)?;
-    let mut note = format!("resumed from the checkpoint at t = {}", Short(state.clock.time));
+    let mut note = format!("resumed from the checkpoint at t = {}", Time(state.clock.time));
     if extent.until < problem.until() {
         note += ", with its rows, to go on beyond its end";
         if let Some(from) = settings.average_from {

@@ -1,0 +1,144 @@
+//! Creep and recovery: the rate at which the polymer and the solvent together bear a given stress.
+
+use super::feedback::driver::{Load, Point, interpolate};
+use super::feedback::stand_in::stand_ins;
+use super::feedback::{Feedback, Response};
+use super::steady::MaterialFunction;
+use crate::model::flow::Flow;
+use crate::model::fluid::{Fluid, Mode};
+use crate::numerics::dense::dot;
+use crate::numerics::tensor::Sym;
+use crate::report::column::Dimension;
+use crate::report::error::{Error, Result, between, positive};
+use crate::report::solution::Solution;
+use crate::run::problem::ascending;
+use crate::run::progress::{Monitor, Progress};
+use crate::select::method::Method;
+use std::{fmt, sync::Arc};
+
+/// The solvent has at least this share of the viscosity, which spreads a jump of the strain over so
+/// short a time.
+const LEAST_SOLVENT: f64 = 1e-4;
+/// The same while a method's difference from the stand-in is found.
+const EASED_SOLVENT: f64 = 0.02;
+/// What a correction cannot show of the error of a strain.
+const STRAIN_ERROR: f64 = 3e-3;
+
+/// A constant total stress from t = 0 on: τ_xy in shear, and in extension the difference that defines η_E.
+///
+/// The columns are those of a run, then `rate`, `strain` and `compliance`. `auto` and sampling add
+/// `rate_error` and `strain_error`.
+///
+/// ```
+/// use entrheo::{Auto, Creep, Flow, Polymer};
+///
+/// let solution = Creep::new(Polymer::hookean(), &Flow::shear(1.0), 2.0, 0.0, &[3.0])?.solve(Auto::new())?;
+/// assert!((solution["compliance"][0] - 4.0).abs() < 1e-3); // Maxwell's 1/G + t/η.
+/// # Ok::<(), entrheo::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Creep(Feedback);
+
+impl fmt::Debug for Creep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Creep")
+            .field("fluid", &self.0.fluid)
+            .field("stress", &self.0.load.stress)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Creep {
+    /// `flow` is shear or one of the three extensions, at unit rate. The rows are at the `times`.
+    pub fn new(
+        fluid: impl Into<Fluid>,
+        flow: &Flow,
+        stress: f64,
+        solvent_viscosity: f64,
+        times: &[f64],
+    ) -> Result<Self> {
+        let fluid = fluid.into();
+        let shape = flow.kappa(0.0);
+        let Some(MaterialFunction { weights, .. }) =
+            MaterialFunction::of(&shape, 3).first().copied()
+        else {
+            return Err(Error::invalid(
+                "flow",
+                "a stress drives only shear, uniaxial, planar or biaxial flow; name one",
+            ));
+        };
+        if !stress.is_finite() || stress == 0.0 {
+            return Err(Error::invalid("stress", "stress must be finite and not zero"));
+        }
+        let times = ascending(times)?;
+        let [modes, _] = stand_ins(&fluid, false)?;
+        let polymer: f64 = modes.iter().map(|mode| mode.modulus() * mode.relaxation_time()).sum();
+        let solvent = between("solvent_viscosity", solvent_viscosity, 0.0, f64::MAX)?
+            + fluid.added_viscosity();
+        let trouton = 2.0 * dot(&weights, &Sym::of(&shape).components());
+        let longest = modes.iter().map(Mode::relaxation_time).fold(0.0, f64::max);
+        let load = Load {
+            shape,
+            weights,
+            stress,
+            is_capillary: false,
+            stop: f64::INFINITY,
+            viscosity: trouton * solvent.max(LEAST_SOLVENT * polymer),
+            inertia: 0.0,
+            eased_viscosity: trouton * solvent.max(EASED_SOLVENT * polymer),
+            prestretch: [0.0; 2],
+            least_rate: 0.01
+                * (stress.abs() / (trouton * (solvent + polymer))).min(longest.recip()),
+            shortest_time: modes.iter().map(Mode::relaxation_time).fold(f64::INFINITY, f64::min),
+        };
+        let until = positive("until", times[times.len() - 1])?;
+        Ok(Self(Feedback { fluid, load, until, times, samples: 0, progress: Progress::default() }))
+    }
+
+    /// Takes the stress off at this time, so that the fluid recovers.
+    pub fn with_stop(mut self, time: f64) -> Result<Self> {
+        // A row that only rounding puts after it belongs before it.
+        let row = self.0.times.iter().find(|row| (**row / time - 1.0).abs() < 1e-12);
+        let stop = positive("stop", *row.unwrap_or(&time))?;
+        self.0.load.stop = if stop < self.0.until { stop } else { f64::INFINITY };
+        Ok(self)
+    }
+
+    /// Reports progress to `monitor`.
+    pub fn with_monitor(mut self, monitor: Arc<dyn Monitor>) -> Self {
+        self.0.progress = Progress::to(monitor);
+        self
+    }
+
+    /// Runs `method`. For a dumbbell `auto` takes shells, except in strong shear, and else Brownian dynamics.
+    pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
+        let Response { mut solution, rows, deviant, rate_noise, has_converged, .. } =
+            self.0.solve(&method.into())?;
+        let column = |value: &dyn Fn(&Point) -> f64| rows.iter().map(value).collect::<Vec<_>>();
+        let mut table = solution
+            .table
+            .with_quantity("rate", Dimension::RATE, column(&|point| point.rate))
+            .with("strain", column(&|point| point.strain))
+            .with_quantity(
+                "compliance",
+                Dimension::COMPLIANCE,
+                column(&|point| point.strain / self.0.load.stress),
+            );
+        if let Some(deviant) = &deviant {
+            let error = |value: fn(&Point) -> f64| {
+                column(&|point| {
+                    (interpolate(deviant, |it| [it.time, value(it)], point.time) - value(point))
+                        .abs()
+                        + STRAIN_ERROR * value(point).abs()
+                })
+            };
+            let mut rate_error = error(|it| it.rate);
+            rate_error.iter_mut().zip(&rate_noise).for_each(|(error, noise)| *error += noise);
+            table = table
+                .with_quantity("rate_error", Dimension::RATE, rate_error)
+                .with("strain_error", error(|it| it.strain));
+        }
+        solution.table = table;
+        Response::finished(has_converged, solution)
+    }
+}

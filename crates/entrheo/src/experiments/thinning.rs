@@ -1,0 +1,268 @@
+//! Capillary thinning of a cylinder of radius R, in uniaxial flow at the rate ε̇ = −2 Ṙ/R:
+//!
+//! ```text
+//! (2X − 1) σ/R = 3 η_s ε̇ + τ_xx − τ_yy + (C/4) ρ R² ε̇²,    C = 9 (2X − 1)/4A³
+//! ```
+//!
+//! X corrects for the filament's shape. C makes an inviscid filament follow R = A (σ/ρ)^⅓ (t_b − t)^⅔.
+
+use super::feedback::driver::{Load, Point, interpolate};
+use super::feedback::{Feedback, Response};
+use super::properties::longest_time;
+use crate::model::flow::Flow;
+use crate::model::fluid::{Fluid, Mode};
+use crate::report::column::{Column, Dimension};
+use crate::report::error::{Error, Result, between, positive, within};
+use crate::report::note::Note;
+use crate::report::solution::Solution;
+use crate::report::table::Table;
+use crate::run::problem::ascending;
+use crate::run::progress::{Monitor, Progress};
+use crate::select::method::Method;
+use std::{fmt, sync::Arc};
+
+/// The pre-stretch takes this share of the longest time for each unit of strain.
+const SUDDEN: f64 = 1e-4;
+/// With noise, the least rate is a mean over this much strain.
+const NOISY_WINDOW: f64 = 1.0;
+/// Below this d ln ε̇/dε the thinning is nearly exponential. A Newtonian filament has ½.
+const NEARLY_EXPONENTIAL: f64 = 0.1;
+/// What two grids cannot show of the error of a time.
+const TIME_ERROR: f64 = 3e-3;
+
+/// A filament that its surface tension thins to break-up, as in CaBER or dripping. Times and stresses
+/// are in the fluid's units, and lengths in any.
+///
+/// The columns are `t`, `radius`, `rate`, `tau_*`, `c_*` and `strain`, with x along the filament. `auto`
+/// and sampling add `radius_error`. The field `summary` has `apparent_time`, which is 2/3 over the least
+/// rate, beside `longest_time` and `break_up_time`.
+///
+/// ```
+/// use entrheo::{Auto, Polymer, Thinning};
+///
+/// let solution = Thinning::new(Polymer::hookean(), 1.0, 100.0, 3.0)?.solve(Auto::new())?;
+/// assert!((solution.field("summary").unwrap()["apparent_time"][0] - 1.0).abs() < 0.02);
+/// # Ok::<(), entrheo::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Thinning {
+    fluid: Fluid,
+    radius: f64,
+    surface_tension: f64,
+    solvent_viscosity: f64,
+    shape_factor: f64,
+    /// ρ/A³.
+    inertia: f64,
+    prestretch: f64,
+    until: f64,
+    times: Vec<f64>,
+    samples: usize,
+    progress: Progress,
+}
+
+impl fmt::Debug for Thinning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Thinning")
+            .field("fluid", &self.fluid)
+            .field("radius", &self.radius)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The least rate after the polymer has slowed the filament, or else where the rate is flattest.
+fn elastic_rate(course: &[Point], window: f64) -> Option<f64> {
+    let mean = |from: &Point| {
+        let end = course.get(course.partition_point(|point| point.path < from.path + window))?;
+        Some(if window > 0.0 {
+            (end.strain - from.strain) / (end.time - from.time)
+        } else {
+            from.rate
+        })
+    };
+    let rates: Vec<f64> = course.iter().map_while(mean).collect();
+    let mut peak = 0.0_f64;
+    let slowed = rates.iter().filter(|rate| {
+        peak = peak.max(**rate);
+        (0.0..0.99 * peak).contains(*rate)
+    });
+    let slope = |index: &usize| {
+        (rates[*index] / rates[index - 1]).ln().abs()
+            / (course[*index].path - course[index - 1].path)
+    };
+    let flattest = || {
+        (1..rates.len())
+            .filter(|index| course[*index].strain > 1.0 && slope(index) < NEARLY_EXPONENTIAL)
+            .min_by(|a, b| slope(a).total_cmp(&slope(b)))
+    };
+    slowed.copied().reduce(f64::min).or_else(|| Some(rates[flattest()?]))
+}
+
+impl Thinning {
+    /// From this `radius`, with X = 1 and without inertia.
+    pub fn new(
+        fluid: impl Into<Fluid>,
+        radius: f64,
+        surface_tension: f64,
+        solvent_viscosity: f64,
+    ) -> Result<Self> {
+        Ok(Self {
+            fluid: fluid.into(),
+            radius: positive("radius", radius)?,
+            surface_tension: positive("surface_tension", surface_tension)?,
+            solvent_viscosity: between("solvent_viscosity", solvent_viscosity, 0.0, f64::MAX)?,
+            shape_factor: 1.0,
+            inertia: 0.0,
+            prestretch: 0.0,
+            until: f64::INFINITY,
+            times: vec![],
+            samples: 200,
+            progress: Progress::default(),
+        })
+    }
+
+    /// X: 0.7127 for a viscous filament, 1 in the classical elastic theory, and 3/2 in the newer one.
+    pub fn with_shape_factor(self, factor: f64) -> Result<Self> {
+        Ok(Self { shape_factor: between("shape_factor", factor, 0.501, 10.0)?, ..self })
+    }
+
+    /// ρ, and the `prefactor` A, which is about 0.7.
+    pub fn with_inertia(self, density: f64, prefactor: f64) -> Result<Self> {
+        Ok(Self {
+            inertia: positive("density", density)?
+                / between("inertial_prefactor", prefactor, 0.01, 10.0)?.powi(3),
+            ..self
+        })
+    }
+
+    /// A sudden Hencky strain before the start, up to 10.
+    pub fn with_prestretch(self, strain: f64) -> Result<Self> {
+        Ok(Self { prestretch: between("prestretch", strain, 0.0, 10.0)?, ..self })
+    }
+
+    /// Ends at this time, unless it breaks sooner.
+    pub fn with_until(self, until: f64) -> Result<Self> {
+        Ok(Self { until: positive("until", until)?, ..self })
+    }
+
+    /// Up to `samples` + 1 rows, by default 201, which crowd where things change.
+    pub fn with_samples(self, samples: usize) -> Result<Self> {
+        Ok(Self { samples: within("samples", samples, 1, 1_000_000)?, ..self })
+    }
+
+    /// Rows at those of these times that come before the end.
+    pub fn with_times(self, times: &[f64]) -> Result<Self> {
+        Ok(Self { times: ascending(times)?, ..self })
+    }
+
+    /// Reports progress to `monitor`.
+    pub fn with_monitor(self, monitor: Arc<dyn Monitor>) -> Self {
+        Self { progress: Progress::to(monitor), ..self }
+    }
+
+    pub(crate) fn feedback(&self, progress: Progress) -> Result<Feedback> {
+        let viscosity = 3.0 * (self.solvent_viscosity + self.fluid.added_viscosity());
+        if viscosity == 0.0 && self.inertia == 0.0 {
+            return Err(Error::invalid(
+                "solvent_viscosity",
+                "nothing resists the first thinning; give a solvent_viscosity above 0, or a density",
+            ));
+        }
+        let times = || self.fluid.modes().iter().map(Mode::relaxation_time);
+        let longest = times().fold(0.0, f64::max);
+        let shape_term = 2.0 * self.shape_factor - 1.0;
+        let stress = shape_term * self.surface_tension / self.radius;
+        let inertia = 9.0 / 16.0 * shape_term * self.inertia * self.radius.powi(2);
+        let load = Load {
+            shape: Flow::uniaxial(1.0).kappa(0.0),
+            weights: [1.0, 0.0, 0.0, -0.5, 0.0, -0.5],
+            stress,
+            is_capillary: true,
+            stop: f64::INFINITY,
+            viscosity,
+            inertia,
+            eased_viscosity: viscosity,
+            prestretch: [self.prestretch, SUDDEN * longest * self.prestretch],
+            least_rate: 1e-3
+                * (stress / viscosity).min((stress / inertia).sqrt()).min(longest.recip()),
+            shortest_time: times().fold(f64::INFINITY, f64::min),
+        };
+        let times = self.times.iter().copied().filter(|time| *time <= self.until).collect();
+        Ok(Feedback {
+            fluid: self.fluid.clone(),
+            load,
+            until: self.until,
+            times,
+            samples: self.samples,
+            progress,
+        })
+    }
+
+    pub(crate) fn radius_at(&self, point: &Point) -> f64 {
+        self.radius * (-0.5 * point.strain).exp()
+    }
+
+    pub(crate) fn fluid(&self) -> &Fluid {
+        &self.fluid
+    }
+
+    /// Runs `method`. For a dumbbell `auto` takes shells, and else Brownian dynamics.
+    pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
+        let feedback = self.feedback(self.progress.clone())?;
+        let Response { mut solution, rows, course, deviant, rate_noise, has_converged } =
+            feedback.solve(&method.into())?;
+        let column = |value: &dyn Fn(&Point) -> f64| rows.iter().map(value).collect::<Vec<_>>();
+        let mut table = Table::default()
+            .with_column(Column::TIME, column(&|point| point.time))
+            .with("radius", column(&|point| self.radius_at(point)))
+            .with_quantity("rate", Dimension::RATE, column(&|point| point.rate));
+        for (heading, (_, values)) in
+            solution.table.headings().zip(solution.table.columns()).skip(1)
+        {
+            table = table.with_column(heading.clone(), values.to_vec());
+        }
+        table = table.with("strain", column(&|point| point.strain));
+
+        let times = |course: &[Point]| {
+            let end = &course[course.len() - 1];
+            let has_ended = 2.0 < 0.01 * end.rate * end.time && feedback.load.has_broken(end);
+            let rate = elastic_rate(course, if rate_noise.is_empty() { 0.0 } else { NOISY_WINDOW });
+            [
+                rate.map_or(f64::NAN, |rate| 2.0 / (3.0 * rate)),
+                if has_ended { end.time + 2.0 / end.rate } else { f64::NAN },
+            ]
+        };
+        let [apparent, break_up] = times(&course);
+        let mut summary = vec![
+            ("apparent_time", apparent),
+            ("longest_time", longest_time(&self.fluid)?),
+            ("break_up_time", break_up),
+        ];
+        if let Some(deviant) = &deviant {
+            let error = |point: &Point| {
+                let other = Point {
+                    strain: interpolate(deviant, |it| [it.time, it.strain], point.time),
+                    ..*point
+                };
+                (self.radius_at(&other) - self.radius_at(point)).abs()
+                    + TIME_ERROR * 0.5 * (point.rate * point.time).abs() * self.radius_at(point)
+            };
+            table = table.with("radius_error", column(&error));
+            let [other_apparent, other_end] = times(deviant);
+            let error = |own: f64, other: f64| (own - other).abs() + TIME_ERROR * own;
+            summary.extend([
+                ("apparent_time_error", error(apparent, other_apparent)),
+                ("break_up_time_error", error(break_up, other_end)),
+            ]);
+        }
+        solution.table = table;
+        let summary = summary.into_iter().fold(Table::default(), |table, (name, value)| {
+            table.with_quantity(name, Dimension::TIME, vec![value])
+        });
+        solution.fields.push(("summary".into(), summary));
+        let missed = self.times.len().saturating_sub(rows.len());
+        solution.add_notes((missed > 0).then(|| {
+            Note::remark(format!("{missed} of the times come after the end, and have no row"))
+        }));
+        Response::finished(has_converged, solution)
+    }
+}

@@ -1,0 +1,151 @@
+//! Steady shear of any polymer by any method, as the mean field's closed form times a smooth factor.
+//!
+//! The factor depends on Wi/√b, and on b only weakly. It is solved on a lattice in both, where a fit
+//! comes to need it, so that other times, moduli and modes cost no solve, and noise makes no steps.
+
+use crate::experiments::feedback::stand_in::normal_modes;
+use crate::experiments::rheometer::Rheometer;
+use crate::model::flow::Flow;
+use crate::model::fluid::Mode;
+use crate::model::polymer::Polymer;
+use crate::report::error::{Error, Result};
+use crate::run::progress::Progress;
+use crate::select::method::Method;
+use std::collections::HashMap;
+
+/// The lattice is even in b^(−1/4), from b = 3·10⁴ to 3.2, and in the logarithm of Wi/√b.
+const B_SPACING: f64 = 0.075;
+const B_NODES: f64 = 10.0;
+const NODES_PER_DECADE: f64 = 3.0;
+/// Beyond these values of Wi/√b the factor is constant.
+const RATES: [f64; 2] = [3e-3, 200.0];
+/// A Hookean spring's lattice is that of this b.
+const HOOKEAN_B: f64 = 1e3;
+
+/// The stiffness f at which the mean field's steady `trace` of c calls for it, from above `least`.
+fn steady_stiffness(polymer: &Polymer, least: f64, trace: impl Fn(f64) -> f64) -> f64 {
+    if polymer.is_hookean() {
+        return 1.0;
+    }
+    let [mut low, mut high] = [-40.0_f64, 40.0];
+    for _ in 0..52 {
+        let middle = 0.5 * (low + high);
+        let f = least + middle.exp();
+        *(if trace(f) >= polymer.b() || polymer.stiffness(trace(f)).0 > f {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
+    }
+    least + high.exp()
+}
+
+/// η and Ψ₁ of the mean field of these dumbbells, or η_E and zero in uniaxial flow.
+pub fn mean_field(modes: &[Mode], rate: f64, is_shear: bool) -> [f64; 2] {
+    modes.iter().fold([0.0; 2], |[viscosity, normal], mode| {
+        let (time, wi) = (mode.relaxation_time(), mode.relaxation_time() * rate);
+        let unit = mode.modulus() * time;
+        if is_shear {
+            let f = steady_stiffness(mode.polymer(), 1.0, |f| 3.0 / f + 2.0 * wi * wi / f.powi(3));
+            return [viscosity + unit / f, normal + 2.0 * unit * time / (f * f)];
+        }
+        let f =
+            steady_stiffness(mode.polymer(), 2.0 * wi, |f| 1.0 / (f - 2.0 * wi) + 2.0 / (f + wi));
+        [viscosity + unit * (2.0 / (f - 2.0 * wi).max(0.0) + 1.0 / (f + wi)), 0.0]
+    })
+}
+
+/// The logarithms of the factors of η and Ψ₁ that are known so far, by polymer and node.
+#[derive(Default)]
+pub struct MasterCurves {
+    known: HashMap<String, HashMap<i32, [f64; 2]>>,
+    /// The relative error of η at each node.
+    pub errors: Vec<f64>,
+}
+
+impl MasterCurves {
+    /// The logarithms of the factors of a `polymer` on the lattice, at these `places` along it.
+    fn along(
+        &mut self,
+        polymer: &Polymer,
+        places: &[f64],
+        method: &Method,
+        progress: &Progress,
+    ) -> Result<Vec<[f64; 2]>> {
+        let known = self.known.entry(format!("{polymer:?}")).or_default();
+        let stencil = |place: &f64| place.floor() as i32 - 1..=place.floor() as i32 + 2;
+        let mut missing: Vec<i32> =
+            places.iter().flat_map(stencil).filter(|node| !known.contains_key(node)).collect();
+        missing.sort_unstable();
+        missing.dedup();
+        if !missing.is_empty() {
+            let parts = normal_modes(&Mode::new(polymer.clone(), 1.0, 1.0)?)?;
+            let unit = lattice_b(polymer).sqrt() / parts[0].relaxation_time();
+            let rates: Vec<f64> = missing
+                .iter()
+                .map(|node| unit * 10_f64.powf(f64::from(*node) / NODES_PER_DECADE))
+                .collect();
+            let rheometer =
+                Rheometer::new(polymer.clone(), method.clone())?.with_progress(progress.part(0.2));
+            let curve =
+                rheometer.sweep(&Flow::shear(1.0), &rates).map_err(Error::without_partial)?;
+            for (row, node) in missing.into_iter().enumerate() {
+                let [viscosity, normal] = mean_field(&parts, rates[row], true);
+                known.insert(
+                    node,
+                    [(curve["eta"][row] / viscosity).ln(), (curve["psi1"][row] / normal).ln()],
+                );
+                self.errors.push(curve["eta_error"][row] / curve["eta"][row]);
+            }
+        }
+        let cubic = |place: &f64| {
+            stencil(place).fold([0.0; 2], |[first, second], node| {
+                let weight: f64 = stencil(place)
+                    .filter(|other| *other != node)
+                    .map(|other| (place - f64::from(other)) / f64::from(node - other))
+                    .product();
+                [first + weight * known[&node][0], second + weight * known[&node][1]]
+            })
+        };
+        Ok(places.iter().map(cubic).collect())
+    }
+
+    /// η and Ψ₁ of a mode at these rates.
+    pub fn shear(
+        &mut self,
+        mode: &Mode,
+        rates: &[f64],
+        method: &Method,
+        progress: &Progress,
+    ) -> Result<Vec<[f64; 2]>> {
+        let (polymer, parts) = (mode.polymer(), normal_modes(mode)?);
+        let scale = parts[0].relaxation_time() / lattice_b(polymer).sqrt();
+        let places: Vec<f64> = rates
+            .iter()
+            .map(|rate| NODES_PER_DECADE * (rate * scale).clamp(RATES[0], RATES[1]).log10())
+            .collect();
+        let place = (polymer.b().powf(-0.25) / B_SPACING).clamp(1.0, B_NODES);
+        let mut values: Vec<[f64; 2]> =
+            rates.iter().map(|rate| mean_field(&parts, *rate, true)).collect();
+        for (node, weight) in
+            [(place.floor(), 1.0 - place.fract()), (place.floor() + 1.0, place.fract())]
+        {
+            if weight > 0.0 {
+                let logs = self.along(
+                    &polymer.with_spring(polymer.spring(), (B_SPACING * node).powi(-4))?,
+                    &places,
+                    method,
+                    progress,
+                )?;
+                for (value, log) in values.iter_mut().zip(logs) {
+                    *value = [0, 1].map(|part| value[part] * (weight * log[part]).exp());
+                }
+            }
+        }
+        Ok(values)
+    }
+}
+
+fn lattice_b(polymer: &Polymer) -> f64 {
+    if polymer.is_hookean() { HOOKEAN_B } else { polymer.b() }
+}

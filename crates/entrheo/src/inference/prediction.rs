@@ -1,0 +1,294 @@
+//! What a fluid gives in each measurement, as a smooth function of its parameters.
+
+use super::master_curve::{MasterCurves, mean_field};
+use crate::dumbbell::mean_field::rest_variance;
+use crate::dumbbell::response::MaxwellMode;
+use crate::experiments::feedback::driver::interpolate;
+use crate::experiments::feedback::stand_in::{has_shells, is_mean_field, normal_modes};
+use crate::experiments::rheometer::Rheometer;
+use crate::experiments::thinning::Thinning;
+use crate::methods::gaussian::Gaussian;
+use crate::methods::shells::Shells;
+use crate::model::flow::Flow;
+use crate::model::fluid::{Fluid, Mode};
+use crate::model::polymer::Polymer;
+use crate::report::error::{Error, Result};
+use crate::run::problem::Problem;
+use crate::run::progress::{Monitor, Progress};
+use crate::select::method::Method;
+use crate::select::route;
+use std::collections::HashMap;
+use std::{fmt, sync::Arc};
+
+/// A measurement, with the two values that it gives at each point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Request {
+    /// η and Ψ₁ against the rate.
+    SteadyShear,
+    /// η_E and zero against the rate.
+    SteadyExtension,
+    /// G′ and G″ against ω.
+    Moduli,
+    /// τ_xy and N₁ against the time, at this rate.
+    ShearStartUp(f64),
+    /// τ_xx − τ_yy and zero against the time, at this rate.
+    ExtensionStartUp(f64),
+}
+
+/// How exact the predictions are: the step of a difference quotient that their roughness allows, and their
+/// relative error.
+const CLOSED_FORM: [f64; 2] = [1e-5, 0.0];
+const SMOOTH: [f64; 2] = [1e-3, 1e-4];
+const TABULATED: [f64; 2] = [1e-3, 2e-3];
+const GRIDDED: [f64; 2] = [0.02, 5e-3];
+const SAMPLED: [f64; 2] = [0.1, 0.02];
+/// The tolerance of `auto` for the nodes of a master curve, as a share of its own.
+const NODE_TOLERANCE: f64 = 0.6;
+
+/// Predicts by a method, or without one by the mean field of each polymer's normal modes.
+pub struct Predictor {
+    method: Option<Method>,
+    progress: Progress,
+    curves: MasterCurves,
+    /// The results of single modes in their reduced units, which serve for any modulus.
+    solved: HashMap<String, Vec<[f64; 2]>>,
+    grade: [f64; 2],
+}
+
+impl fmt::Debug for Predictor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Predictor").field("method", &self.method).finish_non_exhaustive()
+    }
+}
+
+impl Predictor {
+    /// It reports to `monitor`.
+    pub fn new(method: Option<Method>, monitor: Arc<dyn Monitor>) -> Self {
+        Self {
+            method,
+            progress: Progress::to(monitor).as_task(),
+            curves: MasterCurves::default(),
+            solved: HashMap::new(),
+            grade: CLOSED_FORM,
+        }
+    }
+
+    /// The relative step for derivatives of the predictions so far.
+    pub fn step(&self) -> f64 {
+        self.grade[0]
+    }
+
+    /// Their relative standard error.
+    pub fn accuracy(&self) -> f64 {
+        // A stated error is about three standard ones.
+        let errors = &self.curves.errors;
+        self.grade[1].hypot(
+            (errors.iter().map(|error| error * error).sum::<f64>() / errors.len().max(1) as f64)
+                .sqrt()
+                / 3.0,
+        )
+    }
+
+    /// Whether a further prediction costs next to nothing.
+    pub fn is_quick(&self) -> bool {
+        self.step() < GRIDDED[0]
+    }
+
+    fn graded(&mut self, grade: [f64; 2]) {
+        self.grade = [0, 1].map(|part| self.grade[part].max(grade[part]));
+    }
+
+    /// The method, unless it is the mean field's for this polymer.
+    fn other_method(&self, polymer: &Polymer) -> Option<Method> {
+        self.method.clone().filter(|method| !is_mean_field(polymer, method))
+    }
+
+    /// The polymer's share of the two values at each of the `points`.
+    pub fn predict(
+        &mut self,
+        fluid: &Fluid,
+        request: Request,
+        points: &[f64],
+    ) -> Result<Vec<[f64; 2]>> {
+        self.progress.report(0.0)?;
+        let mut sum = vec![[0.0; 2]; points.len()];
+        for mode in fluid.modes() {
+            let values = match self.other_method(mode.polymer()) {
+                None => self.closed(&normal_modes(mode)?, request, points)?,
+                Some(mut method) if request == Request::SteadyShear => {
+                    if let Method::Auto(auto) = &mut method {
+                        auto.tolerance *= NODE_TOLERANCE;
+                    }
+                    self.graded(TABULATED);
+                    self.curves.shear(mode, points, &method, &self.progress)?
+                }
+                Some(method) => self.of_mode(mode, &method, request, points)?,
+            };
+            sum.iter_mut()
+                .zip(values)
+                .for_each(|(sum, value)| *sum = [sum[0] + value[0], sum[1] + value[1]]);
+        }
+        Ok(sum)
+    }
+
+    fn closed(
+        &mut self,
+        modes: &[Mode],
+        request: Request,
+        points: &[f64],
+    ) -> Result<Vec<[f64; 2]>> {
+        Ok(match request {
+            Request::SteadyShear | Request::SteadyExtension => points
+                .iter()
+                .map(|rate| mean_field(modes, *rate, request == Request::SteadyShear))
+                .collect(),
+            Request::Moduli => {
+                let maxwell = |mode: &Mode| MaxwellMode {
+                    weight: mode.modulus(),
+                    rate: (mode.relaxation_time() * rest_variance(mode.polymer())).recip(),
+                };
+                MaxwellMode::moduli(&modes.iter().map(maxwell).collect::<Vec<_>>(), points)
+                    .as_chunks()
+                    .0
+                    .into()
+            }
+            _ => {
+                self.graded(SMOOTH);
+                let mut sum = vec![[0.0; 2]; points.len()];
+                for mode in modes {
+                    let values = self.of_mode(mode, &Gaussian::new().into(), request, points)?;
+                    sum.iter_mut()
+                        .zip(values)
+                        .for_each(|(sum, value)| *sum = [sum[0] + value[0], sum[1] + value[1]]);
+                }
+                sum
+            }
+        })
+    }
+
+    fn of_mode(
+        &mut self,
+        mode: &Mode,
+        method: &Method,
+        request: Request,
+        points: &[f64],
+    ) -> Result<Vec<[f64; 2]>> {
+        let time = mode.relaxation_time();
+        let (request, factor, unit) = match request {
+            Request::ShearStartUp(rate) => (Request::ShearStartUp(rate * time), time.recip(), 1.0),
+            Request::ExtensionStartUp(rate) => {
+                (Request::ExtensionStartUp(rate * time), time.recip(), 1.0)
+            }
+            Request::Moduli => (request, time, 1.0),
+            _ => (request, time, time),
+        };
+        let points: Vec<f64> = points.iter().map(|point| point * factor).collect();
+        let key = format!(
+            "{:?}{request:?}{:?}",
+            mode.polymer(),
+            (points.len(), points.iter().sum::<f64>())
+        );
+        if !self.solved.contains_key(&key) {
+            let values = self
+                .solve(mode.polymer(), method, request, &points)
+                .map_err(Error::without_partial)?;
+            self.solved.insert(key.clone(), values);
+        }
+        Ok(self.solved[&key]
+            .iter()
+            .map(|values| values.map(|value| value * mode.modulus() * unit))
+            .collect())
+    }
+
+    fn solve(
+        &mut self,
+        polymer: &Polymer,
+        method: &Method,
+        request: Request,
+        points: &[f64],
+    ) -> Result<Vec<[f64; 2]>> {
+        let progress = self.progress.part(0.02);
+        let (Request::ShearStartUp(rate) | Request::ExtensionStartUp(rate)) = request else {
+            let rheometer =
+                Rheometer::new(polymer.clone(), method.clone())?.with_progress(progress);
+            let (found, first) = match request {
+                Request::Moduli => (rheometer.moduli(points)?, "g_prime"),
+                _ => (rheometer.sweep(&Flow::uniaxial(1.0), points)?, "eta_e"),
+            };
+            self.graded(if found.table.column(&format!("{first}_se")).is_some() {
+                SAMPLED
+            } else if request == Request::Moduli {
+                SMOOTH
+            } else {
+                GRIDDED
+            });
+            let second =
+                |row: usize| found.table.column("g_double_prime").map_or(0.0, |values| values[row]);
+            return Ok((0..points.len()).map(|row| [found[first][row], second(row)]).collect());
+        };
+        let is_shear = matches!(request, Request::ShearStartUp(_));
+        // The choice of auto would jump with the parameters.
+        let method = match method {
+            Method::Auto(_) if route::is_gaussian(polymer) => Gaussian::new().into(),
+            Method::Auto(_) if has_shells(polymer) => {
+                Shells::new().with_rank(if is_shear { 4 } else { 2 })?.into()
+            }
+            Method::Auto(auto) => {
+                route::brownian(polymer, auto).with_variance_reduction(rate < 1.0).into()
+            }
+            named => named.clone(),
+        };
+        self.graded(match method {
+            Method::Brownian(_) => SAMPLED,
+            Method::Gaussian(_) => SMOOTH,
+            _ => GRIDDED,
+        });
+        let flow = if is_shear { Flow::shear(rate) } else { Flow::uniaxial(rate) };
+        let problem =
+            Problem::new(polymer.clone(), flow, points.iter().copied().fold(0.0, f64::max))?
+                .with_times(points)?;
+        let found = problem.with_progress(progress).solve(method)?;
+        let at = |time: &f64| {
+            let stress =
+                found.stress(problem.times.partition_point(|row| row < time)).unwrap_or_default();
+            if is_shear {
+                [stress[0][1], stress[0][0] - stress[1][1]]
+            } else {
+                [stress[0][0] - stress[1][1], 0.0]
+            }
+        };
+        Ok(points.iter().map(at).collect())
+    }
+
+    /// The time at which the filament has each of these `radii`, and its rate then.
+    pub fn thin(&mut self, thinning: &Thinning, radii: &[f64]) -> Result<Vec<[f64; 2]>> {
+        let feedback = thinning.feedback(self.progress.part(0.02))?;
+        let method =
+            thinning.fluid().modes().iter().find_map(|mode| self.other_method(mode.polymer()));
+        let mut course = match &method {
+            None => feedback.quick_course(false)?,
+            Some(auto @ Method::Auto(_)) if feedback.suits_shells(auto) => {
+                feedback.quick_course(true)?
+            }
+            Some(method) => {
+                let response = feedback.solve(method)?;
+                self.graded(if !response.rate_noise.is_empty() { SAMPLED } else { GRIDDED });
+                response.course
+            }
+        };
+        self.graded(if method.is_some() { GRIDDED } else { SMOOTH });
+        // After a pre-stretch the filament may first swell.
+        let widest = (0..course.len())
+            .min_by(|a, b| course[*a].strain.total_cmp(&course[*b].strain))
+            .unwrap_or(0);
+        course.drain(..widest);
+        let (first, last) = (course[0], course[course.len() - 1]);
+        let at = |radius: &f64| {
+            let strain = first.strain + 2.0 * (thinning.radius_at(&first) / radius).ln();
+            let rate = interpolate(&course, |it| [it.strain, it.rate], strain);
+            let beyond = strain - strain.clamp(first.strain, last.strain);
+            [interpolate(&course, |it| [it.strain, it.time], strain) + beyond / rate, rate]
+        };
+        Ok(radii.iter().map(at).collect())
+    }
+}

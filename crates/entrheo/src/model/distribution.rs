@@ -1,0 +1,229 @@
+//! A distribution of molar mass as modes.
+//!
+//! A fraction of weight w whose molar mass is m times the typical one has nkT ∝ w/m, b ∝ m and
+//! λ_H ∝ m^3ν. The range of ln m is cut into panels, each with the two modes of Gauss's rule for its
+//! share of the viscosity. The panel that errs most is halved until simple models of the moduli, of
+//! relaxation and of extension are within the tolerance. Extension asks the most, of the heavy tail.
+
+use super::fluid::{Fluid, MAX_MODES, Mode};
+use crate::report::error::{Error, Result, between};
+use crate::report::prose::percent;
+
+/// The fractions that stand for a smooth distribution, and the e-folds of weight that they cover.
+const FRACTIONS: usize = 600;
+const DEPTH: f64 = 24.0;
+/// Lighter chains count as having this b. They add nothing to a stress that depends on it.
+const LEAST_B: f64 = 3.5;
+/// The probes of a Hookean spring have this b.
+const HOOKEAN_PROBE: f64 = 1e4;
+
+/// Shares of the weight against the molar mass.
+///
+/// ```
+/// use entrheo::{MassDistribution, Mode, Polymer, Spring};
+///
+/// let typical = Mode::new(Polymer::new(Spring::Fene, 1000.0)?, 1.0, 1.0)?;
+/// let fluid = MassDistribution::log_normal(1.5)?.fluid(&typical, 0.5, 0.01)?;
+/// assert!(fluid.modes().len() > 4);
+/// # Ok::<(), entrheo::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct MassDistribution {
+    /// ln m and w, ascending. The weights add up to one.
+    fractions: Vec<[f64; 2]>,
+}
+
+/// Some fractions, the modes that stand for them, and the error that this leaves in each probe.
+struct Panel<'a> {
+    fractions: &'a [[f64; 2]],
+    nodes: Vec<[f64; 2]>,
+    errors: Vec<f64>,
+}
+
+/// What a fraction adds to each probe, for the typical `b` and λ = m^`power`.
+fn probes([log, weight]: [f64; 2], b: f64, power: f64) -> Vec<f64> {
+    let (modulus, time, b) =
+        (weight * (-log).exp(), (power * log).exp(), (b * log.exp()).max(LEAST_B));
+    let taut = |wi: f64| {
+        // FENE-P along the stretch: c (f − 2 Wi) = 1.
+        let gap = 1.0 + 1.0 / b - 2.0 * wi;
+        4.0 * wi / (gap + (gap * gap + 8.0 * wi / b).sqrt())
+    };
+    // Wi from 0.01 to 100 in so many steps.
+    let rates = |count: usize| {
+        let ratio = 1e4_f64.powf((count as f64).recip());
+        std::iter::successors(Some(0.01 * time), move |wi| Some(wi * ratio)).take(count + 1)
+    };
+    let mut values = vec![time * time];
+    values.extend(rates(16).flat_map(|wi| [wi * wi / (1.0 + wi * wi), wi / (1.0 + wi * wi)]));
+    // Each mode has a kink where it unravels, so these lie close.
+    values.extend(rates(128).map(taut));
+    for (wi, strain) in
+        [0.3, 1.0, 3.0].into_iter().flat_map(|wi| [2.0, 4.0, 8.0].map(|strain| (wi * time, strain)))
+    {
+        let growth = 2.0 - 1.0 / wi + 1e-9;
+        values.push((growth / (2.0 * (growth * strain).exp_m1()) + taut(wi).recip()).recip());
+    }
+    values.extend([1.0, 3.0, 10.0].map(|delay| (-delay / time).exp()));
+    values.into_iter().map(|value| modulus * value).collect()
+}
+
+/// Two fractions with the first four moments in ln m of the viscosity of these.
+fn gauss_pair(fractions: &[[f64; 2]], power: f64) -> Vec<[f64; 2]> {
+    if fractions.len() <= 2 {
+        return fractions.into();
+    }
+    let viscosity = |log: f64| ((power - 1.0) * log).exp();
+    let sum = |term: &dyn Fn(f64) -> f64| {
+        fractions.iter().map(|[log, weight]| weight * viscosity(*log) * term(*log)).sum::<f64>()
+    };
+    let total = sum(&|_| 1.0);
+    let mean = sum(&|log| log) / total;
+    let variance = sum(&|log| (log - mean).powi(2)) / total;
+    let shift = 0.5 * sum(&|log| (log - mean).powi(3)) / (total * variance);
+    let reach = shift.hypot(variance.sqrt());
+    let node = |sign: f64| {
+        let log = mean + shift + sign * reach;
+        [log, 0.5 * total * (1.0 - sign * shift / reach) / viscosity(log)]
+    };
+    vec![node(-1.0), node(1.0)]
+}
+
+impl MassDistribution {
+    fn normalised(mut fractions: Vec<[f64; 2]>) -> Self {
+        let total: f64 = fractions.iter().map(|fraction| fraction[1]).sum();
+        fractions.iter_mut().for_each(|fraction| fraction[1] /= total);
+        Self { fractions }
+    }
+
+    /// From the logarithm of dw/d ln m, whose peak is 0, between these bounds of ln m.
+    fn smooth([low, high]: [f64; 2], log_density: impl Fn(f64) -> f64) -> Self {
+        if high - low < 1e-6 {
+            return Self { fractions: vec![[0.0, 1.0]] };
+        }
+        let logs =
+            (0..=FRACTIONS).map(|index| low + (high - low) * index as f64 / FRACTIONS as f64);
+        Self::normalised(
+            logs.filter(|log| log_density(*log) > -2.0 * DEPTH)
+                .map(|log| [log, log_density(log).exp()])
+                .collect(),
+        )
+    }
+
+    /// Log-normal, with M_w/M_n from 1 to 20. The typical mass is M_w.
+    pub fn log_normal(dispersity: f64) -> Result<Self> {
+        let variance = between("dispersity", dispersity, 1.0, 20.0)?.ln();
+        let reach = (2.0 * DEPTH * variance).sqrt();
+        Ok(Self::smooth([-variance - reach, 2.0 * variance + reach], |log| {
+            -0.5 * (log + 0.5 * variance).powi(2) / variance
+        }))
+    }
+
+    /// Schulz's w ∝ M^k exp(−(k + 1) M/M_w), with M_w/M_n = 1 + 1/k from 1 to 20. The typical mass is M_w.
+    pub fn schulz(dispersity: f64) -> Result<Self> {
+        let order = 1.0 + (between("dispersity", dispersity, 1.0, 20.0)? - 1.0).recip();
+        let reach = (2.0 * DEPTH / order).sqrt();
+        Ok(Self::smooth([-reach - DEPTH / order, (reach + DEPTH / order).ln_1p()], |log| {
+            order * (log - log.exp_m1())
+        }))
+    }
+
+    /// Fractions of the weight, each with its molar mass over the typical one.
+    pub fn measured(fractions: &[(f64, f64)]) -> Result<Self> {
+        let is_sound = |(mass, weight): &(f64, f64)| {
+            (1e-6..1e6).contains(mass) && (0.0..f64::INFINITY).contains(weight)
+        };
+        if !fractions.iter().all(is_sound) || !fractions.iter().any(|fraction| fraction.1 > 0.0) {
+            return Err(Error::invalid(
+                "masses",
+                "give weights from 0 on, and molar masses within a factor of 10⁶ of the typical one",
+            ));
+        }
+        let mut fractions: Vec<[f64; 2]> = fractions
+            .iter()
+            .filter(|it| it.1 > 0.0)
+            .map(|(mass, weight)| [mass.ln(), *weight])
+            .collect();
+        fractions.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let merged = fractions
+            .chunk_by(|a, b| a[0] == b[0])
+            .map(|same| [same[0][0], same.iter().map(|it| it[1]).sum()]);
+        Ok(Self::normalised(merged.collect()))
+    }
+
+    /// The number of molecules, over that of the same weight of typical ones.
+    pub fn number_ratio(&self) -> f64 {
+        self.fractions.iter().map(|[log, weight]| weight * (-log).exp()).sum()
+    }
+
+    /// The modes, for Flory's `exponent` ν. The `typical` mode is the fluid as it would be if all chains
+    /// had the typical mass, and its longest time is that of a Weissenberg number.
+    pub fn fluid(&self, typical: &Mode, exponent: f64, tolerance: f64) -> Result<Fluid> {
+        let power = 3.0 * between("flory_exponent", exponent, 1.0 / 3.0, 1.0)?;
+        let polymer = typical.polymer();
+        // Rounded, so that a small change of b leaves the masses as they are.
+        let b = if polymer.is_hookean() {
+            HOOKEAN_PROBE
+        } else {
+            10_f64.powf(polymer.b().log10().round())
+        };
+        let sum = |fractions: &[[f64; 2]]| {
+            let add =
+                |sum: Vec<f64>, more: Vec<f64>| sum.iter().zip(more).map(|(a, b)| a + b).collect();
+            fractions
+                .iter()
+                .map(|fraction| probes(*fraction, b, power))
+                .reduce(add)
+                .unwrap_or_default()
+        };
+        let whole = sum(&self.fractions);
+        let panel = |fractions| {
+            let nodes = gauss_pair(fractions, power);
+            let errors = sum(&nodes)
+                .iter()
+                .zip(sum(fractions))
+                .zip(&whole)
+                .map(|((rough, exact), whole)| (rough - exact) / whole)
+                .collect();
+            Panel { fractions, nodes, errors }
+        };
+        let mut panels = vec![panel(&self.fractions[..])];
+        loop {
+            let total =
+                |probe: usize| panels.iter().map(|panel| panel.errors[probe]).sum::<f64>().abs();
+            let worst = (0..whole.len()).map(total).fold(0.0, f64::max);
+            if worst <= between("tolerance", tolerance, 1e-9, 1.0)? {
+                break;
+            }
+            if 2 * (panels.len() + 1) > MAX_MODES {
+                return Err(Error::invalid(
+                    "tolerance",
+                    format!(
+                        "{MAX_MODES} modes leave an error of {} in this distribution; raise tolerance",
+                        percent(worst)
+                    ),
+                ));
+            }
+            let largest = |index: &usize| {
+                panels[*index].errors.iter().fold(0.0, |most, error| error.abs().max(most))
+            };
+            let index =
+                (0..panels.len()).max_by(|a, b| largest(a).total_cmp(&largest(b))).unwrap_or(0);
+            let (lower, upper) =
+                panels[index].fractions.split_at(panels[index].fractions.len() / 2);
+            panels.splice(index..=index, [panel(lower), panel(upper)]);
+        }
+        let mode = |[log, weight]: &[f64; 2]| {
+            let own = polymer
+                .with_spring(polymer.spring(), (polymer.b() * log.exp()).clamp(LEAST_B, 1e12))?;
+            Mode::new(
+                own,
+                typical.modulus() * weight * (-log).exp(),
+                typical.relaxation_time() * (power * log).exp(),
+            )
+        };
+        let modes =
+            panels.iter().flat_map(|panel| &panel.nodes).map(mode).collect::<Result<_>>()?;
+        Ok(Fluid::new(modes)?.with_typical(typical.clone()))
+    }
+}
