@@ -19,7 +19,7 @@ def why() -> None:
     flows: dict[str, dict[str, Any]] = {
         "(a) shear at Wi = 70": {"flow": "shear", "rate": 70, "until": 3},
         "(b) a pulse of extension": {"flow": "uniaxial", "rate": "7*exp(-2*(t-1)^2)", "until": 2.5},
-        "(c) a channel-like history": {"history": ROOT / "reference/histories/channel.csv"},
+        "(c) oscillating shear": {"flow": "shear", "rate": "90*sin(2*t)", "until": 4.7},
     }
     model = entrheo.reduce(b=1000)
     figure = Figure(figsize=(11, 3.3), layout="constrained")
@@ -69,7 +69,7 @@ def comparisons() -> None:
 def shear_orders() -> None:
     with TemporaryDirectory() as folder:
         entrheo.paper(folder)
-        shutil.copy(Path(folder, "shear-orders.png"), FIGURES)
+        shutil.copy(Path(folder, "figure4_shear.png"), FIGURES / "shear-orders.png")
 
 
 def cylinder() -> None:

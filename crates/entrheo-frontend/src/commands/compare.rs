@@ -38,6 +38,8 @@ const LEAST_PEAK: f64 = 1e-12;
 
 struct TimedRun {
     name: String,
+    /// The method in words.
+    title: String,
     table: Table,
     seconds: f64,
 }
@@ -72,7 +74,15 @@ fn timed(
         .polymers()
         .all(|it| it.spring() == Spring::Fene && it.hydrodynamics().h_star() == 0.0);
     let name = if written == "gaussian" && is_fene { "fene-p" } else { written };
-    let mut run = TimedRun { name: name.into(), table: Table::default(), seconds: f64::INFINITY };
+    let words =
+        if name == "fene-p" { "FENE-P".into() } else { case.method_title().unwrap_or_default() };
+    let title = match written.split_once(':') {
+        None | Some(("maxent", _)) => words,
+        Some(("shells", rank)) => format!("{words} of rank {rank}"),
+        Some((_, option)) => format!("{words}, {option}"),
+    };
+    let mut run =
+        TimedRun { name: name.into(), title, table: Table::default(), seconds: f64::INFINITY };
     for _ in 0..TIMINGS {
         let start = Instant::now();
         let outer = Arc::clone(monitor);
@@ -187,17 +197,18 @@ impl Comparison {
             ..Panel::new("run time (s)", "stress error / peak stress")
         };
         let mut loops = Panel::new(format!("conformation c_{{{axes}}} (kT/H)"), label);
-        for (TimedRun { table, .. }, (name, [error, _, seconds])) in
+        for (TimedRun { table, title: name, .. }, (_, [error, _, seconds])) in
             self.runs.iter().zip(self.rows())
         {
             curves.add(name, &table["t"], &table[stress]).errors = band(table, stress);
             loops.add(name, &table[&conformation], &table[stress]);
             costs.add(name, &[seconds], &[error]).style = Style::Points;
         }
-        let markers = curves.add("reference", &truth["t"], &truth[stress]);
+        let reference = format!("reference: {}", self.reference.title);
+        let markers = curves.add(&reference, &truth["t"], &truth[stress]);
         markers.errors = band(truth, stress);
         markers.as_reference(25);
-        loops.add("reference", &truth[&conformation], &truth[stress]).as_reference(50);
+        loops.add(&reference, &truth[&conformation], &truth[stress]).as_reference(50);
         [curves, costs].into_iter().chain(hysteresis.then_some(loops)).collect()
     }
 }

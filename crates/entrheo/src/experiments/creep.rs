@@ -18,9 +18,7 @@ use std::{fmt, sync::Arc};
 
 /// The solvent has at least this share of the viscosity, which spreads a jump of the strain over so
 /// short a time.
-const LEAST_SOLVENT: f64 = 1e-4;
-/// The same while a method's difference from the stand-in is found.
-const EASED_SOLVENT: f64 = 0.02;
+const LEAST_SOLVENT: f64 = 1e-6;
 /// What a correction cannot show of the error of a strain.
 const STRAIN_ERROR: f64 = 3e-3;
 
@@ -85,7 +83,7 @@ impl Creep {
             stop: f64::INFINITY,
             viscosity: trouton * solvent.max(LEAST_SOLVENT * polymer),
             inertia: 0.0,
-            eased_viscosity: trouton * solvent.max(EASED_SOLVENT * polymer),
+            polymer_viscosity: trouton * polymer,
             prestretch: [0.0; 2],
             least_rate: 0.01
                 * (stress.abs() / (trouton * (solvent + polymer))).min(longest.recip()),

@@ -180,7 +180,7 @@ impl Thinning {
             stop: f64::INFINITY,
             viscosity,
             inertia,
-            eased_viscosity: viscosity,
+            polymer_viscosity: 0.0,
             prestretch: [self.prestretch, SUDDEN * longest * self.prestretch],
             least_rate: 1e-3
                 * (stress / viscosity).min((stress / inertia).sqrt()).min(longest.recip()),

@@ -14,6 +14,8 @@ const FRACTIONS: usize = 600;
 const DEPTH: f64 = 24.0;
 /// Lighter chains count as having this b. They add nothing to a stress that depends on it.
 const LEAST_B: f64 = 3.5;
+/// The error at the tip of a kink may be this many times that at the probes beside it.
+const BETWEEN_PROBES: f64 = 1.4;
 /// The probes of a Hookean spring have this b.
 const HOOKEAN_PROBE: f64 = 1e4;
 
@@ -191,7 +193,7 @@ impl MassDistribution {
         loop {
             let total =
                 |probe: usize| panels.iter().map(|panel| panel.errors[probe]).sum::<f64>().abs();
-            let worst = (0..whole.len()).map(total).fold(0.0, f64::max);
+            let worst = BETWEEN_PROBES * (0..whole.len()).map(total).fold(0.0, f64::max);
             if worst <= between("tolerance", tolerance, 1e-9, 1.0)? {
                 break;
             }

@@ -22,6 +22,8 @@ const MAX_ROUNDS: usize = 10;
 const IMBALANCE: f64 = 2e-3;
 const LAST_IMBALANCE: f64 = 2e-2;
 const STANDARD_ERRORS: f64 = 4.0;
+/// While a correction is sought, the solvent has at least this share of the polymer's viscosity.
+const EASING: f64 = 0.02;
 
 /// One run of the method along the stand-in's course.
 struct Round {
@@ -157,6 +159,19 @@ impl Feedback {
         terms.fold(0.0, |sum, (error, weight)| sum.hypot(error * weight))
     }
 
+    /// The η with which a correction is sought. A tiny one would turn its errors into wild rates.
+    fn eased_viscosity(&self) -> Result<f64> {
+        let load = &self.load;
+        if load.viscosity >= EASING * load.polymer_viscosity {
+            return Ok(load.viscosity);
+        }
+        let course = self.quick_course(false)?;
+        let loaded =
+            course[course.partition_point(|point| point.time < load.stop).min(course.len() - 1)];
+        let thinned = (load.stress / loaded.rate).abs().min(load.polymer_viscosity);
+        Ok(load.viscosity.max(EASING * thinned))
+    }
+
     /// Takes a round from the eased load to the true one, with the same difference from the stand-in.
     fn uneased(&self, round: &mut Round, driver: &Driver) -> Result<()> {
         round.course = driver.course(&self.stops())?;
@@ -184,7 +199,7 @@ impl Feedback {
         let particle = self.particle(is_kinetic, 1)?;
         let tasks = self.progress.tasks(&[1.0; 4]);
         let mut eased = self.clone();
-        eased.load.viscosity = self.load.eased_viscosity;
+        eased.load.viscosity = self.eased_viscosity()?;
         eased.progress = tasks[0].clone();
         let mut correction = Correction::default();
         let mut count = 1;

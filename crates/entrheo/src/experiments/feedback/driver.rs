@@ -14,6 +14,8 @@ use crate::report::error::{Error, Result};
 use crate::run::progress::Progress;
 
 const MAX_GROWTH: f64 = 1.3;
+/// Of a stress, relative to its largest component.
+const ROUNDING: f64 = 1e-13;
 const MAX_STEPS: usize = 2_000_000;
 /// A filament has broken when it is this thin and has this share of its time left, or at the latest
 /// when it is thinner than any molecule.
@@ -34,8 +36,8 @@ pub struct Load {
     /// η and m.
     pub viscosity: f64,
     pub inertia: f64,
-    /// The η with which a correction is sought. A tiny one would turn its errors into wild rates.
-    pub eased_viscosity: f64,
+    /// In creep, the polymer's counterpart of η in slow flow.
+    pub polymer_viscosity: f64,
     /// A strain before the start, and its duration.
     pub prestretch: [f64; 2],
     /// A change of the rate counts relative to no less than this.
@@ -188,7 +190,7 @@ impl Driver<'_> {
                 secant.filter(|slope| *slope > 0.0 && slope.is_finite()).unwrap_or(march.slope);
             let step = imbalance / march.slope;
             let is_rounding =
-                imbalance.abs() < 1e-13 * (self.particle.modulus() + point.stress.largest());
+                imbalance.abs() < ROUNDING * (self.particle.modulus() + point.stress.largest());
             if step.abs() <= self.fineness.powi(3) * scale || is_rounding {
                 return Some((point, mean));
             }
@@ -202,7 +204,14 @@ impl Driver<'_> {
         let load = self.load;
         let least_stress =
             if load.is_capillary { self.particle.modulus() } else { load.stress.abs() };
-        let rate = (to.rate - from.rate).abs() / from.rate.abs().max(load.least_rate);
+        // In the shortest steps only the solvent turns the stress's rounding into a rate.
+        let rounding = if load.is_capillary {
+            0.0
+        } else {
+            30.0 * ROUNDING * (self.particle.modulus() + from.stress.largest()) / load.viscosity
+        };
+        let rate = (to.rate - from.rate).abs()
+            / from.rate.abs().max(load.least_rate).max(rounding / self.fineness);
         let stress =
             to.stress.plus(-1.0, &from.stress).largest() / (from.stress.largest() + least_stress);
         rate.max(stress).max(if load.is_capillary { 0.5 * (to.path - from.path) } else { 0.0 })
