@@ -52,6 +52,27 @@
 // A bug in the library. The arrays that the call writes may be partly written.
 #define ENTRHEO_INTERNAL 4
 
+// Flaw: an entry of the state is NaN or infinite.
+#define ENTRHEO_FLAW_NOT_FINITE 1
+
+// Flaw: a tensor of the state is not positive definite.
+#define ENTRHEO_FLAW_NOT_POSITIVE 2
+
+// Flaw: the trace of a conformation is b or more.
+#define ENTRHEO_FLAW_OVERSTRETCHED 3
+
+// Flaw: the shells' probabilities do not add up to 1.
+#define ENTRHEO_FLAW_NOT_NORMALISED 4
+
+// Flaw: the gradient is not finite, or far too large.
+#define ENTRHEO_FLAW_GRADIENT 5
+
+// Flaw: the cell's own factor is negative or not finite.
+#define ENTRHEO_FLAW_FACTOR 6
+
+// Flaw: the result overflows.
+#define ENTRHEO_FLAW_OVERFLOW 7
+
 // A constitutive model. It holds no states and never changes, so threads may share it.
 typedef struct EntrheoCells EntrheoCells;
 
@@ -75,6 +96,16 @@ typedef struct EntrheoSettings {
   double h_star;
 } EntrheoSettings;
 
+// One FENE-P mode, in the host's units.
+typedef struct EntrheoMode {
+  // G in tau = G (f c - I).
+  double modulus;
+  // lambda in dc/dt = kappa c + c kappa^T - (f c - I)/lambda.
+  double relaxation_time;
+  // The extensibility in f = 1/(1 - tr c/b): above 3, or INFINITY for Oldroyd-B.
+  double b;
+} EntrheoMode;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -84,6 +115,29 @@ extern "C" {
 // # Safety
 // Each pointer is null or valid.
 int entrheo_new(const struct EntrheoSettings *settings, struct EntrheoCells **cells);
+
+// The same for `count` FENE-P modes, from 1 to 100. A state holds 6 numbers for each in turn.
+//
+// # Safety
+// Each pointer is null or valid, and `modes` holds `count` modes.
+int entrheo_new_modes(size_t count,
+                      const struct EntrheoMode *modes,
+                      int gradient_order,
+                      struct EntrheoCells **cells);
+
+// The same for the modes in a file that `entrheo reduce` wrote. The file's times and moduli are
+// multiplied by `time_unit` and `stress_unit`: give 1 to keep its units.
+//
+// # Safety
+// Each pointer is null or valid, and `path` ends with a zero byte.
+int entrheo_read_modes(const char *path,
+                       double time_unit,
+                       double stress_unit,
+                       int gradient_order,
+                       struct EntrheoCells **cells);
+
+// The Newtonian part of a file's modes, or 0. It is not in their stress: add it to the solvent's viscosity.
+double entrheo_added_viscosity(const struct EntrheoCells *cells);
 
 // Frees a model.
 //
@@ -110,6 +164,17 @@ int entrheo_advance(const struct EntrheoCells *cells,
                     const double *gradients,
                     double dt);
 
+// The same, with each cell's relaxation times multiplied by its own factor. At 0 it comes to rest.
+//
+// # Safety
+// As above, and `time_factors` is null or holds `count` numbers.
+int entrheo_advance_scaled(const struct EntrheoCells *cells,
+                           size_t count,
+                           double *states,
+                           const double *gradients,
+                           const double *time_factors,
+                           double dt);
+
 // Moves states that advection has pushed out of bounds back in. Bad cells stay as they were.
 //
 // # Safety
@@ -124,6 +189,16 @@ int entrheo_stress(const struct EntrheoCells *cells,
                    size_t count,
                    const double *states,
                    double *out);
+
+// The same, with each cell's moduli multiplied by its own factor, which may be 0.
+//
+// # Safety
+// As above, and `modulus_factors` is null or holds `count` numbers.
+int entrheo_stress_scaled(const struct EntrheoCells *cells,
+                          size_t count,
+                          const double *states,
+                          const double *modulus_factors,
+                          double *out);
 
 // Writes the conformation in units of kT/H as xx, xy, xz, yy, yz, zz. Bad cells get zeros.
 //
@@ -154,6 +229,12 @@ const char *entrheo_message(void);
 // # Safety
 // `indices` is null, or has room for `capacity` entries.
 size_t entrheo_bad_cells(size_t *indices, size_t capacity);
+
+// The same, but writes why each is bad, as an `ENTRHEO_FLAW_` value.
+//
+// # Safety
+// `flaws` is null, or has room for `capacity` entries.
+size_t entrheo_flaws(int *flaws, size_t capacity);
 
 #ifdef __cplusplus
 }  // extern "C"

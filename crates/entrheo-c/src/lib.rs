@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 mod arrays;
+/// cbindgen:ignore
 mod host;
 mod settings;
 mod status;
