@@ -39,9 +39,14 @@ def flows(longest: float) -> Iterator[tuple[str, Keys]]:
     def stopped(wi: float, stop: float) -> Keys:
         return {"rate": wi / longest, "stop": stop * longest, "until": 1.5 * stop * longest}
 
+    wi: float
     for wi in (1, 2, 7, 20, 50, 100):
         yield "shear", {"flow": "shear"} | stopped(wi, 8)
-    extensions = {"uniaxial": (0.7, 1.5, 4, 12, 60), "planar": (1, 3, 20), "biaxial": (1.2, 8)}
+    extensions: dict[str, tuple[float, ...]] = {
+        "uniaxial": (0.7, 1.5, 4, 12, 60),
+        "planar": (1, 3, 20),
+        "biaxial": (1.2, 8),
+    }
     for flow, rates in extensions.items():
         for wi in rates:
             yield flow, {"flow": flow} | stopped(wi, min(8, 10 / wi))

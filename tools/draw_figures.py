@@ -24,7 +24,7 @@ def why() -> None:
     model = entrheo.reduce(b=1000)
     figure = Figure(figsize=(11, 3.3), layout="constrained")
     for axes, (title, flow) in zip(figure.subplots(1, 3), flows.items(), strict=True):
-        keys = flow | {"samples": 400}
+        keys: dict[str, Any] = flow | {"samples": 400}
         curves = [
             ("kinetic equation", entrheo.run(b=1000, **keys, tolerance=0.02), "0.75", "-", 4),
             ("FENE-P", entrheo.run(b=1000, **keys, method="fene-p"), "#d55e00", "--", 1.3),

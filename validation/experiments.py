@@ -10,8 +10,8 @@ from typing import Any
 
 import entrheo
 
-# Anna and McKinley, J. Rheol. 45, 115 (2001), as digitised in C2D2.jl: the molar mass in g/mol, η₀ in
-# Pa s, and in s the longest time in shear and the apparent time in thinning.
+# Anna and McKinley, J. Rheol. 45, 115 (2001), as digitised in C2D2.jl: M in g/mol,
+# η₀ in Pa s, and in s the longest time in shear and the apparent time in thinning.
 BOGER_FLUIDS = [(2e6, 39.2, 3.7, 3.19), (6.5e6, 46.1, 31.1, 27.8), (20e6, 55.5, 155, 152)]
 SOLVENT_VISCOSITY, SURFACE_TENSION, RADIUS = 34, 0.0378, 0.66e-3
 # Of polystyrene, in g/mol.
@@ -44,7 +44,7 @@ def boger_fluids() -> None:
 
 
 def dripping(path: str) -> None:
-    """The file has no radius. Water's constants and 1 mm stand in, which only the modulus depends on."""
+    """The file has no radius. Water and 1 mm stand in, which mostly sets the modulus."""
     curve = entrheo.data(path, table=1)
     water: dict[str, Any] = {"solvent_viscosity": 1e-3, "surface_tension": 0.07, "radius": 1e-3}
     for least, method in (

@@ -32,7 +32,7 @@ def modes(case: Case) -> Comparison:
         found = references.course(polymer, own, case.seed, samples)
         values += modulus * found.values[:, :6]
         errors += modulus * found.errors[:, :6]
-    keys = {"mode": tables, "samples": samples} | history.keys(case.units.time)
+    keys: Keys = {"mode": tables, "samples": samples} | history.keys(case.units.time)
     result = entrheo.run(**keys, threads=1)
     stated = np.outer(result["error_estimate"] / case.units.stress, np.ones(6))
     wanted = Reference("sum of modes", values, errors)
@@ -124,7 +124,7 @@ def reduce(case: Case) -> Comparison:
 
 
 def fit(case: Case) -> Comparison:
-    """A noisy flow curve goes through a file and `data`. The fit must find the fluid that made it."""
+    """A noisy flow curve goes through a file and `data`. The fit must find its fluid."""
     with_finite_spring(case)
     with_solvent(case)
     truth = np.array([case.polymer.b, case.units.time, case.units.stress])

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 import entrheo
-from cases import Array, Case
+from cases import Array, Case, Keys
 from entrheo.cells import Cells
 from references import COLUMNS
 
@@ -21,7 +21,7 @@ def rows(seed: int) -> tuple[str, Array]:
     polymer = entrheo.Polymer(case.polymer.spring.replace("hookean", "fene"), case.polymer.b)
     case.longest, case.weissenberg = 1.0, case.between(0.3, 300)
     history = case.history()
-    keys = history.keys(1.0) | {"polymer": polymer, "samples": ROWS}
+    keys: Keys = history.keys(1.0) | {"polymer": polymer, "samples": ROWS}
     closure, truth = entrheo.run(**keys, method="maxent", order=1), entrheo.run(**keys)
     own, true = (np.column_stack([it[name] for name in COLUMNS]) for it in (closure, truth))
     gradients = np.array([history.at(time) for time in closure["t"]])
@@ -39,9 +39,7 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", entrheo.EntrheoWarning)
     found = [rows(seed) for seed in range(options.first, options.first + options.count)]
-    print(
-        "| flow | rows over 10% off | indicator over error there: median (5% to 95%) | false alarms |"
-    )
+    print("| flow | rows over 10% off | indicator/error there: median (5 to 95%) | false alarms |")
     print("|---|---|---|---|")
     for kind in ("shear", "extension", "varying"):
         expected, errors = np.vstack([table for own, table in found if own == kind]).T
@@ -49,9 +47,8 @@ def main() -> None:
             (expected / errors.clip(LARGE))[errors > LARGE], [5, 50, 95]
         )
         alarms = np.mean(expected[errors < SMALL] > LARGE)
-        print(
-            f"| {kind} | {sum(errors > LARGE)} | {middle:.2f} ({low:.2f} to {high:.2f}) | {alarms:.1%} |"
-        )
+        ratio = f"{middle:.2f} ({low:.2f} to {high:.2f})"
+        print(f"| {kind} | {sum(errors > LARGE)} | {ratio} | {alarms:.1%} |")
 
 
 if __name__ == "__main__":

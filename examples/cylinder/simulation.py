@@ -99,7 +99,8 @@ def _settle(
         seconds = comm.allreduce(time.process_time() - start)
         share = comm.allreduce(polymer.seconds) / seconds
         memory = comm.allreduce(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) / 1024
-        return f"{rounds * ROUND} steps, {seconds:.1f} CPU s, {share:.0%} in the closure, {memory:.0f} MB"
+        spent = f"{seconds:.1f} CPU s, {share:.0%} in the closure"
+        return f"{rounds * ROUND} steps, {spent}, {memory:.0f} MB"
 
     history: list[tuple[Array, Array, float]] = []
     start, span = time.process_time(), ROUND * options.dt / options.wi
@@ -126,9 +127,9 @@ def _settle(
             "in one λ_H; raise --max-time, lower --dt or --wi, or set --average-from"
         )
     stresses, solutions, drags = zip(*history, strict=True)
-    stress = np.mean(stresses, axis=0)
-    stokes.solve(stress)
+    mean: Array = np.mean(stresses, axis=0)
+    stokes.solve(mean)
     stokes.solution.x.array[:] = np.mean(solutions, axis=0)
     say(f"warning: not steady, so these are means; the drag wavers by {np.std(drags):.2g}")
     say(f"averaged: {cost(count)}")
-    return stress
+    return mean

@@ -39,7 +39,7 @@ def _as_file(table: Any) -> str:
         refuse_disguised("data", table)
         if not isinstance(table, np.ndarray) or table.ndim != 2:
             raise InputError(
-                'give data as a file, as {"rate": …, "eta": …}, or as rows of an array with columns='
+                'give data as a file, as {"rate": …, "eta": …}, or as an array with columns='
             )
         return "\n".join("\t".join(map(str, row)) for row in table.tolist())
     refuse_disguised("data", [table[name] for name in names])

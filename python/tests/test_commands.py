@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib import pyplot
-from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 
 import entrheo

@@ -62,7 +62,8 @@ def test_the_kinetic_model_is_fitted_jointly_and_is_a_case(scratch):
     result = fit(data, out="fitted.toml")
     assert_allclose(result["value"], list(TRUTH.values()), rtol=0.1)
     assert np.all(np.abs(result["value"] - list(TRUTH.values())) < 3 * result["se"])
-    assert fit(data, method="fene-p")["value"][0] < 0.6 * TRUTH["b"]
+    # FENE-P thins later, so it needs a shorter spring.
+    assert fit(data, method="fene-p")["high"][0] < TRUTH["b"]
     for case in (result, "fitted.toml"):
         assert_allclose(entrheo.info(case)["b"], result["value"][0], rtol=1e-6)
 

@@ -35,13 +35,23 @@ pub enum Request {
     ExtensionStartUp(f64),
 }
 
-/// How exact the predictions are: the step of a difference quotient that their roughness allows, and their
-/// relative error.
-const CLOSED_FORM: [f64; 2] = [1e-5, 0.0];
-const SMOOTH: [f64; 2] = [1e-3, 1e-4];
-const TABULATED: [f64; 2] = [1e-3, 2e-3];
-const GRIDDED: [f64; 2] = [0.02, 5e-3];
-const SAMPLED: [f64; 2] = [0.1, 0.02];
+/// How exact predictions are, in relative terms.
+#[derive(Clone, Copy)]
+struct Grade {
+    /// Of a difference quotient.
+    step: f64,
+    /// The jumps that a change of grid or of noise may make.
+    roughness: f64,
+    error: f64,
+}
+
+const CLOSED_FORM: Grade = Grade { step: 1e-5, roughness: 1e-6, error: 0.0 };
+const SMOOTH: Grade = Grade { step: 1e-3, roughness: 1e-4, error: 1e-4 };
+const TABULATED: Grade = Grade { error: 2e-3, ..SMOOTH };
+const GRIDDED: Grade = Grade { step: 0.02, roughness: 2e-3, error: 5e-3 };
+/// A filament on shells, which is smooth until their count changes.
+const THINNED: Grade = Grade { step: 1e-3, ..GRIDDED };
+const SAMPLED: Grade = Grade { step: 0.1, roughness: 0.01, error: 0.02 };
 /// The tolerance of `auto` for the nodes of a master curve, as a share of its own.
 const NODE_TOLERANCE: f64 = 0.6;
 
@@ -52,7 +62,7 @@ pub struct Predictor {
     curves: MasterCurves,
     /// The results of single modes in their reduced units, which serve for any modulus.
     solved: HashMap<String, Vec<[f64; 2]>>,
-    grade: [f64; 2],
+    grade: Grade,
 }
 
 impl fmt::Debug for Predictor {
@@ -75,14 +85,19 @@ impl Predictor {
 
     /// The relative step for derivatives of the predictions so far.
     pub fn step(&self) -> f64 {
-        self.grade[0]
+        self.grade.step
+    }
+
+    /// The relative change in them that means nothing.
+    pub fn roughness(&self) -> f64 {
+        self.grade.roughness
     }
 
     /// Their relative standard error.
     pub fn accuracy(&self) -> f64 {
         // A stated error is about three standard ones.
         let errors = &self.curves.errors;
-        self.grade[1].hypot(
+        self.grade.error.hypot(
             (errors.iter().map(|error| error * error).sum::<f64>() / errors.len().max(1) as f64)
                 .sqrt()
                 / 3.0,
@@ -91,11 +106,15 @@ impl Predictor {
 
     /// Whether a further prediction costs next to nothing.
     pub fn is_quick(&self) -> bool {
-        self.step() < GRIDDED[0]
+        self.grade.roughness < GRIDDED.roughness
     }
 
-    fn graded(&mut self, grade: [f64; 2]) {
-        self.grade = [0, 1].map(|part| self.grade[part].max(grade[part]));
+    fn graded(&mut self, grade: Grade) {
+        self.grade = Grade {
+            step: self.grade.step.max(grade.step),
+            roughness: self.grade.roughness.max(grade.roughness),
+            error: self.grade.error.max(grade.error),
+        };
     }
 
     /// The method, unless it is the mean field's for this polymer.
@@ -272,11 +291,11 @@ impl Predictor {
             }
             Some(method) => {
                 let response = feedback.solve(method)?;
-                self.graded(if !response.rate_noise.is_empty() { SAMPLED } else { GRIDDED });
+                self.graded(if response.rate_noise.is_empty() { GRIDDED } else { SAMPLED });
                 response.course
             }
         };
-        self.graded(if method.is_some() { GRIDDED } else { SMOOTH });
+        self.graded(if method.is_some() { THINNED } else { SMOOTH });
         // After a pre-stretch the filament may first swell.
         let widest = (0..course.len())
             .min_by(|a, b| course[*a].strain.total_cmp(&course[*b].strain))

@@ -33,6 +33,8 @@ pub struct Regression<'a, E> {
     pub bounds: &'a [[f64; 2]],
     /// The step of a difference quotient.
     pub step: f64,
+    /// The change of a residual that means nothing.
+    pub roughness: f64,
 }
 
 impl<E> fmt::Debug for Regression<'_, E> {
@@ -145,8 +147,8 @@ impl<E> Regression<'_, E> {
                 return Ok(None);
             };
             // What the model's own roughness hides is not worth a step.
-            let cost = 0.5
-                * (residuals.norm_squared() + residuals.len() as f64 * (0.1 * self.step).powi(2));
+            let cost =
+                0.5 * (residuals.norm_squared() + residuals.len() as f64 * self.roughness.powi(2));
             if cost >= least {
                 return Ok(None);
             }
@@ -161,7 +163,7 @@ impl<E> Regression<'_, E> {
         let search = Search {
             bounds,
             max_evaluations: steps,
-            precision: (NEGLIGIBLE_CHI_SQUARE / 30.0).max(0.1 * self.step),
+            precision: (NEGLIGIBLE_CHI_SQUARE / 30.0).max(self.roughness),
         };
         Ok(search.minimise(start, evaluate)?.map(|found| Estimate {
             point: found.point,

@@ -37,6 +37,8 @@ pub const COMMAND: Command = Command {
 const STARTS: usize = 4;
 const FIRST_STEPS: usize = 14;
 const LAST_STEPS: usize = 200;
+/// Those of a last search whose every step takes several solves.
+const COSTLY_STEPS: usize = 50;
 /// A later start must lower the cost by this share, so that a value which the data leave open stays plain.
 const GAIN: f64 = 1e-3;
 /// The significant digits of a value in the fitted case.
@@ -52,7 +54,8 @@ impl Model<'_> {
     ) -> Outcome<T> {
         self.residuals(point)?;
         let step = self.predictor.borrow().step();
-        work(&Regression { residuals: &|point| self.residuals(point), bounds, step })
+        let roughness = self.predictor.borrow().roughness();
+        work(&Regression { residuals: &|point| self.residuals(point), bounds, step, roughness })
     }
 
     fn why_it_failed(&self) -> Failure {
@@ -63,7 +66,9 @@ impl Model<'_> {
         let mut best: Option<Estimate> = None;
         for start in starts {
             let found = self.regression(bounds, start, |it| {
-                it.descend(start, if starts.len() > 1 { FIRST_STEPS } else { LAST_STEPS })
+                let is_quick = self.predictor.borrow().is_quick();
+                let last = if is_quick { LAST_STEPS } else { COSTLY_STEPS };
+                it.descend(start, if starts.len() > 1 { FIRST_STEPS } else { last })
             })?;
             best = found
                 .filter(|found| {
