@@ -7,9 +7,13 @@ from statistics import median
 
 from baselines import in_units_of_b, lammps_rate, scipy_seconds
 from default_cases import CHAIN_SWEEP, RUNS, SHEAR_SWEEP
-from measure import example, first_value, large_memory, once, peak_memory, process_time
+from measure import ROOT, example, first_value, large_memory, once, peak_memory, process_time
 
 SHEAR = "run --spring fene --b 50 --flow shear --rate 10 --until 10"
+FIT = (
+    f"fit --data {ROOT / 'examples/boger.txt'} --table 1 --solvent-viscosity 34"
+    " --vary b,relaxation_time,modulus"
+)
 BROWNIAN = "run --spring fene --b 50 --flow shear --method brownian --dt 0.01"
 
 
@@ -98,6 +102,10 @@ BENCHMARKS: dict[str, Callable[[], str]] = {
     "default runs": default_runs,
     "default sweep, 16 shear rates": lambda: default_command(SHEAR_SWEEP),
     "default sweep, 8 rates of a chain": lambda: default_command(CHAIN_SWEEP),
+    "reduce, three modes": lambda: default_command("reduce --b 1000"),
+    "thinning": lambda: default_command(f"thinning {ROOT / 'examples/filament.toml'}"),
+    "fit of FENE-P": lambda: default_command(f"{FIT} --method fene-p"),
+    "fit of the kinetic model": lambda: default_command(FIT),
     "FENE-P curve, library call": library_curve,
     "order-3 curve": lambda: curve("order-3", "maxent --order 3"),
     "shell curve": lambda: curve("shells", "shells"),

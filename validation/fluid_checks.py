@@ -55,7 +55,7 @@ def sampled(case: Case, command: str, keys: Keys, name: str) -> Reference:
     """The same command by Brownian dynamics, with another seed."""
     solve = getattr(entrheo, command)
     result = solve(**keys, method="brownian", ensemble=ENSEMBLE, seed=case.seed + 1, threads=1)
-    return Reference("Brownian", result[name], 2 * result[f"{name}_error"])
+    return Reference("Brownian", result[name], result[f"{name}_error"])
 
 
 def hookean_radii(capillary: float, solvent: float, times: Array) -> Reference:

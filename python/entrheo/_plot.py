@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from . import _native
@@ -67,11 +68,13 @@ def of_columns(columns: Mapping[str, Array], x: str, ordinates: Sequence[str]) -
 def _draw_panel(axes: Axes, panel: _native.Panel) -> None:
     markers = cycle("s^Do")
     # Curves that are there already keep their colours to themselves.
-    is_shared = bool(axes.lines)
+    taken = [to_rgb(line.get_color()) for line in axes.lines]
+    palette = (to_rgb(f"C{index}") for index in range(10))
+    free = cycle([it for it in palette if all(math.dist(it, own) > 0.25 for own in taken)] or ["k"])
     for series in panel["series"]:
         x, y, errors = series["x"], series["y"], series["errors"]
         label = _typeset(series["label"])
-        colour = None if is_shared else series["colour"] or None
+        colour = next(free) if taken else series["colour"] or None
         if series["style"] == "points":
             bars = errors if errors.size else None
             axes.errorbar(x, y, bars, fmt=next(markers), markersize=4, color=colour, label=label)

@@ -166,11 +166,13 @@ class Cells:
         states: Array,
         gradients: Array | None = None,
         dt: float = 0.0,
-        factors: Array | None = None,
+        time_factors: Array | None = None,
+        modulus_factors: Array | None = None,
     ) -> str:
         """Why a call reported this `cell`, with the remedy. Give the arguments of that call."""
         gradient = np.empty(0) if gradients is None else np.reshape(gradients, (-1, 9))[cell]
         state = np.reshape(states, (-1, self.state_size))[cell]
+        factors = modulus_factors if time_factors is None else time_factors
         return self._cells.flaw(state, gradient, 1.0 if factors is None else factors[cell], dt)
 
     def repair(self, states: Array) -> Indices:
@@ -224,7 +226,7 @@ class Cells:
         if any(np.may_share_memory(flat, array) for array in inputs):
             raise InputError("out overlaps an input; give it its own memory")
         if bad := call(flat):
-            reason = self.why_bad(bad[0], states, gradients, factors=factors)
+            reason = self.why_bad(bad[0], states, gradients, modulus_factors=factors)
             raise BadCellsError(np.array(bad, dtype=np.intp), values, reason)
         return values
 

@@ -79,6 +79,19 @@ def test_a_thinning_curve_with_its_plateau_and_zeros_gives_the_fluid(method):
     assert any("2 after the break-up, 2 before the thinning" in note for note in result.notes)
 
 
+@pytest.mark.filterwarnings("ignore:the polymer is taken to be at rest")
+@pytest.mark.parametrize("radius", [5e-4, None])
+def test_intervals_from_noisy_thinning_curves_cover_the_truth(radius):
+    filament = {"surface_tension": 0.03, "method": "fene-p"}
+    times = np.linspace(0, 0.065, 100)
+    radii = entrheo.thinning(**TRUTH, **SOLVENT, **filament, radius=5e-4, times=times).radius
+    covered = []
+    for random in map(np.random.default_rng, range(20)):
+        data = {"t": times[: len(radii)] + 0.3, "radius": noisy(radii, 0.01, random)}
+        covered.append(is_covered(fit(data, **filament, radius=radius)))
+    assert np.all(np.mean(covered, axis=0) >= 0.85), np.mean(covered, axis=0)
+
+
 def test_start_up_curves_of_two_modes_with_bounds_a_range_and_no_solvent():
     times = np.geomspace(0.01, 20, 40)
     stress = 3 * (2 * 0.1 * -np.expm1(-times / 0.1) + 0.5 * 4 * -np.expm1(-times / 4))

@@ -111,3 +111,11 @@ fn each_amount_of_a_distribution_means_the_whole_of_it() {
         8.314462618 * 300.0 / 1600.0 * mean_time,
     );
 }
+
+#[test]
+fn a_viscosity_needs_one_rate_whatever_the_rows() {
+    let place = folder(&[("back.csv", "t,strain\n0,0\n1,2\n2,2\n3,0\n4,0\n")]);
+    let run = format!("run {FLUID} --flow shear --history back.csv --times 0.5,0.9,1.5,3.5");
+    let table = entrheo(place.path(), &run).table();
+    assert!(table.contains_key("n1") && !table.contains_key("eta"));
+}

@@ -167,3 +167,28 @@ fn cut_and_garbled_files_give_a_table_or_a_message() {
     }
     assert!((300..1400).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn thousands_units_and_other_experiments_are_told_apart() {
+    let data = |bytes: &[u8], flags: &str| {
+        let place = folder(&[]);
+        std::fs::write(place.path().join("a.txt"), bytes).unwrap();
+        entrheo(place.path(), &format!("data a.txt {flags}"))
+    };
+    let first = |bytes: &[u8]| data(bytes, "--table 1");
+    assert!(first(b"rate\teta\n10\t39,200\n1,000\t850\n").err.contains("thousands"));
+    assert!(!first(b"rate\teta\n10\t39,200\n1000\t8,5\n").err.contains("thousands"));
+    assert_near(
+        &first("rate;eta\n1\u{a0}000;2 500,5\n20;3\n".as_bytes()).table()["eta"],
+        &[2500.5, 3.0],
+    );
+    assert_near(
+        &first(b"Shear rate(s-\xb9),Shear stress(Pa)\n1,2\n4,6\n").table()["eta"],
+        &[2.0, 1.5],
+    );
+    assert_near(&first(b"log M,dw/dlogM\n5,1\n6,2\n").table()["molar_mass"], &[100.0, 1000.0]);
+    assert!(data(b"t,stress,rate\n0.1,1,30\n1,1,22\n10,1,20\n", "").out.contains("1,3,other"));
+    assert!(data(b"t,temperature [C],eta\n1,20,3\n2,30,2\n3,40,1\n", "").out.contains("1,3,other"));
+    let both = data(b"rate,eta,,omega,G',G''\n1,5,,1,1,5\n10,4,,10,2,6\n,,,30,3,7\n", "").out;
+    assert!(both.contains("1,2,flow curve") && both.contains("2,3,moduli"), "{both}");
+}

@@ -279,7 +279,7 @@ keys! {
         AXES: Vec<String>, RUN | RHEOMETRY | THINNING | DATA => kind::WORDS
             .key("axes", "X,Y,…", "Plot these columns against the first; log:NAME makes an axis logarithmic")
             .local();
-        THREADS: usize, SOLVING =>
+        THREADS: usize, ALL | DATA =>
             kind::THREADS.key("threads", "N", "Threads to use (default: all cores)").local();
     }
 }

@@ -1,11 +1,11 @@
 //! From the keys to a fluid of one mode or several, with its units.
 
 use super::entries::{Case, missing};
-use super::fluid::NO_STRESS_SCALE;
 use super::keys::{
     ADDED_VISCOSITY, CONCENTRATION, FITTED_TIME, FITTED_WI, MODE, POLYMER_VISCOSITY,
     SOLVENT_VISCOSITY,
 };
+use super::scales::NO_STRESS_SCALE;
 use crate::base::{Failure, Outcome, number};
 use crate::units::{Scales, UnitSystem};
 use entrheo::internal::in_time_unit;

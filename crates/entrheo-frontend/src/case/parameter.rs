@@ -18,9 +18,24 @@ pub struct Parameter {
     /// The case's own value, and the user's bounds, in SI.
     pub given: Option<f64>,
     pub bounds: Option<[f64; 2]>,
+    /// A measurement of it, which counts as one more point.
+    pub measured: Option<f64>,
 }
 
 impl Parameter {
+    /// A key that is varied only so that the noise of its measured `value` counts in the others' errors.
+    pub fn measured(key: &'static Key, value: f64) -> Self {
+        let bounds = Some([0.5 * value, 2.0 * value]);
+        Self {
+            name: key.to_string(),
+            key,
+            mode: None,
+            given: Some(value),
+            bounds,
+            measured: Some(value),
+        }
+    }
+
     /// The SI unit.
     pub fn unit(&self) -> &'static str {
         match self.key.units().first().map_or("", |unit| unit.0) {
@@ -70,6 +85,7 @@ impl Case {
                 key,
                 mode: Some(*index),
                 given: modes[*index].case.number(key),
+                measured: None,
                 bounds: None,
             };
             parameters.extend(places.iter().map(in_mode));
@@ -78,6 +94,7 @@ impl Case {
                 key,
                 mode: None,
                 given: self.number(key),
+                measured: None,
                 bounds: None,
             }));
         }
@@ -110,7 +127,8 @@ impl Case {
                     quantity::parse(text, units).map_err(|fault| refuse(&fault))
                 }
             };
-            let bounds = [end(ends.0, 0.0)?, end(ends.1, f64::INFINITY)?];
+            let bounds =
+                [end(&quantity::with_unit_of(ends.0, ends.1), 0.0)?, end(ends.1, f64::INFINITY)?];
             if !(0.0 <= bounds[0] && bounds[0] < bounds[1]) {
                 return Err(refuse("give a lower bound from 0 on, and a higher one above it"));
             }

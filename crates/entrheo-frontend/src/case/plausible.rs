@@ -1,13 +1,13 @@
 //! Remarks on a fluid that is probably not what its author meant.
 
 use super::entries::Case;
-use super::fluid::AVOGADRO;
 use super::key::{Key, Typed};
 use super::keys::{
     CONCENTRATION, CONTOUR_LENGTH, CONVENTION, DIMENSIONS, GYRATION_RADIUS, KUHN_LENGTH,
     LONGEST_TIME, MASSES, MOLAR_MASS, PERSISTENCE_LENGTH, RELAXATION_TIME, TEMPERATURE,
 };
 use super::kinds::COLDEST;
+use super::scales::AVOGADRO;
 use crate::base::{Outcome, number};
 use crate::units::quantity::finite;
 use entrheo::{Level, Note};

@@ -9,6 +9,24 @@ const QUICK_BEADS: usize = 30;
 
 const FIRST_DIFFERENCE: [(&str, f64); 2] = [("tau_xx", 1.0), ("tau_yy", -1.0)];
 
+/// The standard errors in a stated one, and the bias of Brownian steps.
+const COVERAGE: f64 = 3.3;
+const BIAS: f64 = 0.01;
+/// The bias of a small component is that of this share of the row's largest.
+const LEAST_SHARE: f64 = 0.1;
+
+/// The error of one component of a run's stress. Its estimate is for the worst one, so a standard error says more.
+fn component_error(table: &Table, column: &str) -> Option<Vec<f64>> {
+    let (estimate, values) = (table.column("error_estimate")?, table.column(column)?);
+    let noise = table.column(&format!("{column}_se"));
+    let error = |row: usize| {
+        let largest = table.tensor("tau_").map(|it| it.1[row].abs()).fold(0.0, f64::max);
+        let bias = BIAS * values[row].abs().max(LEAST_SHARE * largest);
+        noise.map_or(estimate[row], |noise| estimate[row].min(COVERAGE * noise[row] + bias))
+    };
+    column.starts_with("tau_").then(|| (0..table.rows()).map(error).collect())
+}
+
 /// Adds `name` = Σ weight · column + `offset`, with its errors, unless the first column is missing.
 fn combine(
     table: &mut Table,
@@ -22,16 +40,10 @@ fn combine(
     }
     for suffix in ["", "_se", "_error"] {
         let source = |column: &str| {
-            let estimate = || {
-                table.column("error_estimate").filter(|_| {
-                    suffix == "_error"
-                        && column.starts_with("tau_")
-                        && table.column(column).is_some()
-                })
-            };
-            table.column(&format!("{column}{suffix}")).or_else(estimate)
+            let own = table.column(&format!("{column}{suffix}")).map(<[f64]>::to_vec);
+            own.or_else(|| component_error(table, column).filter(|_| suffix == "_error"))
         };
-        let parts: Vec<(&[f64], f64)> =
+        let parts: Vec<(Vec<f64>, f64)> =
             terms.iter().filter_map(|(column, weight)| Some((source(column)?, *weight))).collect();
         let value = |row: usize| {
             let terms = parts.iter().map(|(values, weight)| weight * values[row]);

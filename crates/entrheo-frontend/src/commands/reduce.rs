@@ -49,9 +49,10 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
     let material = polymer.material(&mut notes)?;
     let method = polymer.method(&material, &mut notes)?;
     let tracks = tracks(&polymer, &mut notes)?;
+    let has_tracks = !tracks.is_empty();
     let is_single = case.get(EXPORT)? == Some(Export::Basilisk);
     let asks_for_fit =
-        !tracks.is_empty() || [COUNT as &Key, TOLERANCE, MAX_WI].iter().any(|key| case.has(key));
+        has_tracks || [COUNT as &Key, TOLERANCE, MAX_WI].iter().any(|key| case.has(key));
     if is_fene_p(&material, &method) && !asks_for_fit && !(is_single && material.modes.len() > 1) {
         notes.push(Note::info(
             "these are FENE-P modes already, so nothing is fitted; set count for a fit",
@@ -63,7 +64,10 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
     let mut reduction =
         Reduction::new(material.fluid.clone()).with_seed(seed).with_monitor(Arc::clone(monitor));
     if tracks.is_empty() {
-        reduction = case.check(reduction.with_max_wi(case.value(MAX_WI)?))?;
+        // A model is reduced again within its own range.
+        let inherited = material.fluid.fitted_range().filter(|_| !case.has(MAX_WI));
+        let max_wi = inherited.map_or(case.value(MAX_WI)?, |range| range.0);
+        reduction = case.check(reduction.with_max_wi(max_wi))?;
     } else {
         notes.extend(
             case.has(MAX_WI)
@@ -82,7 +86,9 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
         matches!(method, Method::Auto(_) | Method::Brownian(_) | Method::FokkerPlanck(_));
     let reference =
         if is_kinetic { "kinetic equation".into() } else { format!("{} closure", method.name()) };
-    if !is_kinetic {
+    if material.fluid.fitted_range().is_some() {
+        notes.push(Note::warning("this fits modes to modes, which adds their errors; reduce the case that they came from"));
+    } else if !is_kinetic {
         notes.push(Note::remark(format!(
             "the modes are fitted to the {reference}; --method auto fits the kinetic equation"
         )));
@@ -104,9 +110,10 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
     if !reduced.is_within_tolerance {
         let worst = reduced.checks.iter().map(|check| check.error).fold(0.0, f64::max);
         findings.failure = Some(Failure::failed(format!(
-            "the tolerance is out of reach: these {} modes are up to {} off, and more gain little; raise tolerance, lower max_wi, or fit your own tracks with --history",
+            "the tolerance is out of reach: these {} modes are up to {} off, and more gain little; raise tolerance{}",
             reduced.fluid.modes().len(),
-            percent(worst)
+            percent(worst),
+            if has_tracks { "" } else { ", lower max_wi, or fit your own tracks with --history" }
         )));
     }
     Ok(findings)
@@ -163,7 +170,7 @@ fn summary(checks: &[Check]) -> Vec<String> {
         let [own, plain] = [spread(checks, |it| it.error), spread(checks, |it| it.fene_p_error)]
             .map(|it| it.join(", "));
         let [noise, _] = spread(checks, |it| it.reference_error);
-        lines.push(format!("  {name:12}{:>6}{own:>16}{plain:>16}{noise:>12}", checks.len()));
+        lines.push(format!("  {name:12}{:>6} {own:>15} {plain:>15} {noise:>11}", checks.len()));
     }
     lines
 }

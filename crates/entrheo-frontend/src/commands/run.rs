@@ -104,15 +104,9 @@ fn add_material_functions(table: &mut Table, job: &Job, may_be_steady: bool) {
         if flow == NamedFlow::Shear {
             derived::add_normal_stresses(table);
         }
-        let flowing = rates.iter().take_while(|rate| **rate == rates[0]).count();
-        let is_even = (strains[flowing - 1] - rates[0] * table["t"][flowing - 1] / unit).abs()
-            <= 1e-9 * strains[flowing - 1].abs();
-        if may_be_steady
-            && is_even
-            && flowing > 1
-            && rates[0] != 0.0
-            && rates[flowing..].iter().all(|rate| *rate == 0.0)
-        {
+        let flowing = rates.iter().take_while(|rate| **rate != 0.0).count();
+
+        if may_be_steady && problem.is_constant_until_rest() && flowing > 1 && rates[0] != 0.0 {
             derived::add_transient_viscosity(
                 table,
                 flow,

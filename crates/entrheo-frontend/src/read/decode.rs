@@ -16,8 +16,9 @@ pub fn text(bytes: Vec<u8>) -> Unpacked<String> {
             let bytes = error.as_bytes();
             let mut detector = chardetng::EncodingDetector::new();
             detector.feed(&bytes[..bytes.len().min(1 << 16)], false);
-            // A few bytes mislead the detector, and µ is the one letter that matters.
-            let guess = if bytes.windows(2).any(|pair| pair == b"\xb5s") {
+            // A few bytes mislead the detector, and only those of units matter: µs, s-¹, °C and Pa·s.
+            let is_unit = |pair: &[u8]| matches!(pair, b"\xb5s" | b"-\xb9" | b"\xb0C" | b"\xb7s");
+            let guess = if bytes.windows(2).any(is_unit) {
                 encoding_rs::WINDOWS_1252
             } else {
                 detector.guess(None, false)

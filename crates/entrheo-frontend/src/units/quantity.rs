@@ -94,6 +94,11 @@ pub fn unit_of(text: &str) -> Option<&str> {
     split(text).map(|(_, unit)| unit).filter(|unit| !unit.is_empty())
 }
 
+/// The `low` end of a range, with the unit of the `high` one if it is a bare number.
+pub fn with_unit_of(low: &str, high: &str) -> String {
+    format!("{low}{}", unit_of(high).filter(|_| finite(low).is_some()).unwrap_or(""))
+}
+
 /// The value in SI, or what is wrong with the text.
 pub fn parse(text: &str, units: Units) -> Result<f64, String> {
     let (value, unit) = split(text).ok_or_else(|| {

@@ -4,11 +4,11 @@
 //! L-stable two-stage SDIRK. Where that would leave the admissible tensors, which takes a step too
 //! long for any order to matter, it is backward Euler, which cannot.
 
+use super::explicit_flow::{SMALL_STRAIN, explicit_flow};
 use super::fit::Fit;
 use super::flaw::Flaw;
 use super::indicator::expected_error;
 use super::kernel::{Kernel, times};
-use super::small_step::{SMALL_STRAIN, small_step};
 use crate::dumbbell::fene_p::{self, GAMMA, WEIGHT};
 use crate::dumbbell::mean_field::{LONGEST, rest_variance};
 use crate::methods::maxent::MaxEnt;
@@ -202,7 +202,7 @@ impl Kernel for Conformation {
         let mut next = c;
         let mut margin = zero;
         if self.is_fene_p {
-            next = small_step(&c, strain, decay, zero + self.polymer.b().recip());
+            next = explicit_flow(&c, strain, decay, zero + self.polymer.b().recip());
             let size = dot(&strain[0], &strain[0])
                 + dot(&strain[1], &strain[1])
                 + dot(&strain[2], &strain[2]);

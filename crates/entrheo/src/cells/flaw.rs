@@ -31,7 +31,7 @@ impl fmt::Display for Flaw {
             Self::NotNormalised => "its probabilities do not add up to 1; repair it",
             Self::Gradient => "its gradient is not finite, or far too large; check the velocity",
             Self::Factor => "its factor is negative or not finite; clamp it at 0",
-            Self::Overflow => "its result overflows; use a finite spring, as a Hookean one stretches without bound",
+            Self::Overflow => "what was given for it is sound, so if it was reported, its result overflows; a Hookean spring stretches without bound",
         })
     }
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod conformation;
+mod explicit_flow;
 mod fit;
 mod flaw;
 mod implicit;
@@ -11,7 +12,6 @@ mod modes;
 pub(crate) mod particle;
 mod principal;
 mod shells;
-mod small_step;
 
 pub use flaw::Flaw;
 

@@ -2,6 +2,7 @@
 
 pub mod check;
 mod evolution;
+pub mod filament;
 mod flows;
 mod least_squares;
 mod master_curve;

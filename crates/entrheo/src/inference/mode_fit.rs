@@ -80,6 +80,8 @@ pub struct ModeFit<'a> {
     /// The b of the whole molecule, and the shortest time of the fluid.
     pub extensibility: f64,
     pub shortest_time: f64,
+    /// Whether the fluid has anything so fast that a viscosity could stand for it.
+    pub has_fast_part: bool,
     pub seed: u64,
     pub progress: &'a Progress,
 }
@@ -222,7 +224,7 @@ impl ModeFit<'_> {
         let starts: Vec<_> = (0..STARTS).map(|index| self.start(count, index)).collect();
         let (minima, viscous) = self.minima(&starts, true)?;
         let (mut point, cost) = self.polished(&self.minima(&minima, false)?.1, false)?;
-        if modes_at(&viscous).1 > NOTABLE {
+        if self.has_fast_part && modes_at(&viscous).1 > NOTABLE {
             let (viscous, lower) = self.polished(&viscous, true)?;
             if lower < (1.0 - WORTHWHILE) * cost {
                 point = viscous;

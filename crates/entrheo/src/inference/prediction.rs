@@ -1,9 +1,9 @@
 //! What a fluid gives in each measurement, as a smooth function of its parameters.
 
+use super::filament::Filament;
 use super::master_curve::{MasterCurves, mean_field};
 use crate::dumbbell::mean_field::rest_variance;
 use crate::dumbbell::response::MaxwellMode;
-use crate::experiments::feedback::driver::interpolate;
 use crate::experiments::feedback::stand_in::{has_shells, is_mean_field, normal_modes};
 use crate::experiments::rheometer::Rheometer;
 use crate::experiments::thinning::Thinning;
@@ -279,12 +279,13 @@ impl Predictor {
         Ok(points.iter().map(at).collect())
     }
 
-    /// The time at which the filament has each of these `radii`, and its rate then.
-    pub fn thin(&mut self, thinning: &Thinning, radii: &[f64]) -> Result<Vec<[f64; 2]>> {
+    /// The filament's course.
+    pub fn thin(&mut self, thinning: &Thinning) -> Result<Filament> {
         let feedback = thinning.feedback(self.progress.part(0.02))?;
         let method =
             thinning.fluid().modes().iter().find_map(|mode| self.other_method(mode.polymer()));
-        let mut course = match &method {
+        let course = match &method {
+            None if self.method.is_none() => feedback.rough_course()?,
             None => feedback.quick_course(false)?,
             Some(auto @ Method::Auto(_)) if feedback.suits_shells(auto) => {
                 feedback.quick_course(true)?
@@ -296,18 +297,6 @@ impl Predictor {
             }
         };
         self.graded(if method.is_some() { THINNED } else { SMOOTH });
-        // After a pre-stretch the filament may first swell.
-        let widest = (0..course.len())
-            .min_by(|a, b| course[*a].strain.total_cmp(&course[*b].strain))
-            .unwrap_or(0);
-        course.drain(..widest);
-        let (first, last) = (course[0], course[course.len() - 1]);
-        let at = |radius: &f64| {
-            let strain = first.strain + 2.0 * (thinning.radius_at(&first) / radius).ln();
-            let rate = interpolate(&course, |it| [it.strain, it.rate], strain);
-            let beyond = strain - strain.clamp(first.strain, last.strain);
-            [interpolate(&course, |it| [it.strain, it.time], strain) + beyond / rate, rate]
-        };
-        Ok(radii.iter().map(at).collect())
+        Ok(Filament::new(thinning, &course))
     }
 }

@@ -38,6 +38,10 @@ const DEADLINES: [f64; 2] = [4.0, 2.5];
 const MAX_TRACKS: usize = 64;
 const ONE_HELD_BACK_IN: usize = 4;
 const TRACK_ROWS: usize = 200;
+/// Below this share of the longest time, a mode may become an added viscosity. A note tells of one that
+/// is this share of the whole.
+const FAST: f64 = 0.3;
+const NOTABLE_VISCOSITY: f64 = 0.05;
 /// A Hookean spring's flows are laid out for this b.
 const HOOKEAN_EXTENT: f64 = 1e4;
 /// Up to this many beads, plain FENE-P is the Gaussian closure of the chain itself.
@@ -329,19 +333,18 @@ impl Reduction {
 
         let targets: Vec<Target> =
             fitted.iter().map(|it| it.target(&rest)).collect::<Result<_>>()?;
+        let times = self.fluid.modes().iter().map(|mode| mode.relaxation_time() / longest);
+        let shortest_time = times.fold(1.0, f64::min);
         let fit = ModeFit {
             targets: &targets,
             extensibility: self.extensibility().min(1e10),
-            shortest_time: self
-                .fluid
-                .modes()
-                .iter()
-                .map(|mode| mode.relaxation_time() / longest)
-                .fold(1.0, f64::min),
+            shortest_time,
+            has_fast_part: shortest_time < FAST || self.fluid.added_viscosity() > 0.0,
             seed: self.seed,
             progress: &tasks[0],
         };
-        let fastest = fitted.iter().map(Reference::peak_rate).fold(0.0, f64::max);
+        let tracks = fitted.iter().chain(&unseen).filter(|it| it.kind == "track");
+        let fastest = tracks.map(Reference::peak_rate).fold(0.0, f64::max);
         let range = if self.tracks.is_empty() { self.max_weissenberg } else { longest * fastest };
         let plain = self.plain_fene_p()?;
         let baselines =
@@ -367,6 +370,11 @@ impl Reduction {
                 "the reference's own error of {} limits the fit, and is part of these errors; for less, name its method, such as brownian with a large ensemble",
                 percent(noise)
             )));
+        }
+        let newtonian =
+            (reduced.fluid.added_viscosity() - self.fluid.added_viscosity()) / rest.viscosity;
+        if newtonian > NOTABLE_VISCOSITY {
+            notes.push(Note::remark(format!("{} of the viscosity has become Newtonian, so the stress follows a jump of the rate at once; for quick changes, raise count", percent(newtonian))));
         }
         reduced.notes = notes;
         Ok(reduced)

@@ -19,6 +19,9 @@ const LEAST_FREEDOM: f64 = 5.0;
 /// Neighbouring residuals are alike if their correlation is this many of its standard errors.
 const SIGNIFICANT: f64 = 2.5;
 const HELD_STEPS: usize = 20;
+/// A stride of a profile that climbs beyond this many times the limit is halved, up to so many times.
+const CLIFF: f64 = 2.0;
+const MAX_HALVINGS: usize = 5;
 /// A search ends when χ² could fall by less than this.
 const NEGLIGIBLE_CHI_SQUARE: f64 = 1e-3;
 
@@ -108,8 +111,10 @@ impl<E> Regression<'_, E> {
         bounds: &[[f64; 2]],
     ) -> Result<Option<DMatrix<f64>>, E> {
         let mut jacobian = DMatrix::zeros(residuals.len(), point.len());
-        for (index, [_, high]) in bounds.iter().enumerate().filter(|(_, [low, high])| low < high) {
-            let step = if point[index] + self.step > *high { -self.step } else { self.step };
+        for (index, [low, high]) in bounds.iter().enumerate().filter(|(_, [low, high])| low < high)
+        {
+            let is_inside = (*low..=*high).contains(&(point[index] + self.step));
+            let step = if is_inside { self.step } else { -self.step };
             let mut moved = point.to_vec();
             moved[index] += step;
             let Some(others) = (self.residuals)(&moved)? else { return Ok(None) };
@@ -183,9 +188,14 @@ impl<E> Regression<'_, E> {
         let Some(residuals) = (self.residuals)(&best.point)?.map(DVector::from_vec) else {
             return Ok(None);
         };
-        let Some(jacobian) = self.jacobian(&best.point, &residuals, self.bounds)? else {
+        // The error of a one-sided difference would pass for knowledge of a direction that the data leave open.
+        let backward = Regression { step: -self.step, ..*self };
+        let [forward, backward] =
+            [self, &backward].map(|it| it.jacobian(&best.point, &residuals, self.bounds));
+        let Some((forward, backward)) = forward?.zip(backward?) else {
             return Ok(None);
         };
+        let jacobian = 0.5 * (forward + backward);
         let count = best.point.len();
         let mut freedom = (residuals.len() as f64
             - (count + curves.iter().map(|curve| curve.2).sum::<usize>()) as f64)
@@ -265,6 +275,7 @@ impl<E> Regression<'_, E> {
     ) -> Result<f64, E> {
         let bound = self.bounds[index][side];
         let (mut inside, mut height) = (best.point.clone(), 0.0);
+        let mut halvings = 0;
         stride *= 0.5;
         while inside[index] != bound {
             let value = if (bound - inside[index]).abs() <= stride {
@@ -276,12 +287,21 @@ impl<E> Regression<'_, E> {
                 return Ok(value);
             };
             let next = ((found.cost - best.cost) / allowed).max(0.0).sqrt();
+            // A line to the top of a cliff would cross far too soon.
+            if next > CLIFF && halvings < MAX_HALVINGS {
+                (halvings, stride) = (halvings + 1, 0.5 * (value - inside[index]).abs());
+                continue;
+            }
+            if next > CLIFF {
+                return Ok(value);
+            }
             if next > 1.0 {
                 return Ok(
                     inside[index] + (value - inside[index]) * (1.0 - height) / (next - height)
                 );
             }
-            (inside, height, stride) = (found.point, next, 1.4 * stride);
+            (inside, height) = (found.point, next);
+            stride *= if halvings == 0 { 1.4 } else { 1.0 };
             plausible.push(inside.clone());
         }
         Ok(bound)

@@ -154,7 +154,7 @@ impl Fluid {
         let reached = time * gradients.map(|kappa| nominal_rate(&kappa)).fold(0.0, f64::max);
         (reached > FIT_SLACK * fitted).then(|| {
             Note::warning(format!(
-                "the flow reaches Wi = {}, but the modes were fitted up to {}; reduce again with a larger max_wi",
+                "the flow reaches Wi = {}, but the modes were fitted up to {}; reduce again with a larger max_wi, or with faster tracks",
                 Short(reached),
                 Short(fitted)
             ))

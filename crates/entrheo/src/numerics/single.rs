@@ -12,6 +12,10 @@ pub const SINGLES: usize = 16;
 pub struct SingleBlock([f32; SINGLES]);
 
 impl SingleBlock {
+    pub fn largest(&self) -> f64 {
+        self.0.into_iter().fold(f32::MIN, f32::max).into()
+    }
+
     /// The lanes of one register.
     #[inline(always)]
     pub fn part<S: Simd>(&self, simd: S, part: usize) -> S::f32s {

@@ -280,6 +280,16 @@ impl Problem {
         self.times.iter().map(until).collect()
     }
 
+    /// Whether κ keeps its first value, until it may drop to zero for good.
+    #[doc(hidden)]
+    pub fn is_constant_until_rest(&self) -> bool {
+        let first = self.flow.kappa(0.0);
+        let is_first = |kappa: &Tensor| {
+            tensor::largest(&tensor::difference(kappa, &first)) <= 1e-9 * tensor::largest(&first)
+        };
+        self.extreme_gradients().skip_while(is_first).all(|kappa| kappa == tensor::ZERO)
+    }
+
     /// The same problem with no optional results.
     pub(crate) fn plain(&self) -> Self {
         Self { outputs: vec![], snapshots: vec![], ..self.clone() }

@@ -222,10 +222,13 @@ impl Search<'_> {
         };
         self.is_interrupted = is_interrupted;
         let ensemble = solution.as_ref().and_then(|solution| solution.statistics.ensemble);
-        let candidate = Candidate::new("brownian");
+        let was_beaten = self.entries.iter().any(|entry| entry.is_within);
+        let mut candidate = Candidate::new("brownian");
+        if was_beaten {
+            candidate.verdict = Verdict::TooSlow;
+        }
         let candidate =
             ensemble.iter().fold(candidate, |it, count| it.with("ensemble", Some(*count)));
-        let was_beaten = self.entries.iter().any(|entry| entry.is_within);
         // Three standard errors are a margin already.
         match self.enter(candidate, solution, 1.0) {
             _ if is_interrupted || was_beaten => Ok(()),
@@ -310,7 +313,7 @@ fn row_by_row(
     let mut ensemble = 0;
     let pilot = sampled(&course, &method, Size::Within(BUDGET), tolerance, &mut |forecast| {
         ensemble = forecast.ensemble;
-        Ok(true)
+        if forecast.is_pilot { judge(forecast) } else { Ok(true) }
     });
     let pilot = pilot.map_err(Error::without_partial)?;
     ensemble = ensemble.max(pilot.run.statistics.ensemble.unwrap_or(0));
@@ -319,7 +322,7 @@ fn row_by_row(
     loop {
         ensemble = ensemble.min(most);
         let work = ensemble as f64 * cost;
-        if judge(Forecast { ensemble, work })? {
+        if judge(Forecast { ensemble, work, is_pilot: false })? {
             return Ok(None);
         }
         problem.progress.expect(work);

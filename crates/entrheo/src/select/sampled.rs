@@ -19,6 +19,9 @@ const PILOTS: [usize; 2] = [128, 1024];
 /// Up to this ensemble, at least so much work is done, whatever the errors say.
 const ENOUGH: f64 = 1024.0;
 const LEAST_WORK: f64 = 0.2;
+/// Before a pilot of more work than this, a grid gets this share of it.
+const LONG_PILOT: f64 = 0.5;
+const RIVAL_SHARE: f64 = 0.3;
 const MAX_ENSEMBLE: f64 = 2e7;
 /// The work for leading quantities, in seconds.
 pub const BUDGET: f64 = 60.0;
@@ -66,6 +69,8 @@ pub fn usual_ensemble(polymer: &Polymer) -> usize {
 pub struct Forecast {
     pub ensemble: usize,
     pub work: f64,
+    /// Whether nothing has been sampled yet. To stop then is a failure.
+    pub is_pilot: bool,
 }
 
 /// `stops_at` hears each forecast before that work is done, and may end the sampling there.
@@ -99,6 +104,10 @@ pub fn sampled(
             Size::Given => method.ensemble() as f64 * pool.cost(),
             _ => (USUAL_GROWTH as f64 * first_work).min(budget).max(first_work),
         });
+        let forecast = Forecast { ensemble: first, work: RIVAL_SHARE * first_work, is_pilot: true };
+        if doublings == 0 && first_work > LONG_PILOT && stops_at(forecast)? {
+            return Err(Error::failed("sampling would take longer than a grid"));
+        }
         pool.grow_to(first)?;
         while let Some(found) = judged(&*protocol, method, &pool, tolerance)? {
             let ensemble = match size {
@@ -113,7 +122,7 @@ pub fn sampled(
                 return Ok(found);
             }
             let work = (ensemble - pool.count) as f64 * pool.cost();
-            let grown = stops_at(Forecast { ensemble, work }).and_then(|stops| {
+            let grown = stops_at(Forecast { ensemble, work, is_pilot: false }).and_then(|stops| {
                 progress.expect(work);
                 // A small ensemble forecasts badly.
                 let most = if matches!(size, Size::Given) { ensemble } else { 64 * pool.count };

@@ -8,7 +8,7 @@ use crate::model::fluid::{Fluid, Mode};
 use crate::numerics::tensor::{COMPONENTS, Tensor};
 use crate::report::column::{Column, Role};
 use crate::report::error::{Error, ErrorKind, Result};
-use crate::report::note::Note;
+use crate::report::note::{Level, Note};
 use crate::report::prose::in_time_unit;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
@@ -183,13 +183,17 @@ fn stacked(first: &Table, tables: &[Option<&Table>]) -> Table {
     stack.with("mode", numbers.collect())
 }
 
+/// With more modes, their solvers' sizes and counts are left out of the notes.
+const DETAILED_MODES: usize = 3;
+
 /// Each note once, with the modes that have it unless all do.
 fn notes(parts: &[Solution]) -> Vec<Note> {
     let mut notes: Vec<(Note, Vec<String>)> = Vec::new();
     for (part, mode) in parts.iter().zip(1..) {
         let choice =
             part.choice.iter().map(|it| Note::info(format!("auto: chose {}", it.chosen.method)));
-        for note in part.remarks.iter().cloned().chain(choice) {
+        let is_told = |note: &&Note| parts.len() <= DETAILED_MODES || note.level > Level::Info;
+        for note in part.remarks.iter().filter(is_told).cloned().chain(choice) {
             match notes.iter_mut().find(|known| known.0 == note) {
                 Some(known) => known.1.push(format!("{mode}")),
                 None => notes.push((note, vec![format!("{mode}")])),

@@ -214,3 +214,11 @@ fn an_interruption_keeps_what_is_finished() {
     let error = rheometer.with_monitor(stop_at(0.7)).laos(3.0, 1.0).unwrap_err();
     assert_eq!(error.partial().unwrap().table.rows(), 5);
 }
+
+#[test]
+fn a_grid_goes_before_a_long_pilot() {
+    let solution = problem(fene(50.0), Flow::uniaxial(1000.0), 20.0).solve(Auto::new()).unwrap();
+    let choice = solution.choice.as_ref().unwrap();
+    assert_eq!(choice.chosen.method, "fokker-planck");
+    assert!(choice.passed_over.iter().all(|other| other.settings.is_empty()), "{choice:?}");
+}

@@ -1,5 +1,5 @@
 use crate::common::*;
-use entrheo::{Brownian, Flow, Polymer, Problem, Solution, Table};
+use entrheo::{Brownian, Flow, Hydrodynamics, Polymer, Problem, Solution, Spring, Table};
 use std::f64::consts::PI;
 
 fn ensemble(size: usize) -> Brownian {
@@ -231,5 +231,36 @@ fn the_histogram_at_rest_is_maxwellian() {
             (2.0 / PI).sqrt() * q * q * (-0.5 * q * q).exp(),
             0.0,
         );
+    }
+}
+
+#[test]
+fn folded_chains_in_rough_extension_stay_below_the_tension_of_a_free_rod() {
+    let b = 60.0;
+    for (spring, beads, h_star, rate, roughness) in [
+        (Spring::Fene, 11, 0.16, 10.0, 0.0),
+        (Spring::Wormlike, 11, 0.16, 1e3, 0.0),
+        (Spring::Fene, 11, 0.16, 300.0, 0.3),
+        (Spring::Cohen, 20, 0.0, 5e3, 0.3),
+    ] {
+        let mut polymer = chain(Polymer::new(spring, b).unwrap(), beads);
+        if h_star > 0.0 {
+            polymer = polymer.with_hydrodynamics(Hydrodynamics::Rpy(h_star)).unwrap();
+        }
+        // A straight free-draining chain has η_E = N (N² − 1) b/3, and hydrodynamics shields it.
+        let rod = (beads * (beads * beads - 1)) as f64 * b / 3.0;
+        let row = |row: i32| {
+            let own = rate * (1.0 + roughness * f64::from(row * row).sin());
+            (12.0 / rate * f64::from(row) / 67.0, Flow::uniaxial(own).kappa(0.0))
+        };
+        let rows: Vec<_> = (0..=67).map(row).collect();
+        let flow = Flow::history(&rows).unwrap();
+        let case = Problem::new(polymer, flow.clone(), rows[67].0).unwrap();
+        let solution = case.with_samples(100).unwrap().solve(ensemble(128)).unwrap();
+        let shares: Vec<f64> = (solution["t"].iter().zip(&solution["tau_xx"]))
+            .map(|(time, stress)| stress / (flow.kappa(*time)[0][0] * rod))
+            .collect();
+        // The tension lags a little behind a falling rate.
+        assert!(shares.iter().all(|share| *share < 1.1) && shares[100] > 0.75, "{shares:?}");
     }
 }

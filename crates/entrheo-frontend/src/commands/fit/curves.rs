@@ -1,7 +1,7 @@
 //! From measured tables to the curves that a fit matches.
 
 use crate::base::{Failure, Outcome};
-use crate::case::keys::{DATA_FILES, RANGE, RATE, RESIDUALS, WEIGHTS};
+use crate::case::keys::{DATA_FILES, RADIUS, RANGE, RATE, RESIDUALS, WEIGHTS};
 use crate::case::{Case, Residuals, Typed, missing};
 use crate::read::measured::{Kind, Measurement};
 use crate::units::quantity;
@@ -12,6 +12,8 @@ use entrheo::{Level, Note};
 const FLOOR_TANGENT: f64 = 1e3;
 /// A filament has not begun to thin while it has this share of its first radius.
 const PLATEAU: f64 = 0.995;
+/// No camera resolves less than this share of it.
+const THINNEST: f64 = 1e-3;
 
 /// One measured quantity against its abscissa, which ascends. All is in SI.
 pub struct Curve {
@@ -27,6 +29,8 @@ pub struct Curve {
     pub weights: Vec<f64>,
     /// The size that absolute residuals are shares of. Relative ones have none.
     pub scale: Option<f64>,
+    /// That of a thinning curve in metres, whatever the range.
+    pub first_radius: Option<f64>,
 }
 
 fn is_fitted(table: &Measurement) -> bool {
@@ -100,6 +104,7 @@ fn flaws(table: &Measurement, quantity: &str, [low, high]: [f64; 2]) -> Vec<Opti
         (x, y) if !(y > 0.0 && y.is_finite() && (x > 0.0 || is_thinning)) => {
             Some("zero or negative")
         }
+        (_, y) if is_thinning && y < THINNEST * first => Some("too thin to be measured"),
         _ if is_at_floor(row) => Some("at the instrument's floor"),
         _ if column("weight").get(row).is_some_and(|weight| weight.is_nan() || *weight <= 0.0) => {
             Some("without weight")
@@ -134,8 +139,7 @@ fn range(case: &Case, text: &str, kind: Kind) -> Outcome<[f64; 2]> {
     let (low, high) = text
         .split_once(':')
         .ok_or_else(|| case.refuse(RANGE, "write a range as LOW:HIGH; an end may be left open"))?;
-    // A unit after the high end is that of both.
-    let shared = quantity::unit_of(high).filter(|_| quantity::finite(low).is_some()).unwrap_or("");
+
     let end = |text: &str, open: f64| {
         if text.trim().is_empty() {
             Ok(open)
@@ -143,7 +147,7 @@ fn range(case: &Case, text: &str, kind: Kind) -> Outcome<[f64; 2]> {
             quantity::parse(text, units).map_err(|fault| case.refuse(RANGE, fault))
         }
     };
-    Ok([end(&format!("{low}{shared}"), f64::NEG_INFINITY)?, end(high, f64::INFINITY)?])
+    Ok([end(&quantity::with_unit_of(low, high), f64::NEG_INFINITY)?, end(high, f64::INFINITY)?])
 }
 
 /// The tables that the case names, each with its name.
@@ -213,8 +217,14 @@ pub fn curves(case: &Case, notes: &mut Vec<Note>) -> Outcome<Vec<Curve>> {
             }));
             let [x, y] =
                 [kind.abscissa(), quantity].map(|name| table.column(name).unwrap_or_default());
+            let first_radius =
+                y.iter().copied().find(|radius| *radius > 0.0).filter(|_| quantity == "radius");
             let mut rows: Vec<usize> =
                 (0..table.rows).filter(|row| flaws[*row].is_none()).collect();
+            // Without a radius, the first one is a measurement of that, and must not count twice.
+            let spent =
+                y.iter().position(|it| Some(*it) == first_radius).filter(|_| !case.has(RADIUS));
+            rows.retain(|row| Some(*row) != spent);
             rows.sort_by(|a, b| x[*a].total_cmp(&x[*b]));
             let [x, y]: [Vec<f64>; 2] =
                 [x, y].map(|values| rows.iter().map(|row| values[*row]).collect());
@@ -233,6 +243,7 @@ pub fn curves(case: &Case, notes: &mut Vec<Note>) -> Outcome<Vec<Curve>> {
                 y,
                 weights,
                 scale,
+                first_radius,
             }));
         }
     }

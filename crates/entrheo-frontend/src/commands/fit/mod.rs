@@ -12,7 +12,7 @@ use super::command::{Command, Work};
 use super::report::Findings;
 use crate::base::{Failure, Outcome, number};
 use crate::case::keys::{self, B, HISTORY, L2, POLYMER_ONLY, RADIUS, RATE, STAGES};
-use crate::case::{Case, Section};
+use crate::case::{Case, Parameter, Section};
 use crate::plot::{FittedCurve, fit_panels};
 use curves::Curve;
 use entrheo::internal::{Estimate, Regression};
@@ -114,22 +114,23 @@ fn fit(given: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
     given.remove(&[HISTORY, STAGES]);
     let curves = curves::curves(&given, &mut notes)?;
     let first_radius =
-        curves.iter().find(|curve| curve.quantity == "radius").map(|curve| curve.y[0]);
-    if let Some(radius) = first_radius.filter(|_| !given.has(RADIUS)) {
+        curves.iter().find_map(|curve| curve.first_radius).filter(|_| !given.has(RADIUS));
+    if let Some(radius) = first_radius {
         given.set_flag(RADIUS, &radius.to_string());
-        notes.push(Note::remark(format!(
-            "the radius at the start is taken from the data, as {} m",
-            number(radius, 4)
-        )));
+        notes.push(Note::warning(format!("the polymer is taken to be at rest at the table's first radius, {} m, and b and the modulus go as the fourth power of that; give radius if the record starts late", number(radius, 4))));
     }
     let case = &given.with_model_name_expanded(&mut notes)?;
-    let parameters = case.parameters()?;
+    let mut parameters = case.parameters()?;
+    let asked = parameters.len();
+    let is_varied = parameters.iter().any(|it| it.key.is(RADIUS));
+    parameters.extend(
+        first_radius.filter(|_| !is_varied).map(|radius| Parameter::measured(RADIUS, radius)),
+    );
     let points: usize = curves.iter().map(|curve| curve.x.len()).sum();
     let clocks = curves.iter().filter(|curve| curve.request.is_none()).count();
-    if points <= parameters.len() + clocks {
+    if points <= asked + clocks {
         return Err(Failure::invalid(format!(
-            "{points} points cannot give {} parameters and their errors; vary fewer, or add data",
-            parameters.len()
+            "{points} points cannot give {asked} parameters and their errors; vary fewer, or add data"
         )));
     }
     let ranges = starts::ranges(case, &parameters, &curves)?;
@@ -153,16 +154,18 @@ fn fit(given: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
         let weight = curve.weights.iter().sum::<f64>() / curve.x.len() as f64;
         (end - curve.x.len()..end, accuracy * weight, usize::from(curve.request.is_none()))
     };
-    let runs: Vec<_> = curves.iter().map(&mut rows).collect();
+    let mut runs: Vec<_> = curves.iter().map(&mut rows).collect();
+    runs.extend((parameters.len() > asked).then_some((points..points + 1, 0.0, 0)));
     let uncertainties = model
         .regression(&bounds, &best.point, |it| it.judge(&best, &runs, is_quick))?
         .ok_or_else(|| model.why_it_failed())?;
-    let found = uncertainties.into_iter().enumerate().map(|(index, uncertainty)| Found {
-        parameter: &parameters[index],
-        value: best.point[index],
-        bounds: bounds[index],
-        uncertainty,
-    });
+    let found =
+        uncertainties.into_iter().take(asked).enumerate().map(|(index, uncertainty)| Found {
+            parameter: &parameters[index],
+            value: best.point[index],
+            bounds: bounds[index],
+            uncertainty,
+        });
     let found: Vec<Found> = found.collect();
 
     let values: Vec<f64> = best.point.iter().map(|log| log.exp()).collect();
@@ -192,7 +195,8 @@ fn fit(given: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
     fitted.retain(|key| key.section != Section::Fit && !key.is(RATE));
 
     let mut findings = Findings { model: Some(fitted.to_toml(&summary)?), ..Findings::default() };
-    findings.labels = vec![("quantity", parameters.iter().map(|it| it.name.clone()).collect())];
+    findings.labels =
+        vec![("quantity", parameters[..asked].iter().map(|it| it.name.clone()).collect())];
     findings.solution.table = verdict::table(&found);
     findings.solution.fields = vec![("residuals".into(), residual_table(&curves, &comparisons))];
     findings.solution.remarks = notes;
@@ -208,20 +212,17 @@ fn for_plot<'a>((curve, comparison): (&'a Curve, &'a Comparison)) -> FittedCurve
         kind: curve.kind,
         quantity: curve.quantity,
         data: [&curve.x, &curve.y],
-        model: [&comparison.x, &comparison.y],
+        model: [&curve.x, &comparison.y],
         residuals: &comparison.residuals,
     }
 }
 
 fn residual_table(curves: &[Curve], comparisons: &[Comparison]) -> Table {
     let table = |((curve, comparison), number): ((&Curve, &Comparison), u32)| {
-        let model = curve.y.iter().zip(&comparison.residuals).map(|(data, residual)| {
-            curve.scale.map_or(data * residual.exp(), |scale| data + scale * residual)
-        });
         let table = Table::default()
             .with("x", curve.x.clone())
             .with("data", curve.y.clone())
-            .with("model", model.collect());
+            .with("model", comparison.y.clone());
         (f64::from(number), table.with("residual", comparison.residuals.clone()))
     };
     stack("curve", curves.iter().zip(comparisons).zip(1..).map(table).collect())

@@ -16,12 +16,12 @@ pub struct Model<'a> {
     pub predictor: RefCell<Predictor>,
     /// Why the first trial that failed did.
     pub failure: RefCell<Option<Failure>>,
+    /// Whether it only has to find the valley.
+    is_rough: bool,
 }
 
 /// The model beside one curve.
 pub struct Comparison {
-    /// Its points. A thinning curve's are at the measured radii, and others' at the measured abscissae.
-    pub x: Vec<f64>,
     pub y: Vec<f64>,
     /// Without the weights.
     pub residuals: Vec<f64>,
@@ -40,6 +40,7 @@ impl<'a> Model<'a> {
             case,
             parameters,
             curves,
+            is_rough: method.is_none(),
             predictor: Predictor::new(method, Arc::clone(monitor)).into(),
             failure: None.into(),
         }
@@ -102,34 +103,25 @@ impl<'a> Model<'a> {
                 .scale
                 .map_or_else(|| (model / data).max(1e-30).ln(), |scale| (model - data) / scale)
         };
-        Ok(Comparison {
-            x: curve.x.clone(),
-            residuals: y.iter().zip(&curve.y).map(residual).collect(),
-            y,
-        })
+        Ok(Comparison { residuals: y.iter().zip(&curve.y).map(residual).collect(), y })
     }
 
-    /// The residual is ln(R_model/R) to first order, ε̇/2 times the lag at the measured radius, which exists
-    /// after the model's break-up too. The clock's zero is arbitrary, so the best one is taken.
     fn thinning(&self, case: &Case, material: &Material, curve: &Curve) -> Outcome<Comparison> {
-        let filament = case.filament(material)?;
+        let filament = case.check(self.predictor.borrow_mut().thin(&case.filament(material)?))?;
         let unit = if curve.quantity == "radius" { 1.0 } else { case.value(RADIUS)? };
-        let radii: Vec<f64> = curve.y.iter().map(|radius| radius * unit).collect();
-        let found = case.check(self.predictor.borrow_mut().thin(&filament, &radii))?;
-        let time = material.scales.time;
-        let lag = |row: usize| found[row][0] * time - curve.x[row];
-        let slope = |row: usize| {
-            0.5 * found[row][1] / time * curve.scale.map_or(1.0, |scale| curve.y[row] / scale)
+        let size = |row: usize| curve.scale.map_or(1.0, |scale| curve.y[row] / scale);
+        let point = |row: usize| {
+            [
+                curve.x[row] / material.scales.time,
+                (curve.y[row] * unit).ln(),
+                curve.weights[row] * size(row),
+            ]
         };
-        let rows = || 0..radii.len();
-        let weight = |row: usize| (slope(row) * curve.weights[row]).powi(2);
-        let mean =
-            rows().map(|row| weight(row) * lag(row)).sum::<f64>() / rows().map(weight).sum::<f64>();
-        let residuals = rows().map(|row| (slope(row) * (lag(row) - mean)).asinh()).collect();
+        let points: Vec<[f64; 3]> = (0..curve.x.len()).map(point).collect();
+        let logs = filament.residuals(&points, self.is_rough);
         Ok(Comparison {
-            x: rows().map(|row| curve.x[row] + lag(row) - mean).collect(),
-            y: curve.y.clone(),
-            residuals,
+            y: curve.y.iter().zip(&logs).map(|(radius, log)| radius * log.exp()).collect(),
+            residuals: logs.iter().enumerate().map(|(row, log)| log * size(row)).collect(),
         })
     }
 
@@ -143,7 +135,7 @@ impl<'a> Model<'a> {
         self.curves.iter().map(compare).collect()
     }
 
-    /// All weighted residuals, or nothing where the model fails.
+    /// All weighted residuals and then those of measured parameters, or nothing where the model fails.
     pub fn residuals(&self, point: &[f64]) -> Outcome<Option<Vec<f64>>> {
         match self.compare(point) {
             Ok(found) => {
@@ -153,6 +145,9 @@ impl<'a> Model<'a> {
                         .zip(&curve.weights)
                         .map(|(residual, weight)| residual * weight)
                 });
+                let anchor =
+                    |(parameter, log): (&Parameter, &f64)| Some(log - parameter.measured?.ln());
+                let weighted = weighted.chain(self.parameters.iter().zip(point).filter_map(anchor));
                 Ok(weighted.map(|residual| residual.is_finite().then_some(residual)).collect())
             }
             Err(failure) if failure.kind == ErrorKind::Interrupted => Err(failure),

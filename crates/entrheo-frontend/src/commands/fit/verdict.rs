@@ -145,7 +145,7 @@ pub fn suitability(
     }
     let cause = overlap.unwrap_or("the solution may not be dilute".into());
     Some(Note::warning(format!(
-        "the model does not suit these data, so its parameters mean little: {}; {cause}; try a dispersity, more modes or a narrower range",
+        "the model does not suit these data, so its parameters mean little: {}; {cause}; try more modes, another dispersity or a narrower range",
         misfits.join(", and ")
     )))
 }

@@ -49,7 +49,27 @@ pub fn is_missing(cell: &str) -> bool {
 }
 
 pub fn value(cell: &str) -> Option<f64> {
-    cells::number(cell).filter(|value| value.is_finite())
+    cells::number(cell).or_else(|| spaced_number(cell)).filter(|value| value.is_finite())
+}
+
+/// A number with spaces between its thousands, as in French.
+fn spaced_number(cell: &str) -> Option<f64> {
+    let mut groups = cell.split(char::is_whitespace);
+    let is_three = |group: &str| group.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    let is_spaced = groups.next()?.trim_start_matches('-').len() <= 3
+        && !cell.starts_with('0')
+        && groups.all(is_three);
+    cells::number(&is_spaced.then(|| cell.replace(char::is_whitespace, ""))?)
+}
+
+/// Whether the one mark in a number could stand between thousands.
+pub fn may_be_thousands(cell: &str) -> bool {
+    cell.trim_start_matches('-').split_once(['.', ',']).is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && rest.len() == 3
+            && rest.bytes().all(|it| it.is_ascii_digit())
+    })
 }
 
 impl Line<'_> {

@@ -1,6 +1,6 @@
 //! From a block's names and cells to columns in SI.
 
-use super::blocks::{Block, Source, is_missing, value};
+use super::blocks::{Block, Source, is_missing, may_be_thousands, value};
 use super::measurement::Measurement;
 use super::quantities::{QUANTITIES, Reading, bare, by_unit, reading, split_unit, unbracketed};
 use crate::base::{Failure, Outcome, suggest};
@@ -159,6 +159,7 @@ impl Source<'_> {
     ) -> Outcome<Vec<(&'a str, Vec<f64>)>> {
         let step = block.names.iter().position(|name| STEP_NAMES.contains(&bare(name).as_str()));
         let (mut decimal_mark, mut garbled, mut incomplete) = (None, vec![], vec![]);
+        let (mut doubtful, mut has_whole, mut has_decimal) = (vec![], false, false);
         let mut rows = Vec::new();
         for &(number, text) in &block.rows {
             let cells = cells::split(text, self.delimiter);
@@ -182,14 +183,25 @@ impl Source<'_> {
                 {
                     return Err(self.refuse(cell, "the numbers have both points and commas; use one decimal mark, and none for thousands"));
                 }
-                if value(cell).is_none() {
-                    if is_missing(cell) { &mut incomplete } else { &mut garbled }.push(number);
+                match (value(cell), cell.contains(['.', ','])) {
+                    (None, _) => {
+                        if is_missing(cell) { &mut incomplete } else { &mut garbled }.push(number)
+                    }
+                    (_, false) => has_whole = true,
+                    _ if may_be_thousands(cell) => doubtful.push(number),
+                    _ => has_decimal = true,
                 }
             }
             rows.push((step.and_then(|step| cells.get(step).copied()).unwrap_or(""), row));
         }
+        doubtful.retain(|_| has_whole && !has_decimal);
         for (mut lines, note, what) in [
-            (incomplete, Note::remark as fn(String) -> Note, "values are missing in line(s)"),
+            (
+                doubtful,
+                Note::warning as fn(String) -> Note,
+                "a mark before three digits is read as a decimal one; if it is for thousands, remove it in line(s)",
+            ),
+            (incomplete, Note::remark, "values are missing in line(s)"),
             (garbled, Note::warning, "text in the place of a number counts as missing in line(s)"),
             (
                 block.strays.clone(),

@@ -4,6 +4,10 @@ use entrheo::Note;
 
 /// A column that varies by less than this share was held constant.
 const HELD: f64 = 0.1;
+/// In creep the stress varies by less than this share of what the rate does.
+const CREEP_SPREAD: f64 = 0.01;
+/// A temperature that varies by more than this share, some 5 K, was ramped.
+const RAMP: f64 = 0.017;
 
 /// What was measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +73,12 @@ impl Measurement {
         })
     }
 
+    /// The logarithm of the largest value over the least. NaN without the column.
+    fn spread(&self, name: &str) -> f64 {
+        let values = || self.column(name).unwrap_or_default().iter().map(|value| value.abs());
+        (values().fold(f64::NAN, f64::max) / values().fold(f64::NAN, f64::min)).ln()
+    }
+
     pub fn kind(&self) -> Kind {
         let has = |names: &[&str]| names.iter().any(|name| self.column(name).is_some());
         let has_stress = has(&["eta", "stress", "n1", "psi1", "eta_e", "tensile_stress"]);
@@ -79,7 +89,13 @@ impl Measurement {
                 Kind::AmplitudeSweep
             };
         }
-        match (has(&["t"]), has(&["rate"]) && self.held("rate").is_none()) {
+        let is_swept = has(&["rate"]) && self.held("rate").is_none();
+        let is_creep =
+            is_swept && has(&["t"]) && self.spread("stress") < CREEP_SPREAD * self.spread("rate");
+        if is_creep || self.spread("temperature") > RAMP {
+            return Kind::Other;
+        }
+        match (has(&["t"]), is_swept) {
             (true, _) if has(&["radius", "relative_radius"]) => Kind::Thinning,
             (true, false) if has_stress => Kind::StartUp,
             _ if has_stress && has(&["rate"]) => Kind::FlowCurve,
@@ -88,8 +104,37 @@ impl Measurement {
         }
     }
 
-    /// Adds the viscosity where only the stress is given, and puts the abscissa first.
+    /// Itself, or the moduli and the flow curve if both stand in it.
+    pub(super) fn separated(self) -> Vec<Self> {
+        const OSCILLATORY: [&str; 3] = ["omega", "g_prime", "g_double_prime"];
+        let part = |is_oscillatory: bool| {
+            let mut part = self.clone();
+            part.columns.retain(|column| OSCILLATORY.contains(&column.0) == is_oscillatory);
+            let filled = |row: &usize| part.columns.iter().any(|column| column.1[*row].is_finite());
+            part.rows = (0..part.rows).rfind(filled).map_or(0, |last| last + 1);
+            part.columns.iter_mut().for_each(|column| column.1.truncate(part.rows));
+            part
+        };
+        let steady = part(false);
+        // An instrument lists the amplitudes of the rate and the stress, but then no plain viscosity.
+        if self.kind() == Kind::Moduli
+            && steady.kind() == Kind::FlowCurve
+            && steady.column("eta").is_some()
+        {
+            vec![steady, part(true)]
+        } else {
+            vec![self]
+        }
+    }
+
+    /// Adds the molar mass for its logarithm and the viscosity for the stress, and puts the abscissa first.
     pub(super) fn completed(mut self) -> Self {
+        if self.column("molar_mass").is_none()
+            && let Some(column) = self.columns.iter_mut().find(|it| it.0 == "log_molar_mass")
+        {
+            *column = ("molar_mass", column.1.iter().map(|log| 1e-3 * 10_f64.powf(*log)).collect());
+            self.notes.push(Note::remark("log M is taken for the decimal logarithm, in g/mol"));
+        }
         let kind = self.kind();
         if let (Kind::FlowCurve, None, Some(stress), Some(rate)) =
             (kind, self.column("eta"), self.column("stress"), self.column("rate"))

@@ -88,7 +88,7 @@ fn tables(path: &Path, sheets: Vec<Sheet>, namings: &[Naming]) -> Outcome<Vec<Me
                 if table.title.is_empty() {
                     table.title.clone_from(&name);
                 }
-                tables.push(table.completed());
+                tables.extend(table.separated().into_iter().map(Measurement::completed));
             }
             if tables.len() > MAX_TABLES {
                 return Err(Failure::invalid(format!(

@@ -61,7 +61,7 @@ pub const QUANTITIES: &[Quantity] = &[
     of(
         "n1",
         quantity::STRESS,
-        "n1 firstnormalstressdifference 1stnormalstressdifference 1normalstressdifference normalstressdifference 1normalspannungsdifferenz",
+        "n1 firstnormalstressdifference 1stnormalstressdifference 1normalstressdifference normalstressdifference 1normalspannungsdifferenz erstenormalspannungsdifferenz 1eredifferencedecontraintesnormales premieredifferencedecontraintesnormales",
     ),
     of("psi1", COEFFICIENT, "psi1 ψ1 firstnormalstresscoefficient 1stnormalstresscoefficient"),
     of(
@@ -101,6 +101,7 @@ pub const QUANTITIES: &[Quantity] = &[
     of("normal_stress", quantity::STRESS, "normalstress"),
     of("temperature", quantity::TEMPERATURE, "temperature temp temperatur temperatura t"),
     of("molar_mass", quantity::MOLAR_MASS, "molarmass m mw molecularweight molmasse massemolaire"),
+    of("log_molar_mass", PURE, "logm logmw log10m logmolarmass logmolecularweight"),
     of("weight", PURE, "weight weights weightfraction massfraction fraction w"),
     of("weight_density", PURE, "weightdensity dwdlogm dwdlnm dwdlogmw wlogm dwdlog10m"),
 ];

@@ -18,10 +18,12 @@ use crate::select::method::Method;
 const KNOTS: usize = 80;
 const NOISY_STRIDE: usize = 2;
 const MAX_ROUNDS: usize = 10;
-/// The imbalance that may be left, as a share of the applied stress, beyond so many standard errors.
-const IMBALANCE: f64 = 2e-3;
+/// From this round on, an iteration that swings is damped.
+const DAMPED_ROUND: usize = 3;
+/// The mean imbalance that may be left, as a share of the applied stress, beyond so many standard errors.
+const IMBALANCE: f64 = 1e-3;
 const LAST_IMBALANCE: f64 = 2e-2;
-const STANDARD_ERRORS: f64 = 4.0;
+const STANDARD_ERRORS: f64 = 2.0;
 /// While a correction is sought, the solvent has at least this share of the polymer's viscosity.
 const EASING: f64 = 0.02;
 
@@ -125,14 +127,14 @@ impl Feedback {
             let noise = self.noise(&solution, row);
             let scale = self.load.applied(point).abs().max(self.load.stress.abs());
             let gap = (tension - driver.corrected_tension(point)).abs();
-            imbalance = imbalance.max((gap - STANDARD_ERRORS * noise) / scale);
+            imbalance += (gap - STANDARD_ERRORS * noise).max(0.0) / (scale * taken.len() as f64);
             // At rest the tension is zero, whatever the sample shows.
             let tension =
                 if point.path == 0.0 && self.load.prestretch[0] == 0.0 { 0.0 } else { tension };
             let own = self.load.tension(&point.stress);
             let error = 2.0 * noise * f64::from(point.path > 0.0)
                 + uncertain_share * (tension - own).abs()
-                + IMBALANCE * tension.abs();
+                + 2.0 * IMBALANCE * tension.abs();
             next.0.push(driver.knot(point, tension));
             shifted.0.push(driver.knot(point, tension + error));
         }
@@ -207,13 +209,16 @@ impl Feedback {
             let driver = eased.driver(&particle, &correction, is_kinetic);
             let progress = tasks[count.min(4) - 1].part(0.8);
             let round = eased.round(method, &driver, uncertain_share, progress)?;
+
             let allowed = if count < MAX_ROUNDS { IMBALANCE } else { LAST_IMBALANCE };
             let has_converged =
                 round.imbalance <= allowed && (count > 1 || round.rate_noise.is_empty());
             if has_converged || count == MAX_ROUNDS {
                 break (round, has_converged);
             }
-            (correction, count) = (round.next, count + 1);
+            correction =
+                if count < DAMPED_ROUND { round.next } else { round.next.damped(&correction) };
+            count += 1;
         };
         let driver =
             Driver { progress: &tasks[0], ..self.driver(&particle, &correction, is_kinetic) };
@@ -225,7 +230,10 @@ impl Feedback {
             .then(|| Driver { correction: &shifted, ..driver }.course(&self.stops()))
             .transpose()?;
         solution.add_notes((imbalance > IMBALANCE).then(|| {
-            Note::warning(format!("the stresses are out of balance by {}", percent(imbalance)))
+            Note::warning(format!(
+                "the stresses are out of balance by {} on average",
+                percent(imbalance)
+            ))
         }));
         Ok(Response { solution, rows, course, deviant, rate_noise, has_converged })
     }

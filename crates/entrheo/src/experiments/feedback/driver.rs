@@ -16,6 +16,7 @@ use crate::run::progress::Progress;
 const MAX_GROWTH: f64 = 1.3;
 /// Of a stress, relative to its largest component.
 const ROUNDING: f64 = 1e-13;
+const MAX_SECANTS: usize = 60;
 const MAX_STEPS: usize = 2_000_000;
 /// A filament has broken when it is this thin and has this share of its time left, or at the latest
 /// when it is thinner than any molecule.
@@ -59,9 +60,19 @@ pub struct Point {
 }
 
 /// From the particle's tension to another model's, linear between knots. Under a capillary load it is
-/// a factor that depends on the path, since times shift; else a term that depends on the time.
+/// the logarithm of a factor that depends on the path, since times shift; else a term that depends on the time.
 #[derive(Clone, Default)]
 pub struct Correction(pub Vec<[f64; 2]>);
+
+impl Correction {
+    /// Halfway from `earlier` to this one.
+    pub fn damped(mut self, earlier: &Self) -> Self {
+        for [place, value] in &mut self.0 {
+            *value = 0.5 * (*value + interpolate(&earlier.0, |it| *it, *place));
+        }
+        self
+    }
+}
 
 /// Linear between the `knots`, which ascend, and constant beyond them.
 pub fn interpolate<T>(knots: &[T], pair: impl Fn(&T) -> [f64; 2], x: f64) -> f64 {
@@ -116,7 +127,7 @@ impl Driver<'_> {
     pub fn knot(&self, point: &Point, tension: f64) -> [f64; 2] {
         let (own, modulus) = (self.load.tension(&point.stress), self.particle.modulus());
         match self.load.is_capillary {
-            true => [point.path, (tension - own) / (own.abs() + modulus)],
+            true => [point.path, ((tension.max(0.0) + modulus) / (own.max(0.0) + modulus)).ln()],
             false => [point.time, tension - own],
         }
     }
@@ -126,7 +137,8 @@ impl Driver<'_> {
         own + match (&self.correction.0[..], self.load.is_capillary) {
             ([], _) => 0.0,
             (knots, true) => {
-                interpolate(knots, |it| *it, point.path) * (own.abs() + self.particle.modulus())
+                interpolate(knots, |it| *it, point.path).exp_m1()
+                    * (own.max(0.0) + self.particle.modulus())
             }
             (knots, false) => interpolate(knots, |it| *it, point.time),
         }
@@ -183,7 +195,7 @@ impl Driver<'_> {
         let mut mean = from.rate + (from.rate - march.mean) * stretch.min(MAX_GROWTH);
         let scale = mean.abs().max(self.load.least_rate);
         let mut before: Option<[f64; 2]> = None;
-        for _ in 0..20 {
+        for _ in 0..MAX_SECANTS {
             let (point, imbalance) = self.attempt(from, time, mean, march);
             let secant = before.map(|[rate, value]| (imbalance - value) / (mean - rate));
             march.slope =
@@ -195,7 +207,8 @@ impl Driver<'_> {
                 return Some((point, mean));
             }
             before = Some([mean, imbalance]);
-            mean -= step.is_finite().then(|| step.clamp(-0.5 * scale, 0.5 * scale))?;
+            let longest = 0.5 * scale.max(mean.abs());
+            mean -= step.is_finite().then(|| step.clamp(-longest, longest))?;
         }
         None
     }

@@ -28,6 +28,8 @@ use stand_in::{has_shells, is_mean_field, stand_ins};
 const FINENESS: [f64; 2] = [0.01, 0.05];
 /// The trajectories of `auto` at a tolerance of 3%, of chains and of dumbbells.
 const ENSEMBLES: [f64; 2] = [4000.0, 16000.0];
+/// A filament's radius feels a third of the noise in its stress, and so needs this share of them.
+const FILAMENT_SHARE: f64 = 0.25;
 /// From this shear stress on, in moduli, sampling is quicker than shells of rank 4.
 const STRONG_SHEAR: f64 = 5.5;
 const FEW_MODES: usize = 3;
@@ -154,6 +156,11 @@ impl Feedback {
         )
     }
 
+    /// The mean field's course, in the long steps of shells.
+    pub fn rough_course(&self) -> Result<Vec<Point>> {
+        self.uncorrected(&self.particle(false, 1)?, true)
+    }
+
     fn row_indices(&self, course: &[Point]) -> Vec<usize> {
         if self.times.is_empty() {
             return spread(course, self.samples);
@@ -189,8 +196,9 @@ impl Feedback {
             let share = SHELLS_SHARES[usize::from(!self.has_few_modes())];
             return Ok((Shells::new().with_rank(4)?.into(), share));
         }
-        let ensemble =
-            ENSEMBLES[usize::from(polymers().all(has_shells))] * (0.03 / auto.tolerance).powi(2);
+        let ensemble = ENSEMBLES[usize::from(polymers().all(has_shells))]
+            * if self.load.is_capillary { FILAMENT_SHARE } else { 1.0 }
+            * (0.03 / auto.tolerance).powi(2);
         let sampling = route::brownian(self.fluid.modes()[0].polymer(), auto)
             .with_variance_reduction(strength < 1.0)
             .with_ensemble(ensemble.max(100.0) as usize)?;

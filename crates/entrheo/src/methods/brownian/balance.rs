@@ -27,6 +27,8 @@ const ALLOWED: f64 = 0.3;
 /// Hydrodynamic interaction slows no relaxation by more than 1 + this · h*.
 const SLOWING: f64 = 20.0;
 
+/// One runaway molecule hides in its own standard error, but not from this ratio.
+const RUNAWAY: f64 = 100.0;
 /// The places in a [`Sample`] of Kramers' stress, of its gap to Giesekus', and of the latter's trace.
 const STRESS: Range<usize> = observables::STRESS;
 const GAP: Range<usize> = 6..12;
@@ -89,7 +91,7 @@ pub fn check(polymer: &Polymer, ensemble: &Ensemble, time: f64) -> Result<()> {
         let slowing = 1.0 + SLOWING * polymer.hydrodynamics().h_star();
         let thermal = 3.0 * (polymer.beads() - 1) as f64;
         let most = slowing * (both.means[TRACE] + noise[TRACE]).max(0.0) + thermal;
-        kramers.trace() > most + tensor(&noise[STRESS]).trace()
+        kramers.trace() > (most + tensor(&noise[STRESS]).trace()).min(RUNAWAY * most)
     };
     if is_contradicted {
         let reason = format!(

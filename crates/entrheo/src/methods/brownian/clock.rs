@@ -20,7 +20,7 @@ pub struct Clock {
     pub steps: u64,
     /// The step rate that earlier flow still calls for, because it left the springs taut.
     pub lingering_rate: f64,
-    /// The time over which the scheme's carried term is to be spent: half of the step that made it.
+    /// Half of the step that made the scheme's carried term.
     pub carry_time: f64,
 }
 
@@ -55,9 +55,9 @@ impl Leg {
         &self.gradients[index.min(self.gradients.len() - 1)]
     }
 
-    /// The share of the carried term that step `index` spends.
-    pub fn carried_share(&self, index: usize) -> f64 {
-        self.step / (self.start.carry_time - index as f64 * self.step).max(self.step)
+    /// The step over the one that made the carried term, if it is shorter.
+    pub fn shortening(&self) -> f64 {
+        (0.5 * self.step / self.start.carry_time).min(1.0)
     }
 }
 
@@ -140,7 +140,7 @@ impl Clock {
             time,
             steps: self.steps + count as u64,
             lingering_rate: faded.max(rule.for_flow(&kappa(time))),
-            carry_time: (self.carry_time - (time - self.time)).max(0.5 * step),
+            carry_time: 0.5 * step,
         };
         Ok(Leg { start: self, end, step, gradients, is_checked: false })
     }

@@ -28,6 +28,11 @@ impl Mobility {
         self.factors.iter_mut().for_each(|factor| factor.update(springs));
     }
 
+    /// A bound on the eigenvalues of M.
+    pub fn largest(&self) -> f64 {
+        self.factors.iter().map(Factor::largest_mobility).fold(1.0, f64::max)
+    }
+
     /// Moves the beads by Mφ + L · noise, with φ_μ = T_μ − T_(μ−1), and adds the change
     /// of each spring to `targets`.
     pub fn displace(

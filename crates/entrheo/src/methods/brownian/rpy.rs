@@ -31,6 +31,8 @@ pub struct Factor {
     inverse_pivots: Vec<Triple>,
     /// Positions while L is built, and Lᵀφ while it is applied.
     work: Vec<Triple>,
+    /// For each bead, the sum of the norms of its row of M.
+    row_sums: Vec<SingleBlock>,
 }
 
 const fn row_start(bead: usize) -> usize {
@@ -51,13 +53,19 @@ impl Factor {
     pub fn new(radius: f64, beads: usize, group: usize, groups: usize) -> Self {
         let lower = vec![Coupling::default(); row_start(beads)];
         let work = vec![Triple::default(); beads];
-        Self { radius, group, groups, lower, inverse_pivots: work.clone(), work }
+        let row_sums = vec![SingleBlock::default(); beads];
+        Self { radius, group, groups, row_sums, lower, inverse_pivots: work.clone(), work }
     }
 
     /// Factors the mobility of these chains.
     pub fn update(&mut self, springs: &[Stored]) {
         dispatch!(level(), simd => self.assemble(simd, springs));
         dispatch!(level(), simd => self.factor(simd));
+    }
+
+    /// Gershgorin's bound on the eigenvalues of M, over all these chains.
+    pub fn largest_mobility(&self) -> f64 {
+        self.row_sums.iter().map(SingleBlock::largest).fold(1.0, f64::max)
     }
 
     /// Replaces the bead forces φ by L (Lᵀφ + noise).
@@ -87,15 +95,16 @@ impl Factor {
             self.lower[row_start(bead) + bead] =
                 [[one, zero, zero], [zero, one, zero], [zero, zero, one]];
         }
+        self.row_sums[0] = one;
         for bead in 1..self.work.len() {
+            let mut own_sum = Singles::splat(simd, 1.0);
             let spring = self.narrow(simd, springs, bead - 1);
             for i in 0..3 {
                 here[i] = here[i] + spring[i] * scale;
             }
             self.work[bead] = store(here);
-            for (there, coupling) in
-                self.work[..bead].iter().zip(&mut self.lower[row_start(bead)..])
-            {
+            let others = self.work[..bead].iter().zip(&mut self.row_sums);
+            for ((there, sum), coupling) in others.zip(&mut self.lower[row_start(bead)..]) {
                 let there = load(simd, there);
                 let r = [here[0] - there[0], here[1] - there[1], here[2] - there[2]];
                 let square = r[0].mul_add(r[0], r[1].mul_add(r[1], r[2] * r[2]));
@@ -104,8 +113,10 @@ impl Factor {
                 let near = rpy_overlapping(distance);
                 let far = rpy_apart(closeness);
                 let across = distance.if_below(2.0, near[1], far[1]);
-                let dyad =
-                    (distance.if_below(2.0, near[0], far[0]) - across) * closeness * closeness;
+                let along = distance.if_below(2.0, near[0], far[0]);
+                let dyad = (along - across) * closeness * closeness;
+                own_sum = own_sum + along;
+                *sum = (Singles::load(simd, sum) + along).block();
                 for i in 0..3 {
                     for j in 0..3 {
                         let entry = r[i] * dyad * r[j];
@@ -113,6 +124,7 @@ impl Factor {
                     }
                 }
             }
+            self.row_sums[bead] = own_sum.block();
         }
     }
 

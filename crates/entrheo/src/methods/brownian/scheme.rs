@@ -13,8 +13,11 @@
 //!
 //! Otherwise the corrector falls short of the trapezoidal rule by (I − D) m, with
 //! m = a (F(Q') − F(Q̄)). That is of higher order, but for taut springs it has a mean, which a chain
-//! amplifies by N². So the next step adds it to both right-hand sides. A much shorter step could not
-//! relax it, and takes only its share.
+//! amplifies by N². So the next step adds it to both right-hand sides. A shorter step would turn it into
+//! a larger tension, which a chain's slow modes keep, so it shrinks with the step.
+//!
+//! Taut springs are stable only while the eigenvalues of D stay below 2a/(h/4). The strands of a folded
+//! chain drag each other along and pass that, so with hydrodynamics a grows as they need.
 
 use super::clock::Leg;
 use super::forces::{add_repulsion, spring_forces};
@@ -92,28 +95,18 @@ impl<'a> Stepper<'a> {
 
     /// Takes the steps of `leg`, in this multiple of its flow.
     pub fn take(&mut self, leg: &Leg, flow_factor: f64, observe: &mut Observer) {
+        let owed = self.shortfalls.to_vec();
+        dispatch!(level(), simd => mix(simd, (leg.shortening(), &owed), (0.0, &owed), self.shortfalls));
         for index in 0..leg.count() {
             observe(index, 0, self.springs, &self.forces);
             let kappa = tensor::scaled(leg.gradient(index), flow_factor);
-            self.step(leg.start.steps + index as u64, leg.step, &kappa, leg.carried_share(index));
+            self.step(leg.start.steps + index as u64, leg.step, &kappa);
         }
         observe(leg.count(), 0, self.springs, &self.forces);
     }
 
-    /// Takes step number `index`, of length `h`, in the mean gradient `kappa`. It spends `share` of
-    /// the shortfall, and carries the rest on.
-    fn step(&mut self, index: u64, h: f64, kappa: &Tensor, share: f64) {
-        if share == 1.0 {
-            return self.whole_step(index, h, kappa);
-        }
-        let owed = self.shortfalls.to_vec();
-        dispatch!(level(), simd => mix(simd, (share, &owed), (0.0, &owed), self.shortfalls));
-        self.whole_step(index, h, kappa);
-        let new = self.shortfalls.to_vec();
-        dispatch!(level(), simd => mix(simd, (1.0, &new), (1.0 - share, &owed), self.shortfalls));
-    }
-
-    fn whole_step(&mut self, index: u64, h: f64, kappa: &Tensor) {
+    /// Takes step number `index`, of length `h`, in the mean gradient `kappa`.
+    fn step(&mut self, index: u64, h: f64, kappa: &Tensor) {
         let Self {
             polymer,
             springs,
@@ -127,15 +120,16 @@ impl<'a> Stepper<'a> {
             predicted_forces,
             loads,
         } = self;
-        let a = 0.25 * h;
         let half_strain = tensor::scaled(kappa, 0.5 * h);
         noise.draw(index, 0.5 * h);
         mobility.update(springs);
+        let quarter = 0.25 * h;
+        let a = quarter * implicitness(polymer, mobility, quarter, springs, forces);
         tensions.copy_from_slice(forces);
         add_repulsion(polymer, springs, tensions);
         dispatch!(level(), simd => {
             predict(simd, a, tensor::scaled(kappa, h), [springs, forces, shortfalls], targets);
-            mix(simd, (a, tensions), (0.5, shortfalls), loads);
+            mix(simd, (quarter, tensions), (0.5 * quarter / a, shortfalls), loads);
         });
         mobility.displace(loads, Some(&noise.increments), targets);
         implicit::solve(polymer, a, targets, predicted, predicted_forces);
@@ -145,12 +139,35 @@ impl<'a> Stepper<'a> {
         add_repulsion(polymer, predicted, shortfalls);
         dispatch!(level(), simd => {
             correct(simd, a, half_strain, [springs, predicted], [forces, predicted_forces], targets);
-            mix(simd, (0.5 * a, shortfalls), (-0.5 * a, tensions), loads);
+            mix(simd, (0.5 * quarter, shortfalls), (-0.5 * quarter, tensions), loads);
         });
         mobility.displace(loads, None, targets);
         implicit::solve(polymer, a, targets, springs, forces);
         dispatch!(level(), simd => mix(simd, (a, forces), (-a, predicted_forces), shortfalls));
     }
+}
+
+/// a/(h/4). For the mobility μ and the stiffness k = dF/dQ, stability asks for μ − 1/(k h/4).
+fn implicitness(
+    polymer: &Polymer,
+    mobility: &Mobility,
+    quarter: f64,
+    springs: &[Stored],
+    forces: &[Stored],
+) -> f64 {
+    if polymer.beads() == 2 || polymer.is_free_draining() {
+        return 1.0;
+    }
+    let square =
+        |vector: &Stored, lane: usize| vector.iter().map(|axis| axis.0[lane].powi(2)).sum::<f64>();
+    let mut tautest = 1.0_f64;
+    for (spring, force) in springs.iter().zip(forces) {
+        for lane in 0..spring[0].0.len() {
+            tautest = tautest.max(square(force, lane) / square(spring, lane));
+        }
+    }
+    // No spring has k above 3 f².
+    (mobility.largest() - (3.0 * tautest * quarter).recip()).max(1.0)
 }
 
 /// R = Q + strain·Q + a F + m.

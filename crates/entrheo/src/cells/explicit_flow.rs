@@ -32,7 +32,7 @@ fn plus_convected<T: Real>(mut sum: Sym<T>, k: &Tensor<T>, c: &Sym<T>) -> Sym<T>
 
 /// c after the `strain` κ dt and the time `decay` λ. It may fail to be positive definite.
 #[inline(always)]
-pub fn small_step<T: Real>(c: &Sym<T>, strain: &Tensor<T>, decay: T, inverse_b: T) -> Sym<T> {
+pub fn explicit_flow<T: Real>(c: &Sym<T>, strain: &Tensor<T>, decay: T, inverse_b: T) -> Sym<T> {
     let w = decay * GAMMA;
     let mut start = *c;
     for entry in &mut start.diag {
