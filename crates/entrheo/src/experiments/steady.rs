@@ -162,7 +162,11 @@ impl Experiment for Steady<'_> {
             // From half the transient on.
             let spacing = effort.settling * self.transient() / (2 * EARLY_ROWS) as f64;
             let is_taut = self.stretching() > TAUT;
-            let window = spacing * if is_taut { TAUT_WINDOW_ROWS } else { WINDOW_ROWS } as f64;
+            let polymer = self.polymer();
+            // Without Giesekus' formula a chain needs many samples, so a longer window wastes less on the start.
+            let is_noisy = polymer.beads() > 2 && !polymer.is_free_draining();
+            let spacings = if is_noisy { 2 * WINDOW_ROWS } else { WINDOW_ROWS };
+            let window = spacing * if is_taut { TAUT_WINDOW_ROWS } else { spacings } as f64;
             let rows = match is_taut {
                 true => TAUT_WINDOW_ROWS,
                 false => ((window / LONGEST_SPACING) as usize).clamp(WINDOW_ROWS, MAX_WINDOW_ROWS),

@@ -15,7 +15,7 @@ const FLOWING_ROWS: usize = 150;
 const RELAXING_ROWS: usize = 12;
 const CHANGING_ROWS: usize = 200;
 /// Extension goes on for this strain after the mean molecule is taut, so that every mode is.
-const FURTHER_STRAIN: f64 = 4.0;
+const FURTHER_STRAIN: f64 = 3.5;
 /// The slowest flow, unless the fastest is below four times this.
 const LEAST_WEISSENBERG: f64 = 0.5;
 

@@ -18,10 +18,11 @@ use rayon::prelude::*;
 /// The change of a logarithm that gives a derivative.
 const NUDGE: f64 = 1e-5;
 const STARTS: usize = 8;
-/// The cost is the mean of the peak errors, plus a share of the root-mean-square errors, which keeps the
-/// plateaus right, and a share of the peak errors' mean of a high power, for the worst flow.
-const MEAN_WEIGHT: f64 = 0.5;
-const WORST_WEIGHT: f64 = 0.08;
+/// The cost is the mean of the peak errors, plus a multiple of the root-mean-square errors, which
+/// keeps the plateaus right, and a share of the peak errors' mean of a high power, for the worst flow.
+/// That share is over √b, since more flows take short springs to full stretch, where modes overshoot.
+const MEAN_WEIGHT: f64 = 7.0;
+const WORST_WEIGHT: f64 = 2.5;
 const WORST_POWER: i32 = 6;
 /// The first spread of a mode's three parameters, and of the added viscosity's.
 const SPREADS: [f64; 3] = [0.45, 0.075, 0.45];
@@ -147,7 +148,8 @@ impl ModeFit<'_> {
                 let sum: f64 = errors.iter().map(|errors| errors[point][which].powi(power)).sum();
                 (sum / errors.len() as f64).powf(f64::from(power).recip())
             };
-            let cost = mean(0, 1) + WORST_WEIGHT * mean(0, WORST_POWER) + MEAN_WEIGHT * mean(1, 1);
+            let worst = mean(0, WORST_POWER) / self.extensibility.sqrt();
+            let cost = mean(0, 1) + WORST_WEIGHT * worst + MEAN_WEIGHT * mean(1, 1);
             if cost.is_nan() { f64::INFINITY } else { cost }
         };
         Ok((0..points.len()).map(cost).collect())

@@ -163,7 +163,10 @@ fn implicitness(
     let mut tautest = 1.0_f64;
     for (spring, force) in springs.iter().zip(forces) {
         for lane in 0..spring[0].0.len() {
-            tautest = tautest.max(square(force, lane) / square(spring, lane));
+            let [pull, length] = [force, spring].map(|vector| square(vector, lane));
+            if pull > tautest * length {
+                tautest = pull / length;
+            }
         }
     }
     // No spring has k above 3 f².
