@@ -92,7 +92,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--chain", action="store_true", help="the 10-bead chain, which takes long")
     if parser.parse_args().chain:
-        measure(CHAIN, 5, 2000)
+        measure(CHAIN, 5, 500)
     else:
         for b in (50, 100, 1000, 3600, 10_000):
             measure({"b": b}, 3, 50_000)

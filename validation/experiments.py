@@ -47,21 +47,20 @@ def dripping(path: str) -> None:
     """The file has no radius. Water and 1 mm stand in, which mostly sets the modulus."""
     curve = entrheo.data(path, table=1)
     water: dict[str, Any] = {"solvent_viscosity": 1e-3, "surface_tension": 0.07, "radius": 1e-3}
-    for least, method in (
-        (0.045, "oldroyd-b"),
-        (0.02, "oldroyd-b"),
-        (0.02, "fene-p"),
-        (0.02, "auto"),
-    ):
+    # With this modulus a Hookean filament thins exponentially over the whole range.
+    hookean: dict[str, Any] = {"method": "oldroyd-b", "modulus": 1, "vary": "relaxation_time"}
+    finite: dict[str, Any] = {"vary": "relaxation_time,modulus,b"}
+    models = [
+        (0.045, hookean),
+        (0.02, hookean),
+        (0.02, finite | {"method": "fene-p"}),
+        (0.02, finite),
+    ]
+    for least, model in models:
         end = curve.t[curve.relative_radius < least][0]
         kept = (curve.relative_radius < 0.1) & (curve.t < end)
-        found = entrheo.fit(
-            data={"t": curve.t[kept], "R/R0": curve.relative_radius[kept]},
-            vary=["relaxation_time", "modulus", *([] if method == "oldroyd-b" else ["b"])],
-            method=method,
-            **water,
-        )
-        print(f"{least} < R/R0 < 0.1:", *found.notes, sep="\n")
+        data = {"t": curve.t[kept], "R/R0": curve.relative_radius[kept]}
+        print(f"{least} < R/R0 < 0.1:", *entrheo.fit(data=data, **model, **water).notes, sep="\n")
 
 
 if __name__ == "__main__":

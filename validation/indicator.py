@@ -32,6 +32,13 @@ def rows(seed: int) -> tuple[str, Array]:
     return kind, np.column_stack([expected, errors]) / np.abs(own[:, :6]).max()
 
 
+def ratios(pairs: Array) -> str:
+    """How many errors are large, and the expected one over them: median (5 to 95%)."""
+    expected, errors = pairs[pairs[:, 1] > LARGE].T
+    low, middle, high = np.percentile(expected / errors, [5, 50, 95])
+    return f"{len(errors)} | {middle:.2f} ({low:.2f} to {high:.2f})"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=10000, help="the first seed")
@@ -39,16 +46,13 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", entrheo.EntrheoWarning)
     found = [rows(seed) for seed in range(options.first, options.first + options.count)]
-    print("| flow | rows over 10% off | indicator/error there: median (5 to 95%) | false alarms |")
-    print("|---|---|---|---|")
+    print("| flow | flows | at the peaks | rows | row by row | false alarms |")
+    print("|---|---|---|---|---|---|")
     for kind in ("shear", "extension", "varying"):
-        expected, errors = np.vstack([table for own, table in found if own == kind]).T
-        low, middle, high = np.percentile(
-            (expected / errors.clip(LARGE))[errors > LARGE], [5, 50, 95]
-        )
-        alarms = np.mean(expected[errors < SMALL] > LARGE)
-        ratio = f"{middle:.2f} ({low:.2f} to {high:.2f})"
-        print(f"| {kind} | {sum(errors > LARGE)} | {ratio} | {alarms:.1%} |")
+        tables = [table for own, table in found if own == kind]
+        peaks, all_rows = np.array([table.max(axis=0) for table in tables]), np.vstack(tables)
+        alarms = np.mean(all_rows[all_rows[:, 1] < SMALL, 0] > LARGE)
+        print(f"| {kind} | {ratios(peaks)} | {ratios(all_rows)} | {alarms:.1%} |")
 
 
 if __name__ == "__main__":
