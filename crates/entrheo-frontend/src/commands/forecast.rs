@@ -51,6 +51,12 @@ impl Forecast {
         if elapsed < last + INTERVAL {
             return None;
         }
+        // Work that no stage counts says nothing of the pace, so its time only puts off the end.
+        if self.samples.back().is_some_and(|sample| done <= sample[1]) {
+            let times = self.samples.iter_mut().map(|sample| &mut sample[0]);
+            times.chain(&mut self.end).for_each(|time| *time += elapsed - last);
+            return None;
+        }
         self.samples.push_back([elapsed, done]);
         let from = elapsed - WINDOW.max(WINDOW_SHARE * elapsed);
         while self.samples.get(1).is_some_and(|sample| sample[0] <= from) {
@@ -106,5 +112,16 @@ mod tests {
         assert!(*time < 1.2 && note.message.contains("--tolerance 0.09"), "{time}: {note}");
         assert!(ends.len() > 5000 && ends.iter().all(|end| (end / 60.0 - 1.0).abs() < 0.08));
         assert!(follow(8.0).0.is_empty());
+    }
+
+    #[test]
+    fn a_pause_in_the_count_is_no_slow_pace() {
+        let mut forecast = Forecast::new(&crate::commands::COMMANDS[0], &Case::default());
+        // Four seconds of counted work, and three that are not, from t = 0.7 on.
+        for elapsed in (0..700).map(|tick| 0.01 * f64::from(tick)) {
+            let done = (elapsed - (elapsed - 0.7).clamp(0.0, 3.0)) / 4.0;
+            assert!(forecast.update(elapsed, done).is_none(), "at {elapsed}");
+        }
+        assert!(forecast.end.is_some_and(|end| (end - 7.0).abs() < 0.2), "{:?}", forecast.end);
     }
 }

@@ -77,7 +77,9 @@ impl ShellReference {
 
     /// On the default grid. It fails where it would take more than this `work`.
     pub fn within(problem: &Problem, work: f64) -> Result<Self> {
-        Self::new(problem, &Shells::new(), work.min(MAX_WORK))
+        let work = work.min(MAX_WORK);
+        problem.progress.expect(work);
+        Self::new(problem, &Shells::new(), work)
     }
 
     /// The run of rank 4, with its estimate.
