@@ -4,6 +4,8 @@ use super::dense::{add_scaled, dot};
 
 /// A control is left out if the others explain all but this share of it.
 const DEPENDENT: f64 = 1e-9;
+/// A mean of so many standard errors is no chance.
+const SIGNIFICANT: f64 = 6.0;
 
 /// The intercept of the least-squares fit of `samples` to `controls`, and its standard error.
 pub fn mean_and_error(samples: &[f64], controls: &[Vec<f64>]) -> [f64; 2] {
@@ -37,6 +39,19 @@ pub fn mean_and_error(samples: &[f64], controls: &[Vec<f64>]) -> [f64; 2] {
     [mean, (variance * leverage).sqrt()]
 }
 
+/// Those `controls` whose mean could be zero, given the ones before. A fit to any other would
+/// extrapolate along its bias, far beyond the scatter of the samples.
+pub fn without_biased(controls: impl Iterator<Item = Vec<f64>>) -> Vec<Vec<f64>> {
+    let mut kept = Vec::new();
+    for control in controls {
+        let [mean, error] = mean_and_error(&control, &kept);
+        if mean.abs() < SIGNIFICANT * error {
+            kept.push(control);
+        }
+    }
+    kept
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -55,5 +70,15 @@ mod tests {
             squares += ((mean - 3.0) / error).powi(2);
         }
         assert!((squares / 2000.0 - 1.0).abs() < 0.12, "{squares}");
+    }
+
+    #[test]
+    fn a_bias_shows_even_beneath_the_noise_of_another_control() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut noise = || (0..64).map(|_| random.f64() - 0.5).collect::<Vec<f64>>();
+        let (sound, also_sound) = (noise(), noise());
+        let biased = sound.iter().zip(noise()).map(|(sound, own)| sound + 1e-3 * (own + 1.0));
+        let controls = [sound.clone(), biased.collect(), vec![0.0; 64], also_sound.clone()];
+        assert_eq!(without_biased(controls.into_iter()), [sound, also_sound]);
     }
 }

@@ -398,4 +398,19 @@ impl Problem {
             std::array::from_fn(|j| (0..3).any(|k| direct[i][k] && direct[k][j]))
         })
     }
+
+    /// Two axes that can be swapped without a change to the flow or the start.
+    pub(crate) fn alike_axes(&self) -> Option<[usize; 2]> {
+        let start = self.start.map(|start| start.tensor());
+        let are_alike = |&[first, second]: &[usize; 2]| {
+            let mut axes = [0, 1, 2];
+            axes.swap(first, second);
+            let mut tensors = self.flow.generators().chain(&start);
+            tensors.all(|a| *a == axes.map(|i| axes.map(|j| a[i][j])))
+        };
+        [[0, 1], [0, 2], [1, 2]]
+            .into_iter()
+            .find(are_alike)
+            .filter(|_| self.polymer.dimensions() == 3)
+    }
 }

@@ -8,7 +8,7 @@ use crate::cluster;
 use crate::methods::brownian::Brownian;
 use crate::methods::brownian::batches::{BATCHES, Batches, Twin, Wanted};
 use crate::model::polymer::Spring;
-use crate::numerics::control_variates::mean_and_error;
+use crate::numerics::control_variates::{mean_and_error, without_biased};
 use crate::numerics::dense::add_scaled;
 use crate::numerics::tensor::Sym;
 use crate::report::error::Result;
@@ -205,13 +205,13 @@ impl<'a> Pool<'a> {
             .collect()
     }
 
+    /// Their means are zero only up to the step's bias, which outgrows their noise in a taut chain.
     fn steady_controls(&self) -> Vec<Vec<f64>> {
         let of_twin = |twin: usize| {
             (0..self.sums[twin][0][CONTROLS].len())
                 .map(move |index| self.means(twin, CONTROLS, index))
         };
-        let controls = (0..self.twins.len()).flat_map(of_twin);
-        controls.filter(|control| control.iter().any(|value| *value != 0.0)).collect()
+        without_biased((0..self.twins.len()).flat_map(of_twin))
     }
 
     fn estimate(&self, reading: usize, index: usize, steady_controls: &[Vec<f64>]) -> [f64; 2] {

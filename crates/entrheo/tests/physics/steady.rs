@@ -136,6 +136,22 @@ fn a_kinetic_chain_has_the_exact_zero_shear_viscosity() {
 }
 
 #[test]
+fn a_taut_chain_has_the_viscosity_of_a_rod() {
+    // Beads a distance √b apart on a line: η_E = b N (N² − 1)/3 in uniaxial and planar flow, as the
+    // rate grows. In biaxial flow the line has any direction in a plane, which halves that.
+    // The counts are even, as other chains can stay folded about their middle bead.
+    for (beads, b, rate) in [(4, 1e4, 20.0), (6, 4180.0, 16.7), (8, 1e3, 10.0)] {
+        let rod = b * (beads * (beads * beads - 1)) as f64 / 3.0;
+        let rheometer = Rheometer::new(chain(fene(b), beads), Auto::new()).unwrap();
+        for (flow, share) in [(Flow::planar(1.0), 1.0), (Flow::biaxial(1.0), 0.5)] {
+            let curve = rheometer.sweep(&flow, &[rate]).unwrap();
+            assert_close(curve["eta_e"][0], share * rod, 0.02);
+            assert_below(curve["eta_e_error"][0], 0.03 * share * rod);
+        }
+    }
+}
+
+#[test]
 fn a_closure_is_measured_against_the_kinetic_equation() {
     let curve =
         Rheometer::new(fene(50.0), order(1)).unwrap().sweep(&Flow::shear(1.0), &[10.0]).unwrap();

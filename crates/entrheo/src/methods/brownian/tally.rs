@@ -16,12 +16,17 @@ pub const BATCHES: usize = 64;
 /// A range of trajectories starts at a multiple of this, and no block is wider.
 pub const ALIGNMENT: usize = 128;
 const GROUPS: usize = ALIGNMENT / LANES;
+/// The places of xx, yy and zz among the components.
+const DIAGONAL: [usize; 3] = [0, 3, 5];
 
 /// Work space that is kept from row to row.
 pub struct Tally<'a> {
     polymer: &'a Polymer,
     /// Symmetry keeps the other components at zero, so their noise is left out.
     exists: [bool; 6],
+    /// Two diagonal components that symmetry makes equal, so both get their mean. That takes out
+    /// the direction of each molecule, which is most of the noise in biaxial flow.
+    alike: Option<[usize; 2]>,
     forces: Vec<Stored>,
     /// By trajectory, modulo [`ALIGNMENT`].
     samples: Vec<Sample>,
@@ -50,6 +55,7 @@ impl<'a> Tally<'a> {
         Self {
             polymer,
             exists,
+            alike: problem.alike_axes().map(|axes| axes.map(|axis| DIAGONAL[axis])),
             forces: vec![],
             samples,
             giesekus: vec![Default::default(); GROUPS],
@@ -62,10 +68,13 @@ impl<'a> Tally<'a> {
         spring_forces(self.polymer, springs, &mut self.forces);
     }
 
-    fn existing(&self, entry: impl Fn(usize) -> f64) -> Sym {
-        Sym::from_array(std::array::from_fn(
-            |index| if self.exists[index] { entry(index) } else { 0.0 },
-        ))
+    /// The tensor of these components, with the symmetry that its mean has.
+    fn symmetrised(&self, entry: impl Fn(usize) -> f64) -> Sym {
+        Sym::from_array(std::array::from_fn(|index| match self.alike {
+            Some(pair) if pair.contains(&index) => 0.5 * (entry(pair[0]) + entry(pair[1])),
+            _ if self.exists[index] => entry(index),
+            _ => 0.0,
+        }))
     }
 
     pub fn states(&mut self, blocks: &[TrajectoryBlock]) -> impl Iterator<Item = State> {
@@ -100,7 +109,7 @@ impl<'a> Tally<'a> {
         (0..BATCHES).map(move |batch| {
             let [low, high] = [batch / LANES, (batch + BATCHES) / LANES];
             let tensor = |low: &[Block], high: &[Block]| {
-                self.existing(|index| low[index].0[batch % LANES] + high[index].0[batch % LANES])
+                self.symmetrised(|index| low[index].0[batch % LANES] + high[index].0[batch % LANES])
             };
             let [stress, conformation] = [STRESS.start, CONFORMATION.start]
                 .map(|first| tensor(&self.samples[low][first..], &self.samples[high][first..]));
@@ -131,12 +140,18 @@ impl<'a> Tally<'a> {
     /// Those sums for each batch, but for the ones that symmetry makes useless. Only a molecule in
     /// the flow itself `is_driven` between coil and stretch.
     pub fn controls(&self, is_driven: bool) -> Vec<Vec<f64>> {
-        let is_useful =
-            |index: &usize| if *index < NONLINEAR { self.exists[index % 6] } else { is_driven };
+        let is_useful = |index: &usize| match self.alike {
+            _ if *index >= NONLINEAR => is_driven,
+            Some([_, second]) if index % 6 == second => false,
+            _ => self.exists[index % 6],
+        };
         let of_batch = |batch: usize| {
             let halves = [batch, batch + BATCHES].map(|place| &self.controls[place / LANES]);
             let sum = |index: usize| halves.iter().map(|half| half[index].0[batch % LANES]).sum();
-            (0..CONTROLS).filter(is_useful).map(sum).collect()
+            let tensors = [0, 6].map(|first| self.symmetrised(|n| sum(first + n)).components());
+            let control =
+                |index: usize| tensors.as_flattened().get(index).map_or(sum(index), |it| *it);
+            (0..CONTROLS).filter(is_useful).map(control).collect()
         };
         (0..BATCHES).map(of_batch).collect()
     }
