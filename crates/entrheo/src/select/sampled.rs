@@ -206,9 +206,10 @@ fn needed(found: &Measurement, pool: &Pool, tolerance: f64, affordable: f64) -> 
     let affordable = affordable.min(MAX_ENSEMBLE);
     // A small ensemble misses rare molecules, and so understates its error.
     let least = (LEAST_WORK / pool.cost()).min(ENOUGH);
+    let factor = coverage(pool.freedom());
     let for_quantity = |index: usize| {
         let goal = &found.goals[index];
-        let noise = coverage(pool.freedom()) * found.standard_errors[index];
+        let noise = factor * found.standard_errors[index];
         let room = goal.allowed(found.values[index], tolerance) - (found.errors[index] - noise);
         let wanted =
             if room > 0.0 { MARGIN * count * (noise / room).powi(2) } else { f64::INFINITY };

@@ -16,17 +16,15 @@ pub const BATCHES: usize = 64;
 /// A range of trajectories starts at a multiple of this, and no block is wider.
 pub const ALIGNMENT: usize = 128;
 const GROUPS: usize = ALIGNMENT / LANES;
-/// The places of xx, yy and zz among the components.
-const DIAGONAL: [usize; 3] = [0, 3, 5];
 
 /// Work space that is kept from row to row.
 pub struct Tally<'a> {
     polymer: &'a Polymer,
     /// Symmetry keeps the other components at zero, so their noise is left out.
     exists: [bool; 6],
-    /// Two diagonal components that symmetry makes equal, so both get their mean. That takes out
-    /// the direction of each molecule, which is most of the noise in biaxial flow.
-    alike: Option<[usize; 2]>,
+    /// Symmetry makes their diagonal components equal, so both get the mean. That takes out the
+    /// direction of each molecule, which is most of the noise in biaxial flow.
+    alike_axes: Option<[usize; 2]>,
     forces: Vec<Stored>,
     /// By trajectory, modulo [`ALIGNMENT`].
     samples: Vec<Sample>,
@@ -55,7 +53,7 @@ impl<'a> Tally<'a> {
         Self {
             polymer,
             exists,
-            alike: problem.alike_axes().map(|axes| axes.map(|axis| DIAGONAL[axis])),
+            alike_axes: problem.alike_axes(),
             forces: vec![],
             samples,
             giesekus: vec![Default::default(); GROUPS],
@@ -70,11 +68,13 @@ impl<'a> Tally<'a> {
 
     /// The tensor of these components, with the symmetry that its mean has.
     fn symmetrised(&self, entry: impl Fn(usize) -> f64) -> Sym {
-        Sym::from_array(std::array::from_fn(|index| match self.alike {
-            Some(pair) if pair.contains(&index) => 0.5 * (entry(pair[0]) + entry(pair[1])),
-            _ if self.exists[index] => entry(index),
-            _ => 0.0,
-        }))
+        let existing = |index: usize| if self.exists[index] { entry(index) } else { 0.0 };
+        let mut tensor = Sym::from_array(std::array::from_fn(existing));
+        if let Some([first, second]) = self.alike_axes {
+            tensor.diag[first] = 0.5 * (tensor.diag[first] + tensor.diag[second]);
+            tensor.diag[second] = tensor.diag[first];
+        }
+        tensor
     }
 
     pub fn states(&mut self, blocks: &[TrajectoryBlock]) -> impl Iterator<Item = State> {
@@ -140,18 +140,23 @@ impl<'a> Tally<'a> {
     /// Those sums for each batch, but for the ones that symmetry makes useless. Only a molecule in
     /// the flow itself `is_driven` between coil and stretch.
     pub fn controls(&self, is_driven: bool) -> Vec<Vec<f64>> {
-        let is_useful = |index: &usize| match self.alike {
-            _ if *index >= NONLINEAR => is_driven,
-            Some([_, second]) if index % 6 == second => false,
-            _ => self.exists[index % 6],
+        let is_useful = |index: &usize| {
+            let (_, i, j) = COMPONENTS[*index];
+            let is_copy = self.alike_axes.is_some_and(|[_, second]| [i, j] == [second; 2]);
+            self.exists[*index] && !is_copy
         };
         let of_batch = |batch: usize| {
             let halves = [batch, batch + BATCHES].map(|place| &self.controls[place / LANES]);
             let sum = |index: usize| halves.iter().map(|half| half[index].0[batch % LANES]).sum();
-            let tensors = [0, 6].map(|first| self.symmetrised(|n| sum(first + n)).components());
-            let control =
-                |index: usize| tensors.as_flattened().get(index).map_or(sum(index), |it| *it);
-            (0..CONTROLS).filter(is_useful).map(control).collect()
+            let mut controls = Vec::new();
+            for first in (0..NONLINEAR).step_by(6) {
+                let components = self.symmetrised(|index| sum(first + index)).components();
+                controls.extend((0..6).filter(is_useful).map(|index| components[index]));
+            }
+            if is_driven {
+                controls.extend((NONLINEAR..CONTROLS).map(sum));
+            }
+            controls
         };
         (0..BATCHES).map(of_batch).collect()
     }
