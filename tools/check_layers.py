@@ -1,5 +1,6 @@
 """Checks that imports run in one direction, as docs/architecture.md describes."""
 
+import graphlib
 import re
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,11 @@ LAYERS = {
 }
 # The folders whose children may not use each other.
 SEPARATE = {"methods"}
+# The folders whose files may use each other in a circle.
+ENTANGLED = (
+    "canonical/dumbbell cells methods/gaussian methods/maxent methods/maxent/chain model/flow"
+    " methods/maxent/general select case commands read/history read/measured"
+)
 
 
 def targets(source: str, module: list[str]) -> Iterator[list[str]]:
@@ -28,6 +34,9 @@ def targets(source: str, module: list[str]) -> Iterator[list[str]]:
 
 
 def faults(root: Path, layers: list[str]) -> Iterator[str]:
+    for folder in sorted(file.parent for file in root.rglob("mod.rs")):
+        if folder.relative_to(root).as_posix() not in ENTANGLED.split():
+            yield from circle(folder, root)
     for file in sorted(set(root.rglob("*.rs")) - {root / "lib.rs"}):
         module = [part for part in file.relative_to(root).with_suffix("").parts if part != "mod"]
         if module[0] not in layers:
@@ -42,6 +51,26 @@ def faults(root: Path, layers: list[str]) -> Iterator[str]:
                 yield f"{file}: {path} is in a later layer; move what is shared down"
             elif is_inside and module[0] in SEPARATE and target[1] != module[1]:
                 yield f"{file}: {path} belongs to a sibling; move what is shared down"
+
+
+def circle(folder: Path, root: Path) -> Iterator[str]:
+    """A circle among the folder's children and its mod.rs, which uses the children that it names."""
+    here = list(folder.relative_to(root).parts)
+    uses: dict[str, set[str]] = {child.stem: set() for child in folder.iterdir()}
+    for file in folder.rglob("*.rs"):
+        module = [part for part in file.relative_to(root).with_suffix("").parts if part != "mod"]
+        source = file.read_text(encoding="utf-8")
+        if module == here:
+            uses["mod"] = set(re.findall(r"(?<![:\w])(\w+)::", source)) & set(uses)
+            continue
+        own = module[len(here)]
+        for target in targets(source, module):
+            if target[: len(here)] == here and (name := [*target, own][len(here)]) != own:
+                uses[own].add(name if name in uses else "mod")
+    try:
+        graphlib.TopologicalSorter(uses).prepare()
+    except graphlib.CycleError as error:
+        yield f"{folder}: {' uses '.join(reversed(error.args[1]))}; move what is shared down"
 
 
 def main() -> None:

@@ -7,8 +7,6 @@
 //! with the beads' places R_μ about their centre (Giesekus). For a dumbbell K is the conformation.
 //! The last step before a row gives the right side, and the row's own stress must agree with it.
 
-use super::block::TrajectoryBlock;
-use super::ensemble::Ensemble;
 use super::means::Means;
 use super::observables::{self, COUNT, Sample};
 use super::vector::Stored;
@@ -71,10 +69,7 @@ pub fn measure(
 }
 
 /// Fails if the two stresses contradict each other.
-pub fn check(polymer: &Polymer, ensemble: &Ensemble, time: f64) -> Result<()> {
-    let last_step = |block: &TrajectoryBlock| block.balance.as_deref().cloned();
-    let merge = |a: Option<Means>, b: Option<Means>| a.into_iter().chain(b).reduce(Means::merged);
-    let both = ensemble.combine(last_step, merge).unwrap_or_default();
+pub fn check(polymer: &Polymer, both: &Means, time: f64) -> Result<()> {
     if both.count < FEWEST {
         return Ok(());
     }

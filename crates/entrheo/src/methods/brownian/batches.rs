@@ -3,12 +3,13 @@
 use super::block::Drive;
 use super::clock::{Clock, Leg};
 use super::ensemble::Ensemble;
+use super::settings::Settings;
 use super::start::SpringSampler;
 use super::steady_controls::SteadyControls;
 use super::step_rule::{StepRule, most_steps};
 use super::tally::Tally;
 pub use super::tally::{ALIGNMENT, BATCHES};
-use super::{Brownian, Settings, balance};
+use super::{Brownian, balance};
 use crate::model::polymer::Polymer;
 use crate::numerics::control_variates::mean_and_error;
 use crate::numerics::simd::LANES;
@@ -150,7 +151,7 @@ impl Batches {
                 clock = end;
             }
             if trajectories.start < checked {
-                balance::check(polymer, &ensemble, time)
+                balance::check(polymer, &ensemble.balance(), time)
                     .map_err(|it| it.with_advice("lower dt"))?;
             }
             for (states, state) in states.iter_mut().zip(tally.states(&ensemble.blocks)) {

@@ -1,5 +1,6 @@
 //! A fixed run of trajectories: the unit of work, whose results depend on no other.
 
+use super::balance;
 use super::clock::Leg;
 use super::equilibration::equilibrate;
 use super::forces::spring_forces;
@@ -7,9 +8,9 @@ use super::means::Means;
 use super::observables::{self, COUNT, STRESS, Sample};
 use super::plain::Steps;
 use super::scheme::{Molecules, Stepper, is_plain};
+use super::settings::Settings;
 use super::start::SpringSampler;
 use super::vector::{Stored, zeros};
-use super::{Settings, balance};
 use crate::model::polymer::Polymer;
 use crate::numerics::philox::Stream;
 use crate::numerics::simd::{Block, LANES};

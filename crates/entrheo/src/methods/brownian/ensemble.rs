@@ -1,7 +1,8 @@
 //! All trajectories, cut into blocks that ranks and threads share out.
 
-use super::Settings;
 use super::block::TrajectoryBlock;
+use super::means::Means;
+use super::settings::Settings;
 use crate::cluster::Team;
 use crate::model::polymer::Polymer;
 use crate::numerics::simd::LANES;
@@ -112,6 +113,14 @@ impl Ensemble {
             });
         });
         whole.unwrap_or_default()
+    }
+
+    /// Both stresses over the last step, of the blocks that measured them.
+    pub fn balance(&self) -> Means {
+        let last_step = |block: &TrajectoryBlock| block.balance.as_deref().cloned();
+        let merge =
+            |a: Option<Means>, b: Option<Means>| a.into_iter().chain(b).reduce(Means::merged);
+        self.combine(last_step, merge).unwrap_or_default()
     }
 
     /// The items of every block, in block order.

@@ -27,6 +27,7 @@ mod plain;
 mod rpy;
 mod run;
 mod scheme;
+mod settings;
 mod start;
 mod steady_controls;
 mod step_rule;
@@ -42,6 +43,7 @@ use crate::report::solution::Solution;
 use crate::run::problem::Problem;
 use crate::run::solve::Solve;
 use checkpoint::ModeStore;
+use settings::Settings;
 use std::{fmt, sync::Arc};
 use step_rule::StepRule;
 
@@ -69,27 +71,6 @@ const MAX_TRAJECTORY_ROWS: usize = 10_000_000;
 pub struct Brownian {
     settings: Settings,
     store: Option<Arc<dyn CheckpointStore>>,
-}
-
-/// The options that decide the results.
-#[derive(Clone, Copy, Debug)]
-struct Settings {
-    ensemble: usize,
-    dt: Option<f64>,
-    seed: u64,
-    variance_reduction: bool,
-    trajectories: usize,
-    average_from: Option<f64>,
-    /// Divides the default step. Only experiments raise it, and they keep no checkpoints.
-    refinement: f64,
-    /// Up to this step rate the steps follow all of ‖κ‖, even in shear.
-    cautious_rate: f64,
-}
-
-impl Settings {
-    fn copies(&self) -> usize {
-        1 + usize::from(self.variance_reduction)
-    }
 }
 
 impl Brownian {

@@ -1,10 +1,11 @@
 //! From the ensemble to rows and fields.
 
+use super::balance;
 use super::block::TrajectoryBlock;
 use super::ensemble::Ensemble;
 use super::means::Means;
 use super::observables::{CONFORMATION, COUNT, GYRATION, STRESS};
-use super::{Settings, balance};
+use super::settings::Settings;
 use crate::numerics::tensor::{Sym, dot};
 use crate::report::column::Column;
 use crate::report::error::Result;
@@ -78,7 +79,7 @@ impl Reporter<'_> {
         ensemble: &Ensemble,
         due: &OutputTime,
     ) -> Result<()> {
-        balance::check(&self.problem.polymer, ensemble, due.time)?;
+        balance::check(&self.problem.polymer, &ensemble.balance(), due.time)?;
         if due.row {
             self.row(recorder, ensemble, due.time)?;
             self.trajectories(recorder, ensemble, due.time)?;

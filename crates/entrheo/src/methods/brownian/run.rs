@@ -1,10 +1,10 @@
 //! The loop of a run: record what is due, take a leg, and save when asked to.
 
-use super::Settings;
 use super::block::Drive;
 use super::checkpoint::{self, CheckpointStore, State};
 use super::observables::{self, COUNT};
 use super::output::Reporter;
+use super::settings::Settings;
 use super::start::SpringSampler;
 use super::step_rule::StepRule;
 use crate::report::error::{Error, ErrorKind, Result};

@@ -2,7 +2,7 @@
 //!
 //! A *step rate* is a number of steps per unit time.
 
-use super::Settings;
+use super::settings::Settings;
 use crate::model::flow::Segment;
 use crate::model::polymer::Polymer;
 use crate::numerics::eigen::eigen;

@@ -35,18 +35,3 @@ pub fn least(problem: &Problem) -> f64 {
     let modes = if problem.flow.has_one_shape() { 1.0 } else { 25.0 };
     TRIALS * stepped(14.0, modes, steps(problem))
 }
-
-/// For each unknown: so many iterations of an implicit step, with the preconditioner at rest.
-pub fn cheap_iterations(count: f64) -> f64 {
-    count * (10.0 + 0.2 * count) * 1e-9
-}
-
-/// The same with block factors.
-pub fn factored_iterations(count: f64, modes: f64) -> f64 {
-    count * (25.0 + 0.5 * modes) * 1e-9
-}
-
-/// For each unknown: making those factors.
-pub fn factors(modes: f64) -> f64 {
-    0.08e-9 * modes * modes
-}

@@ -1,6 +1,5 @@
 //! Time steps in a flow that changes: GMRES, with whichever preconditioner is cheaper.
 
-use super::cost;
 use super::factors::BlockFactors;
 use super::operator::Operator;
 use super::resting::RestFactors;
@@ -58,8 +57,7 @@ impl<'a> Implicit<'a> {
     fn factors_pay(&self, iterations: f64) -> bool {
         let size = self.operator.angular.size() as f64;
         iterations > MAX_ITERATIONS as f64
-            || cost::cheap_iterations(iterations)
-                > cost::factored_iterations(4.0, size) + cost::factors(size) / 4.0
+            || cheap_work(iterations) > factored_work(4.0, size) + factoring_work(size) / 4.0
     }
 
     /// The weighted size of a state.
@@ -93,7 +91,7 @@ impl Dynamics for Implicit<'_> {
         if !exact {
             self.factors = None;
         } else if self.factors.is_none() {
-            spend(cost::factors(modes));
+            spend(factoring_work(modes));
             let all = |_| operator.angular.size();
             self.factors = Some(BlockFactors::new(operator, gamma, all, self.proceed)?);
         }
@@ -119,11 +117,7 @@ impl Dynamics for Implicit<'_> {
         );
         // The residual takes one more.
         let count = iterations.unwrap_or(most) as f64 + 1.0;
-        spend(if exact {
-            cost::factored_iterations(count, modes)
-        } else {
-            cost::cheap_iterations(count)
-        });
+        spend(if exact { factored_work(count, modes) } else { cheap_work(count) });
         if !exact {
             self.hardness = iterations.unwrap_or(4 * MAX_ITERATIONS) as f64 / strength.max(1e-3);
         } else if iterations.is_none_or(|iterations| iterations > STALE) {
@@ -145,4 +139,20 @@ impl Dynamics for Implicit<'_> {
     fn max_order(&self) -> usize {
         4
     }
+}
+
+/// The work for each unknown, in the units of `cost.rs`: so many iterations of an implicit step,
+/// with the preconditioner at rest.
+fn cheap_work(count: f64) -> f64 {
+    count * (10.0 + 0.2 * count) * 1e-9
+}
+
+/// The same with block factors.
+fn factored_work(count: f64, modes: f64) -> f64 {
+    count * (25.0 + 0.5 * modes) * 1e-9
+}
+
+/// For each unknown: making those factors.
+fn factoring_work(modes: f64) -> f64 {
+    0.08e-9 * modes * modes
 }

@@ -1,13 +1,11 @@
 //! A solution that is refined for the quantities of an experiment, each to its own size.
 
 use super::FokkerPlanck;
-use super::refine::{Rows, Search, Target, states};
-use crate::report::column::Column;
+use super::refine::{Rows, Search, Target, recorder, states};
 use crate::report::error::Result;
 use crate::report::solution::Solution;
 use crate::run::goal::{Functionals, Priority};
 use crate::run::problem::Problem;
-use crate::run::recorder::Recorder;
 
 /// One refinement changes a quantity by about its error, and seldom by less than half of it.
 const SAFETY: f64 = 2.0;
@@ -32,9 +30,14 @@ impl FokkerPlanck {
         acceptable: f64,
     ) -> Result<(Solution, Vec<f64>)> {
         problem.polymer.require_finite_dumbbell("fokker-planck")?;
-        let mut search = Search::new(problem, self, Some(Target { functionals, tolerance }))?;
+        let mut search = Search::new(
+            problem,
+            self.tolerance,
+            self.budget,
+            Some(Target { functionals, tolerance }),
+        )?;
         let estimate = search.refined()?;
-        let mut recorder = Self::recorder(problem);
+        let mut recorder = recorder(problem);
         let steps = search.record(&estimate, acceptable, &mut recorder);
         let solution = recorder.finish(steps)?;
 
@@ -57,12 +60,5 @@ impl FokkerPlanck {
             errors.iter_mut().zip(size(&change)).for_each(|(error, own)| *error += own);
         }
         Ok((solution, errors))
-    }
-
-    pub(super) fn recorder(problem: &Problem) -> Recorder {
-        let extra = problem
-            .wants(crate::run::problem::Output::ErrorEstimate)
-            .then_some(Column::ERROR_ESTIMATE);
-        Recorder::new(problem, extra.into_iter().collect())
     }
 }

@@ -81,11 +81,12 @@ impl Solve for FokkerPlanck {
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         problem.polymer.require_finite_dumbbell(self.name())?;
         let problem = &problem.with_progress(problem.progress.as_task());
-        let mut recorder = Self::recorder(problem);
-        let steps = Search::new(problem, self, None).and_then(|mut search| {
-            let estimate = search.refined()?;
-            search.record(&estimate, self.tolerance, &mut recorder)
-        });
+        let mut recorder = refine::recorder(problem);
+        let steps =
+            Search::new(problem, self.tolerance, self.budget, None).and_then(|mut search| {
+                let estimate = search.refined()?;
+                search.record(&estimate, self.tolerance, &mut recorder)
+            });
         recorder.finish(steps)
     }
 }

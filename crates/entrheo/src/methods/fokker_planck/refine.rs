@@ -5,15 +5,16 @@
 //! corrects for them. Whichever error is too large gets refined.
 
 use super::angular::Angular;
+use super::cost;
 use super::plan::{Plan, Resolution};
 use super::trial::{Setting, Trial};
-use super::{FokkerPlanck, cost};
 use crate::numerics::tensor::Sym;
+use crate::report::column::Column;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
 use crate::report::prose::Short;
 use crate::run::goal::{Functionals, Priority};
-use crate::run::problem::Problem;
+use crate::run::problem::{Output, Problem};
 use crate::run::recorder::Recorder;
 use crate::run::state::State;
 use std::cell::Cell;
@@ -116,18 +117,19 @@ fn gaps(a: &Rows, b: &Rows) -> Vec<f64> {
 impl<'a> Search<'a> {
     pub fn new(
         problem: &'a Problem,
-        method: &FokkerPlanck,
+        tolerance: f64,
+        budget: f64,
         target: Option<Target<'a>>,
     ) -> Result<Self> {
-        if cost::least(problem) > method.budget {
+        if cost::least(problem) > budget {
             return Err(unresolved(0.0, ""));
         }
         Ok(Self {
-            setting: Setting::new(problem, method.tolerance)?,
+            setting: Setting::new(problem, tolerance)?,
             target,
             rounds: 0,
-            allowed: PEAK_SHARE * method.tolerance,
-            budget: method.budget,
+            allowed: PEAK_SHARE * tolerance,
+            budget,
             steps: cost::steps(problem),
             max_degree: 0,
             angulars: BTreeMap::new(),
@@ -382,4 +384,9 @@ impl<'a> Search<'a> {
         statistics.grid_error = Some(worst);
         Ok(estimate.finest.steps)
     }
+}
+
+pub fn recorder(problem: &Problem) -> Recorder {
+    let extra = problem.wants(Output::ErrorEstimate).then_some(Column::ERROR_ESTIMATE);
+    Recorder::new(problem, extra.into_iter().collect())
 }

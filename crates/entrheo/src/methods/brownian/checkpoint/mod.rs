@@ -1,112 +1,26 @@
 //! The state of a run as bytes. `docs/files.md` describes the format.
 
 mod bytes;
-mod modes;
+mod content;
+mod store;
 mod version_1;
 
-pub use modes::ModeStore;
+pub use content::State;
+pub use store::{CheckpointStore, ModeStore};
 
-use super::Settings;
 use super::clock::{Clock, Leg};
-use super::ensemble::Ensemble;
-use super::output::{self, field_columns};
+use super::settings::Settings;
 use super::step_rule::most_steps;
 use crate::report::error::{Error, Result};
 use crate::report::note::Note;
 use crate::report::prose::Time;
 use crate::run::problem::Problem;
-use crate::run::recorder::Recorder;
 use bytes::{Reader, Writer};
-use std::io;
+use content::{DAMAGED, Extent, OTHER_CASE, Refusal, fingerprint};
 
 const MAGIC: &[u8; 8] = b"entrheoB";
 /// Raise this when the layout changes, and go on reading the old one.
 const VERSION: u64 = 2;
-
-const DAMAGED: &str = "is damaged, or is another kind of file";
-const OTHER_CASE: &str =
-    "is of another case, and resumes only with its own settings or a later until";
-
-/// Why a checkpoint cannot be used.
-type Refusal = &'static str;
-
-/// Where a [`Brownian`](crate::Brownian) run keeps its checkpoint.
-pub trait CheckpointStore: Send + Sync {
-    /// The bytes last saved, if there are any. The run resumes from them.
-    fn load(&self) -> io::Result<Option<Vec<u8>>>;
-
-    /// Whether to save now. A run also saves when it is interrupted and when it ends.
-    fn is_due(&self) -> bool;
-
-    /// Replaces the saved bytes, whole or not at all.
-    fn save(&self, bytes: &[u8]) -> io::Result<()>;
-}
-
-/// Everything that changes during a run, and so the content of a checkpoint.
-pub struct State {
-    pub clock: Clock,
-    /// The time up to which the outputs are recorded.
-    pub recorded: Option<f64>,
-    /// A leg that only some blocks have taken.
-    pub pending: Option<Leg>,
-    /// That of the settings which the run began with.
-    pub cautious_rate: f64,
-    pub recorder: Recorder,
-    pub ensemble: Ensemble,
-}
-
-impl State {
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        Ok(Self {
-            clock: Clock::new(problem),
-            recorded: None,
-            pending: None,
-            cautious_rate: settings.cautious_rate,
-            recorder: output::recorder(problem),
-            ensemble: Ensemble::new(&problem.polymer, settings)?,
-        })
-    }
-}
-
-/// The end and the rows that a run was planned with.
-#[derive(Clone, Copy, PartialEq)]
-struct Extent {
-    until: f64,
-    rows: usize,
-}
-
-impl Extent {
-    fn of(problem: &Problem) -> Self {
-        Self { until: problem.until(), rows: problem.times.len() }
-    }
-
-    /// Whether `problem` is the same run, or a longer one.
-    fn leads_to(self, problem: &Problem) -> bool {
-        self == Self::of(problem) || self.until < problem.until()
-    }
-}
-
-/// A digest of all that decides the results of `problem`, cut to this `extent`. It is part of the
-/// format: a new setting may enter it only where it departs from its default.
-fn fingerprint(problem: &Problem, settings: &Settings, extent: Extent) -> u64 {
-    let Settings { ensemble, dt, seed, variance_reduction, trajectories, average_from, .. } =
-        *settings;
-    let polymer = &problem.polymer;
-    let mut out = Writer(problem.flow.identity());
-    out.text(polymer.spring().name());
-    for count in [polymer.beads(), polymer.dimensions(), extent.rows, ensemble, trajectories] {
-        out.word(count as u64);
-    }
-    out.word(seed);
-    out.word(variance_reduction.into());
-    let repulsion = polymer.excluded_volume().map_or([0.0; 2], |law| [law.strength, law.range]);
-    out.numbers(&[polymer.b(), polymer.hydrodynamics().h_star(), extent.until]);
-    out.numbers(&[dt.unwrap_or(-1.0), average_from.unwrap_or(-1.0)]);
-    out.numbers(&repulsion);
-    out.numbers(&problem.start.unwrap_or_default().components());
-    out.numbers(&problem.snapshots[..problem.snapshots.partition_point(|it| *it <= extent.until)]);
-    crc32fast::hash(&out.0).into()
-}
 
 impl Writer {
     fn clock(&mut self, clock: &Clock) {
@@ -263,27 +177,5 @@ impl Reader<'_> {
                 Some(Leg { start: state.clock, end, step, gradients, is_checked: false });
         }
         Some(())
-    }
-
-    fn tables(&mut self, problem: &Problem, state: &mut State) -> Option<()> {
-        let solution = &mut state.recorder.solution;
-        solution.table = self.table(solution.table.headings().cloned().collect())?;
-        for _ in 0..self.word()? {
-            let name = self.text()?;
-            let table = self.table(field_columns(problem, &name)?)?;
-            solution.fields.push((name, table));
-        }
-        Some(())
-    }
-
-    fn blocks(&mut self, problem: &Problem, settings: &Settings, state: &mut State) -> Option<()> {
-        for block in &mut state.ensemble.blocks {
-            block.steps = self.word()?.checked_sub(1);
-            if block.steps.is_some() {
-                block.allocate(&problem.polymer, settings);
-                block.numbers_mut().try_for_each(|lanes| self.numbers(&mut lanes.0))?;
-            }
-        }
-        self.0.is_empty().then_some(())
     }
 }

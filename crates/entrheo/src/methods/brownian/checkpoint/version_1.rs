@@ -1,9 +1,9 @@
 //! Reads version 1, which lacks the run's extent, the carried term's time and the pending leg.
 
 use super::bytes::Reader;
-use super::{DAMAGED, Extent, OTHER_CASE, Refusal, State, fingerprint};
-use crate::methods::brownian::Settings;
+use super::content::{DAMAGED, Extent, OTHER_CASE, Refusal, State, fingerprint};
 use crate::methods::brownian::clock::Clock;
+use crate::methods::brownian::settings::Settings;
 use crate::methods::brownian::step_rule::StepRule;
 use crate::run::problem::Problem;
 use crate::run::recorder::schedule;

@@ -1,11 +1,22 @@
-//! The checkpoints of a fluid's modes, in one store.
+//! Where checkpoints are kept, and how a fluid's modes share that place.
 
-use super::CheckpointStore;
 use super::bytes::{Reader, Writer};
 use std::io;
 use std::sync::Arc;
 
 const MAGIC: &[u8; 8] = b"entrheoM";
+
+/// Where a [`Brownian`](crate::Brownian) run keeps its checkpoint.
+pub trait CheckpointStore: Send + Sync {
+    /// The bytes last saved, if there are any. The run resumes from them.
+    fn load(&self) -> io::Result<Option<Vec<u8>>>;
+
+    /// Whether to save now. A run also saves when it is interrupted and when it ends.
+    fn is_due(&self) -> bool;
+
+    /// Replaces the saved bytes, whole or not at all.
+    fn save(&self, bytes: &[u8]) -> io::Result<()>;
+}
 
 /// The part of mode `index` of `count`. Modes run one after another.
 pub struct ModeStore {
