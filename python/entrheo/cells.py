@@ -26,7 +26,7 @@ __all__ = ["BadCellsError", "Cells"]
 
 Indices: TypeAlias = NDArray[np.intp]
 
-_MODELS = {"oldroyd-b": "gaussian", "fene-p": "gaussian", "maxent": "maxent", "shells": "shells"}
+# The names that stand for the Gaussian closure of one spring.
 _SPRINGS = {"oldroyd-b": "hookean", "fene-p": "fene"}
 
 
@@ -79,8 +79,6 @@ class Cells:
         modulus: float = 1.0,
         threads: int | None = 1,
     ) -> None:
-        if method not in _MODELS:
-            raise InputError(f"cells have no method {method!r}; choose from {', '.join(_MODELS)}")
         if gradient_order not in ("kappa", "transposed"):
             raise InputError('gradient_order must be "kappa" (∂v_i/∂x_j) or "transposed"')
         if (method == "shells") != (max_wi is not None):
@@ -102,9 +100,8 @@ class Cells:
             case.set("spring", spring)
         transposed = gradient_order == "transposed"
         units = (relaxation_time, modulus)
-        self._cells = _native.Cells(
-            case, _MODELS[method], max_wi or 0.0, transposed, units, is_model
-        )
+        model = "gaussian" if method in _SPRINGS else method
+        self._cells = _native.Cells(case, model, max_wi or 0.0, transposed, units, is_model)
         self._rest = np.array(self._cells.rest_state())
         self._added_viscosity = self._cells.added_viscosity()
         self._arguments = dict(

@@ -11,6 +11,17 @@ pub const ENTRHEO_MODEL_MAXENT: c_int = 2;
 /// Model: the shell closure.
 pub const ENTRHEO_MODEL_SHELLS: c_int = 3;
 
+// A model without its constant, or with another number than its own, does not compile.
+const _: () = {
+    let constants = [ENTRHEO_MODEL_GAUSSIAN, ENTRHEO_MODEL_MAXENT, ENTRHEO_MODEL_SHELLS];
+    let models = CellModel::all(0.0);
+    let mut index = 0;
+    while index < models.len() {
+        assert!(models[index].identity().2 as c_int == constants[index]);
+        index += 1;
+    }
+};
+
 /// Spring: linear.
 pub const ENTRHEO_SPRING_HOOKEAN: c_int = 1;
 /// Spring: Warner's.
@@ -84,11 +95,9 @@ pub(crate) fn order(value: c_int) -> Outcome<GradientOrder> {
 
 impl EntrheoSettings {
     pub(crate) fn cells(&self) -> Outcome<Cells> {
-        let model = match self.model {
-            ENTRHEO_MODEL_GAUSSIAN => CellModel::Gaussian,
-            ENTRHEO_MODEL_MAXENT => CellModel::MaxEnt,
-            ENTRHEO_MODEL_SHELLS => CellModel::Shells(self.max_wi),
-            other => return unknown("model", other, "MODEL"),
+        let is_chosen = |model: &CellModel| model.identity().2 as c_int == self.model;
+        let Some(model) = CellModel::all(self.max_wi).into_iter().find(is_chosen) else {
+            return unknown("model", self.model, "MODEL");
         };
         let spring = match self.spring {
             ENTRHEO_SPRING_HOOKEAN => Spring::Hookean,

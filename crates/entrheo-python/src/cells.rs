@@ -43,11 +43,12 @@ impl PyCells {
         units: (f64, f64),
         is_model: bool,
     ) -> PyResult<Self> {
-        let model = match model {
-            "gaussian" => CellModel::Gaussian,
-            "maxent" => CellModel::MaxEnt,
-            "shells" => CellModel::Shells(max_wi),
-            _ => return Err(InputError::new_err("choose gaussian, maxent or shells")),
+        let models = CellModel::all(max_wi);
+        let Some(model) = models.into_iter().find(|it| it.identity().0 == model) else {
+            let names = models.map(|it| it.identity().0).join(", ");
+            let message =
+                format!("cells have no method '{model}'; choose from oldroyd-b, fene-p, {names}");
+            return Err(InputError::new_err(message));
         };
         let order = if transposed { GradientOrder::Transposed } else { GradientOrder::Kappa };
         let fluid = match is_model {

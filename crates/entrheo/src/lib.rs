@@ -72,6 +72,8 @@ pub use select::method::Method;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::inference::prediction::{Predictor, Request};
-    pub use crate::inference::regression::{Estimate, Regression, Scatter, Uncertainty};
+    pub use crate::inference::regression::{Confidence, Estimate, Regression, Scatter};
     pub use crate::report::prose::in_time_unit;
+    pub use crate::report::uncertainty::Uncertainty;
+    pub use crate::run::solve::{Facts, Fidelity};
 }

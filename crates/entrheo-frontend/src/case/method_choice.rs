@@ -8,7 +8,7 @@ use super::keys::{
     ORDER, POINTS, RATE, SAMPLES, SEED, STRENGTHS, TIMES, TOLERANCE,
 };
 use super::material::Material;
-use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe};
+use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe, recipes};
 use crate::base::{Failure, Outcome};
 use entrheo::{General, Method, Note};
 use std::collections::BTreeMap;
@@ -31,13 +31,12 @@ impl Case {
     fn recipe(&self) -> Outcome<Recipe> {
         // Only a closure has multipliers and a defect, so asking for them passes over auto.
         let needs_closure = self.value(MULTIPLIERS)? || self.value(DEFECT_NORM)?;
-        let mut fitting = RECIPES
-            .iter()
-            .skip(usize::from(needs_closure))
-            .filter(|recipe| self.options().all(|option| option.is_among(recipe.options)));
+        let mut fitting = recipes().skip(usize::from(needs_closure)).filter(|recipe| {
+            recipe.cell.is_none() && self.options().all(|option| option.is_among(recipe.options))
+        });
         // A seed implies brownian, unless another option rules that out.
         let implied = if self.has(SEED) { fitting.next_back() } else { fitting.next() };
-        let chosen = self.get(METHOD)?.or(implied.copied());
+        let chosen = self.get(METHOD)?.or(implied);
         chosen.ok_or_else(|| missing(METHOD, "one method, since these options belong to several"))
     }
 
@@ -184,10 +183,8 @@ impl Case {
             ));
         }
         let recipe = self.recipe()?;
-        let method = (recipe.build)(&builder)?;
-        // A dumbbell's closure samples nothing.
-        let is_exact = matches!(method, Method::MaxEnt(_))
-            && material.polymers().all(|polymer| polymer.beads() == 2);
+        let method = recipe.method(&builder)?;
+        let is_exact = !material.polymers().any(|polymer| method.is_noisy(polymer));
         let unused = self.options().filter(|option| {
             !option.is_among(recipe.options) || (is_exact && option.is_among(&[POINTS, SEED]))
         });

@@ -12,7 +12,9 @@ use super::material::Material;
 use crate::base::Outcome;
 use crate::write::checkpoint::CheckpointFile;
 use crate::write::file::check_place;
-use entrheo::{Auto, Brownian, FokkerPlanck, Gaussian, General, MaxEnt, Method, Shells, Spring};
+use entrheo::{
+    Auto, Brownian, CellModel, FokkerPlanck, Gaussian, General, MaxEnt, Method, Shells, Spring,
+};
 use std::path::{self, PathBuf};
 use std::sync::Arc;
 
@@ -26,7 +28,9 @@ pub struct Recipe {
     pub(super) fixed: &'static [(&'static Key, &'static str)],
     /// Whether each spring feels the mean of the force law, as in Peterlin's closure.
     pub(super) is_mean_field: bool,
-    pub(super) build: fn(&Builder) -> Outcome<Method>,
+    build: fn(&Builder) -> Outcome<Method>,
+    /// The model of cells that it steps, if it has no integrator of its own.
+    pub(super) cell: Option<CellModel>,
 }
 
 impl Recipe {
@@ -35,12 +39,16 @@ impl Recipe {
         options: &'static [&'static Key],
         build: fn(&Builder) -> Outcome<Method>,
     ) -> Self {
-        Self { name, options, fixed: &[], is_mean_field: false, build }
+        Self { name, options, fixed: &[], is_mean_field: false, build, cell: None }
     }
 
     /// A classical model: the Gaussian closure of a certain polymer.
     const fn model(name: &'static str, fixed: &'static [(&'static Key, &'static str)]) -> Self {
         Self { name, fixed, ..GAUSSIAN }
+    }
+
+    pub(super) fn method(&self, builder: &Builder) -> Outcome<Method> {
+        self.cell.map_or_else(|| (self.build)(builder), |model| Ok(model.into()))
     }
 
     pub(super) fn is_model(&self) -> bool {
@@ -83,9 +91,19 @@ pub const RECIPES: &[Recipe] = &[
     ),
 ];
 
+/// Those, and then every other model of cells.
+pub(super) fn recipes() -> std::vec::IntoIter<Recipe> {
+    let stepped = CellModel::all(0.0).into_iter().filter_map(|model| {
+        let (name, ..) = model.identity();
+        let is_new = RECIPES.iter().all(|recipe| recipe.name != name);
+        is_new.then_some(Recipe { cell: Some(model), ..Recipe::new(name, &[], auto) })
+    });
+    RECIPES.iter().copied().chain(stepped).collect::<Vec<_>>().into_iter()
+}
+
 impl Named for Recipe {
     fn all() -> Vec<(&'static str, Self)> {
-        RECIPES.iter().map(|recipe| (recipe.name, *recipe)).collect()
+        recipes().map(|recipe| (recipe.name, recipe)).collect()
     }
 }
 
@@ -127,17 +145,15 @@ fn auto(Builder { case, .. }: &Builder) -> Outcome<Method> {
 
 /// The name of a method or a model in words.
 pub fn title(name: &str) -> &'static str {
+    let model = CellModel::all(0.0).map(CellModel::identity).into_iter().find(|it| it.0 == name);
     match name {
-        "maxent" => "maximum entropy",
-        "shells" => "shell closure",
         "fokker-planck" => "Fokker–Planck equation",
         "brownian" => "Brownian dynamics",
-        "gaussian" => "Gaussian closure",
         "fene-p" => "FENE-P",
         "oldroyd-b" => "Oldroyd-B",
         "rouse" => "Rouse model",
         "zimm" => "Zimm model",
-        _ => "kinetic equation",
+        _ => model.map_or("kinetic equation", |it| it.1),
     }
 }
 

@@ -2,30 +2,13 @@
 
 use super::columns::{append, dimension};
 use crate::case::{Material, NamedFlow};
+use entrheo::internal::Uncertainty;
 use entrheo::{Dimension, Hydrodynamics, Table, Tensor};
 
 /// With hydrodynamics, the zero-shear viscosity of a longer chain costs more than many a run.
 const QUICK_BEADS: usize = 30;
 
 const FIRST_DIFFERENCE: [(&str, f64); 2] = [("tau_xx", 1.0), ("tau_yy", -1.0)];
-
-/// The standard errors in a stated one, and the bias of Brownian steps.
-const COVERAGE: f64 = 3.3;
-const BIAS: f64 = 0.01;
-/// The bias of a small component is that of this share of the row's largest.
-const LEAST_SHARE: f64 = 0.1;
-
-/// The error of one component of a run's stress. Its estimate is for the worst one, so a standard error says more.
-fn component_error(table: &Table, column: &str) -> Option<Vec<f64>> {
-    let (estimate, values) = (table.column("error_estimate")?, table.column(column)?);
-    let noise = table.column(&format!("{column}_se"));
-    let error = |row: usize| {
-        let largest = table.tensor("tau_").map(|it| it.1[row].abs()).fold(0.0, f64::max);
-        let bias = BIAS * values[row].abs().max(LEAST_SHARE * largest);
-        noise.map_or(estimate[row], |noise| estimate[row].min(COVERAGE * noise[row] + bias))
-    };
-    column.starts_with("tau_").then(|| (0..table.rows()).map(error).collect())
-}
 
 /// Adds `name` = Σ weight · column + `offset`, with its errors, unless the first column is missing.
 fn combine(
@@ -38,25 +21,33 @@ fn combine(
     if table.column(terms[0].0).is_none() || table.column(name).is_some() {
         return;
     }
-    for suffix in ["", "_se", "_error"] {
-        let source = |column: &str| {
-            let own = table.column(&format!("{column}{suffix}")).map(<[f64]>::to_vec);
-            own.or_else(|| component_error(table, column).filter(|_| suffix == "_error"))
-        };
-        let parts: Vec<(Vec<f64>, f64)> =
-            terms.iter().filter_map(|(column, weight)| Some((source(column)?, *weight))).collect();
-        let value = |row: usize| {
-            let terms = parts.iter().map(|(values, weight)| weight * values[row]);
-            match suffix {
-                "" => terms.sum::<f64>() + offset(row),
-                "_se" => terms.fold(0.0, f64::hypot),
-                _ => terms.map(f64::abs).sum(),
-            }
-        };
-        if !parts.is_empty() {
-            let values = (0..table.rows()).map(value).collect();
-            append(table, format!("{name}{suffix}"), unit, values);
+    let terms: Vec<_> = terms.iter().filter(|term| table.column(term.0).is_some()).collect();
+    let value = |row: usize| {
+        terms.iter().map(|(column, weight)| weight * table[column][row]).sum::<f64>() + offset(row)
+    };
+    let values = (0..table.rows()).map(value).collect();
+    let mut errors = vec![Uncertainty::default(); table.rows()];
+    let mut noise = vec![0.0_f64; table.rows()];
+    for (column, weight) in &terms {
+        for (sum, own) in errors.iter_mut().zip(table.errors(column).unwrap_or_default()) {
+            *sum = sum.plus_independent(own.times(*weight));
         }
+        for (sum, own) in
+            noise.iter_mut().zip(table.column(&format!("{column}_se")).unwrap_or_default())
+        {
+            *sum = sum.hypot(weight * own);
+        }
+    }
+    let has = |suffix: &str| table.column(&format!("{}{suffix}", terms[0].0)).is_some();
+    let has_noise = has("_se");
+    let has_error = has("_error")
+        || (terms[0].0.starts_with("tau_") && table.column("error_estimate").is_some());
+    append(table, name, unit, values);
+    if has_noise {
+        append(table, format!("{name}_se"), unit, noise);
+    }
+    if has_error {
+        append(table, format!("{name}_error"), unit, errors.iter().map(|it| it.stated()).collect());
     }
 }
 

@@ -17,7 +17,7 @@ const DIGITS: usize = 10;
 
 /// Whether every mode is FENE-P or Oldroyd-B.
 pub fn is_fene_p(material: &Material, method: &Method) -> bool {
-    matches!(method, Method::Gaussian(_))
+    method.is_mean_field()
         && material.polymers().all(|polymer| {
             matches!(polymer.spring(), Spring::Fene | Spring::Hookean)
                 && (polymer.beads(), polymer.dimensions()) == (2, 3)

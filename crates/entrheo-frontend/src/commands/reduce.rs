@@ -11,7 +11,8 @@ use crate::case::keys::{
 use crate::case::{Case, Key};
 use crate::plot::reduction_panels;
 use crate::write::export::Export;
-use entrheo::{Check, Flow, Method, Monitor, Note, Reduction, Table};
+use entrheo::internal::Fidelity;
+use entrheo::{Check, Flow, Monitor, Note, Reduction, Table};
 use std::sync::Arc;
 
 pub const COMMAND: Command = Command {
@@ -82,8 +83,7 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
         let is_other = case.has(TOLERANCE) || case.get(COUNT)?.is_some_and(|count| count != 1);
         notes.extend(is_other.then(|| Note::remark("Basilisk takes one mode, so one is fitted")));
     }
-    let is_kinetic =
-        matches!(method, Method::Auto(_) | Method::Brownian(_) | Method::FokkerPlanck(_));
+    let is_kinetic = method.facts().fidelity == Fidelity::Kinetic;
     let reference =
         if is_kinetic { "kinetic equation".into() } else { format!("{} closure", method.name()) };
     if material.fluid.fitted_range().is_some() {
@@ -93,7 +93,7 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
             "the modes are fitted to the {reference}; --method auto fits the kinetic equation"
         )));
     }
-    if !matches!(method, Method::Auto(_)) {
+    if !method.is_automatic() {
         reduction = reduction.with_method(method);
     }
 

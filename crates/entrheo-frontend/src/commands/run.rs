@@ -40,7 +40,11 @@ fn run(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
         job.notes.splice(0..0, history.notes);
         return run_job(case, &job, monitor);
     }
-    run_tracks(case, history, monitor, |case, monitor| run_job(case, &case.job()?, monitor))
+    run_tracks(case, history, monitor, |case, index, monitor| {
+        let mut job = case.job()?;
+        job.method = job.method.for_track(index);
+        run_job(case, &job, monitor)
+    })
 }
 
 /// Runs a job of this case. After a step of strain each row is held to its own size.

@@ -1,7 +1,6 @@
 //! Runs of a case, one for each particle track of its history.
 
 use super::columns::stack;
-use super::command::Solve;
 use super::ensemble::ensemble;
 use crate::base::{Failure, Outcome};
 use crate::case::Case;
@@ -12,12 +11,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Gives `run` the case with each track as its history, and gathers the solutions.
+/// Gives `run` the case with each track as its history, and its index, and gathers the solutions.
 pub fn run_tracks(
     case: &Case,
     history: History,
     monitor: &Arc<dyn Monitor>,
-    run: Solve,
+    run: fn(&Case, usize, &Arc<dyn Monitor>) -> Outcome<Solution>,
 ) -> Outcome<Solution> {
     if case.has(CHECKPOINT) {
         return Err(
@@ -37,7 +36,8 @@ pub fn run_tracks(
             failure.kind = ErrorKind::Interrupted;
             return Err(failure);
         }
-        let outcome = run(&case.with_history(Arc::clone(&history.tracks[index].rows)), &by_tracks);
+        let outcome =
+            run(&case.with_history(Arc::clone(&history.tracks[index].rows)), index, &by_tracks);
         finished.fetch_add(1, Relaxed);
         outcome
     });

@@ -20,23 +20,13 @@ pub fn peak(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| value.abs().max(most))
 }
 
-/// The half-width of the band around a column: its error, the spread, or two standard errors.
+/// The half-width of the band around a column: its spread over tracks, or else its stated error.
 pub fn band(table: &Table, column: &str) -> Vec<f64> {
-    if let Some(errors) = table.column(&format!("{column}_error")) {
-        return errors.iter().map(|error| if error.is_finite() { *error } else { 0.0 }).collect();
-    }
-    if let Some(estimate) = table.column("error_estimate").filter(|_| column.starts_with("tau_")) {
-        return estimate.to_vec();
-    }
     if let Some(spread) = table.column(&format!("{column}_sd")) {
         return spread.to_vec();
     }
-    table
-        .column(&format!("{column}_se"))
-        .unwrap_or_default()
-        .iter()
-        .map(|error| 2.0 * error)
-        .collect()
+    let stated = table.errors(column).into_iter().flatten().map(|error| error.stated());
+    stated.map(|error| if error.is_finite() { error } else { 0.0 }).collect()
 }
 
 /// What the bands of [`band`] are in this solution.
@@ -45,6 +35,6 @@ pub fn band_caption(solution: &Solution) -> &'static str {
     match (solution.field("ensemble"), has("error_estimate") || has("_error") && !has("seconds")) {
         (Some(_), _) => "Bands: one standard deviation over the tracks",
         (_, true) => "Bands and bars: the estimated error",
-        _ => "Bands and bars: two standard errors",
+        _ => "Bands and bars: three standard errors",
     }
 }

@@ -1,7 +1,6 @@
 //! Takes the modes over the host's arrays: eight cells at a time, and runs of them in parallel.
 
 use super::GradientOrder;
-use super::kernel::Kernel;
 use super::modes::{Modes, Task, Units};
 use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, Real, dispatch, least, level};
 use fearless_simd::Simd;
@@ -50,7 +49,7 @@ fn gather(cells: &[f64], blocks: &mut [Block]) {
 
 impl Job<'_> {
     /// Returns the bad cells.
-    pub fn run(&self, modes: &Modes<impl Kernel>, out: &mut [f64]) -> Vec<usize> {
+    pub fn run(&self, modes: &Modes, out: &mut [f64]) -> Vec<usize> {
         let size = modes.rest.len();
         let width = self.task.width(size);
         let cells = (RUN / size).next_multiple_of(LANES);
@@ -78,13 +77,7 @@ impl Job<'_> {
     }
 
     #[inline(always)]
-    fn piece<S: Simd>(
-        &self,
-        simd: S,
-        modes: &Modes<impl Kernel>,
-        first: usize,
-        out: &mut [f64],
-    ) -> Vec<usize> {
+    fn piece<S: Simd>(&self, simd: S, modes: &Modes, first: usize, out: &mut [f64]) -> Vec<usize> {
         let rest = &modes.rest;
         let zero = Lanes::splat(simd, 0.0);
         let size = rest.len();

@@ -60,10 +60,6 @@ impl Conformation {
         })
     }
 
-    pub fn has_indicator(&self) -> bool {
-        self.map.is_some()
-    }
-
     /// r and f.
     #[inline(always)]
     fn stretch<T: Real>(&self, c: &Sym<T>) -> [T; 2] {
@@ -262,6 +258,10 @@ impl Kernel for Conformation {
     #[inline(always)]
     fn conformation<T: Real>(&self, state: &[T]) -> Sym<T> {
         Sym::from_slice(state)
+    }
+
+    fn has_indicator(&self) -> bool {
+        self.map.is_some()
     }
 
     #[inline(always)]

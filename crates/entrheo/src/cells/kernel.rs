@@ -4,6 +4,25 @@ use super::flaw::Flaw;
 use crate::numerics::simd::Real;
 use crate::numerics::tensor::{Sym, Tensor};
 
+/// The largest rate that a grid can hold, in 1/λ_H.
+pub const MAX_WEISSENBERG: f64 = 1e6;
+
+/// What a kernel with a grid lays it out for.
+#[derive(Clone, Copy)]
+pub struct Resolution {
+    /// In 1/λ_H.
+    pub max_rate: f64,
+    /// Multiplies the usual number of nodes.
+    pub refinement: usize,
+}
+
+impl Resolution {
+    /// For a flow up to this `rate`, as far as a grid can. Even a weak one gets the coil's whole width.
+    pub fn holding(rate: f64, refinement: usize) -> Self {
+        Self { max_rate: rate.clamp(1.0, MAX_WEISSENBERG), refinement }
+    }
+}
+
 /// A result that is not finite marks a bad cell.
 pub trait Kernel: Sync {
     fn rest(&self) -> &[f64];
@@ -27,6 +46,10 @@ pub trait Kernel: Sync {
     fn stress<T: Real>(&self, state: &[T]) -> Sym<T>;
 
     fn conformation<T: Real>(&self, state: &[T]) -> Sym<T>;
+
+    fn has_indicator(&self) -> bool {
+        true
+    }
 
     fn indicator<T: Real>(&self, state: &[T], kappa: &Tensor<T>) -> T;
 }

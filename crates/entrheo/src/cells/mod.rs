@@ -7,34 +7,22 @@ mod fit;
 mod flaw;
 mod implicit;
 mod indicator;
-mod kernel;
-mod modes;
-pub(crate) mod particle;
+pub(crate) mod kernel;
+mod models;
+pub(crate) mod modes;
 mod principal;
 mod shells;
+mod stepped;
 
 pub use flaw::Flaw;
+pub use models::CellModel;
 
 use crate::model::fluid::{Fluid, Mode};
-use crate::model::polymer::{Polymer, Spring};
+use crate::model::polymer::Polymer;
 use crate::report::error::{Error, Result, positive};
-use conformation::Conformation;
+use kernel::{Kernel, Resolution};
 use modes::{Modes, Task, Units};
-use shells::ShellCells;
 use std::fmt;
-
-/// The constitutive model of [`Cells`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum CellModel {
-    /// The Gaussian closure: Oldroyd-B for a Hookean spring, FENE-P for a FENE spring.
-    Gaussian,
-    /// The maximum-entropy closure of order 1.
-    MaxEnt,
-    /// The shell closure, on a grid for strain rates up to this Weissenberg number on the
-    /// longest λ_H.
-    Shells(f64),
-}
 
 /// What entry `3 i + j` of a cell's velocity gradient is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,12 +31,6 @@ pub enum GradientOrder {
     Kappa,
     /// ∂v_j/∂x_i, as in OpenFOAM.
     Transposed,
-}
-
-#[derive(Clone)]
-enum Model {
-    Conformation(Modes<Conformation>),
-    Shells(Modes<ShellCells>),
 }
 
 /// Advances the polymer in many cells at once. The host owns the states, one after another in a
@@ -69,7 +51,7 @@ enum Model {
 /// ```
 #[derive(Clone)]
 pub struct Cells {
-    model: Model,
+    modes: Modes,
     order: GradientOrder,
     units: Units,
     added_viscosity: f64,
@@ -94,36 +76,13 @@ impl Cells {
     /// For modes that are such dumbbells, in their own units. A state holds those of the modes in
     /// turn. The modes of a [`crate::Reduction`] take [`CellModel::Gaussian`].
     pub fn of_fluid(model: CellModel, fluid: &Fluid, order: GradientOrder) -> Result<Self> {
-        for polymer in fluid.modes().iter().map(Mode::polymer) {
-            if polymer.beads() > 2
-                || polymer.dimensions() == 1
-                || polymer.excluded_volume().is_some()
-            {
-                return Err(Error::invalid(
-                    "beads",
-                    "cells hold plain dumbbells in 3 dimensions; use such a polymer, or reduce this one to modes",
-                ));
-            }
-            if !(polymer.is_free_draining() || matches!(model, CellModel::Shells(_))) {
-                return Err(Error::invalid(
-                    "hydrodynamics",
-                    "only shells take hydrodynamics in cells; use shells, or drop it",
-                ));
-            }
-        }
         let longest = fluid.modes().iter().map(Mode::relaxation_time).fold(0.0, f64::max);
-        let model = match model {
-            CellModel::Shells(weissenberg) => Model::Shells(Modes::new(fluid.modes(), |mode| {
-                ShellCells::new(mode.polymer(), weissenberg * (mode.relaxation_time() / longest), 1)
-            })?),
-            _ => Model::Conformation(Modes::new(fluid.modes(), |mode| {
-                let is_order_one =
-                    model == CellModel::MaxEnt && mode.polymer().spring() != Spring::Hookean;
-                Conformation::new(mode.polymer(), is_order_one)
-            })?),
+        let resolution = |mode: &Mode| Resolution {
+            max_rate: model.max_wi() * (mode.relaxation_time() / longest),
+            refinement: 1,
         };
         Ok(Self {
-            model,
+            modes: Modes::new(fluid.modes().iter().map(|mode| (mode, model)), resolution)?,
             order,
             units: Units { time: 1.0, stress: 1.0 },
             added_viscosity: fluid.added_viscosity(),
@@ -147,10 +106,7 @@ impl Cells {
 
     /// The state of one cell at rest. Its length is the size of a state.
     pub fn rest_state(&self) -> &[f64] {
-        match &self.model {
-            Model::Conformation(modes) => &modes.rest,
-            Model::Shells(modes) => &modes.rest,
-        }
+        &self.modes.rest
     }
 
     /// Advances each state by `dt` in its own constant gradient of nine entries, at second order.
@@ -209,8 +165,7 @@ impl Cells {
         gradients: &[f64],
         out: &mut [f64],
     ) -> Result<Vec<usize>> {
-        if matches!(&self.model, Model::Conformation(modes) if !modes.kernels().any(Conformation::has_indicator))
-        {
+        if !self.modes.kernels().any(Kernel::has_indicator) {
             return Err(Error::invalid(
                 "method",
                 "a mean-field model has no error indicator; use maxent or shells",
@@ -223,12 +178,9 @@ impl Cells {
     /// pass no `gradient`, a `factor` of 1 and a `dt` of 0.
     pub fn flaw(&self, state: &[f64], gradient: &[f64], factor: f64, dt: f64) -> Result<Flaw> {
         self.check_sizes(Task::Repair, [None, None, Some(&[factor])], state)?;
-        let (own, longest) = match &self.model {
-            Model::Conformation(modes) => (modes.flaw(state), modes.longest_time()),
-            Model::Shells(modes) => (modes.flaw(state), modes.longest_time()),
-        };
+        let longest = self.modes.longest_time();
         let rate: f64 = gradient.iter().map(|entry| entry.abs()).sum();
-        Ok(match own {
+        Ok(match self.modes.flaw(state) {
             Some(flaw) => flaw,
             None if !(factor.is_finite() && factor >= 0.0) => Flaw::Factor,
             None if batch::headroom(rate, factor * longest * self.units.time, dt) > 0.0 => {
@@ -269,10 +221,7 @@ impl Cells {
         let [states, gradients, factors] = inputs;
         let job =
             batch::Job { task, order: self.order, units: self.units, states, gradients, factors };
-        Ok(match &self.model {
-            Model::Conformation(modes) => job.run(modes, out),
-            Model::Shells(modes) => job.run(modes, out),
-        })
+        Ok(job.run(&self.modes, out))
     }
 }
 

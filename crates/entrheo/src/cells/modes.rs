@@ -1,7 +1,8 @@
 //! The modes of a cell, in the host's units. Its state holds theirs one after another.
 
 use super::flaw::Flaw;
-use super::kernel::{Kernel, times};
+use super::kernel::{Kernel, Resolution, times};
+use super::models::{AnyKernel, CellModel};
 use crate::model::fluid::Mode;
 use crate::numerics::simd::{Real, least};
 use crate::numerics::tensor::{Sym, Tensor};
@@ -42,24 +43,28 @@ pub struct Units {
 }
 
 #[derive(Clone)]
-struct Part<K> {
-    kernel: K,
+struct Part {
+    kernel: AnyKernel,
     modulus: f64,
     time: f64,
     entries: Range<usize>,
 }
 
 #[derive(Clone)]
-pub struct Modes<K> {
-    parts: Vec<Part<K>>,
+pub struct Modes {
+    parts: Vec<Part>,
     pub rest: Vec<f64>,
 }
 
-impl<K: Kernel> Modes<K> {
-    pub fn new(modes: &[Mode], kernel: impl Fn(&Mode) -> Result<K>) -> Result<Self> {
+impl Modes {
+    /// Each mode by its own model.
+    pub fn new<'a>(
+        modes: impl IntoIterator<Item = (&'a Mode, CellModel)>,
+        resolution: impl Fn(&Mode) -> Resolution,
+    ) -> Result<Self> {
         let mut whole = Self { parts: vec![], rest: vec![] };
-        for mode in modes {
-            let kernel = kernel(mode)?;
+        for (mode, model) in modes {
+            let kernel = model.build(mode.polymer(), resolution(mode))?;
             let start = whole.rest.len();
             whole.rest.extend(kernel.rest());
             let entries = start..whole.rest.len();
@@ -73,7 +78,7 @@ impl<K: Kernel> Modes<K> {
         Ok(whole)
     }
 
-    pub fn kernels(&self) -> impl Iterator<Item = &K> {
+    pub fn kernels(&self) -> impl Iterator<Item = &AnyKernel> {
         self.parts.iter().map(|part| &part.kernel)
     }
 

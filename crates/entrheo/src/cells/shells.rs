@@ -6,7 +6,7 @@
 //! projection onto positive semi-definite tensors of total trace one.
 
 use super::flaw::Flaw;
-use super::kernel::{Kernel, times};
+use super::kernel::{Kernel, MAX_WEISSENBERG, Resolution, times};
 use crate::dumbbell::radial::Span;
 use crate::methods::shells::closure::{Closed, close};
 use crate::methods::shells::grid::{Grid, Hops, Shell, default_count};
@@ -50,10 +50,9 @@ const MEAN: usize = 7;
 const PIVOTS: usize = 8;
 
 impl ShellCells {
-    /// With `refinement` times the usual shells.
-    pub fn new(polymer: &Polymer, max_rate: f64, refinement: usize) -> Result<Self> {
-        polymer.require_finite_dumbbell("shells")?;
-        let span = Span::new(polymer, between("max_wi", max_rate, 0.0, 1e6)?, f64::INFINITY);
+    pub fn new(polymer: &Polymer, Resolution { max_rate, refinement }: Resolution) -> Result<Self> {
+        let max_rate = between("max_wi", max_rate, 0.0, MAX_WEISSENBERG)?;
+        let span = Span::new(polymer, max_rate, f64::INFINITY);
         // Memory and time count for more in a mesh than in one run.
         let grid = Grid::new(polymer, &span, default_count(polymer, &span) * refinement * 4 / 5);
         let rest = grid

@@ -1,7 +1,7 @@
 //! Creep and recovery: the rate at which the polymer and the solvent together bear a given stress.
 
 use super::feedback::driver::{Load, Point, interpolate};
-use super::feedback::stand_in::stand_ins;
+use super::feedback::surrogate::normal_modes;
 use super::feedback::{Feedback, Response};
 use super::steady::MaterialFunction;
 use crate::model::flow::Flow;
@@ -69,7 +69,7 @@ impl Creep {
             return Err(Error::invalid("stress", "stress must be finite and not zero"));
         }
         let times = ascending(times)?;
-        let [modes, _] = stand_ins(&fluid, false)?;
+        let modes = fluid.modes().iter().map(normal_modes).collect::<Result<Vec<_>>>()?.concat();
         let polymer: f64 = modes.iter().map(|mode| mode.modulus() * mode.relaxation_time()).sum();
         let solvent = between("solvent_viscosity", solvent_viscosity, 0.0, f64::MAX)?
             + fluid.added_viscosity();
@@ -110,7 +110,7 @@ impl Creep {
 
     /// Runs `method`. For a dumbbell `auto` takes shells, except in strong shear, and else Brownian dynamics.
     pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
-        let Response { mut solution, rows, deviant, rate_noise, has_converged, .. } =
+        let Response { mut solution, rows, perturbed, rate_noise, has_converged, .. } =
             self.0.solve(&method.into())?;
         let column = |value: &dyn Fn(&Point) -> f64| rows.iter().map(value).collect::<Vec<_>>();
         let mut table = solution
@@ -122,10 +122,10 @@ impl Creep {
                 Dimension::COMPLIANCE,
                 column(&|point| point.strain / self.0.load.stress),
             );
-        if let Some(deviant) = &deviant {
+        if let Some(perturbed) = &perturbed {
             let error = |value: fn(&Point) -> f64| {
                 column(&|point| {
-                    (interpolate(deviant, |it| [it.time, value(it)], point.time) - value(point))
+                    (interpolate(perturbed, |it| [it.time, value(it)], point.time) - value(point))
                         .abs()
                         + STRAIN_ERROR * value(point).abs()
                 })

@@ -1,20 +1,22 @@
 //! Oscillatory shear with the strain γ₀ sin ωt: τ_xy = γ₀ Σ (G′_n sin nωt + G″_n cos nωt).
 
-use super::sample::{NEGLIGIBLE_COMPONENT, Sample};
+use super::specimen::{NEGLIGIBLE_COMPONENT, Specimen};
 use crate::model::flow::{Flow, Rate};
 use crate::model::polymer::Polymer;
 use crate::report::column::{Column, Dimension};
 use crate::report::error::{Error, Result, positive};
 use crate::report::solution::Solution;
 use crate::report::table::Table;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::goal::{Goal, Priority};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 use crate::select::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
-use crate::select::measurement::{Measurement, finished, remarks};
-use crate::select::method::Method;
+use crate::select::measure::Request;
+use crate::select::measurement::{Measurement, finished, part_of, remarks};
 use crate::select::route::{self, Limits};
 use crate::select::sampled::BUDGET;
+use crate::select::smooth::hookean_values;
 use std::f64::consts::TAU;
 
 const PHASES: usize = 128;
@@ -33,7 +35,7 @@ const NEGLIGIBLE_HIGHER: f64 = 1e-2;
 const FAINT: f64 = 0.02;
 
 struct Oscillation<'a> {
-    sample: &'a Sample,
+    specimen: &'a Specimen,
     amplitude: f64,
     frequency: f64,
 }
@@ -50,7 +52,7 @@ struct Run<'a> {
 impl Oscillation<'_> {
     /// The strain that a molecule feels.
     fn elastic_strain(&self) -> f64 {
-        let deborah = self.frequency * self.sample.longest;
+        let deborah = self.frequency * self.specimen.longest;
         self.amplitude * deborah / deborah.hypot(1.0)
     }
 
@@ -94,6 +96,10 @@ impl Oscillation<'_> {
         let period = TAU / self.frequency;
         let run = &found.run.table;
         let mut cycle = Table::default();
+        let means = Column::stress_and_conformation(self.polymer().components());
+        let places =
+            |index: usize| (0..=PHASES).map(move |it| MODULI + PER_PHASE * (it % PHASES) + index);
+        let errors = |index: usize| places(index).map(|it| found.errors[it]).collect::<Vec<_>>();
         if run.rows() > 0 {
             // The last cycle of the run, rolled to start at the phase zero.
             let first = run.rows() - PHASES;
@@ -111,36 +117,29 @@ impl Oscillation<'_> {
                 Column::TIME,
                 (0..=PHASES).map(|phase| period * phase as f64 / PHASES as f64).collect(),
             );
-            let means = Column::stress_and_conformation(self.polymer().components());
-            let noise = means.iter().map(Column::standard_error).collect();
-            for (columns, values) in [(means, &found.values), (noise, &found.standard_errors)] {
-                for (index, column) in columns.into_iter().enumerate() {
-                    let at = |phase: usize| values[MODULI + PER_PHASE * (phase % PHASES) + index];
-                    cycle = cycle.with_column(column, (0..=PHASES).map(at).collect());
-                }
+            for (index, column) in means.iter().enumerate() {
+                cycle = cycle.with_column(
+                    column.clone(),
+                    places(index).map(|it| found.values[it]).collect(),
+                );
+            }
+            for (index, column) in means.iter().enumerate() {
+                cycle = cycle.with_noise(column, &errors(index));
             }
             if self.polymer().beads() > 2 {
-                let square = |phase: usize| MODULI + PER_PHASE * (phase % PHASES + 1) - 1;
-                let (radii, noise) = (0..=PHASES)
-                    .map(|phase| {
-                        (found.values[square(phase)].sqrt(), found.standard_errors[square(phase)])
-                    })
-                    .map(|(radius, noise)| (radius, noise / (2.0 * radius)))
+                let (radii, errors): (_, Vec<Uncertainty>) = places(PER_PHASE - 1)
+                    .map(|square| (found.values[square].sqrt(), found.errors[square]))
+                    .map(|(radius, error)| (radius, error.times(0.5 / radius)))
                     .unzip();
                 cycle = cycle
                     .with_column(Column::GYRATION_RADIUS, radii)
-                    .with_column(Column::GYRATION_RADIUS.standard_error(), noise);
+                    .with_noise(&Column::GYRATION_RADIUS, &errors);
             }
         }
-        if matches!(self.sample.method, Method::Auto(_)) {
-            let stress_error = |phase: usize| {
-                found.errors[MODULI + PER_PHASE * (phase % PHASES)..][..6]
-                    .iter()
-                    .copied()
-                    .fold(0.0, f64::max)
-            };
-            cycle =
-                cycle.with_column(Column::ERROR_ESTIMATE, (0..=PHASES).map(stress_error).collect());
+        if self.specimen.method.is_automatic() {
+            (0..6).for_each(|index| cycle.set_errors(&means[index], errors(index)));
+            cycle = cycle.with_column(Column::ERROR_ESTIMATE, vec![0.0; PHASES + 1]);
+            cycle.restate_errors();
         }
         let (strain, rate) = (0..=PHASES)
             .map(|phase| (TAU * phase as f64 / PHASES as f64).sin_cos())
@@ -154,12 +153,12 @@ impl Oscillation<'_> {
 
 impl Experiment for Oscillation<'_> {
     fn polymer(&self) -> &Polymer {
-        &self.sample.polymer
+        &self.specimen.polymer
     }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
         let period = TAU / self.frequency;
-        let longest = self.sample.longest;
+        let longest = self.specimen.longest;
         let spacing = period / PHASES as f64;
         // A slow transient leaks into a harmonic the less, the faster the cycles are.
         let leak = 30.0 / (self.expected_third() * (1.0 + (self.frequency * longest).powi(2)));
@@ -183,7 +182,7 @@ impl Experiment for Oscillation<'_> {
         let rate: Rate =
             format!("{:e}*cos({:e}*t)", self.amplitude * self.frequency, self.frequency).parse()?;
         let mut problem = self
-            .sample
+            .specimen
             .problem(Flow::shear(rate), taken.iter().map(|point| *point as f64 * spacing))?;
         problem.stepping.precision = 1e-4 * self.expected_third();
         if effort.is_sampled {
@@ -201,7 +200,7 @@ impl Experiment for Oscillation<'_> {
     }
 
     fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
-        route::hookean_values(self)
+        hookean_values(self)
     }
 }
 
@@ -280,45 +279,43 @@ pub fn set_intensities(table: &mut Table) {
     });
 }
 
-impl Sample {
+impl Specimen {
     pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
         self.require_shear()?;
         let oscillation = Oscillation {
-            sample: &self.for_task(self.progress.as_task()),
+            specimen: &self.for_task(self.progress.as_task()),
             amplitude: positive("amplitude", amplitude)?,
             frequency: positive("frequency", frequency)?,
         };
-        let found = route::measure(&oscillation, &self.method, LIMITS, || {
-            route::reference(&oscillation, LIMITS)
-        })
-        .map_err(Error::without_partial)?;
+        let reference = &|| route::reference(&oscillation, LIMITS);
+        let request = Request { experiment: &oscillation, limits: LIMITS, reference };
+        let found = self.method.measure(&request).map_err(Error::without_partial)?;
 
-        let part =
-            |values: &[f64], part: usize| values[part..MODULI].iter().step_by(2).copied().collect();
+        let (values, errors) = (&found.values[..MODULI], &found.errors[..MODULI]);
         let [storage, loss] = Column::MODULI;
         let mut table = Table::default()
             .with_column(
                 Column::coordinate("harmonic", Dimension::NONE),
                 HARMONICS.map(f64::from).into(),
             )
-            .with_column(storage.clone(), part(&found.values, 0))
-            .with_column(loss.clone(), part(&found.values, 1))
+            .with_column(storage.clone(), part_of(values, 0))
+            .with_column(loss.clone(), part_of(values, 1))
             .with("intensity", vec![0.0; HARMONICS.len()]);
-        if !found.standard_errors.is_empty() {
+        if found.has_noise() {
             table = table
-                .with_column(storage.standard_error(), part(&found.standard_errors, 0))
-                .with_column(loss.standard_error(), part(&found.standard_errors, 1));
+                .with_noise(&storage, &part_of(errors, 0))
+                .with_noise(&loss, &part_of(errors, 1));
         }
         let mut table = table
-            .with_column(storage.error(), part(&found.errors, 0))
-            .with_column(loss.error(), part(&found.errors, 1))
+            .with_errors(&storage, part_of(errors, 0))
+            .with_errors(&loss, part_of(errors, 1))
             .with("intensity_error", vec![0.0; HARMONICS.len()])
             .with_column(Column::METHOD, vec![found.method as f64; HARMONICS.len()]);
         set_intensities(&mut table);
-        let tolerance = route::tolerance(&self.method);
+        let tolerance = self.method.facts().tolerance;
         let unresolved =
             found.unresolved(tolerance).map(|index| &*[&storage, &loss][index % 2].name);
-        let notes = remarks(&self.method, tolerance, unresolved, &table["method"]);
+        let notes = remarks(&self.method, unresolved, &table["method"]);
         let fields = vec![("cycle".into(), oscillation.cycle(&found))];
         finished(Solution { table, fields, ..found.run }.with_notes(notes), found.is_interrupted)
     }

@@ -9,7 +9,6 @@ use crate::report::error::Result;
 use crate::run::progress::Progress;
 use crate::select::auto::Auto;
 use crate::select::method::Method;
-use crate::select::route::{is_gaussian, is_plain_dumbbell};
 
 /// G″/ω is η₀ at this ω λ_H.
 const SLOW: f64 = 1e-8;
@@ -45,8 +44,8 @@ fn viscosity(polymer: &Polymer, method: &Method, progress: Progress) -> Result<[
     };
     let beads = polymer.beads() as f64;
     match method {
-        Method::Gaussian(_) => linear(polymer.clone(), method.clone(), 1.0),
-        _ if is_plain_dumbbell(polymer) || is_gaussian(polymer) => {
+        _ if method.is_mean_field() => linear(polymer.clone(), method.clone(), 1.0),
+        _ if polymer.is_plain_dumbbell() || !Method::from(Auto::new()).is_noisy(polymer) => {
             linear(polymer.clone(), Auto::new().into(), 1.0)
         }
         // By Giesekus' formula, it goes as R_g² at rest, where the springs are independent.
@@ -54,7 +53,7 @@ fn viscosity(polymer: &Polymer, method: &Method, progress: Progress) -> Result<[
             linear(polymer.clone().with_beads(2)?, Auto::new().into(), (beads * beads - 1.0) / 3.0)
         }
         _ => {
-            let auto = if let Method::Auto(auto) = method { auto.clone() } else { Auto::new() };
+            let auto = method.solver().chooser().cloned().unwrap_or_default();
             let rheometer = Rheometer::new(polymer.clone(), auto)?.with_progress(progress);
             let limit =
                 rheometer.sweep(&Flow::shear(1.0), &[0.0]).map_err(|it| it.without_partial())?;

@@ -1,7 +1,7 @@
 //! The experiments on a fluid, each the sum of those on its modes.
 
 use super::oscillation::set_intensities;
-use super::sample::{Sample, longest_time};
+use super::specimen::{Specimen, longest_time};
 use super::steady::MaterialFunction;
 use crate::model::flow::Flow;
 use crate::model::fluid::Fluid;
@@ -69,11 +69,11 @@ impl Rheometer {
     }
 
     /// `measure` gets each mode, and its λ_H.
-    fn superposed(&self, measure: impl Fn(&Sample, f64) -> Result<Solution>) -> Result<Solution> {
+    fn superposed(&self, measure: impl Fn(&Specimen, f64) -> Result<Solution>) -> Result<Solution> {
         let Self { fluid, method, progress, has_shares } = self;
         Superposition { fluid, method, progress, has_shares: *has_shares }.of(
             |mode, method, progress| {
-                measure(&Sample::new(mode.polymer(), method, progress)?, mode.relaxation_time())
+                measure(&Specimen::new(mode.polymer(), method, progress)?, mode.relaxation_time())
             },
         )
     }
@@ -86,7 +86,7 @@ impl Rheometer {
     /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
     /// all rows kept; an interruption keeps those that are done.
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
-        let outcome = self.superposed(|sample, time| sample.sweep(flow, &reduced(rates, time)));
+        let outcome = self.superposed(|specimen, time| specimen.sweep(flow, &reduced(rates, time)));
         amended(outcome, |solution| {
             let shape = flow.kappa(0.0);
             let viscosity = self.fluid.added_viscosity();
@@ -110,7 +110,8 @@ impl Rheometer {
     /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
     /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
     pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
-        let outcome = self.superposed(|sample, time| sample.moduli(&reduced(frequencies, time)));
+        let outcome =
+            self.superposed(|specimen, time| specimen.moduli(&reduced(frequencies, time)));
         amended(outcome, |solution| {
             let frequencies = solution["omega"].to_vec();
             let viscosity = self.fluid.added_viscosity();
@@ -124,7 +125,7 @@ impl Rheometer {
     /// `g_double_prime` and `intensity` relative to the first; `NAME_se` from sampling methods;
     /// `NAME_error`; and `method`. The field `cycle` is the last cycle, with `strain` and `rate`.
     pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
-        let outcome = self.superposed(|sample, time| sample.laos(amplitude, frequency * time));
+        let outcome = self.superposed(|specimen, time| specimen.laos(amplitude, frequency * time));
         amended(outcome, |solution| {
             let viscosity = self.fluid.added_viscosity();
             let added = |row: usize| if row == 0 { viscosity * frequency } else { 0.0 };

@@ -3,7 +3,7 @@
 //! By the fluctuation–dissipation theorem G(t) is the stress's autocorrelation at rest, but twins with
 //! the same noise give it with far less scatter.
 
-use super::sample::Sample;
+use super::specimen::Specimen;
 use crate::dumbbell::response::{self, MaxwellMode};
 use crate::methods::gaussian::{Averaging, Gaussian, relaxation_modes};
 use crate::model::flow::Flow;
@@ -11,15 +11,18 @@ use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::fourier::moduli_matrix;
 use crate::report::error::{ErrorKind, Result};
 use crate::report::solution::Solution;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::goal::{Goal, Priority};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 use crate::select::auto::Auto;
 use crate::select::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
+use crate::select::measure::Request;
 use crate::select::measurement::Measurement;
 use crate::select::method::Method;
-use crate::select::route::{self, Limits};
+use crate::select::route::Limits;
 use crate::select::sampled::BUDGET;
+use crate::select::smooth::has_hookean_twin;
 use nalgebra::{DMatrix, DVector};
 
 /// Small enough to be linear, and large enough for single precision and for quadratures.
@@ -58,7 +61,7 @@ fn fading(times: &[f64], fade: f64) -> DMatrix<f64> {
 }
 
 pub struct SmallStep<'a> {
-    pub sample: &'a Sample,
+    pub specimen: &'a Specimen,
     pub frequencies: &'a [f64],
 }
 
@@ -76,8 +79,8 @@ impl SmallStep<'_> {
         let polymer = self.polymer();
         let spring = Polymer::new(polymer.spring(), polymer.b())?;
         let variance = response::moduli(&spring, &[SLOW])[0][0][1] / SLOW;
-        let longest = Gaussian::new().longest_time(polymer).unwrap_or(self.sample.longest);
-        Ok(longest * variance / super::sample::longest_time(&spring)?)
+        let longest = Gaussian::new().longest_time(polymer).unwrap_or(self.specimen.longest);
+        Ok(longest * variance / super::specimen::longest_time(&spring)?)
     }
 
     /// By Brownian dynamics or a sampled closure.
@@ -86,10 +89,10 @@ impl SmallStep<'_> {
         let (fast, slow): (Vec<f64>, Vec<f64>) =
             self.frequencies.iter().copied().partition(is_fast);
         let tasks =
-            self.sample.progress.tasks(&[&slow, &fast].map(|band| f64::from(!band.is_empty())));
+            self.specimen.progress.tasks(&[&slow, &fast].map(|band| f64::from(!band.is_empty())));
         let mut bands: Vec<Measurement> = Vec::new();
         for (frequencies, task) in [&slow, &fast].into_iter().zip(tasks) {
-            let band = SmallStep { frequencies, sample: &self.sample.for_task(task) };
+            let band = SmallStep { frequencies, specimen: &self.specimen.for_task(task) };
             let found = (!frequencies.is_empty()).then(|| band.by_one_run(method));
             bands.push(match found.unwrap_or(Ok(Measurement::default())) {
                 // The first band's rows are kept.
@@ -97,35 +100,24 @@ impl SmallStep<'_> {
                     if error.kind() == ErrorKind::Interrupted
                         && bands.iter().any(|band| !band.values.is_empty()) =>
                 {
-                    let missing = vec![f64::NAN; 2 * frequencies.len()];
-                    let (values, errors, standard_errors) =
-                        (missing.clone(), missing.clone(), missing);
-                    Measurement {
-                        values,
-                        errors,
-                        standard_errors,
-                        is_interrupted: true,
-                        ..Measurement::default()
-                    }
+                    let count = 2 * frequencies.len();
+                    let (values, errors) =
+                        (vec![f64::NAN; count], vec![Uncertainty::default(); count]);
+                    Measurement { values, errors, is_interrupted: true, ..Measurement::default() }
                 }
                 outcome => outcome?,
             });
         }
-        let merged = |part: fn(&Measurement) -> &Vec<f64>| -> Vec<f64> {
-            let mut pairs = [0, 1].map(|band| part(&bands[band]).chunks(2));
-            self.frequencies
-                .iter()
-                .filter_map(|it| pairs[usize::from(is_fast(it))].next())
-                .flatten()
-                .copied()
-                .collect()
-        };
-        let values = merged(|band| &band.values);
+        let quantities =
+            |band: &Measurement| band.values.clone().into_iter().zip(band.errors.clone());
+        let (mut slow, mut fast) = (quantities(&bands[0]), quantities(&bands[1]));
+        let twice = self.frequencies.iter().flat_map(|frequency| [frequency; 2]);
+        let (values, errors): (Vec<f64>, _) =
+            twice.filter_map(|it| if is_fast(it) { fast.next() } else { slow.next() }).unzip();
         Ok(Measurement {
             goals: goals(&values),
             values,
-            errors: merged(|band| &band.errors),
-            standard_errors: merged(|band| &band.standard_errors),
+            errors,
             method: bands[0].method.max(bands[1].method),
             is_interrupted: bands.iter().any(|band| band.is_interrupted),
             run: Solution::default()
@@ -136,7 +128,8 @@ impl SmallStep<'_> {
     /// With what no sample shows added to the errors.
     fn by_one_run(&self, method: &Method) -> Result<Measurement> {
         let limits = Limits { aim: 0.1, least_grid_work: 0.0, budget: BUDGET / 2.0 };
-        let mut found = route::measure(self, method, limits, || self.kinetic(&Auto::new().into()))?;
+        let reference = &|| self.measure(&Auto::new().into());
+        let mut found = method.measure(&Request { experiment: self, limits, reference })?;
         if let Some(ensemble) = found.run.statistics.ensemble
             && !self.polymer().is_hookean()
         {
@@ -145,7 +138,7 @@ impl SmallStep<'_> {
             let shares = response::rare_share(&spring, springs * ensemble as f64, self.frequencies);
             for (index, share) in shares.into_iter().flatten().enumerate() {
                 let unseen = found.values[index].abs() * share / (1.0 - share).max(1e-3);
-                found.errors[index] = found.errors[index].hypot(unseen);
+                found.errors[index].bound += unseen;
             }
         }
         Ok(found)
@@ -154,7 +147,7 @@ impl SmallStep<'_> {
 
 impl Experiment for SmallStep<'_> {
     fn polymer(&self) -> &Polymer {
-        &self.sample.polymer
+        &self.specimen.polymer
     }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
@@ -170,7 +163,7 @@ impl Experiment for SmallStep<'_> {
 
         let rise = 0.01 * first;
         let flow = Flow::shear(STRAIN / rise).with_stop(rise)?;
-        let mut problem = self.sample.problem(flow, times.iter().map(|time| rise + time))?;
+        let mut problem = self.specimen.problem(flow, times.iter().map(|time| rise + time))?;
         problem.stepping.stays_slack = true;
         problem.stepping.precision = 1e-8;
         let matrix =
@@ -191,7 +184,7 @@ impl Experiment for SmallStep<'_> {
     }
 
     fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
-        if !route::has_hookean_twin(self.polymer()) {
+        if !has_hookean_twin(self.polymer()) {
             return Ok(None);
         }
         let hookean = self.polymer().with_spring(Spring::Hookean, f64::INFINITY)?;

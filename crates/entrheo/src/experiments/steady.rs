@@ -4,7 +4,7 @@
 //! that an earlier one gave the same. Without hydrodynamics it takes the stress from Giesekus'
 //! τ = κ·K + K·κᵀ, whose relative noise does not grow as the rate falls.
 
-use super::sample::{NEGLIGIBLE_COMPONENT, Sample};
+use super::specimen::{NEGLIGIBLE_COMPONENT, Specimen};
 use crate::model::flow::Flow;
 use crate::model::polymer::Polymer;
 use crate::numerics::dense::dot;
@@ -15,8 +15,9 @@ use crate::report::error::Result;
 use crate::run::goal::{Goal, Priority};
 use crate::run::problem::Problem;
 use crate::run::state::State;
+use crate::select::candidates::Purpose;
 use crate::select::experiment::{Earlier, Effort, Experiment, Protocol, Twins};
-use crate::select::route;
+use crate::select::smooth::hookean_values;
 
 /// Implicit steps grow without limit near a steady state, so so long a run is a direct solve.
 const FOREVER: f64 = 1e6;
@@ -71,7 +72,7 @@ impl MaterialFunction {
 
 /// Its quantities are the functions, the stress and the conformation.
 pub struct Steady<'a> {
-    pub sample: &'a Sample,
+    pub specimen: &'a Specimen,
     pub functions: &'a [MaterialFunction],
     pub kappa: Tensor,
     pub rate: f64,
@@ -85,18 +86,22 @@ struct Run<'a> {
 
 impl Steady<'_> {
     fn weissenberg(&self) -> f64 {
-        tensor::largest(&self.kappa) * self.sample.longest
+        tensor::largest(&self.kappa) * self.specimen.longest
     }
 
     /// The largest rate of a potential flow, times the longest time; zero for any other flow.
     fn stretching(&self) -> f64 {
         let is_potential = self.kappa == tensor::transposed(&self.kappa);
-        if is_potential { eigen(Sym::of(&self.kappa)).values[0] * self.sample.longest } else { 0.0 }
+        if is_potential {
+            eigen(Sym::of(&self.kappa)).values[0] * self.specimen.longest
+        } else {
+            0.0
+        }
     }
 
     /// A first guess at the time that start-up takes.
     fn transient(&self) -> f64 {
-        let Sample { polymer, longest, .. } = self.sample;
+        let Specimen { polymer, longest, .. } = self.specimen;
         let extensibility = polymer.b() * (polymer.beads() - 1) as f64;
         // Molecules tumble faster than they relax once the flow can stretch them fully.
         let tumbling = 8.0 * (self.weissenberg() / extensibility.sqrt()).powf(-2.0 / 3.0);
@@ -115,10 +120,10 @@ impl Steady<'_> {
 
     /// The standard of each of the `values`.
     pub fn goals(&self, values: &[f64]) -> Vec<Goal> {
-        let count = self.sample.polymer.components();
+        let count = self.specimen.polymer.components();
         let (functions, tensors) = values.split_at(self.functions.len());
         // Rounding leaves this much of any stress, and the solvers' tolerances this share of it.
-        let rounding = 2e-13 * self.sample.polymer.beads() as f64;
+        let rounding = 2e-13 * self.specimen.polymer.beads() as f64;
         let share = 1e-6;
         let goal = |value: f64, priority, negligible: f64, unit: f64| {
             let scale = value.abs().max(negligible);
@@ -154,7 +159,14 @@ impl Steady<'_> {
 
 impl Experiment for Steady<'_> {
     fn polymer(&self) -> &Polymer {
-        &self.sample.polymer
+        &self.specimen.polymer
+    }
+
+    fn purpose(&self) -> Purpose {
+        let transposed = tensor::transposed(&self.kappa);
+        let is_boltzmann =
+            self.kappa == transposed || self.kappa == tensor::scaled(&transposed, -1.0);
+        if is_boltzmann { Purpose::Boltzmann } else { Purpose::GivenFlow }
     }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>> {
@@ -178,18 +190,18 @@ impl Experiment for Steady<'_> {
             // A stretched dumbbell takes b/2 to diffuse around its circle.
             let polymer = self.polymer();
             let slowest = if polymer.beads() == 2 { 400.0 * polymer.b().min(1e10) } else { 0.0 };
-            let until = (FOREVER * self.sample.longest).max(slowest).min(1e12);
+            let until = (FOREVER * self.specimen.longest).max(slowest).min(1e12);
             vec![0.5 * until, until]
         };
-        let problem = self.sample.problem(Flow::new(self.kappa, 1.0), times)?;
+        let problem = self.specimen.problem(Flow::new(self.kappa, 1.0), times)?;
         Ok(Box::new(Run { steady: self, problem, is_sampled: effort.is_sampled }))
     }
 
     /// Only in shear, where the twin settles as fast as the polymer does.
     fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
         let is_shear = self.kappa == Flow::shear(self.kappa[0][1]).kappa(0.0);
-        if is_shear && self.transient() >= SETTLING * self.sample.longest {
-            route::hookean_values(self)
+        if is_shear && self.transient() >= SETTLING * self.specimen.longest {
+            hookean_values(self)
         } else {
             Ok(None)
         }
@@ -255,7 +267,7 @@ impl Protocol for Run<'_> {
     fn twins(&self) -> Twins {
         let weissenberg = self.steady.weissenberg();
         let is_free = self.takes_giesekus();
-        let is_shear = super::sample::is_shear(&self.problem);
+        let is_shear = super::specimen::is_shear(&self.problem);
         // Ψ₁ is of second order in the rate. Giesekus' formula gains one order, and each twin one.
         let weak = if is_shear { 1.0 } else { 0.4 };
         Twins {

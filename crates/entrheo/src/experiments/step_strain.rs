@@ -1,7 +1,6 @@
 //! Relaxation after a step of strain, with every row held to its own size.
 
-use super::sample::{NEGLIGIBLE_COMPONENT, is_shear, longest_time};
-use crate::methods::brownian::Brownian;
+use super::specimen::{NEGLIGIBLE_COMPONENT, is_shear, longest_time};
 use crate::methods::fokker_planck::Relaxation;
 use crate::model::polymer::Polymer;
 use crate::numerics::tensor::{self, COMPONENTS, Sym};
@@ -9,17 +8,20 @@ use crate::report::column::Column;
 use crate::report::error::{Error, Result};
 use crate::report::solution::Solution;
 use crate::report::table::Table;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::goal::{Goal, Priority};
 use crate::run::problem::Problem;
-use crate::run::solve::Solve;
+use crate::run::solve::Fidelity;
 use crate::run::state::State;
-use crate::select::auto::Auto;
+use crate::select::candidates::{Purpose, on_grid};
 use crate::select::estimate::with_estimate;
 use crate::select::experiment::{Effort, Experiment, Protocol, Twins};
+use crate::select::measure::Request;
 use crate::select::measurement::{Measurement, finished, remarks};
 use crate::select::method::Method;
 use crate::select::route::{self, Limits};
-use crate::select::sampled::{BUDGET, coverage};
+use crate::select::sampled::BUDGET;
+use crate::select::smooth::hookean_values;
 
 const LIMITS: Limits = Limits { aim: 0.1, least_grid_work: 0.3, budget: BUDGET / 3.0 };
 /// A stress is negligible below this share of its peak.
@@ -73,7 +75,7 @@ impl Step {
             .unwrap_or(0)
     }
 
-    /// The same step without optional results, and with no more rows than its course needs.
+    /// The same step without optional results, and with no more rows than interpolation needs.
     fn thinned(&self) -> Self {
         let times = &self.problem.times;
         let mut kept = vec![0.0];
@@ -109,12 +111,13 @@ impl Step {
                 let upper = known.partition_point(|known| known < time).max(1);
                 let before = time - known[upper - 1];
                 let after = known[upper] - time;
-                let mix = |column: &[f64]| {
-                    (after * column[upper - 1] + before * column[upper]) / (before + after)
-                };
+                let [early, late] = [after, before].map(|span| span / (before + after));
                 let bend = (slope(upper) - slope((upper - 1).max(1))).abs();
-                values.push(mix(column));
-                errors.push(mix(column_errors) + bend * before * after / (before + after));
+                values.push(early * column[upper - 1] + late * column[upper]);
+                let error = column_errors[upper - 1]
+                    .times(early)
+                    .plus_correlated(column_errors[upper].times(late));
+                errors.push(error.widened(bend * before * early));
             }
         }
         found.goals = self.goals(&values, false);
@@ -122,8 +125,8 @@ impl Step {
         Ok(Measurement { values, errors, ..found })
     }
 
-    /// By a plain Brownian run, which has the options and the columns of any other.
-    fn brownian(&self, method: &Brownian) -> Result<Measurement> {
+    /// By a plain run of a method that samples, which has the options and the columns of any other.
+    fn sampled(&self, method: &Method) -> Result<Measurement> {
         let run =
             self.problem.with_progress(self.problem.progress.part(1.0)).solve(method.clone())?;
         let values =
@@ -136,17 +139,19 @@ impl Step {
                 |row: usize| if name == "gyration_radius" { 2.0 * run[&name][row] } else { 1.0 };
             (0..run.table.rows()).map(|row| factor(row) * noise[row]).collect::<Vec<_>>()
         });
-        let factor = coverage(method.ensemble());
-        let bias = method.bias(&self.problem);
-        let errors =
-            noise.zip(&goals).map(|(noise, goal)| factor * noise + bias * goal.scale).collect();
+        let samples = run.statistics.ensemble.unwrap_or(usize::MAX);
+        let bias = method.solver().step_bias(&self.problem);
+        let error = |(noise, goal): (f64, &Goal)| {
+            Uncertainty::sampled(noise, samples).widened(bias * goal.scale)
+        };
+        let errors = noise.zip(&goals).map(error).collect();
         Ok(Measurement {
             values,
             errors,
             goals,
-            method: method.number(),
+            method: method.facts().number,
             run,
-            ..Measurement::default()
+            is_interrupted: false,
         })
     }
 
@@ -201,12 +206,12 @@ impl Experiment for Step {
         if !effort.is_sampled {
             problem.stepping.precision = 1e-8;
             problem.stepping.longest = 0.05 * self.longest;
-        } else if route::is_plain_dumbbell(self.polymer()) {
+        } else if self.polymer().is_plain_dumbbell() {
             let later: Vec<f64> =
                 problem.times.drain(rows..).map(|time| time - self.stop).collect();
             problem.times.push(self.stop);
             relaxation = Some(Relaxation::new(
-                &self.problem.with_polymer(route::on_grid(self.polymer())?),
+                &self.problem.with_polymer(on_grid(self.polymer())?),
                 &later,
                 self.longest,
             )?);
@@ -215,7 +220,7 @@ impl Experiment for Step {
     }
 
     fn hookean_values(&self) -> Result<Option<Vec<f64>>> {
-        if self.polymer().beads() == 2 { Ok(None) } else { route::hookean_values(self) }
+        if self.polymer().beads() == 2 { Ok(None) } else { hookean_values(self) }
     }
 }
 
@@ -261,7 +266,7 @@ impl Protocol for Run<'_> {
 /// as the peak.
 ///
 /// To the method's columns it adds `NAME_error` for the stress, the conformation and a chain's
-/// `gyration_radius`, and `method`, as a [`Sample`](crate::Rheometer) does.
+/// `gyration_radius`, and `method`, as a [`Rheometer`](crate::Rheometer) does.
 pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solution> {
     problem.superposed(&method.into(), of_one_mode)
 }
@@ -269,17 +274,20 @@ pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solut
 fn of_one_mode(problem: &Problem, method: &Method) -> Result<Solution> {
     let mut step = Step::new(problem)?;
     method.check(problem)?;
-    if matches!(method, Method::Auto(_)) {
+    if method.is_automatic() {
         // Its one optional result comes in any case.
         step.problem.outputs.clear();
     }
-    let reference = || step.kinetic(|thinned| route::reference(thinned, LIMITS));
-    let mut found = match method {
-        Method::Auto(_) if !route::is_gaussian(&problem.polymer) => {
-            step.kinetic(|thinned| route::measure(thinned, method, LIMITS, reference))?
-        }
-        Method::Brownian(brownian) => step.brownian(brownian)?,
-        _ => route::measure(&step, method, LIMITS, reference)?,
+    let reference = &|| step.kinetic(|thinned| route::reference(thinned, LIMITS));
+    let measure =
+        |experiment: &Step| method.measure(&Request { experiment, limits: LIMITS, reference });
+    let chosen = method.resolved(&[&problem.polymer], Purpose::GivenFlow)?;
+    let mut found = if chosen.is_automatic() {
+        step.kinetic(measure)?
+    } else if chosen.facts().fidelity == Fidelity::Kinetic && chosen.is_noisy(&problem.polymer) {
+        step.sampled(method)?
+    } else {
+        measure(&step)?
     };
     let mut columns = State::columns(&problem.polymer);
     let rows = problem.times.len();
@@ -287,41 +295,37 @@ fn of_one_mode(problem: &Problem, method: &Method) -> Result<Solution> {
     columns.retain(|column| {
         found.run.table.rows() == 0 || found.run.table.column(&column.name).is_some()
     });
-    let tolerance = route::tolerance(method);
+    let tolerance = method.facts().tolerance;
     let methods = vec![found.method as f64; rows];
     let unresolved = found
         .unresolved(tolerance)
         .filter_map(|index| columns.get(index / rows).map(|column| &*column.name));
-    let notes = remarks(method, tolerance, unresolved, &methods);
+    let notes = remarks(method, unresolved, &methods);
     if problem.polymer.beads() > 2 {
         let first = found.values.len() - rows;
         for (value, error) in found.values[first..].iter_mut().zip(&mut found.errors[first..]) {
             *value = value.sqrt();
-            *error /= 2.0 * *value;
+            *error = error.times(0.5 / *value);
         }
     }
 
     let mut solution = found.run;
-    let with_columns = |table: Table, values: &[f64], heading: fn(&Column) -> Column| {
-        let pairs = columns.iter().zip(values.chunks(rows));
-        pairs.fold(table, |table, (column, values)| {
-            table.with_column(heading(column), values.into())
-        })
-    };
-    if let Method::Auto(auto) = method {
+    if method.is_automatic() {
         if solution.table.rows() == 0 {
-            let times = Table::default().with_column(Column::TIME, problem.times.clone());
-            solution.table = with_columns(times, &found.values, Column::clone);
+            solution.table = Table::default().with_column(Column::TIME, problem.times.clone());
+            for (column, values) in columns.iter().zip(found.values.chunks(rows)) {
+                solution.table = solution.table.with_column(column.clone(), values.into());
+            }
         }
-        let stresses = || found.errors.chunks(rows).take(problem.polymer.components());
-        let worst = |row: usize| stresses().map(|errors| errors[row]).fold(0.0, f64::max);
-        solution = with_estimate(solution, (0..rows).map(worst).collect());
+        solution = with_estimate(solution, vec![0.0; rows]);
         if !problem.snapshots.is_empty() && solution.fields.is_empty() {
-            solution.fields =
-                problem.solve(Auto::clone(auto)).map_err(Error::without_partial)?.fields;
+            solution.fields = problem.solve(method.clone()).map_err(Error::without_partial)?.fields;
         }
     }
-    solution.table = with_columns(solution.table, &found.errors, Column::error)
-        .with_column(Column::METHOD, methods);
+    for (column, errors) in columns.iter().zip(found.errors.chunks(rows)) {
+        solution.table = solution.table.with_errors(column, errors.into());
+    }
+    solution.table = solution.table.with_column(Column::METHOD, methods);
+    solution.table.restate_errors();
     finished(solution.with_notes(notes), found.is_interrupted)
 }

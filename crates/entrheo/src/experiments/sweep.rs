@@ -1,11 +1,9 @@
 //! Steady states over a range of rates.
 
-use super::sample::Sample;
+use super::specimen::Specimen;
 use super::steady::{MaterialFunction, Steady};
 use crate::cluster;
-use crate::methods::brownian::Brownian;
 use crate::methods::gaussian;
-use crate::methods::maxent::MaxEnt;
 use crate::model::flow::Flow;
 use crate::model::polymer::Hydrodynamics;
 use crate::numerics::tensor::{self, COMPONENTS, Tensor};
@@ -15,13 +13,13 @@ use crate::report::note::Note;
 use crate::report::prose::Short;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::recorder::flow_warning;
-use crate::select::experiment::{Effort, Experiment};
+use crate::select::measure::Request;
 use crate::select::measurement::{Measurement, remarks};
 use crate::select::method::Method;
 use crate::select::route::{self, Limits};
-use crate::select::sampled::{BUDGET, usual_ensemble};
-use crate::select::smooth::stepped;
+use crate::select::sampled::BUDGET;
 use serde::{Deserialize, Serialize};
 
 const MAX_RATES: usize = 10_000;
@@ -51,17 +49,18 @@ impl Series {
 }
 
 /// One row but for its rate.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Point {
-    /// The quantities, their standard errors and their errors.
-    columns: [Vec<f64>; 3],
+    values: Vec<f64>,
+    errors: Vec<Uncertainty>,
+    /// Zero if there is no steady state.
     method: usize,
     unresolved: Vec<usize>,
 }
 
 #[derive(Clone)]
 struct Sweep<'a> {
-    sample: &'a Sample,
+    specimen: &'a Specimen,
     limits: Limits,
     shape: Tensor,
     functions: Vec<MaterialFunction>,
@@ -70,37 +69,27 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn steady(&self, rate: f64) -> Steady<'_> {
         let kappa = tensor::scaled(&self.shape, rate);
-        Steady { sample: self.sample, functions: &self.functions, kappa, rate }
+        Steady { specimen: self.specimen, functions: &self.functions, kappa, rate }
     }
 
     fn is_unbounded(&self, rate: f64) -> Result<bool> {
-        let Sample { polymer, method, .. } = self.sample;
-        let is_mean_field = matches!(method, Method::Gaussian(_)) || route::is_gaussian(polymer);
-        // Beads that are far apart no longer interact.
-        let far = if is_mean_field { polymer.hydrodynamics() } else { Hydrodynamics::None };
+        let Specimen { polymer, method, .. } = self.specimen;
+        // Real beads that are far apart no longer interact.
+        let far = match polymer.hydrodynamics() {
+            Hydrodynamics::Rpy(_) if !method.is_mean_field() => Hydrodynamics::None,
+            averaged => averaged,
+        };
         let polymer = polymer.clone().with_hydrodynamics(far)?;
         Ok(gaussian::is_unbounded(&polymer, method.averaging(), &self.steady(rate).kappa))
     }
 
     fn measure(&self, method: &Method, rate: f64) -> Result<Measurement> {
-        let polymer = &self.sample.polymer;
-        let steady = self.steady(rate);
-        // Every order has the exact state of a potential flow or a pure rotation, but only order 1
-        // is sure to get there.
-        let transposed = tensor::transposed(&steady.kappa);
-        let is_exact = (steady.kappa == transposed
-            || steady.kappa == tensor::scaled(&transposed, -1.0))
-            && route::is_plain_dumbbell(polymer)
-            && route::has_hookean_twin(polymer);
-        let exact =
-            || stepped(&steady, polymer, &MaxEnt::new(1)?.into(), route::tolerance(method), 1.0);
-        match method {
-            Method::MaxEnt(_) | Method::Auto(_) if is_exact => exact(),
-            _ if is_exact => route::measure(&steady, method, self.limits, exact),
-            _ => route::measure(&steady, method, self.limits, || {
-                route::reference(&steady, self.limits)
-            }),
-        }
+        let (experiment, limits) = (&self.steady(rate), self.limits);
+        method.measure(&Request {
+            experiment,
+            limits,
+            reference: &|| route::reference(experiment, limits),
+        })
     }
 
     fn is_shear(&self) -> bool {
@@ -108,11 +97,10 @@ impl Sweep<'_> {
     }
 
     fn series(&self) -> Series {
-        let Sample { polymer, method, .. } = self.sample;
-        let is_sampled = match method {
-            Method::Auto(_) => !(route::is_plain_dumbbell(polymer) || route::is_gaussian(polymer)),
-            _ => self.sample.has_noise(),
-        };
+        let Specimen { polymer, method, .. } = self.specimen;
+        // At so low a rate a grid takes every dumbbell.
+        let is_sampled =
+            self.specimen.has_noise() && !(method.is_automatic() && polymer.is_plain_dumbbell());
         match (is_sampled, !polymer.is_free_draining(), polymer.excluded_volume()) {
             (false, ..) => Series::SMOOTH,
             (_, false, _) => Series::SAMPLED,
@@ -123,24 +111,22 @@ impl Sweep<'_> {
 
     /// The weakest rate that is solved for.
     fn probe(&self) -> f64 {
-        self.series().weissenberg / (self.sample.longest * tensor::largest(&self.shape).max(1e-30))
+        self.series().weissenberg
+            / (self.specimen.longest * tensor::largest(&self.shape).max(1e-30))
     }
 
     /// The states at plus and minus the probe.
     fn probes(&self) -> Result<[Measurement; 2]> {
-        let mut method = self.sample.method.clone();
-        if let (Method::Auto(auto), true) = (&mut method, self.sample.has_noise()) {
-            auto.tolerance = (auto.tolerance - self.series().error()).max(0.6 * auto.tolerance);
-        }
+        // Sampling leaves room for the error of the series, but no more than doubles its work or so.
+        let room = if self.specimen.has_noise() { self.series().error() } else { 0.0 };
+        let method = self.specimen.method.with_tolerance(|whole| (whole - room).max(0.6 * whole));
         let forward = self.measure(&method, self.probe())?;
         if self.shape == Flow::planar(1.0).kappa(0.0) {
             // The opposite flow is the same with x and y exchanged.
             let mut backward = forward.clone();
-            for column in
-                [&mut backward.values, &mut backward.errors, &mut backward.standard_errors]
-            {
-                let tensors = column.get_mut(self.functions.len()..).unwrap_or_default();
-                tensors.chunks_mut(6).for_each(|tensor| tensor.swap(0, 3));
+            for xx in (self.functions.len()..backward.values.len()).step_by(6) {
+                backward.values.swap(xx, xx + 3);
+                backward.errors.swap(xx, xx + 3);
             }
             return Ok([forward, backward]);
         }
@@ -159,7 +145,7 @@ impl Sweep<'_> {
     fn between(&self, [forward, backward]: &[Measurement; 2], rate: f64) -> Measurement {
         let share = rate / self.probe();
         let stresses =
-            self.functions.len()..self.functions.len() + self.sample.polymer.components();
+            self.functions.len()..self.functions.len() + self.specimen.polymer.components();
         let is_shear = self.is_shear();
         let mut found = forward.clone();
         for index in 0..found.values.len() {
@@ -170,30 +156,20 @@ impl Sweep<'_> {
                 weights[0] * forward.values[index] + weights[1] * backward.values[index];
             // In shear each quantity is odd or even, and so is its error.
             let is_odd = forward.values[index] != backward.values[index];
-            let combine = |first: f64, second: f64| match is_shear {
-                true => first * if is_odd { share.abs() } else { even },
-                false => weights[0].abs() * first + weights[1].abs() * second,
-            };
             let [first, second] = [forward, backward].map(|probe| {
-                probe.errors[index] + self.series().error() * probe.values[index].abs()
+                probe.errors[index].widened(self.series().error() * probe.values[index].abs())
             });
-            found.errors[index] = combine(first, second);
-            if let (Some(first), Some(second)) =
-                (found.standard_errors.get_mut(index), backward.standard_errors.get(index))
-            {
-                *first = combine(*first, *second);
-            }
+            found.errors[index] = match is_shear {
+                true => first.times(if is_odd { share } else { even }),
+                false => first.times(weights[0]).plus_correlated(second.times(weights[1])),
+            };
         }
         if is_shear {
             // c_xx alone grows much at second order, from the value that c_yy keeps.
-            let xx = stresses.end;
-            let yy = stresses.end + 3;
-            let even = share * share;
-            for column in [&mut found.values, &mut found.errors, &mut found.standard_errors] {
-                if !column.is_empty() {
-                    column[xx] = even * column[xx] + (1.0 - even) * column[yy];
-                }
-            }
+            let (xx, yy, even) = (stresses.end, stresses.end + 3, share * share);
+            let Measurement { values, errors, .. } = &mut found;
+            values[xx] = even * values[xx] + (1.0 - even) * values[yy];
+            errors[xx] = errors[xx].times(even).plus_correlated(errors[yy].times(1.0 - even));
         }
         found.goals = self.steady(self.probe()).goals(&found.values);
         found
@@ -201,32 +177,37 @@ impl Sweep<'_> {
 
     /// A guess at the work of one `rate`, before anything has run.
     fn expected_work(&self, rate: f64, limits: Limits) -> f64 {
-        let Sample { polymer, method, .. } = self.sample;
         let steady = self.steady(rate.abs().max(self.probe()));
-        let sampled = |method: &Brownian, ensemble: usize| {
-            let protocol = steady.protocol(Effort { is_sampled: true, settling: 1.0 });
-            protocol.map_or(0.0, |it| ensemble as f64 * method.expected_work(it.problem()))
-        };
-        match method {
-            Method::Brownian(method) => sampled(method, method.ensemble()),
-            Method::Auto(auto) if !route::is_gaussian(polymer) => {
-                let ensemble = usual_ensemble(polymer);
-                sampled(&route::brownian(polymer, auto), ensemble).min(limits.budget)
-            }
-            _ => LIMITS.least_grid_work,
-        }
+        self.specimen
+            .method
+            .solver()
+            .sampling_work(&steady, limits)
+            .unwrap_or(LIMITS.least_grid_work)
     }
 
-    fn point(&self, mut found: Measurement) -> Point {
-        let unresolved = found.unresolved(route::tolerance(&self.sample.method)).collect();
-        found
-            .standard_errors
-            .resize(if self.sample.has_noise() { found.values.len() } else { 0 }, 0.0);
-        Point {
-            columns: [found.values, found.standard_errors, found.errors],
-            method: found.method,
-            unresolved,
+    fn point(&self, found: Measurement) -> Point {
+        let unresolved = found.unresolved(self.specimen.method.facts().tolerance).collect();
+        Point { values: found.values, errors: found.errors, method: found.method, unresolved }
+    }
+
+    /// The `rows` that are done, at their `rates`.
+    fn table(&self, quantities: &[Column], rates: &[f64], rows: &[Option<Point>]) -> Table {
+        let done = || rows.iter().flatten();
+        let rates = rates.iter().zip(rows).filter(|it| it.1.is_some()).map(|it| *it.0);
+        let mut table = Table::default().with_column(Column::RATE, rates.collect());
+        for (index, column) in quantities.iter().enumerate() {
+            table = table.with_column(column.clone(), done().map(|it| it.values[index]).collect());
         }
+        table =
+            table.with_column(Column::STEADY, done().map(|it| f64::from(it.method > 0)).collect());
+        let errors = |index: usize| done().map(|it| it.errors[index]).collect::<Vec<_>>();
+        for (index, column) in quantities.iter().enumerate().filter(|_| self.specimen.has_noise()) {
+            table = table.with_noise(column, &errors(index));
+        }
+        for (index, column) in quantities.iter().enumerate() {
+            table = table.with_errors(column, errors(index));
+        }
+        table.with_column(Column::METHOD, done().map(|it| it.method as f64).collect())
     }
 
     /// The points of `rates`, which are all weak or are just one. None is for a stress without bound.
@@ -234,7 +215,7 @@ impl Sweep<'_> {
         let found = match *rates {
             [rate] if rate.abs() >= self.probe() && self.is_unbounded(rate)? => return Ok(None),
             [rate] if rate.abs() >= self.probe() => {
-                vec![self.measure(&self.sample.method, rate)?]
+                vec![self.measure(&self.specimen.method, rate)?]
             }
             _ => {
                 let probes = self.probes()?;
@@ -248,7 +229,7 @@ impl Sweep<'_> {
     }
 }
 
-impl Sample {
+impl Specimen {
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
         within("rates", rates.len(), 1, MAX_RATES)?;
         let shape = flow.kappa(0.0);
@@ -258,7 +239,7 @@ impl Sample {
             return Err(Error::invalid("rates", "a rate is not finite; correct or remove it"));
         }
         let sweep = Sweep {
-            sample: self,
+            specimen: self,
             limits: LIMITS,
             shape,
             functions: MaterialFunction::of(&shape, self.polymer.dimensions()),
@@ -266,9 +247,6 @@ impl Sample {
         let mut quantities: Vec<Column> =
             sweep.functions.iter().map(MaterialFunction::column).collect();
         quantities.extend(Column::stress_and_conformation(self.polymer.components()));
-        let mut names = [&[Column::RATE], &quantities[..], &[Column::STEADY]].concat();
-        names.extend(quantities.iter().map(Column::standard_error).filter(|_| self.has_noise()));
-        names.extend(quantities.iter().map(Column::error).chain([Column::METHOD]));
 
         // The weak rates and the limit share one job.
         let all: Vec<f64> = rates.iter().copied().chain([0.0]).collect();
@@ -286,32 +264,27 @@ impl Sample {
             let rates: Vec<f64> = jobs[job].iter().map(|row| all[*row]).collect();
             let limits = limits_of(job);
             let sweep =
-                Sweep { sample: &self.for_task(tasks[job].clone()), limits, ..sweep.clone() };
+                Sweep { specimen: &self.for_task(tasks[job].clone()), limits, ..sweep.clone() };
             let outcome = sweep.points(&rates).map_err(Error::without_partial);
             tasks[job].expect(0.0);
             outcome
         });
 
-        let mut solution = Solution::of(Table::of(names.clone())).with_notes(flow_warning(&unit));
-        let mut rows: Vec<Option<Vec<f64>>> = vec![None; all.len()];
+        let mut solution = Solution::default().with_notes(flow_warning(&unit));
+        let mut rows: Vec<Option<Point>> = vec![None; all.len()];
+        let missing = Point {
+            values: vec![f64::NAN; quantities.len()],
+            errors: vec![Uncertainty { noise: f64::NAN, bound: f64::NAN }; quantities.len()],
+            method: 0,
+            unresolved: vec![],
+        };
         let mut failures = vec![];
-        let mut unresolved = vec![];
         let mut is_interrupted = false;
         for (job, outcome) in jobs.into_iter().zip(outcomes) {
             let at = Short(all[job[0]]);
             match outcome {
                 Ok(Some(points)) => {
-                    for (
-                        &row,
-                        Point { columns: [values, noise, errors], method, unresolved: missed },
-                    ) in job.iter().zip(points)
-                    {
-                        rows[row] = Some(
-                            [vec![all[row]], values, vec![1.0], noise, errors, vec![method as f64]]
-                                .concat(),
-                        );
-                        unresolved.extend(missed.into_iter().filter(|_| row < rates.len()));
-                    }
+                    job.iter().zip(points).for_each(|(row, point)| rows[*row] = Some(point));
                     continue;
                 }
                 Ok(None) => solution.add_notes([Note::remark(format!(
@@ -326,20 +299,16 @@ impl Sample {
                 }
                 Err(error) => return Err(error),
             }
-            for &row in job {
-                let empty = rows[row].insert(vec![f64::NAN; names.len()]);
-                (empty[0], empty[1 + quantities.len()], empty[names.len() - 1]) =
-                    (all[row], 0.0, 0.0);
-            }
+            job.iter().for_each(|row| rows[*row] = Some(missing.clone()));
         }
-        let mut limits = Table::of(names);
-        rows.pop().flatten().inspect(|row| limits.push(row));
-        rows.iter().flatten().for_each(|row| solution.table.push(row));
-        solution.fields.push(("zero_rate".into(), limits));
+        let (rows, limit) = rows.split_at(rates.len());
+        solution.table = sweep.table(&quantities, rates, rows);
+        solution.fields.push(("zero_rate".into(), sweep.table(&quantities, &[0.0], limit)));
+        let mut unresolved: Vec<usize> =
+            rows.iter().flatten().flat_map(|it| it.unresolved.clone()).collect();
         unresolved.sort_unstable();
         let unresolved = unresolved.into_iter().map(|index| &*quantities[index].name);
-        let tolerance = route::tolerance(&self.method);
-        solution.add_notes(remarks(&self.method, tolerance, unresolved, &solution["method"]));
+        solution.add_notes(remarks(&self.method, unresolved, &solution["method"]));
         if is_interrupted {
             Err(Error::interrupted().with_partial(solution))
         } else if failures.is_empty() {

@@ -70,16 +70,16 @@ impl fmt::Debug for Thinning {
 }
 
 /// The least rate after the polymer has slowed the filament, or else where the rate is flattest.
-fn elastic_rate(course: &[Point], window: f64) -> Option<f64> {
+fn elastic_rate(history: &[Point], window: f64) -> Option<f64> {
     let mean = |from: &Point| {
-        let end = course.get(course.partition_point(|point| point.path < from.path + window))?;
+        let end = history.get(history.partition_point(|point| point.path < from.path + window))?;
         Some(if window > 0.0 {
             (end.strain - from.strain) / (end.time - from.time)
         } else {
             from.rate
         })
     };
-    let rates: Vec<f64> = course.iter().map_while(mean).collect();
+    let rates: Vec<f64> = history.iter().map_while(mean).collect();
     let mut peak = 0.0_f64;
     let slowed = rates.iter().filter(|rate| {
         peak = peak.max(**rate);
@@ -87,11 +87,11 @@ fn elastic_rate(course: &[Point], window: f64) -> Option<f64> {
     });
     let slope = |index: &usize| {
         (rates[*index] / rates[index - 1]).ln().abs()
-            / (course[*index].path - course[index - 1].path)
+            / (history[*index].path - history[index - 1].path)
     };
     let flattest = || {
         (1..rates.len())
-            .filter(|index| course[*index].strain > 1.0 && slope(index) < NEARLY_EXPONENTIAL)
+            .filter(|index| history[*index].strain > 1.0 && slope(index) < NEARLY_EXPONENTIAL)
             .min_by(|a, b| slope(a).total_cmp(&slope(b)))
     };
     slowed.copied().reduce(f64::min).or_else(|| Some(rates[flattest()?]))
@@ -208,7 +208,7 @@ impl Thinning {
     /// Runs `method`. For a dumbbell `auto` takes shells, and else Brownian dynamics.
     pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
         let feedback = self.feedback(self.progress.clone())?;
-        let Response { mut solution, rows, course, deviant, rate_noise, has_converged } =
+        let Response { mut solution, rows, history, perturbed, rate_noise, has_converged } =
             feedback.solve(&method.into())?;
         let column = |value: &dyn Fn(&Point) -> f64| rows.iter().map(value).collect::<Vec<_>>();
         let mut table = Table::default()
@@ -222,32 +222,33 @@ impl Thinning {
         }
         table = table.with("strain", column(&|point| point.strain));
 
-        let times = |course: &[Point]| {
-            let end = &course[course.len() - 1];
+        let times = |history: &[Point]| {
+            let end = &history[history.len() - 1];
             let has_ended = 2.0 < 0.01 * end.rate * end.time && feedback.load.has_broken(end);
-            let rate = elastic_rate(course, if rate_noise.is_empty() { 0.0 } else { NOISY_WINDOW });
+            let rate =
+                elastic_rate(history, if rate_noise.is_empty() { 0.0 } else { NOISY_WINDOW });
             [
                 rate.map_or(f64::NAN, |rate| 2.0 / (3.0 * rate)),
                 if has_ended { end.time + 2.0 / end.rate } else { f64::NAN },
             ]
         };
-        let [apparent, break_up] = times(&course);
+        let [apparent, break_up] = times(&history);
         let mut summary = vec![
             ("apparent_time", apparent),
             ("longest_time", longest_time(&self.fluid)?),
             ("break_up_time", break_up),
         ];
-        if let Some(deviant) = &deviant {
+        if let Some(perturbed) = &perturbed {
             let error = |point: &Point| {
                 let other = Point {
-                    strain: interpolate(deviant, |it| [it.time, it.strain], point.time),
+                    strain: interpolate(perturbed, |it| [it.time, it.strain], point.time),
                     ..*point
                 };
                 (self.radius_at(&other) - self.radius_at(point)).abs()
                     + TIME_ERROR * 0.5 * (point.rate * point.time).abs() * self.radius_at(point)
             };
             table = table.with("radius_error", column(&error));
-            let [other_apparent, other_end] = times(deviant);
+            let [other_apparent, other_end] = times(perturbed);
             let error = |own: f64, other: f64| (own - other).abs() + TIME_ERROR * own;
             summary.extend([
                 ("apparent_time_error", error(apparent, other_apparent)),

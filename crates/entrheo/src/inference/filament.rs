@@ -15,12 +15,12 @@ pub struct Filament {
 }
 
 impl Filament {
-    pub(super) fn new(thinning: &Thinning, course: &[Point]) -> Self {
+    pub(super) fn new(thinning: &Thinning, history: &[Point]) -> Self {
         // After a pre-stretch the filament may first swell.
         let widest =
-            (0..course.len()).min_by(|a, b| course[*a].strain.total_cmp(&course[*b].strain));
+            (0..history.len()).min_by(|a, b| history[*a].strain.total_cmp(&history[*b].strain));
         let knot = |point: &Point| [point.time, thinning.radius_at(point).ln(), -0.5 * point.rate];
-        Self { knots: course[widest.unwrap_or(0)..].iter().map(knot).collect() }
+        Self { knots: history[widest.unwrap_or(0)..].iter().map(knot).collect() }
     }
 
     /// When it has this ln R, and the slope then. Beyond its ends the slope stays.

@@ -3,7 +3,7 @@
 //! The factor depends on Wi/√b, and on b only weakly. It is solved on a lattice in both, where a fit
 //! comes to need it, so that other times, moduli and modes cost no solve, and noise makes no steps.
 
-use crate::experiments::feedback::stand_in::normal_modes;
+use crate::experiments::feedback::surrogate::normal_modes;
 use crate::experiments::rheometer::Rheometer;
 use crate::model::flow::Flow;
 use crate::model::fluid::Mode;

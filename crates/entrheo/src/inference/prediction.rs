@@ -2,21 +2,22 @@
 
 use super::filament::Filament;
 use super::master_curve::{MasterCurves, mean_field};
+use crate::cells::CellModel;
 use crate::dumbbell::mean_field::rest_variance;
 use crate::dumbbell::response::MaxwellMode;
-use crate::experiments::feedback::stand_in::{has_shells, is_mean_field, normal_modes};
+use crate::experiments::feedback::surrogate::{is_mean_field, normal_modes};
 use crate::experiments::rheometer::Rheometer;
 use crate::experiments::thinning::Thinning;
 use crate::methods::gaussian::Gaussian;
-use crate::methods::shells::Shells;
 use crate::model::flow::Flow;
 use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::Polymer;
 use crate::report::error::{Error, Result};
+use crate::report::uncertainty::COVERAGE;
 use crate::run::problem::Problem;
 use crate::run::progress::{Monitor, Progress};
+use crate::select::candidates::Purpose;
 use crate::select::method::Method;
-use crate::select::route;
 use std::collections::HashMap;
 use std::{fmt, sync::Arc};
 
@@ -95,12 +96,11 @@ impl Predictor {
 
     /// Their relative standard error.
     pub fn accuracy(&self) -> f64 {
-        // A stated error is about three standard ones.
         let errors = &self.curves.errors;
         self.grade.error.hypot(
             (errors.iter().map(|error| error * error).sum::<f64>() / errors.len().max(1) as f64)
                 .sqrt()
-                / 3.0,
+                / COVERAGE,
         )
     }
 
@@ -134,10 +134,8 @@ impl Predictor {
         for mode in fluid.modes() {
             let values = match self.other_method(mode.polymer()) {
                 None => self.closed(&normal_modes(mode)?, request, points)?,
-                Some(mut method) if request == Request::SteadyShear => {
-                    if let Method::Auto(auto) = &mut method {
-                        auto.tolerance *= NODE_TOLERANCE;
-                    }
+                Some(method) if request == Request::SteadyShear => {
+                    let method = method.with_tolerance(|own| NODE_TOLERANCE * own);
                     self.graded(TABULATED);
                     self.curves.shear(mode, points, &method, &self.progress)?
                 }
@@ -246,21 +244,12 @@ impl Predictor {
             return Ok((0..points.len()).map(|row| [found[first][row], second(row)]).collect());
         };
         let is_shear = matches!(request, Request::ShearStartUp(_));
-        // The choice of auto would jump with the parameters.
-        let method = match method {
-            Method::Auto(_) if route::is_gaussian(polymer) => Gaussian::new().into(),
-            Method::Auto(_) if has_shells(polymer) => {
-                Shells::new().with_rank(if is_shear { 4 } else { 2 })?.into()
-            }
-            Method::Auto(auto) => {
-                route::brownian(polymer, auto).with_variance_reduction(rate < 1.0).into()
-            }
-            named => named.clone(),
-        };
-        self.graded(match method {
-            Method::Brownian(_) => SAMPLED,
-            Method::Gaussian(_) => SMOOTH,
-            _ => GRIDDED,
+        let polymer = &method.polymer_for(polymer)?;
+        let method = method.resolved(&[polymer], Purpose::Fit { is_shear, weissenberg: rate })?;
+        self.graded(match method.is_noisy(polymer) {
+            true => SAMPLED,
+            false if method.is_mean_field() => SMOOTH,
+            false => GRIDDED,
         });
         let flow = if is_shear { Flow::shear(rate) } else { Flow::uniaxial(rate) };
         let problem =
@@ -279,24 +268,24 @@ impl Predictor {
         Ok(points.iter().map(at).collect())
     }
 
-    /// The filament's course.
+    /// The filament's history.
     pub fn thin(&mut self, thinning: &Thinning) -> Result<Filament> {
         let feedback = thinning.feedback(self.progress.part(0.02))?;
         let method =
             thinning.fluid().modes().iter().find_map(|mode| self.other_method(mode.polymer()));
-        let course = match &method {
-            None if self.method.is_none() => feedback.rough_course()?,
-            None => feedback.quick_course(false)?,
-            Some(auto @ Method::Auto(_)) if feedback.suits_shells(auto) => {
-                feedback.quick_course(true)?
+        let history = match &method {
+            None if self.method.is_none() => feedback.rough_history()?,
+            None => feedback.quick_history(CellModel::Gaussian)?,
+            Some(method) if let Some(kernel) = feedback.exact_kernel(method)? => {
+                feedback.quick_history(kernel)?
             }
             Some(method) => {
                 let response = feedback.solve(method)?;
                 self.graded(if response.rate_noise.is_empty() { GRIDDED } else { SAMPLED });
-                response.course
+                response.history
             }
         };
         self.graded(if method.is_some() { THINNED } else { SMOOTH });
-        Ok(Filament::new(thinning, &course))
+        Ok(Filament::new(thinning, &history))
     }
 }

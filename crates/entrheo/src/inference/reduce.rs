@@ -234,10 +234,9 @@ impl Reduction {
         let tolerance = tolerance * if is_fitted { FITTED_LOOSENESS } else { 1.0 };
         let seed = self.seed.wrapping_mul(1 << 16).wrapping_add(index as u64);
         let deadline = Some(DEADLINES[usize::from(is_fitted)] / self.fluid.modes().len() as f64);
-        match self.method.clone() {
-            Some(Method::Brownian(method)) => method.with_seed(seed).into(),
-            named => named.unwrap_or(Auto { tolerance, seed, deadline }.into()),
-        }
+        let mut auto = Auto::new();
+        (auto.tolerance, auto.deadline) = (tolerance, deadline);
+        self.method.clone().unwrap_or(auto.into()).with_seed_shift(seed)
     }
 
     /// Runs the reference on both sets of flows, over threads and ranks, with one task for each.

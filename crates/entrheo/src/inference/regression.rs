@@ -81,7 +81,7 @@ impl Scatter {
 
 /// What the data say of one parameter.
 #[derive(Clone, Debug)]
-pub struct Uncertainty {
+pub struct Confidence {
     /// From the curvature at the estimate, or from the interval where the cost is no parabola.
     pub standard_error: f64,
     /// At 95%. It ends at a bound where the data set no limit.
@@ -184,7 +184,7 @@ impl<E> Regression<'_, E> {
         best: &Estimate,
         curves: &[(Range<usize>, f64, usize)],
         has_profiles: bool,
-    ) -> Result<Option<Vec<Uncertainty>>, E> {
+    ) -> Result<Option<Vec<Confidence>>, E> {
         let Some(residuals) = (self.residuals)(&best.point)?.map(DVector::from_vec) else {
             return Ok(None);
         };
@@ -225,7 +225,7 @@ impl<E> Regression<'_, E> {
         let covariance = &inverse * spread * &inverse;
         let errors = covariance.diagonal().map(f64::sqrt);
         let reach = student(freedom);
-        let linear = |index: usize| Uncertainty {
+        let linear = |index: usize| Confidence {
             standard_error: errors[index],
             interval: [-reach, reach].map(|side| {
                 (best.point[index] + side * errors[index])
@@ -235,7 +235,7 @@ impl<E> Regression<'_, E> {
                 .map(|other| covariance[(index, other)] / (errors[index] * errors[other]))
                 .collect(),
         };
-        let mut found: Vec<Uncertainty> = (0..count).map(linear).collect();
+        let mut found: Vec<Confidence> = (0..count).map(linear).collect();
         let is_weak = |index: &usize| has_profiles && errors[*index] > WEAK;
         let mut plausible = Vec::new();
         for index in (0..count).filter(is_weak) {
@@ -252,7 +252,7 @@ impl<E> Regression<'_, E> {
             }
         }
         // The others go with a weak parameter, further than their curvature shows.
-        for (index, Uncertainty { interval, standard_error, .. }) in found.iter_mut().enumerate() {
+        for (index, Confidence { interval, standard_error, .. }) in found.iter_mut().enumerate() {
             *interval = plausible.iter().fold(*interval, |[low, high], point| {
                 [low.min(point[index]), high.max(point[index])]
             });

@@ -118,6 +118,18 @@ impl Fluid {
         self.typical.as_ref().map_or(&self.modes, std::slice::from_ref)
     }
 
+    /// With a `change` to the polymer of each mode.
+    pub(crate) fn with_polymers(
+        &self,
+        change: impl Fn(&Polymer) -> Result<Polymer>,
+    ) -> Result<Self> {
+        let mut fluid = self.clone();
+        for mode in &mut fluid.modes {
+            mode.polymer = change(&mode.polymer)?;
+        }
+        Ok(fluid)
+    }
+
     /// The same in units in which its own are `time` and `stress`.
     pub fn scaled(&self, time: f64, stress: f64) -> Result<Self> {
         let scaled = |mode: &Mode| {

@@ -8,3 +8,4 @@ pub mod prose;
 pub mod solution;
 pub mod statistics;
 pub mod table;
+pub mod uncertainty;

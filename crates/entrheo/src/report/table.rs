@@ -1,6 +1,7 @@
 //! Columns of numbers.
 
-use super::column::{Column, Dimension};
+use super::column::{Column, Dimension, Role};
+use super::uncertainty::Uncertainty;
 use serde::{Deserialize, Serialize};
 use std::ops::Index;
 
@@ -8,6 +9,8 @@ use std::ops::Index;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Table {
     columns: Vec<(Column, Vec<f64>)>,
+    /// The errors of some columns, by name. They are in parts, so that sums can carry them.
+    errors: Vec<(Column, Vec<Uncertainty>)>,
 }
 
 impl Table {
@@ -17,7 +20,8 @@ impl Table {
     }
 
     pub(crate) fn of(columns: impl IntoIterator<Item = Column>) -> Self {
-        Self { columns: columns.into_iter().map(|column| (column, Vec::new())).collect() }
+        let columns = columns.into_iter().map(|column| (column, Vec::new())).collect();
+        Self { columns, errors: vec![] }
     }
 
     /// Appends a column of pure numbers.
@@ -50,6 +54,54 @@ impl Table {
         self
     }
 
+    /// Keeps the `errors` of the values in `column`.
+    pub(crate) fn set_errors(&mut self, column: &Column, errors: Vec<Uncertainty>) {
+        self.errors.retain(|known| known.0.name != column.name);
+        self.errors.push((column.clone(), errors));
+    }
+
+    /// The same, and appends them as `NAME_error`.
+    pub(crate) fn with_errors(mut self, column: &Column, errors: Vec<Uncertainty>) -> Self {
+        let stated = errors.iter().map(|error| error.stated()).collect();
+        self.set_errors(column, errors);
+        self.with_column(column.error(), stated)
+    }
+
+    /// Appends the standard errors among them as `NAME_se`.
+    pub(crate) fn with_noise(self, column: &Column, errors: &[Uncertainty]) -> Self {
+        self.with_column(column.standard_error(), errors.iter().map(|it| it.noise).collect())
+    }
+
+    /// The errors of a column, as far as the table has any.
+    #[doc(hidden)]
+    pub fn errors(&self, name: &str) -> Option<Vec<Uncertainty>> {
+        if let Some(known) = self.errors.iter().find(|known| known.0.name == name) {
+            return Some(known.1.clone());
+        }
+        let is_stress = self.tensor("tau_").any(|column| column.0 == name);
+        let estimate = self.column("error_estimate").filter(|_| is_stress);
+        if let Some(bounds) = self.column(&format!("{name}_error")).or(estimate) {
+            return Some(bounds.iter().copied().map(Uncertainty::within).collect());
+        }
+        let noise = self.column(&format!("{name}_se"))?;
+        Some(noise.iter().map(|&noise| Uncertainty { noise, bound: 0.0 }).collect())
+    }
+
+    /// Prints the errors that it keeps anew. `error_estimate` is the largest among the stresses.
+    pub(crate) fn restate_errors(&mut self) {
+        for (column, stated) in self.columns.iter_mut().filter(|it| it.0.role == Role::Error) {
+            let is_source = |name: &str| match column.name.strip_suffix("_error") {
+                Some(own) => name == own,
+                None => name.starts_with("tau_"),
+            };
+            let sources: Vec<_> = self.errors.iter().filter(|it| is_source(&it.0.name)).collect();
+            for (row, stated) in stated.iter_mut().enumerate() {
+                let errors = sources.iter().map(|source| source.1[row].stated());
+                *stated = errors.reduce(f64::max).unwrap_or(*stated);
+            }
+        }
+    }
+
     /// Multiplies each column by the factor for its name.
     pub fn rescale(&mut self, factor: impl Fn(&str) -> f64) {
         self.multiply(|column| factor(&column.name));
@@ -64,6 +116,10 @@ impl Table {
         for (column, values) in &mut self.columns {
             let factor = factor(column);
             values.iter_mut().for_each(|value| *value *= factor);
+        }
+        for (column, errors) in &mut self.errors {
+            let factor = factor(column);
+            errors.iter_mut().for_each(|error| *error = error.times(factor));
         }
     }
 
@@ -119,14 +175,16 @@ impl Table {
     /// Drops the column of this name.
     pub fn remove(&mut self, name: &str) {
         self.columns.retain(|(column, _)| column.name != name);
+        self.errors.retain(|(column, _)| column.name != name);
     }
 
     /// The rows whose indices pass the test.
     pub fn rows_where(mut self, is_kept: impl Fn(usize) -> bool) -> Self {
-        for (_, values) in &mut self.columns {
-            *values =
-                (0..values.len()).filter(|row| is_kept(*row)).map(|row| values[row]).collect();
+        fn keep<T: Copy>(all: &mut Vec<T>, is_kept: &dyn Fn(usize) -> bool) {
+            *all = (0..all.len()).filter(|row| is_kept(*row)).map(|row| all[row]).collect();
         }
+        self.columns.iter_mut().for_each(|(_, values)| keep(values, &is_kept));
+        self.errors.iter_mut().for_each(|(_, errors)| keep(errors, &is_kept));
         self
     }
 

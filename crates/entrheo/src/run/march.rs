@@ -9,7 +9,7 @@ use crate::report::error::{Error, Result};
 /// Tries within one segment after which a run counts as stalled, if they gained it nothing.
 const MAX_TRIES: usize = 20_000;
 /// After so many of the longest steps from a jump, a tail has fallen below rounding.
-const CAPPED_STEPS: f64 = 600.0;
+pub const CAPPED_STEPS: f64 = 600.0;
 
 /// Calls `observe` with the state at each time of the schedule. Returns the number of steps.
 pub(crate) fn march<D: Dynamics>(

@@ -1,31 +1,104 @@
-//! The one interface behind which all methods stand.
+//! What every method says of itself, and does. No caller asks which method it holds.
 
 use super::problem::{Output, Problem};
+use crate::model::polymer::Polymer;
+use crate::model::polymer::hydrodynamics::Averaging;
 use crate::report::error::Result;
 use crate::report::solution::Solution;
 
-/// What every method provides.
-pub(crate) trait Solve {
-    /// The name in case files and flags.
-    fn name(&self) -> &'static str;
+/// The share of its size that a result is held to, unless a method has its own.
+pub const USUAL_TOLERANCE: f64 = 0.03;
 
-    /// Its number in the column `method` of an experiment, which never changes.
-    fn number(&self) -> usize;
+/// Which equation a method solves, and so what its error is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fidelity {
+    /// A model in its own right, whose springs feel their mean tension. Its error is that of solving it.
+    MeanField(Averaging),
+    /// An approximation of the kinetic equation. Its error is its distance from that.
+    Closure,
+    /// The kinetic equation.
+    Kinetic,
+}
 
-    /// Whether it takes a polymer with excluded volume.
-    fn has_excluded_volume(&self) -> bool {
-        false
-    }
-
+/// What is true of a method whatever the polymer.
+#[derive(Clone, Copy, Debug)]
+pub struct Facts {
+    /// In case files and flags.
+    pub name: &'static str,
+    /// In the column `method` of an experiment. It never changes.
+    pub number: usize,
+    /// Which equation it solves.
+    pub fidelity: Fidelity,
     /// The optional results that it can give.
-    fn outputs(&self) -> &'static [Output] {
-        &[]
-    }
-
+    pub outputs: &'static [Output],
     /// Whether it can give distributions.
-    fn has_snapshots(&self) -> bool {
+    pub has_snapshots: bool,
+    /// The share of its own size that each quantity of an experiment is held to.
+    pub tolerance: f64,
+    /// What to do about a quantity that misses it.
+    pub remedy: &'static str,
+}
+
+impl Facts {
+    /// Those of a closure that gives nothing optional.
+    pub(crate) const fn closure(name: &'static str, number: usize) -> Self {
+        Self {
+            name,
+            number,
+            fidelity: Fidelity::Closure,
+            outputs: &[],
+            has_snapshots: false,
+            tolerance: USUAL_TOLERANCE,
+            remedy: "drop the method for a more exact one",
+        }
+    }
+}
+
+/// How a method responds to a small strain.
+pub enum LinearResponse {
+    /// As the kinetic equation of a dumbbell does.
+    Kinetic,
+    /// With G′ and G″ at each frequency in turn, and their relative error.
+    Moduli(Vec<f64>, f64),
+    /// Only a run shows it.
+    Unknown,
+}
+
+/// One of several solves whose results are summed or averaged, such as a mode or a track.
+#[derive(Clone, Copy)]
+pub struct Part {
+    /// Added to the seed, so that it has its own random numbers.
+    pub seed_shift: u64,
+    /// Its λ_H, in the unit of the method's own times.
+    pub time_unit: f64,
+    /// Its place in a checkpoint of `count` parts.
+    pub index: usize,
+    pub count: usize,
+}
+
+pub(crate) trait Solve {
+    fn facts(&self) -> Facts;
+
+    /// Refuses a polymer that it cannot solve, with the remedy.
+    fn takes(&self, polymer: &Polymer) -> Result<()>;
+
+    /// Whether its results have standard errors.
+    fn is_noisy(&self, _: &Polymer) -> bool {
         false
     }
 
+    /// The share of a stress that its steps may put a noisy run off by.
+    fn step_bias(&self, _: &Problem) -> f64 {
+        0.0
+    }
+
+    fn at_rest(&self, _: &Polymer, _frequencies: &[f64]) -> Result<LinearResponse> {
+        Ok(LinearResponse::Unknown)
+    }
+
+    /// Makes its settings those of one `part`.
+    fn adapt_to(&mut self, _part: Part) {}
+
+    /// For a problem that it takes.
     fn solve(&self, problem: &Problem) -> Result<Solution>;
 }

@@ -1,22 +1,24 @@
 //! The default method of a run: the most accurate result among those that it took to meet a
 //! tolerance soon.
 
-use super::course::{Course, LEAST_PEAK};
-use super::estimate::{EXACT_STEPS, ShellReference, by_rows, peak_stress, smoothed, with_estimate};
+use super::candidates::{Candidates, Purpose, candidates, on_grid};
+use super::estimate::{
+    EXACT_STEPS, by_rows, judged_by, peak_stress, smoothed, with_estimate, with_stress_errors,
+};
 use super::measurement::finished;
-use super::route::{self, is_gaussian, is_plain_dumbbell, on_grid};
-use super::sampled::{BUDGET, Forecast, Size, coverage, sampled};
+use super::route;
+use super::sampled::{BUDGET, Forecast, Size, sampled};
+use super::stress_curve::{LEAST_PEAK, StressCurve};
 use crate::methods::brownian::Brownian;
-use crate::methods::fokker_planck::FokkerPlanck;
-use crate::methods::gaussian::{self, Averaging, Gaussian};
-use crate::methods::shells::Shells;
+use crate::methods::gaussian::{Averaging, Gaussian};
 use crate::model::polymer::Polymer;
 use crate::report::choice::{Candidate, Choice, Setting, Verdict};
 use crate::report::error::{Error, ErrorKind, Result, between, unless_failed};
 use crate::report::prose::percent;
 use crate::report::solution::Solution;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::problem::{Output, Problem};
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, Fidelity, Part, Solve, USUAL_TOLERANCE};
 
 /// An estimate from refinements must stay this far under the tolerance, as it is no bound.
 const MARGIN: f64 = 0.85;
@@ -24,14 +26,10 @@ const MARGIN: f64 = 0.85;
 /// and with snapshots, of which sampling gives only a histogram.
 const LEAST_GRID_WORK: f64 = 0.03;
 const SNAPSHOT_GRID_WORK: f64 = 2.0;
-/// From this work on, the three shell closures of an error estimate are affordable.
-const SHELL_REFERENCE_WORK: f64 = 1.0;
 /// Batches of trajectories keep each row apart, so they take only this many.
 const MAX_BATCHED_ROWS: usize = 2000;
 /// Sampling can vouch for a closure only if its own error leaves room in the tolerance.
 const REFERENCE_ROOM: f64 = 0.6;
-/// Below this b a spring has no stiffer one, of b/3, to compare with.
-const LEAST_COMPARED_B: f64 = 9.0;
 /// A closure whose rough estimate is this many times the tolerance is not run, and the looseness of the
 /// steps of that estimate.
 const HOPELESS: f64 = 3.0;
@@ -49,11 +47,17 @@ pub struct Auto {
     pub(crate) seed: u64,
     /// The work after which sampling gives what it has, for a caller that can use a rough result.
     pub(crate) deadline: Option<f64>,
+    pub(crate) least_grid_work: f64,
 }
 
 impl Default for Auto {
     fn default() -> Self {
-        Self { tolerance: 0.03, seed: 0, deadline: None }
+        Self {
+            tolerance: USUAL_TOLERANCE,
+            seed: 0,
+            deadline: None,
+            least_grid_work: LEAST_GRID_WORK,
+        }
     }
 }
 
@@ -66,6 +70,13 @@ impl Auto {
     /// From 1e-6 to 1 of the peak stress.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
         Ok(Self { tolerance: between("tolerance", tolerance, 1e-6, 1.0)?, ..self })
+    }
+
+    /// To show the error of a closure, which may be under 1%: the tightest tolerance that is still
+    /// raced for, with a second for the grid, whose error is smaller, and a few for sampling.
+    pub(crate) fn for_reference() -> Self {
+        let tolerance = route::TIGHT_TOLERANCE;
+        Self { tolerance, seed: 0, deadline: Some(3.0), least_grid_work: 1.0 }
     }
 }
 
@@ -90,6 +101,9 @@ struct Search<'a> {
     /// The problem with its snapshots, and no other request.
     problem: &'a Problem,
     auto: &'a Auto,
+    candidates: &'a Candidates,
+    /// The Gaussian closure's run, if it was tried.
+    closure: Option<Solution>,
     tolerance: f64,
     entries: Vec<Entry>,
     /// The entry of a closure that sampling could not tell from the truth.
@@ -163,52 +177,38 @@ impl Search<'_> {
 
     /// A dumbbell on a grid, within this `work`.
     fn without_noise(&mut self, work: f64) -> Result<bool> {
-        if !is_plain_dumbbell(&self.problem.polymer) {
-            return Ok(false);
-        }
+        let Some(grid) = self.candidates.grid.clone() else { return Ok(false) };
         let problem = self.problem.with_polymer(on_grid(&self.problem.polymer)?);
         let is_true = |solution: &Solution| {
             let longest = SLACK * problem.polymer.b();
             !self.problem.polymer.is_hookean()
                 || solution.table.tensor("c_").flat_map(|column| column.1).all(|c| *c < longest)
         };
-        let method = FokkerPlanck::new().with_tolerance((0.3 * self.tolerance).min(0.01))?;
-        let mut candidate = Candidate::new(method.name());
+        let method = grid.with_tolerance((0.3 * self.tolerance).min(0.01))?;
+        let mut candidate = Candidate::new(method.facts().name);
         if work.is_finite() {
             candidate.verdict = Verdict::TooSlow;
         }
         let asking = problem.clone().with_output(Output::ErrorEstimate);
         let by_grid = unless_failed(asking.solve(method.with_budget(work)))?.filter(is_true);
-        let has_rank_four = by_grid.is_none() && work >= SHELL_REFERENCE_WORK;
-        let by_shells = match has_rank_four {
-            true => unless_failed(ShellReference::within(&problem, work))?,
-            false => None,
-        };
-        let by_shells = by_shells.map(ShellReference::into_richest).filter(is_true);
-        let is_within = self.enter(candidate, by_grid, MARGIN);
-        let Some(solution) = by_shells else { return Ok(is_within) };
-        let candidate = Candidate::new("shells")
-            .with("rank", Some(4))
-            .with("shells", solution.statistics.shells);
-        Ok(self.enter(candidate, Some(solution), MARGIN))
+        Ok(self.enter(candidate, by_grid, MARGIN))
     }
 
     /// Grid and sampling, whichever meets the tolerance sooner.
     fn kinetic(&mut self) -> Result<()> {
         let (problem, tolerance) = (self.problem, self.tolerance);
-        let auto = self.auto;
+        let (auto, method) = (self.auto, &self.candidates.sampling);
         let has_snapshots = !problem.snapshots.is_empty();
-        let least_work = if has_snapshots { SNAPSHOT_GRID_WORK } else { LEAST_GRID_WORK };
+        let least_work = if has_snapshots { SNAPSHOT_GRID_WORK } else { auto.least_grid_work };
         let sampling = |judge: &mut dyn FnMut(Forecast) -> Result<bool>| {
             if has_snapshots || problem.times.len() > MAX_BATCHED_ROWS {
-                return row_by_row(problem, auto, judge);
+                return row_by_row(problem, method, tolerance, judge);
             }
-            let course = Course::new(problem, true)?;
-            let method = route::brownian(&problem.polymer, auto);
+            let curve = StressCurve::new(problem, true)?;
             let size = auto.deadline.map_or(Size::Within(BUDGET), Size::UpTo);
-            let found = sampled(&course, &method, size, tolerance, judge)?;
+            let found = sampled(&curve, method, size, tolerance, judge)?;
             let is_interrupted = found.is_interrupted;
-            Ok(Some((course.solution(found), is_interrupted)))
+            Ok(Some((curve.solution(found), is_interrupted)))
         };
         let outcome =
             route::race(tolerance, least_work, |work| self.without_noise(work), sampling)?;
@@ -223,7 +223,7 @@ impl Search<'_> {
         self.is_interrupted = is_interrupted;
         let ensemble = solution.as_ref().and_then(|solution| solution.statistics.ensemble);
         let was_beaten = self.entries.iter().any(|entry| entry.is_within);
-        let mut candidate = Candidate::new("brownian");
+        let mut candidate = Candidate::new(method.facts().name);
         if was_beaten {
             candidate.verdict = Verdict::TooSlow;
         }
@@ -247,23 +247,18 @@ impl Search<'_> {
             return Ok(());
         };
         let Some(reference) = entry.solution.clone() else { return Ok(()) };
-        let known = self.entries.iter().find(|entry| entry.candidate.method == "gaussian");
-        let (name, closure) = if let Some(entry) = known {
-            ("gaussian", entry.solution.clone())
-        } else if is_plain_dumbbell(&problem.polymer)
-            && !problem.polymer.is_hookean()
-            && problem.flow.has_one_shape()
-        {
-            ("shells", unless_failed(Shells::new().run_within(problem, LEAST_GRID_WORK))?)
-        } else {
-            return Ok(());
+        let shells = self.candidates.shells.as_ref().filter(|_| problem.flow.has_one_shape());
+        let (name, closure) = match (&self.candidates.gaussian, shells) {
+            (Some(gaussian), _) => (gaussian.facts().name, self.closure.take()),
+            (_, Some(shells)) => {
+                (shells.facts().name, unless_failed(shells.run_within(problem, LEAST_GRID_WORK))?)
+            }
+            (None, None) => return Ok(()),
         };
-        let Some(mut closure) = closure else { return Ok(()) };
+        let Some(closure) = closure else { return Ok(()) };
         let gaps = by_rows(&closure, |name, row| (closure[name][row] - reference[name][row]).abs());
-        let pairs = || gaps.iter().zip(&reference["error_estimate"]);
-        if pairs().all(|(gap, error)| gap <= error) {
-            closure.table.remove("error_estimate");
-            let closure = with_estimate(closure, pairs().map(|(gap, error)| gap + error).collect());
+        if gaps.iter().zip(&reference["error_estimate"]).all(|(gap, error)| gap <= error) {
+            let closure = judged_by(closure, &reference);
             if self.enter(Candidate::new(name), Some(closure), 1.0) {
                 self.confirmed = Some(self.entries.len() - 1);
             }
@@ -272,24 +267,19 @@ impl Search<'_> {
     }
 
     fn run(&mut self) -> Result<()> {
-        let polymer = &self.problem.polymer;
-        let candidate = Candidate::new("gaussian");
-        if is_gaussian(polymer) {
+        let candidate = Candidate::new(Gaussian::new().facts().name);
+        if self.candidates.sole.is_some() {
             let solution = self.gaussian(1.0)?;
             self.enter(candidate, Some(solution), MARGIN);
             return Ok(());
         }
-        let has_closure = (3..=gaussian::MAX_BEADS).contains(&polymer.beads())
-            && polymer.excluded_volume().is_none()
-            && polymer.b() > LEAST_COMPARED_B;
-        if has_closure {
-            if let Some(gap) = unless_failed(self.hopeless_gap())?.flatten() {
-                self.enter(
-                    Candidate { verdict: Verdict::Estimated(gap), ..candidate },
-                    None,
-                    MARGIN,
-                );
-            } else if self.enter(candidate, unless_failed(self.gaussian(0.3))?, MARGIN) {
+        if self.candidates.gaussian.is_some() {
+            let gap = unless_failed(self.hopeless_gap())?.flatten();
+            if gap.is_none() {
+                self.closure = unless_failed(self.gaussian(0.3))?;
+            }
+            let verdict = gap.map_or(Verdict::Failed, Verdict::Estimated);
+            if self.enter(Candidate { verdict, ..candidate }, self.closure.clone(), MARGIN) {
                 return Ok(());
             }
         }
@@ -301,17 +291,17 @@ impl Search<'_> {
 /// that forecast stops it.
 fn row_by_row(
     problem: &Problem,
-    auto: &Auto,
+    method: &Brownian,
+    tolerance: f64,
     judge: &mut dyn FnMut(Forecast) -> Result<bool>,
 ) -> Result<Option<(Solution, bool)>> {
-    let tolerance = auto.tolerance;
     let mut thinned = problem.plain();
     let stride = problem.times.len().div_ceil(MAX_BATCHED_ROWS / 4);
     thinned.times = problem.times.iter().copied().rev().step_by(stride).rev().collect();
-    let course = Course::new(&thinned, false)?;
-    let method = route::brownian(&problem.polymer, auto).with_variance_reduction(course.is_weak);
+    let curve = StressCurve::new(&thinned, false)?;
+    let method = method.clone().with_variance_reduction(curve.is_weak);
     let mut ensemble = 0;
-    let pilot = sampled(&course, &method, Size::Within(BUDGET), tolerance, &mut |forecast| {
+    let pilot = sampled(&curve, &method, Size::Within(BUDGET), tolerance, &mut |forecast| {
         ensemble = forecast.ensemble;
         if forecast.is_pilot { judge(forecast) } else { Ok(true) }
     });
@@ -330,46 +320,56 @@ fn row_by_row(
         let solution = stage.solve(Brownian::with_ensemble(method.clone(), ensemble)?)?;
         let peak = peak_stress(&solution).max(LEAST_PEAK);
         let bias = method.bias(problem) * peak;
-        let noise = by_rows(&solution, |name, row| {
-            coverage(ensemble) * solution[&format!("{name}_se")][row]
-        });
-        let excess = noise.iter().copied().fold(0.0, f64::max) / (tolerance * peak - bias).abs();
+        let scatter = |noise: &f64| Uncertainty::sampled(*noise, ensemble);
+        let noise =
+            by_rows(&solution, |name, row| scatter(&solution[&format!("{name}_se")][row]).stated());
+        let excess = noise.into_iter().fold(0.0, f64::max) / (tolerance * peak - bias).abs();
         if excess <= 1.0 || ensemble >= most {
-            let errors = noise.into_iter().map(|noise| noise + bias).collect();
-            return Ok(Some((with_estimate(solution, errors), false)));
+            let errors = |run: &Solution, name: &str| {
+                run[&format!("{name}_se")].iter().map(|it| scatter(it).widened(bias)).collect()
+            };
+            return Ok(Some((with_stress_errors(solution, errors), false)));
         }
         ensemble = (1.3 * excess * excess * ensemble as f64) as usize;
     }
 }
 
 impl Solve for Auto {
-    fn name(&self) -> &'static str {
-        "auto"
+    fn facts(&self) -> Facts {
+        Facts {
+            fidelity: Fidelity::Kinetic,
+            outputs: &[Output::ErrorEstimate],
+            has_snapshots: true,
+            tolerance: self.tolerance,
+            remedy: "a lower tolerance may refine them",
+            ..Facts::closure("auto", 0)
+        }
     }
 
-    fn number(&self) -> usize {
-        0
+    fn takes(&self, _: &Polymer) -> Result<()> {
+        Ok(())
     }
 
-    fn has_excluded_volume(&self) -> bool {
-        true
+    /// Whether sampling is its likely choice. A grid takes a Hookean spring only while that is slack.
+    fn is_noisy(&self, polymer: &Polymer) -> bool {
+        let found = candidates(self, &[polymer], Purpose::GivenFlow);
+        found.is_ok_and(|it| it.sole.is_none() && (it.grid.is_none() || polymer.is_hookean()))
     }
 
-    fn outputs(&self) -> &'static [Output] {
-        &[Output::ErrorEstimate]
-    }
-
-    fn has_snapshots(&self) -> bool {
-        true
+    fn adapt_to(&mut self, part: Part) {
+        self.seed = self.seed.wrapping_add(part.seed_shift);
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         let mut problem = problem.with_progress(problem.progress.as_task());
         problem.outputs.clear();
         let tolerance = self.tolerance;
+        let candidates = &candidates(self, &[&problem.polymer], Purpose::GivenFlow)?;
         let mut search = Search {
             problem: &problem,
             auto: self,
+            candidates,
+            closure: None,
             tolerance,
             entries: vec![],
             confirmed: None,
@@ -392,8 +392,7 @@ impl Solve for Auto {
             return finished(solution, true);
         }
         if !is_within {
-            let remedy = match is_gaussian(&problem.polymer) && !problem.polymer.is_free_draining()
-            {
+            let remedy = match candidates.rival.is_some() {
                 true => "use rpy hydrodynamics",
                 false => "choose a method yourself",
             };

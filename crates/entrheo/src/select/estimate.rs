@@ -1,40 +1,16 @@
-//! The error of a dumbbell closure in stress units, from closures with more variables.
-//!
-//! A closure errs in the length and in the direction. Doubling the shells shows the first error,
-//! and adding fourth moments the second. The best of these runs, extrapolated in the spacing, is
-//! the reference for any other, and a share of both changes is added for its own error.
+//! The column `error_estimate` of a run: the error of its worst stress component, in stress units.
 
-use super::route::{is_gaussian, on_grid};
-use crate::methods::shells::Shells;
+use super::auto::Auto;
 use crate::report::column::Column;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::solution::Solution;
-use crate::run::problem::{Output, Problem};
+use crate::report::uncertainty::Uncertainty;
+use crate::run::problem::Problem;
 
-/// The radial error falls with about the power 1.6 of the spacing, so doubling the shells leaves
-/// half of the change that it makes.
-const RADIAL_REMAINDER: f64 = 0.5;
-/// The share of the change from the fourth moments that still higher ones would add, from
-/// random cases against Fokker–Planck.
-const ANGULAR_REMAINDER: f64 = 0.45;
-/// The same where the axes of the flow turn. That splits the directions into several groups, of
-/// which fourth moments see as little as a quarter.
-const TURNING_REMAINDER: f64 = 3.0;
-/// What the shells' time steps and finest grid leave, as a share of the peak stress.
-const SHELL_STEPS: f64 = 2e-3;
-/// The same for the Gaussian closure and for order 1 of a Hookean spring.
+/// What the time steps of the Gaussian closure leave, as a share of the peak stress.
 pub const EXACT_STEPS: f64 = 1e-5;
-/// Rank 4 can take very short steps on a thin distribution that tumbles, so `auto` gives it no more
-/// than these seconds.
-const MAX_WORK: f64 = 10.0;
 /// The share of the largest error of a run that each row gets at least.
 const OF_LARGEST: f64 = 0.2;
-
-pub struct ShellReference {
-    /// Rank 2 on some shells and on twice as many, and rank 4 on those.
-    runs: [Solution; 3],
-    angular_remainder: f64,
-}
 
 /// The largest stress component of the run.
 pub fn peak_stress(solution: &Solution) -> f64 {
@@ -58,47 +34,29 @@ pub fn with_estimate(mut solution: Solution, estimate: Vec<f64>) -> Solution {
     solution
 }
 
-impl ShellReference {
-    /// From the resolution of `shells` up, with each run's share of this `work`.
-    fn new(problem: &Problem, shells: &Shells, work: f64) -> Result<Self> {
-        let count = shells.coarse_count(problem)?;
-        let run = |count: usize, rank: usize, share: f64| {
-            let stage = problem.with_progress(problem.progress.part(share));
-            Shells::exactly(count, rank).run_within(&stage, share * work)
-        };
-        let coarse = run(count, 2, 0.05)?;
-        let fine = run(2 * count, 2, 0.15)?;
-        let rich =
-            if problem.polymer.dimensions() == 1 { fine.clone() } else { run(2 * count, 4, 0.8)? };
-        let angular_remainder =
-            if problem.flow.has_one_shape() { ANGULAR_REMAINDER } else { TURNING_REMAINDER };
-        Ok(Self { runs: [coarse, fine, rich], angular_remainder })
+/// The same from the `errors` of each stress component, which the table keeps.
+pub fn with_stress_errors(
+    mut solution: Solution,
+    errors: impl Fn(&Solution, &str) -> Vec<Uncertainty>,
+) -> Solution {
+    let components = solution.table.tensor("tau_").count();
+    for column in &Column::stress_and_conformation(components)[..components] {
+        solution.table.set_errors(column, errors(&solution, &column.name));
     }
+    let rows = solution.table.rows();
+    solution.table.remove("error_estimate");
+    solution = with_estimate(solution, vec![0.0; rows]);
+    solution.table.restate_errors();
+    solution
+}
 
-    /// On the default grid. It fails where it would take more than this `work`.
-    pub fn within(problem: &Problem, work: f64) -> Result<Self> {
-        let work = work.min(MAX_WORK);
-        problem.progress.expect(work);
-        Self::new(problem, &Shells::new(), work)
-    }
-
-    /// The run of rank 4, with its estimate.
-    pub fn into_richest(self) -> Solution {
-        let errors = self.errors(&self.runs[2]);
-        let [.., richest] = self.runs;
-        with_estimate(richest, errors)
-    }
-
-    fn errors(&self, solution: &Solution) -> Vec<f64> {
-        let errors = by_rows(solution, |name, row| {
-            let [coarse, fine, rich] = self.runs.each_ref().map(|run| run[name][row]);
-            let radial = RADIAL_REMAINDER * (fine - coarse);
-            (rich + radial - solution[name][row]).abs()
-                + radial.abs()
-                + self.angular_remainder * (rich - fine).abs()
-        });
-        smoothed(&errors, SHELL_STEPS * peak_stress(solution))
-    }
+/// A closure's run, with its distance from a `reference` and that one's error as its own.
+pub fn judged_by(closure: Solution, reference: &Solution) -> Solution {
+    with_stress_errors(closure, |own, name| {
+        let errors = reference.table.errors(name).unwrap_or_default();
+        let gaps = own[name].iter().zip(&reference[name]).map(|(own, other)| (own - other).abs());
+        gaps.zip(errors).map(|(gap, error)| Uncertainty::within(gap + error.stated())).collect()
+    })
 }
 
 /// Differences between runs pass through zero where the errors do not. So a row gets at least half
@@ -115,30 +73,26 @@ pub fn smoothed(errors: &[f64], floor: f64) -> Vec<f64> {
     errors.iter().enumerate().map(smooth).collect()
 }
 
-/// Adds the column `error_estimate` to a dumbbell closure's solution, if the problem asks for it.
-pub fn attach(problem: &Problem, shells: &Shells, solution: Solution) -> Result<Solution> {
-    if !problem.wants(Output::ErrorEstimate) {
-        return Ok(solution);
-    }
-    let errors = if is_gaussian(&problem.polymer) {
-        Ok(vec![EXACT_STEPS * peak_stress(&solution); solution.table.rows()])
-    } else {
-        let finite = problem.plain().with_polymer(on_grid(&problem.polymer)?);
-        let reference = ShellReference::new(
-            &finite.with_progress(problem.progress.as_task()),
-            shells,
-            f64::INFINITY,
-        );
-        reference.map(|reference| reference.errors(&solution))
+/// A closure's run, judged by the kinetic equation.
+pub fn against_kinetic(problem: &Problem, closure: Solution) -> Result<Solution> {
+    let mut error = match problem.plain().solve(Auto::for_reference()) {
+        Ok(reference) => return Ok(judged_by(closure, &reference)),
+        Err(error) => error,
     };
-    match errors {
-        Ok(errors) => Ok(with_estimate(solution, errors)),
-        Err(error) if error.kind() == ErrorKind::Failed => {
-            let message = format!(
-                "there is no error estimate, as a richer closure {error}; check against the brownian method"
-            );
-            Err(Error::failed(message).with_partial(solution))
+    match error.take_partial() {
+        // A result that only misses its tolerance has its error, and serves.
+        Some(rough)
+            if rough
+                .table
+                .column("error_estimate")
+                .is_some_and(|it| it.len() == problem.times.len()) =>
+        {
+            Ok(judged_by(closure, &rough))
         }
-        Err(error) => Err(error.with_partial(solution)),
+        _ if error.kind() == ErrorKind::Failed => {
+            let message = format!("there is no error estimate, as the kinetic equation {error}");
+            Err(Error::failed(message).with_partial(closure))
+        }
+        _ => Err(error.with_partial(closure)),
     }
 }

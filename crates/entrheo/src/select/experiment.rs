@@ -1,5 +1,6 @@
 //! What an experiment is: a run, and the quantities that are read off its rows.
 
+use super::candidates::Purpose;
 use crate::methods::brownian::batches::bin_count;
 use crate::model::polymer::Polymer;
 use crate::report::error::Result;
@@ -86,6 +87,10 @@ pub trait Protocol: Sync {
 
 pub trait Experiment: Sync {
     fn polymer(&self) -> &Polymer;
+
+    fn purpose(&self) -> Purpose {
+        Purpose::GivenFlow
+    }
 
     fn protocol(&self, effort: Effort) -> Result<Box<dyn Protocol + '_>>;
 

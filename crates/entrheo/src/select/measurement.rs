@@ -1,30 +1,20 @@
 //! Quantities with their errors, and what is said of them.
 
 use super::method::Method;
-use crate::methods::brownian::Brownian;
-use crate::methods::fokker_planck::FokkerPlanck;
-use crate::methods::gaussian::Gaussian;
-use crate::methods::maxent::MaxEnt;
+use crate::methods::public::{Brownian, FokkerPlanck, Gaussian, MaxEnt};
 use crate::report::error::{Error, Result};
 use crate::report::note::Note;
 use crate::report::prose::percent;
 use crate::report::solution::Solution;
-use crate::run::goal::{Goal, Priority};
-use crate::run::solve::Solve;
-
-/// The methods that `auto` uses in an experiment.
-fn candidates() -> [Method; 4] {
-    let order_one = MaxEnt::of_order_one();
-    [Gaussian::new().into(), order_one.into(), FokkerPlanck::new().into(), Brownian::new().into()]
-}
+use crate::report::uncertainty::Uncertainty;
+use crate::run::goal::{Goal, Priority, widened};
+use crate::run::solve::{Facts, Solve};
 
 /// The outcome of an experiment.
 #[derive(Clone, Default)]
 pub struct Measurement {
     pub values: Vec<f64>,
-    pub errors: Vec<f64>,
-    /// Empty for a method without noise.
-    pub standard_errors: Vec<f64>,
+    pub errors: Vec<Uncertainty>,
     pub goals: Vec<Goal>,
     /// The method's number. Zero is a row without a result.
     pub method: usize,
@@ -37,7 +27,7 @@ pub struct Measurement {
 impl Measurement {
     /// The error of a quantity over the one allowed.
     fn excess(&self, index: usize, tolerance: f64) -> f64 {
-        match self.errors[index] {
+        match self.errors[index].stated() {
             0.0 => 0.0,
             error => error / self.goals[index].allowed(self.values[index], tolerance),
         }
@@ -60,11 +50,41 @@ impl Measurement {
 
     /// A closure's result, with its distance from a `reference` as its error.
     pub fn judged_by(mut self, reference: &Self) -> Self {
-        let pairs = self.values.iter().zip(&reference.values).zip(&reference.errors);
         self.is_interrupted = reference.is_interrupted;
-        self.errors = pairs.map(|((own, other), error)| (own - other).abs() + error).collect();
+        for (index, error) in self.errors.iter_mut().enumerate() {
+            let gap = (self.values[index] - reference.values[index]).abs();
+            error.bound = gap + reference.errors[index].stated();
+        }
         self
     }
+
+    /// With its distance from a `rival` closure added to its errors. Nothing means that there should
+    /// have been one, and it failed.
+    pub fn doubted_by(mut self, rival: Option<Option<Self>>) -> Self {
+        let gaps: Vec<f64> = match rival {
+            Some(None) => return self,
+            Some(Some(rival)) => self
+                .values
+                .iter()
+                .zip(rival.values)
+                .map(|(own, other)| (own - other).abs())
+                .collect(),
+            None => vec![f64::INFINITY; self.values.len()],
+        };
+        let gaps = widened(&gaps, &self.goals);
+        self.errors.iter_mut().zip(gaps).for_each(|(error, gap)| error.bound += gap);
+        self
+    }
+
+    /// Whether it was sampled.
+    pub fn has_noise(&self) -> bool {
+        self.errors.iter().any(|error| error.noise > 0.0)
+    }
+}
+
+/// The first or second `part` of each pair, such as G′ and G″.
+pub fn part_of<T: Copy>(pairs: &[T], part: usize) -> Vec<T> {
+    pairs.iter().skip(part).step_by(2).copied().collect()
 }
 
 /// The `solution`, as the rows of an interruption if there was one.
@@ -82,7 +102,6 @@ pub fn finished(solution: Solution, is_interrupted: bool) -> Result<Solution> {
 /// these `methods`.
 pub fn remarks<'a>(
     method: &Method,
-    tolerance: f64,
     unresolved: impl Iterator<Item = &'a str>,
     methods: &[f64],
 ) -> Vec<Note> {
@@ -93,6 +112,12 @@ pub fn remarks<'a>(
             None => counts.push((name, 1)),
         }
     }
+    // The methods that `auto` uses in an experiment.
+    let order_one = MaxEnt::of_order_one().facts();
+    let used =
+        [Gaussian::new().facts(), order_one, FokkerPlanck::new().facts(), Brownian::new().facts()];
+    let is_used = |facts: &Facts| method.is_automatic() && methods.contains(&(facts.number as f64));
+    let Facts { tolerance, remedy, .. } = method.facts();
     let mut notes = Vec::new();
     if !counts.is_empty() {
         let rows = methods.len();
@@ -100,14 +125,12 @@ pub fn remarks<'a>(
             .iter()
             .map(|(name, count)| format!("{name} in {count} of {rows} rows"))
             .collect();
-        let remedy = match method {
-            Method::Auto(_) if methods.contains(&(Brownian::new().number() as f64)) => {
-                "for less noise, use the brownian method with a larger ensemble"
+        let remedy = match used.each_ref().map(is_used) {
+            [.., true] => "for less noise, use the brownian method with a larger ensemble",
+            [true, ..] => {
+                "with Oseen's tensor that is the closure's error, which rpy hydrodynamics does not have"
             }
-            Method::Auto(_) | Method::FokkerPlanck(_) => "a lower tolerance may refine them",
-            Method::Gaussian(_) => "rounding limits them",
-            Method::Brownian(_) => "raise the ensemble, or drop the method",
-            _ => "drop the method for a more exact one",
+            _ => remedy,
         };
         notes.push(Note::warning(format!(
             "not resolved to {} of their size: {}. Their _error columns say how far; {remedy}",
@@ -115,13 +138,10 @@ pub fn remarks<'a>(
             columns.join(", ")
         )));
     }
-    if matches!(method, Method::Auto(_)) {
-        let used = candidates().into_iter().filter(|it| methods.contains(&(it.number() as f64)));
-        let used: Vec<String> =
-            used.map(|it| format!("{} (method {})", it.name(), it.number())).collect();
-        notes.extend(
-            (!used.is_empty()).then(|| Note::info(format!("auto: chose {}", used.join(" and ")))),
-        );
-    }
+    let named = |facts: Facts| format!("{} (method {})", facts.name, facts.number);
+    let used: Vec<String> = used.into_iter().filter(is_used).map(named).collect();
+    notes.extend(
+        (!used.is_empty()).then(|| Note::info(format!("auto: chose {}", used.join(" and ")))),
+    );
     notes
 }

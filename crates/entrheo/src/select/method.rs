@@ -2,17 +2,23 @@
 
 use super::auto::Auto;
 use super::estimate;
+use super::measure::Measure;
 use super::superposition::{Superposition, add_viscous_stress};
+use crate::cells::CellModel;
+use crate::methods::gaussian;
 use crate::methods::public::*;
-use crate::methods::{gaussian, with_methods};
+use crate::model::polymer::Polymer;
 use crate::numerics::tensor::{self, ZERO};
 use crate::report::error::{Error, Result, amended};
 use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::run::problem::{Output, Problem};
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, Fidelity, Part};
 
 const UNBOUNDED: &str = "the flow is above the coil–stretch transition, where the stress of Hookean springs grows without bound";
+/// Odd numbers whose multiples lie far from each other, and from the seeds that users pick.
+const MODE_SEEDS: u64 = 0x9E37_79B9_7F4A_7C15;
+const TRACK_SEEDS: u64 = 0xD1B5_4A32_D192_ED03;
 
 macro_rules! define_method {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {
@@ -20,8 +26,6 @@ macro_rules! define_method {
         #[derive(Clone, Debug)]
         #[non_exhaustive]
         pub enum Method {
-            /// The method that meets a tolerance soonest.
-            Auto(Auto),
             $($(#[$doc])* $name($name)),*
         }
 
@@ -32,86 +36,124 @@ macro_rules! define_method {
         })*
 
         impl Method {
-            fn inner(&self) -> &dyn Solve {
+            pub(crate) fn solver(&self) -> &dyn Measure {
                 match self {
-                    Self::Auto(method) => method,
                     $(Self::$name(method) => method),*
                 }
+            }
+
+            pub(crate) fn for_part(&self, part: Part) -> Self {
+                let mut own = self.clone();
+                match &mut own {
+                    $(Self::$name(method) => crate::run::solve::Solve::adapt_to(method, part)),*
+                }
+                own
             }
         }
     };
 }
 
-with_methods!(define_method);
-
-impl From<Auto> for Method {
-    fn from(method: Auto) -> Self {
-        Self::Auto(method)
-    }
+define_method! {
+    /// The method that meets a tolerance soonest.
+    Auto,
+    /// The maximum-entropy closure of a given order.
+    MaxEnt,
+    /// The closure on shells of the length.
+    Shells,
+    /// The kinetic equation on a grid.
+    FokkerPlanck,
+    /// The maximum-entropy closure for the user's own variables.
+    General,
+    /// Gaussian closures, from Oldroyd-B and FENE-P to chains with hydrodynamic interaction.
+    Gaussian,
+    /// Brownian dynamics.
+    Brownian,
+    /// One cell of a model for flow solvers.
+    CellModel,
 }
 
 impl Method {
     /// The name in case files and flags.
     pub fn name(&self) -> &'static str {
-        self.inner().name()
+        self.facts().name
     }
 
-    /// See [`Solve::number`].
-    pub(crate) fn number(&self) -> usize {
-        self.inner().number()
+    /// What it says of itself.
+    #[doc(hidden)]
+    pub fn facts(&self) -> Facts {
+        self.solver().facts()
     }
 
-    /// The averaging whose longest time is nearest to the method's own.
-    pub(crate) fn averaging(&self) -> Averaging {
-        match self {
-            Self::Gaussian(method) => method.averaging,
-            _ => Averaging::Equilibrium,
-        }
+    /// Whether its results have standard errors.
+    #[doc(hidden)]
+    pub fn is_noisy(&self, polymer: &Polymer) -> bool {
+        self.solver().is_noisy(polymer)
     }
 
-    /// The method for mode `index` of `count`, whose λ_H is `time_unit`: its times are in that unit, and
-    /// its random numbers are its own.
+    /// Whether it leaves the choice of a method to the library.
+    #[doc(hidden)]
+    pub fn is_automatic(&self) -> bool {
+        self.solver().chooser().is_some()
+    }
+
+    /// With random numbers of its own for the track of this `index`.
+    #[doc(hidden)]
+    pub fn for_track(&self, index: usize) -> Self {
+        self.with_seed_shift((index as u64).wrapping_mul(TRACK_SEEDS))
+    }
+
+    pub(crate) fn with_seed_shift(&self, seed_shift: u64) -> Self {
+        self.for_part(Part { seed_shift, time_unit: 1.0, index: 0, count: 1 })
+    }
+
+    /// For mode `index` of `count`, whose λ_H is `time_unit`.
     pub(crate) fn for_mode(&self, index: usize, count: usize, time_unit: f64) -> Self {
-        // Far from the seeds that users pick for further runs.
-        let shift = (index as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        match self.clone() {
-            Self::Auto(auto) => Auto { seed: auto.seed.wrapping_add(shift), ..auto }.into(),
-            Self::MaxEnt(method) => method.for_mode(shift, time_unit).into(),
-            Self::General(method) => method.for_mode(shift, time_unit).into(),
-            Self::Brownian(method) => method.for_mode(shift, time_unit, (index, count)).into(),
-            method => method,
-        }
+        let seed_shift = (index as u64).wrapping_mul(MODE_SEEDS);
+        self.for_part(Part { seed_shift, time_unit, index, count })
+    }
+
+    /// With the tolerance of its choice changed, if it makes one.
+    pub(crate) fn with_tolerance(&self, change: impl Fn(f64) -> f64) -> Self {
+        let changed =
+            |auto: &Auto| Auto { tolerance: change(auto.tolerance), ..auto.clone() }.into();
+        self.solver().chooser().map_or_else(|| self.clone(), changed)
     }
 
     /// Refuses what the problem asks for and the method does not have.
     pub(crate) fn check(&self, problem: &Problem) -> Result<()> {
-        let (method, name) = (self.inner(), self.name());
-        if let Some(output) =
-            problem.outputs.iter().find(|output| !method.outputs().contains(output))
-        {
+        let Facts { name, outputs, has_snapshots, .. } = self.facts();
+        if let Some(output) = problem.outputs.iter().find(|output| !outputs.contains(output)) {
             let key = match output {
                 Output::Multipliers => "multipliers",
                 Output::DefectNorm => "defect_norm",
                 Output::ErrorEstimate => "error_estimate",
                 Output::Shares => "shares",
             };
-            return Err(Error::invalid(
-                key,
-                format!("the {name} method has no {key}; drop the request, or use maxent"),
-            ));
+            let message =
+                format!("the {name} method has no {key}; drop the request, or use maxent");
+            return Err(Error::invalid(key, message));
         }
-        if !problem.snapshots.is_empty() && !method.has_snapshots() {
+        if !problem.snapshots.is_empty() && !has_snapshots {
             let message = format!(
                 "the {name} method gives no distributions; drop the snapshots, or use maxent"
             );
             return Err(Error::invalid("snapshots", message));
         }
-        if problem.polymer.excluded_volume().is_some() && !method.has_excluded_volume() {
-            let message =
-                format!("the {name} method has no excluded volume; drop it, or use brownian");
-            return Err(Error::invalid("excluded_volume", message));
+        self.solver().takes(&problem.polymer)
+    }
+
+    /// Whether it is a mean-field model, and not an approximation of the kinetic equation.
+    #[doc(hidden)]
+    pub fn is_mean_field(&self) -> bool {
+        matches!(self.facts().fidelity, Fidelity::MeanField(_))
+    }
+
+    /// The averaging whose longest time is nearest to the method's own.
+    pub(crate) fn averaging(&self) -> Averaging {
+        match self.facts().fidelity {
+            Fidelity::MeanField(averaging) => averaging,
+            Fidelity::Closure | Fidelity::Kinetic => Averaging::Equilibrium,
         }
-        Ok(())
     }
 
     /// Whether the last, steady part of the flow stretches the polymer without bound.
@@ -159,12 +201,10 @@ impl Problem {
 
 fn solve(problem: &Problem, method: &Method) -> Result<Solution> {
     method.check(problem)?;
-    let solution = method.inner().solve(problem)?;
-    let mut solution = match method {
-        Method::MaxEnt(_) => estimate::attach(problem, &Shells::new(), solution)?,
-        Method::Shells(shells) => estimate::attach(problem, shells, solution)?,
-        _ => solution,
-    };
+    let mut solution = method.solver().solve(problem)?;
+    if problem.wants(Output::ErrorEstimate) && method.facts().fidelity != Fidelity::Kinetic {
+        solution = estimate::against_kinetic(problem, solution)?;
+    }
     let warning = Note::warning(UNBOUNDED);
     if !solution.remarks.contains(&warning) && method.ends_unbounded(problem) {
         solution.add_notes([warning]);

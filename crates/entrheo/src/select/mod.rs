@@ -1,13 +1,15 @@
 //! Error estimates, and the choice of a method and of its resolution.
 
 pub mod auto;
-mod course;
+pub mod candidates;
 pub mod estimate;
 pub mod experiment;
+pub mod measure;
 pub mod measurement;
 pub mod method;
 mod pool;
 pub mod route;
 pub mod sampled;
 pub mod smooth;
+mod stress_curve;
 pub mod superposition;

@@ -10,12 +10,16 @@ use crate::model::polymer::Polymer;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
 use crate::report::solution::Solution;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::goal::Priority;
 use crate::run::recorder::flow_warning;
 use crate::run::solve::Solve;
 
-/// The first ensemble, of chains and of dumbbells.
-const PILOTS: [usize; 2] = [128, 1024];
+/// The first ensemble: enough for the scatter of 64 batches to forecast the rest.
+fn pilot(polymer: &Polymer) -> usize {
+    if polymer.beads() == 2 { 1024 } else { 128 }
+}
+
 /// Up to this ensemble, at least so much work is done, whatever the errors say.
 const ENOUGH: f64 = 1024.0;
 const LEAST_WORK: f64 = 0.2;
@@ -53,15 +57,9 @@ pub enum Size {
     UpTo(f64),
 }
 
-/// Student's factor for the confidence of three standard deviations, from so many batches.
-pub fn coverage(batches: usize) -> f64 {
-    let freedom = (batches - 1) as f64;
-    3.0 + 7.5 / freedom + 25.0 / freedom.powi(2) + 200.0 / freedom.powi(4)
-}
-
 /// What to expect before a pilot has run.
 pub fn usual_ensemble(polymer: &Polymer) -> usize {
-    USUAL_GROWTH * PILOTS[usize::from(polymer.beads() == 2)]
+    USUAL_GROWTH * pilot(polymer)
 }
 
 /// What the tolerance still needs.
@@ -83,7 +81,7 @@ pub fn sampled(
 ) -> Result<Measurement> {
     let hookean = experiment.hookean_values()?;
     let is_dumbbell = experiment.polymer().beads() == 2;
-    let pilot = PILOTS[usize::from(is_dumbbell)];
+    let pilot = pilot(experiment.polymer());
     let (first, budget) = match size {
         Size::Given => (pilot.min(method.ensemble()), f64::INFINITY),
         Size::UpTo(budget) => (pilot, budget),
@@ -159,10 +157,13 @@ fn judged(
             .with_advice("lower dt, or use a finite spring"));
     }
     let goals = protocol.goals(&values);
-    let factor = coverage(pool.freedom());
+    let freedom = pool.freedom();
+    let scatter = |noise: f64| Uncertainty::sampled(noise, freedom);
     let bias = method.bias(protocol.problem());
     let beyond_noise = |estimates: &[[f64; 2]], index: usize| {
-        estimates.get(index).map_or(0.0, |[mean, error]| (mean.abs() - factor * error).max(0.0))
+        estimates
+            .get(index)
+            .map_or(0.0, |[mean, error]| (mean.abs() - scatter(*error).stated()).max(0.0))
     };
     let leading = || (0..goals.len()).filter(|index| goals[*index].priority == Priority::Leading);
     if leading()
@@ -176,11 +177,11 @@ fn judged(
     }
     let error = |index: usize| match standard_errors[index] {
         // Zero by symmetry.
-        0.0 if values[index] == 0.0 => 0.0,
+        0.0 if values[index] == 0.0 => Uncertainty::default(),
         noise => {
             let step =
                 (bias * goals[index].scale).max(goals[index].floor).max(beyond_noise(&gaps, index));
-            factor * noise + step + beyond_noise(&transients, index)
+            scatter(noise).widened(step + beyond_noise(&transients, index))
         }
     };
     let errors = (0..values.len()).map(error).collect();
@@ -192,9 +193,8 @@ fn judged(
     Ok(Some(Measurement {
         values,
         errors,
-        standard_errors,
         goals,
-        method: method.number(),
+        method: method.facts().number,
         run,
         is_interrupted: false,
     }))
@@ -206,11 +206,12 @@ fn needed(found: &Measurement, pool: &Pool, tolerance: f64, affordable: f64) -> 
     let affordable = affordable.min(MAX_ENSEMBLE);
     // A small ensemble misses rare molecules, and so understates its error.
     let least = (LEAST_WORK / pool.cost()).min(ENOUGH);
-    let factor = coverage(pool.freedom());
+    let freedom = pool.freedom();
     let for_quantity = |index: usize| {
         let goal = &found.goals[index];
-        let noise = factor * found.standard_errors[index];
-        let room = goal.allowed(found.values[index], tolerance) - (found.errors[index] - noise);
+        let noise = Uncertainty::sampled(found.errors[index].noise, freedom).stated();
+        let room =
+            goal.allowed(found.values[index], tolerance) - (found.errors[index].stated() - noise);
         let wanted =
             if room > 0.0 { MARGIN * count * (noise / room).powi(2) } else { f64::INFINITY };
         match goal.priority {

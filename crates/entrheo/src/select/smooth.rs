@@ -1,13 +1,16 @@
 //! Experiments by methods without noise. Their errors are the changes that coarser runs make.
 
+use super::estimate::peak_stress;
 use super::experiment::{Effort, Experiment, Protocol, RowFunctionals, binned};
 use super::measurement::Measurement;
 use super::method::Method;
 use crate::methods::fokker_planck::FokkerPlanck;
-use crate::model::polymer::Polymer;
-use crate::report::error::{Error, Result};
+use crate::methods::gaussian::Gaussian;
+use crate::model::polymer::{Polymer, Spring};
+use crate::report::error::{Error, Result, unless_failed};
 use crate::report::solution::Solution;
 use crate::report::table::Table;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::goal::{Priority, widened};
 use crate::run::problem::{Problem, StepControl};
 use crate::run::state::State;
@@ -45,18 +48,18 @@ fn measured(
             errors[index] += earlier.remainder * change;
             // A direct solve has had all the time there is.
             let is_final = !protocol.has_step_error() && goal.priority == Priority::Leading;
-            let is_noisy = run.table.column("tau_xx_se").is_some();
+            let is_noisy = method.is_noisy(&protocol.problem().polymer);
             if is_final && !is_noisy && change > UNSETTLED * goal.scale + goal.floor {
                 return Err(Error::failed("the stress does not settle"));
             }
         }
     }
-    let errors = widened(&errors, &goals);
+    let errors = widened(&errors, &goals).into_iter().map(Uncertainty::within).collect();
     Ok(Measurement {
         values,
         errors,
         goals,
-        method: method.number(),
+        method: method.facts().number,
         run,
         ..Measurement::default()
     })
@@ -91,6 +94,23 @@ pub fn stepped(
     if found.worst_excess(tolerance) <= 1.0 { Ok(found) } else { at_level(1) }
 }
 
+/// Whether the same chain with Hookean springs is a twin whose means are known.
+pub fn has_hookean_twin(polymer: &Polymer) -> bool {
+    polymer.is_free_draining() && polymer.excluded_volume().is_none() && !polymer.is_hookean()
+}
+
+/// The quantities of that twin, unless it stretches so far that it has little in common.
+pub fn hookean_values(experiment: &dyn Experiment) -> Result<Option<Vec<f64>>> {
+    let polymer = experiment.polymer();
+    if !has_hookean_twin(polymer) {
+        return Ok(None);
+    }
+    let hookean = polymer.with_spring(Spring::Hookean, f64::INFINITY)?;
+    let limit = 2.0 * polymer.b() * (polymer.beads() - 1) as f64;
+    let found = unless_failed(stepped(experiment, &hookean, &Gaussian::new().into(), 1e-3, 0.0))?;
+    Ok(found.filter(|found| peak_stress(&found.run) < limit).map(|found| found.values))
+}
+
 /// By the kinetic equation on a grid. It fails if its error is above `acceptable` times the peak.
 pub fn gridded(
     experiment: &dyn Experiment,
@@ -120,7 +140,8 @@ pub fn closed(experiment: &dyn Experiment, method: &Method) -> Result<Measuremen
     let problem = protocol.problem();
     let run = problem.with_progress(problem.progress.part(0.5)).solve(method.clone())?;
     let mut found = measured(&*protocol, method, run, &[])?;
-    found.standard_errors = noise_bound(&*protocol, &found.run.table);
+    let noise = noise_bound(&*protocol, &found.run.table);
+    found.errors.iter_mut().zip(noise).for_each(|(error, noise)| error.noise = noise);
     Ok(found)
 }
 

@@ -12,10 +12,13 @@ use crate::report::note::{Level, Note};
 use crate::report::prose::in_time_unit;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
+use crate::report::uncertainty::Uncertainty;
 use crate::run::progress::Progress;
 
 /// Rows of two modes are the same if their first columns agree this well.
 const ROUNDING: f64 = 1e-9;
+
+pub const REGULARISED: &str = "Oseen's tensor has no kinetic equation, so auto takes RPY's with the same h*, which is Oseen's where beads are apart; the gaussian method keeps Oseen's";
 
 pub struct Superposition<'a> {
     pub fluid: &'a Fluid,
@@ -43,6 +46,9 @@ impl Superposition<'_> {
         let mut failure: Option<Error> = None;
         for (index, (mode, task)) in modes.iter().zip(tasks).enumerate() {
             let method = self.method.for_mode(index, modes.len(), mode.relaxation_time());
+            let polymer = method.polymer_for(mode.polymer())?;
+            let note = (polymer != *mode.polymer()).then(|| Note::remark(REGULARISED));
+            let mode = &Mode::new(polymer, mode.modulus(), mode.relaxation_time())?;
             let mut part = match solve(mode, &method, task) {
                 Ok(solution) => solution,
                 Err(mut error) => {
@@ -70,7 +76,7 @@ impl Superposition<'_> {
                     table.convert(mode.relaxation_time(), mode.modulus());
                 }
             }
-            parts.push(part);
+            parts.push(part.with_notes(note));
         }
         let solution = match parts.len() {
             1 if !self.has_shares => parts.swap_remove(0),
@@ -116,13 +122,22 @@ impl Superposition<'_> {
             if !is_shared || sum.column(&column.name).is_some() {
                 continue;
             }
+            let weights: Vec<f64> = moduli()
+                .map(|it| if column.dimension.stress == 0 { it / total } else { 1.0 })
+                .collect();
+            let errors: Option<Vec<_>> = tables.iter().map(|it| it.errors(&column.name)).collect();
+            if let Some(errors) = errors {
+                let at = |places: &Vec<usize>| {
+                    let terms =
+                        (0..tables.len()).map(|it| errors[it][places[it]].times(weights[it]));
+                    terms.fold(Uncertainty::default(), Uncertainty::plus_independent)
+                };
+                sum.set_errors(column, rows.iter().map(at).collect());
+            }
             let combine = |places: &Vec<usize>| {
                 let values =
                     parts.iter().zip(places).map(|(part, row)| part.map_or(0.0, |part| part[*row]));
-                let weight =
-                    |modulus: f64| if column.dimension.stress == 0 { modulus / total } else { 1.0 };
-                let terms =
-                    values.clone().zip(moduli()).map(|(value, modulus)| value * weight(modulus));
+                let terms = values.clone().zip(&weights).map(|(value, weight)| value * weight);
                 match column.role {
                     Role::Coordinate | Role::Truth => values.fold(f64::INFINITY, f64::min),
                     Role::Method => values.fold(0.0, f64::max),
@@ -132,6 +147,7 @@ impl Superposition<'_> {
             };
             sum = sum.with_column(column.clone(), rows.iter().map(combine).collect());
         }
+        sum.restate_errors();
         for (index, table) in tables.iter().enumerate().filter(|_| self.has_shares) {
             let own =
                 table.headings().zip(table.columns()).filter(|it| it.0.role != Role::Coordinate);

@@ -23,3 +23,4 @@ mod short_chains;
 mod spectrum;
 mod steady;
 mod step_strain;
+mod stepped;

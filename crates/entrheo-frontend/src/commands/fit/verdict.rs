@@ -4,7 +4,7 @@ use super::curves::Curve;
 use super::model::Comparison;
 use crate::base::number;
 use crate::case::{Material, Parameter};
-use entrheo::internal::{Scatter, Uncertainty};
+use entrheo::internal::{Confidence, Scatter};
 use entrheo::{Note, Table};
 
 /// A parameter whose interval spans more than this ratio is not determined.
@@ -20,7 +20,7 @@ pub struct Found<'a> {
     pub parameter: &'a Parameter,
     pub value: f64,
     pub bounds: [f64; 2],
-    pub uncertainty: Uncertainty,
+    pub uncertainty: Confidence,
 }
 
 impl Found<'_> {

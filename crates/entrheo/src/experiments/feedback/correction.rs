@@ -1,8 +1,9 @@
-//! The defect correction: a method runs along the stand-in's rates, and its difference from the stand-in
+//! The defect correction: a method runs along the surrogate's rates, and its difference from the surrogate
 //! goes into the balance, until both agree. So no method needs to be stepped from outside.
 
 use super::driver::{Correction, Driver, Point};
-use super::{Feedback, Response, spread};
+use super::{Feedback, Response, fineness, spread};
+use crate::cells::CellModel;
 use crate::model::flow::Flow;
 use crate::model::fluid::Fluid;
 use crate::numerics::tensor::{self, COMPONENTS, Sym};
@@ -10,6 +11,7 @@ use crate::report::error::{Error, Result};
 use crate::report::note::Note;
 use crate::report::prose::percent;
 use crate::report::solution::Solution;
+use crate::report::uncertainty::{COVERAGE, Uncertainty};
 use crate::run::problem::Problem;
 use crate::run::progress::Progress;
 use crate::select::method::Method;
@@ -27,11 +29,11 @@ const STANDARD_ERRORS: f64 = 2.0;
 /// While a correction is sought, the solvent has at least this share of the polymer's viscosity.
 const EASING: f64 = 0.02;
 
-/// One run of the method along the stand-in's course.
+/// One run of the method along the surrogate's history.
 struct Round {
     solution: Solution,
     rows: Vec<Point>,
-    course: Vec<Point>,
+    history: Vec<Point>,
     /// The correction that it found, and the same off by its estimated error.
     next: Correction,
     shifted: Correction,
@@ -47,12 +49,12 @@ fn merged(first: &[usize], second: &[usize]) -> Vec<usize> {
 }
 
 impl Feedback {
-    /// The method's run along the course, whose rate is linear between the `corners` and their
+    /// The method's run along the history, whose rate is linear between the `corners` and their
     /// middles, with a row at each of the `knots`.
     fn followed(
         &self,
         method: &Method,
-        course: &[Point],
+        history: &[Point],
         [corners, knots]: [&[usize]; 2],
         progress: Progress,
     ) -> Result<Solution> {
@@ -62,13 +64,13 @@ impl Feedback {
         } else {
             vec![]
         };
-        rates.push((0.0, course[0].rate));
+        rates.push((0.0, history[0].rate));
         for pair in corners.windows(2) {
             // Past the end of the load, the point after the knot has the new rate.
             let from =
-                course[pair[0] + usize::from(course[pair[0] + 1].time == course[pair[0]].time)];
-            let to = course[pair[1]];
-            rates.extend((from.rate != course[pair[0]].rate).then_some((from.time, from.rate)));
+                history[pair[0] + usize::from(history[pair[0] + 1].time == history[pair[0]].time)];
+            let to = history[pair[1]];
+            rates.extend((from.rate != history[pair[0]].rate).then_some((from.time, from.rate)));
             // The rate in the middle gives the interval its exact strain.
             let mean = (to.strain - from.strain) / (to.time - from.time);
             rates.extend([
@@ -77,28 +79,28 @@ impl Feedback {
             ]);
         }
         let delay = if strain > 0.0 { delay } else { 0.0 };
-        let history: Vec<_> = rates
+        let gradients: Vec<_> = rates
             .iter()
             .map(|(time, rate)| (time + delay, tensor::scaled(&self.load.shape, *rate)))
             .collect();
         let fluid = Fluid::new(self.fluid.modes().to_vec())?;
         let mut problem =
-            Problem::new(fluid, Flow::history(&history)?, history[history.len() - 1].0)?;
+            Problem::new(fluid, Flow::history(&gradients)?, gradients[gradients.len() - 1].0)?;
         problem.times = (strain > 0.0)
             .then_some(0.0)
             .into_iter()
-            .chain(knots.iter().map(|knot| course[*knot].time + delay))
+            .chain(knots.iter().map(|knot| history[*knot].time + delay))
             .collect();
         let mut solution = problem
             .with_progress(progress)
             .solve(method.clone())
             .map_err(Error::without_partial)?;
         solution.table = solution.table.rows_where(|row| row > 0 || strain == 0.0);
-        solution.table.update("t", |row, _| course[knots[row]].time);
+        solution.table.update("t", |row, _| history[knots[row]].time);
         Ok(solution)
     }
 
-    /// The method's run along the course with this `correction`, and what follows from it.
+    /// The method's run along the history with this `correction`, and what follows from it.
     fn round(
         &self,
         method: &Method,
@@ -106,23 +108,23 @@ impl Feedback {
         uncertain_share: f64,
         progress: Progress,
     ) -> Result<Round> {
-        let course = driver.course(&self.stops())?;
-        let rows = self.row_indices(&course);
-        let jump = course.windows(2).position(|pair| pair[0].time == pair[1].time);
-        let mut even = spread(&course, KNOTS);
+        let history = driver.history(&self.stops())?;
+        let rows = self.row_indices(&history);
+        let jump = history.windows(2).position(|pair| pair[0].time == pair[1].time);
+        let mut even = spread(&history, KNOTS);
         even.retain(|index| Some(*index) != jump.map(|jump| jump + 1));
         let corners = merged(&even, jump.as_slice());
         let knots = merged(&corners, &rows);
-        let mut solution = self.followed(method, &course, [&corners, &knots], progress)?;
+        let mut solution = self.followed(method, &history, [&corners, &knots], progress)?;
         let is_noisy = solution.table.column("tau_xx_se").is_some();
         let row_of = |index: usize| knots.partition_point(|knot| *knot < index);
         let (mut next, mut shifted) = (Correction::default(), Correction::default());
         let mut imbalance = 0.0_f64;
         let stride = if is_noisy { NOISY_STRIDE } else { 1 };
         let taken: Vec<usize> = even.iter().copied().step_by(stride).chain(jump).collect();
-        let taken = merged(&taken, &[course.len() - 1]);
+        let taken = merged(&taken, &[history.len() - 1]);
         for &index in &taken {
-            let (point, row) = (&course[index], row_of(index));
+            let (point, row) = (&history[index], row_of(index));
             let tension = self.load.tension(&Sym::of(&solution.stress(row).unwrap_or_default()));
             let noise = self.noise(&solution, row);
             let scale = self.load.applied(point).abs().max(self.load.stress.abs());
@@ -132,24 +134,24 @@ impl Feedback {
             let tension =
                 if point.path == 0.0 && self.load.prestretch[0] == 0.0 { 0.0 } else { tension };
             let own = self.load.tension(&point.stress);
-            let error = 2.0 * noise * f64::from(point.path > 0.0)
-                + uncertain_share * (tension - own).abs()
-                + 2.0 * IMBALANCE * tension.abs();
+            let bound = uncertain_share * (tension - own).abs() + 2.0 * IMBALANCE * tension.abs();
+            let error =
+                Uncertainty { noise: if point.path > 0.0 { noise } else { 0.0 }, bound }.stated();
             next.0.push(driver.knot(point, tension));
             shifted.0.push(driver.knot(point, tension + error));
         }
         // A change δT of the tension in a time h takes the rate δT/(η + G h).
         let rate_noise = |index: &usize| {
             let after = taken.partition_point(|knot| knot < index).max(1);
-            let interval = course[taken[after]].time - course[taken[after - 1]].time;
-            3.0 * self.noise(&solution, row_of(*index))
+            let interval = history[taken[after]].time - history[taken[after - 1]].time;
+            COVERAGE * self.noise(&solution, row_of(*index))
                 / (self.load.viscosity + driver.particle.modulus() * interval)
         };
         let rate_noise = rows.iter().filter(|_| is_noisy).map(rate_noise).collect();
         solution.table = solution.table.rows_where(|row| rows.binary_search(&knots[row]).is_ok());
         solution.fields.clear();
-        let rows = rows.into_iter().map(|index| course[index]).collect();
-        Ok(Round { solution, rows, course, next, shifted, imbalance, rate_noise })
+        let rows = rows.into_iter().map(|index| history[index]).collect();
+        Ok(Round { solution, rows, history, next, shifted, imbalance, rate_noise })
     }
 
     /// The standard error of a row's tension.
@@ -167,18 +169,21 @@ impl Feedback {
         if load.viscosity >= EASING * load.polymer_viscosity {
             return Ok(load.viscosity);
         }
-        let course = self.quick_course(false)?;
+        let history = self.quick_history(CellModel::Gaussian)?;
         let loaded =
-            course[course.partition_point(|point| point.time < load.stop).min(course.len() - 1)];
+            history[history.partition_point(|point| point.time < load.stop).min(history.len() - 1)];
         let thinned = (load.stress / loaded.rate).abs().min(load.polymer_viscosity);
         Ok(load.viscosity.max(EASING * thinned))
     }
 
-    /// Takes a round from the eased load to the true one, with the same difference from the stand-in.
-    fn uneased(&self, round: &mut Round, driver: &Driver) -> Result<()> {
-        round.course = driver.course(&self.stops())?;
-        let rows: Vec<Point> =
-            self.row_indices(&round.course).into_iter().map(|index| round.course[index]).collect();
+    /// Takes a round from the eased load to the true one, with the same difference from the surrogate.
+    fn with_true_viscosity(&self, round: &mut Round, driver: &Driver) -> Result<()> {
+        round.history = driver.history(&self.stops())?;
+        let rows: Vec<Point> = self
+            .row_indices(&round.history)
+            .into_iter()
+            .map(|index| round.history[index])
+            .collect();
         let tensors = |point: &Point| [point.stress, point.conformation].map(|it| it.components());
         for (entry, (name, ..)) in COMPONENTS.into_iter().enumerate() {
             for (tensor, prefix) in ["tau", "c"].into_iter().enumerate() {
@@ -192,13 +197,15 @@ impl Feedback {
         Ok(())
     }
 
-    /// The correction itself is uncertain by `uncertain_share`.
-    pub(super) fn corrected(&self, method: &Method, uncertain_share: f64) -> Result<Response> {
-        // Order 1 stretches all its molecules at once, as the mean field does.
-        let is_narrow = matches!(method, Method::Gaussian(_))
-            || matches!(method, Method::MaxEnt(closure) if closure.order == 1);
-        let is_kinetic = !is_narrow && self.has_few_modes();
-        let particle = self.particle(is_kinetic, 1)?;
+    /// The correction itself is uncertain by `uncertain_share`. Without that, only noise gives an error.
+    pub(super) fn corrected(
+        &self,
+        method: &Method,
+        uncertain_share: Option<f64>,
+    ) -> Result<Response> {
+        let kernel =
+            if self.has_few_modes() { method.solver().kernel().model } else { CellModel::Gaussian };
+        let particle = self.particle(kernel, 1)?;
         let tasks = self.progress.tasks(&[1.0; 4]);
         let mut eased = self.clone();
         eased.load.viscosity = self.eased_viscosity()?;
@@ -206,9 +213,9 @@ impl Feedback {
         let mut correction = Correction::default();
         let mut count = 1;
         let (mut round, has_converged) = loop {
-            let driver = eased.driver(&particle, &correction, is_kinetic);
+            let driver = eased.driver(&particle, &correction, fineness(kernel));
             let progress = tasks[count.min(4) - 1].part(0.8);
-            let round = eased.round(method, &driver, uncertain_share, progress)?;
+            let round = eased.round(method, &driver, uncertain_share.unwrap_or(0.0), progress)?;
 
             let allowed = if count < MAX_ROUNDS { IMBALANCE } else { LAST_IMBALANCE };
             let has_converged =
@@ -221,13 +228,13 @@ impl Feedback {
             count += 1;
         };
         let driver =
-            Driver { progress: &tasks[0], ..self.driver(&particle, &correction, is_kinetic) };
+            Driver { progress: &tasks[0], ..self.driver(&particle, &correction, fineness(kernel)) };
         if eased.load.viscosity > self.load.viscosity {
-            self.uneased(&mut round, &driver)?;
+            self.with_true_viscosity(&mut round, &driver)?;
         }
-        let Round { mut solution, rows, course, shifted, imbalance, rate_noise, .. } = round;
-        let deviant = (!rate_noise.is_empty() || uncertain_share > 0.0)
-            .then(|| Driver { correction: &shifted, ..driver }.course(&self.stops()))
+        let Round { mut solution, rows, history, shifted, imbalance, rate_noise, .. } = round;
+        let perturbed = (!rate_noise.is_empty() || uncertain_share.is_some())
+            .then(|| Driver { correction: &shifted, ..driver }.history(&self.stops()))
             .transpose()?;
         solution.add_notes((imbalance > IMBALANCE).then(|| {
             Note::warning(format!(
@@ -235,6 +242,6 @@ impl Feedback {
                 percent(imbalance)
             ))
         }));
-        Ok(Response { solution, rows, course, deviant, rate_noise, has_converged })
+        Ok(Response { solution, rows, history, perturbed, rate_noise, has_converged })
     }
 }

@@ -7,9 +7,9 @@
 //! where T is the polymer's tension. Each step solves for its mean rate by the secant method, and takes
 //! the rate at its end from the backward formula of second order, so that η may be tiny.
 
-use crate::cells::particle::Particle;
+use crate::cells::modes::Modes;
 use crate::numerics::dense::dot;
-use crate::numerics::tensor::{Sym, Tensor};
+use crate::numerics::tensor::{self, Sym, Tensor};
 use crate::report::error::{Error, Result};
 use crate::run::progress::Progress;
 
@@ -83,7 +83,7 @@ pub fn interpolate<T>(knots: &[T], pair: impl Fn(&T) -> [f64; 2], x: f64) -> f64
 }
 
 pub struct Driver<'a> {
-    pub particle: &'a Particle,
+    pub particle: &'a Modes,
     pub load: &'a Load,
     pub correction: &'a Correction,
     /// The relative change of the rate or the stress in one step.
@@ -123,6 +123,10 @@ struct March {
 }
 
 impl Driver<'_> {
+    fn advance(&self, state: &mut [f64], rate: f64, dt: f64, work: &mut [f64]) {
+        self.particle.advance(state, &tensor::scaled(&self.load.shape, rate * dt), dt, work);
+    }
+
     /// The knot at which the other model has this `tension`.
     pub fn knot(&self, point: &Point, tension: f64) -> [f64; 2] {
         let (own, modulus) = (self.load.tension(&point.stress), self.particle.modulus());
@@ -163,20 +167,14 @@ impl Driver<'_> {
         march.trial.copy_from_slice(&march.state);
         // A taut spring follows the rate at once, so the step ends at the right one.
         for (share, rate) in [(2.0 / 3.0, mean - 0.5 * rise), (1.0 / 3.0, mean + rise)] {
-            self.particle.advance(
-                &mut march.trial,
-                &load.shape,
-                rate,
-                share * length,
-                &mut march.work,
-            );
+            self.advance(&mut march.trial, rate, share * length, &mut march.work);
         }
         let point = Point {
             time,
             strain: from.strain + mean * length,
             rate: mean + rise,
             path: from.path + mean.abs() * length,
-            stress: self.particle.stress(&march.trial),
+            stress: self.particle.stress(&march.trial, 1.0),
             ..*from
         };
         let inertia = if load.inertia > 0.0 {
@@ -232,12 +230,12 @@ impl Driver<'_> {
 
     /// Every step from rest until break-up or the last of the `stops`, on each of which one ends. Where
     /// the load ends, a time has two points.
-    pub fn course(&self, stops: &[f64]) -> Result<Vec<Point>> {
+    pub fn history(&self, stops: &[f64]) -> Result<Vec<Point>> {
         let Self { particle, load, .. } = self;
         let mut march = March {
-            state: particle.rest(),
-            trial: particle.rest(),
-            work: particle.work_space(),
+            state: particle.rest.clone(),
+            trial: particle.rest.clone(),
+            work: vec![0.0; particle.work_size()],
             length: 0.0,
             mean: 0.0,
             slope: 0.0,
@@ -245,17 +243,11 @@ impl Driver<'_> {
         let [strain, duration] = load.prestretch;
         let pieces = (2.0 * strain / self.fineness).ceil();
         for _ in 0..pieces as usize {
-            particle.advance(
-                &mut march.state,
-                &load.shape,
-                strain / duration,
-                duration / pieces,
-                &mut march.work,
-            );
+            self.advance(&mut march.state, strain / duration, duration / pieces, &mut march.work);
         }
         let mut now = Point {
-            stress: particle.stress(&march.state),
-            conformation: particle.conformation(&march.state),
+            stress: particle.stress(&march.state, 1.0),
+            conformation: particle.conformation(&march.state, particle.modulus().recip()),
             ..Point::default()
         };
         let mut length = self.restart(&mut now, load.stress, &mut march);
@@ -289,7 +281,7 @@ impl Driver<'_> {
                 length = (MAX_GROWTH * length).min(march.length * self.fineness / change);
                 now = Point {
                     change: now.change + change,
-                    conformation: particle.conformation(&march.state),
+                    conformation: particle.conformation(&march.state, particle.modulus().recip()),
                     ..point
                 };
                 points.push(now);

@@ -1,15 +1,16 @@
 //! Flows whose rate answers to the stress, by any method.
 //!
-//! The driver steps a stand-in of dumbbells. If that is not the method itself, it is corrected to it.
+//! The driver steps a surrogate of dumbbells. If that is not the method itself, it is corrected to it.
 
 mod correction;
 pub mod driver;
-pub mod stand_in;
+pub mod surrogate;
 
-use crate::cells::particle::Particle;
-use crate::methods::gaussian::Gaussian;
-use crate::methods::shells::Shells;
+use crate::cells::CellModel;
+use crate::cells::kernel::Resolution;
+use crate::cells::modes::Modes;
 use crate::model::fluid::{Fluid, Mode};
+use crate::model::polymer::Polymer;
 use crate::numerics::tensor;
 use crate::report::column::Column;
 use crate::report::error::{Error, Result};
@@ -17,27 +18,24 @@ use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
 use crate::run::progress::Progress;
-use crate::select::auto::Auto;
+use crate::run::solve::Fidelity;
+use crate::select::candidates::{Purpose, candidates};
 use crate::select::method::Method;
-use crate::select::route;
-use crate::select::superposition::add_viscous_stress;
+use crate::select::superposition::{REGULARISED, add_viscous_stress};
 use driver::{Correction, Driver, Load, Point};
-use stand_in::{has_shells, is_mean_field, stand_ins};
+use surrogate::{is_mean_field, surrogate};
 
-/// The relative change in a step: of mean fields alone, and with shells.
-const FINENESS: [f64; 2] = [0.01, 0.05];
-/// The trajectories of `auto` at a tolerance of 3%, of chains and of dumbbells.
-const ENSEMBLES: [f64; 2] = [4000.0, 16000.0];
-/// A filament's radius feels a third of the noise in its stress, and so needs this share of them.
-const FILAMENT_SHARE: f64 = 0.25;
-/// From this shear stress on, in moduli, sampling is quicker than shells of rank 4.
-const STRONG_SHEAR: f64 = 5.5;
+/// The relative change in a step. That of the mean field is cheap, so it is made short.
+const FINE_STEP: f64 = 0.01;
+const COARSE_STEP: f64 = 0.05;
+/// With more modes, one grid each must serve. The mean field is then a good surrogate, as they stretch in turn.
 const FEW_MODES: usize = 3;
 /// Twice the largest relative difference in time that was seen between two grids.
 const ONE_GRID_ERROR: f64 = 0.01;
-/// The error that shells leave, as a share of their difference from the stand-in: that of rank 4 from
-/// rank 2, and any from the mean field.
-const SHELLS_SHARES: [f64; 2] = [0.5, 0.1];
+/// The error that shells of rank 4 leave, as a share of their difference from the surrogate: from
+/// shells of rank 2, and from the mean field.
+const SHARE_OF_RANK_TWO: f64 = 0.5;
+const SHARE_OF_MEAN_FIELD: f64 = 0.1;
 /// The fastest molecules meet up to this many times the rate that holds the mean field's stress.
 const RATE_HEADROOM: f64 = 20.0;
 
@@ -57,9 +55,9 @@ pub struct Response {
     /// `t`, `tau_*`, `c_*` and the method's own columns.
     pub solution: Solution,
     pub rows: Vec<Point>,
-    pub course: Vec<Point>,
-    /// For `auto` and sampling: a course that is off by the estimated error.
-    pub deviant: Option<Vec<Point>>,
+    pub history: Vec<Point>,
+    /// For `auto` and sampling: a history that is off by the estimated error.
+    pub perturbed: Option<Vec<Point>>,
     /// For sampling: how far the noise between two knots moves each row's rate.
     pub rate_noise: Vec<f64>,
     pub has_converged: bool,
@@ -79,19 +77,23 @@ impl Response {
 }
 
 /// The indices of `count` + 1 points or fewer, at equal sums of time and change.
-fn spread(course: &[Point], count: usize) -> Vec<usize> {
-    let end = course[course.len() - 1];
+fn spread(history: &[Point], count: usize) -> Vec<usize> {
+    let end = history[history.len() - 1];
     let place = |point: &Point| {
         0.5 * (point.time / end.time + point.change / end.change.max(f64::MIN_POSITIVE))
     };
     let index = |step: usize| {
-        course
+        history
             .partition_point(|point| place(point) < step as f64 / count as f64)
-            .min(course.len() - 1)
+            .min(history.len() - 1)
     };
-    let mut indices: Vec<usize> = (0..count).map(index).chain([course.len() - 1]).collect();
+    let mut indices: Vec<usize> = (0..count).map(index).chain([history.len() - 1]).collect();
     indices.dedup();
     indices
+}
+
+fn fineness(kernel: CellModel) -> f64 {
+    if kernel.is_mean_field() { FINE_STEP } else { COARSE_STEP }
 }
 
 impl Feedback {
@@ -107,143 +109,140 @@ impl Feedback {
 
     fn driver<'a>(
         &'a self,
-        particle: &'a Particle,
+        particle: &'a Modes,
         correction: &'a Correction,
-        is_kinetic: bool,
+        fineness: f64,
     ) -> Driver<'a> {
-        Driver {
-            particle,
-            load: &self.load,
-            correction,
-            fineness: FINENESS[usize::from(is_kinetic)],
-            progress: &self.progress,
-        }
+        Driver { particle, load: &self.load, correction, fineness, progress: &self.progress }
     }
 
-    fn uncorrected(&self, particle: &Particle, is_kinetic: bool) -> Result<Vec<Point>> {
-        self.driver(particle, &Correction::default(), is_kinetic).course(&self.stops())
+    fn uncorrected(&self, particle: &Modes, fineness: f64) -> Result<Vec<Point>> {
+        self.driver(particle, &Correction::default(), fineness).history(&self.stops())
     }
 
-    /// The stand-in. The mean field's course shows what rates its shells must hold.
-    fn particle(&self, is_kinetic: bool, refinement: usize) -> Result<Particle> {
-        let [mean_field, kinetic] = stand_ins(&self.fluid, is_kinetic)?;
+    /// The surrogate with this `kernel`. The mean field's history shows what rates a grid must hold.
+    fn particle(&self, kernel: CellModel, refinement: usize) -> Result<Modes> {
+        let dumbbells = surrogate(&self.fluid, kernel)?;
+        let gridded = dumbbells.iter().filter(|it| !it.1.is_mean_field()).map(|it| &it.0);
+        let taut_viscosity: f64 =
+            gridded.map(|it| 2.0 * it.polymer().b() * it.modulus() * it.relaxation_time()).sum();
         let mut max_rate = 0.0;
-        if !kinetic.is_empty() {
-            let course = self.uncorrected(
-                &Particle::new(&[&mean_field[..], &kinetic].concat(), &[], 0.0, 1)?,
-                true,
-            )?;
-            let taut_viscosity: f64 = kinetic
-                .iter()
-                .map(|it| 2.0 * it.polymer().b() * it.modulus() * it.relaxation_time())
-                .sum();
+        if taut_viscosity > 0.0 {
             let felt = |point: &Point| {
                 point.rate.abs().min(
                     RATE_HEADROOM * point.stress.largest() / taut_viscosity
                         + self.load.shortest_time.recip(),
                 )
             };
-            max_rate = 2.0 * course.iter().map(felt).fold(0.0, f64::max);
+            max_rate = 2.0 * self.rough_history()?.iter().map(felt).fold(0.0, f64::max);
         }
-        Particle::new(&mean_field, &kinetic, max_rate, refinement)
+        let resolution =
+            |mode: &Mode| Resolution::holding(max_rate * mode.relaxation_time(), refinement);
+        Modes::new(dumbbells.iter().map(|(mode, model)| (mode, *model)), resolution)
     }
 
-    /// The stand-in's course alone, which is smooth in every parameter.
-    pub fn quick_course(&self, is_kinetic: bool) -> Result<Vec<Point>> {
-        self.uncorrected(
-            &self.particle(is_kinetic, 1 + usize::from(self.has_few_modes()))?,
-            is_kinetic,
-        )
+    /// The surrogate's history alone, which is smooth in every parameter.
+    pub fn quick_history(&self, kernel: CellModel) -> Result<Vec<Point>> {
+        let refinement = if self.has_few_modes() { 2 } else { 1 };
+        self.uncorrected(&self.particle(kernel, refinement)?, fineness(kernel))
     }
 
-    /// The mean field's course, in the long steps of shells.
-    pub fn rough_course(&self) -> Result<Vec<Point>> {
-        self.uncorrected(&self.particle(false, 1)?, true)
+    /// The mean field's history, in long steps.
+    pub fn rough_history(&self) -> Result<Vec<Point>> {
+        self.uncorrected(&self.particle(CellModel::Gaussian, 1)?, COARSE_STEP)
     }
 
-    fn row_indices(&self, course: &[Point]) -> Vec<usize> {
+    fn row_indices(&self, history: &[Point]) -> Vec<usize> {
         if self.times.is_empty() {
-            return spread(course, self.samples);
+            return spread(history, self.samples);
         }
-        let index = |time: &f64| course.partition_point(|point| point.time < *time);
-        self.times.iter().map(index).filter(|index| *index < course.len()).collect()
+        let index = |time: &f64| history.partition_point(|point| point.time < *time);
+        self.times.iter().map(index).filter(|index| *index < history.len()).collect()
     }
 
-    /// With more, one grid each must serve. The mean field is then a good stand-in, as the modes stretch in turn.
     fn has_few_modes(&self) -> bool {
         self.fluid.modes().len() <= FEW_MODES
     }
 
-    /// Whether the stand-in with shells is the kinetic equation: in extension they close next to nothing.
-    pub fn suits_shells(&self, auto: &Method) -> bool {
-        let suits = |mode: &Mode| {
-            has_shells(mode.polymer())
-                || (mode.polymer().beads() == 2 && is_mean_field(mode.polymer(), auto))
-        };
-        self.load.shape[0][1] == 0.0 && self.fluid.modes().iter().all(suits)
+    fn polymers(&self) -> Vec<&Polymer> {
+        self.fluid.modes().iter().map(Mode::polymer).collect()
     }
 
-    /// The method that `auto` corrects the stand-in to, and the share of that correction which is uncertain.
-    fn chosen_by(&self, auto: &Auto) -> Result<(Method, f64)> {
-        let polymers = || self.fluid.modes().iter().map(Mode::polymer);
-        if polymers().all(route::is_gaussian) {
-            return Ok((Gaussian::new().into(), 0.0));
+    /// For a largest tension of so many moduli.
+    fn purpose(&self, stress: f64) -> Purpose {
+        let is_shear = self.load.shape[0][1] != 0.0;
+        Purpose::Feedback { is_shear, is_filament: self.load.is_capillary, stress }
+    }
+
+    /// The kernel with which the surrogate is the `method` itself, if there is one.
+    pub fn exact_kernel(&self, method: &Method) -> Result<Option<CellModel>> {
+        let kernel = method.resolved(&self.polymers(), self.purpose(0.0))?.solver().kernel();
+        let is_exact = |polymer: &&Polymer| {
+            (polymer.beads() == 2 && is_mean_field(polymer, method))
+                || (kernel.is_exact && kernel.model.holds(polymer).is_ok())
+        };
+        Ok(self.polymers().iter().all(is_exact).then_some(kernel.model))
+    }
+
+    /// The `history` of this `kernel` again, at a coarser resolution.
+    fn coarsened(&self, kernel: CellModel, history: &[Point]) -> Result<Vec<Point>> {
+        if kernel.is_mean_field() {
+            return self.uncorrected(&self.particle(kernel, 1)?, 2.0 * FINE_STEP);
         }
+        if self.has_few_modes() {
+            return self.uncorrected(&self.particle(kernel, 1)?, COARSE_STEP);
+        }
+        let slower = 1.0 + ONE_GRID_ERROR;
+        Ok(history
+            .iter()
+            .map(|it| Point { time: slower * it.time, rate: it.rate / slower, ..*it })
+            .collect())
+    }
+
+    fn response(&self, method: &Method) -> Result<Response> {
+        // A closure that the user names is given as it is.
+        let has_error = method.is_automatic() || method.is_mean_field();
+        let choice =
+            |name: &str| method.is_automatic().then(|| Note::info(format!("auto chose {name}")));
+        if let Some(kernel) = self.exact_kernel(method)? {
+            let history = self.quick_history(kernel)?;
+            let perturbed = has_error.then(|| self.coarsened(kernel, &history)).transpose()?;
+            let mut response = self.direct(history, perturbed);
+            response.solution.add_notes(choice(kernel.identity().0));
+            return Ok(response);
+        }
+        let Some(auto) = method.solver().chooser() else {
+            return self.corrected(method, has_error.then_some(0.0));
+        };
         let modulus: f64 = self.fluid.modes().iter().map(Mode::modulus).sum();
         let tension = |point: &Point| self.load.tension(&point.stress).abs() / modulus;
-        let strength = self.quick_course(false)?.iter().map(tension).fold(0.0, f64::max);
-        if polymers().all(has_shells) && strength < STRONG_SHEAR {
-            let share = SHELLS_SHARES[usize::from(!self.has_few_modes())];
-            return Ok((Shells::new().with_rank(4)?.into(), share));
+        let stress = self.rough_history()?.iter().map(tension).fold(0.0, f64::max);
+        let found = candidates(auto, &self.polymers(), self.purpose(stress))?;
+        let chosen = found.sole.expect("no methods race for such a flow");
+        let share = match chosen.facts().fidelity {
+            Fidelity::Closure if self.has_few_modes() => SHARE_OF_RANK_TWO,
+            Fidelity::Closure => SHARE_OF_MEAN_FIELD,
+            Fidelity::MeanField(_) | Fidelity::Kinetic => 0.0,
+        };
+        let mut response = self.corrected(&chosen, Some(share))?;
+        if let Some(rival) = found.rival {
+            response.perturbed = Some(self.corrected(&rival, None)?.history);
         }
-        let ensemble = ENSEMBLES[usize::from(polymers().all(has_shells))]
-            * if self.load.is_capillary { FILAMENT_SHARE } else { 1.0 }
-            * (0.03 / auto.tolerance).powi(2);
-        let sampling = route::brownian(self.fluid.modes()[0].polymer(), auto)
-            .with_variance_reduction(strength < 1.0)
-            .with_ensemble(ensemble.max(100.0) as usize)?;
-        Ok((sampling.into(), 0.0))
+        response.solution.add_notes(choice(chosen.name()));
+        Ok(response)
     }
 
     pub fn solve(&self, method: &Method) -> Result<Response> {
-        let polymers = || self.fluid.modes().iter().map(Mode::polymer);
-        if polymers().any(|polymer| polymer.dimensions() == 1) {
+        if self.polymers().iter().any(|polymer| polymer.dimensions() == 1) {
             return Err(Error::invalid(
                 "dimensions",
                 "a flow that answers to the stress needs 3 dimensions; drop dimensions",
             ));
         }
-        let mut response = match method {
-            _ if polymers()
-                .all(|polymer| polymer.beads() == 2 && is_mean_field(polymer, method)) =>
-            {
-                self.direct(self.quick_course(false)?, None)
-            }
-            Method::Auto(_) if self.suits_shells(method) => {
-                let course = self.quick_course(true)?;
-                let deviant = match self.has_few_modes() {
-                    true => self.uncorrected(&self.particle(true, 1)?, true)?,
-                    false => course
-                        .iter()
-                        .map(|point| Point {
-                            time: (1.0 + ONE_GRID_ERROR) * point.time,
-                            rate: point.rate / (1.0 + ONE_GRID_ERROR),
-                            ..*point
-                        })
-                        .collect(),
-                };
-                let mut response = self.direct(course, Some(deviant));
-                response.solution.add_notes([Note::info("auto chose shells")]);
-                response
-            }
-            Method::Auto(auto) => {
-                let (chosen, share) = self.chosen_by(auto)?;
-                let mut response = self.corrected(&chosen, share)?;
-                response.solution.add_notes([Note::info(format!("auto chose {}", chosen.name()))]);
-                response
-            }
-            _ => self.corrected(method, 0.0)?,
-        };
+        let fluid = self.fluid.with_polymers(|polymer| method.polymer_for(polymer))?;
+        let note = (fluid != self.fluid).then(|| Note::remark(REGULARISED));
+        let mut response = Self { fluid, ..self.clone() }.response(method)?;
+        response.solution.add_notes(note);
         let gradient = |point: &Point| tensor::scaled(&self.load.shape, point.rate);
         add_viscous_stress(&mut response.solution.table, self.fluid.added_viscosity(), |row| {
             gradient(&response.rows[row])
@@ -252,9 +251,9 @@ impl Feedback {
         Ok(response)
     }
 
-    fn direct(&self, course: Vec<Point>, deviant: Option<Vec<Point>>) -> Response {
+    fn direct(&self, history: Vec<Point>, perturbed: Option<Vec<Point>>) -> Response {
         let rows: Vec<Point> =
-            self.row_indices(&course).into_iter().map(|index| course[index]).collect();
+            self.row_indices(&history).into_iter().map(|index| history[index]).collect();
         let mut table =
             Table::of([Column::TIME].into_iter().chain(Column::stress_and_conformation(6)));
         for point in &rows {
@@ -263,7 +262,7 @@ impl Feedback {
                     .concat(),
             );
         }
-        let solution = Solution { steps: course.len() - 1, ..Solution::of(table) };
-        Response { solution, rows, course, deviant, rate_noise: vec![], has_converged: true }
+        let solution = Solution { steps: history.len() - 1, ..Solution::of(table) };
+        Response { solution, rows, history, perturbed, rate_noise: vec![], has_converged: true }
     }
 }

@@ -41,7 +41,7 @@ use crate::report::error::{Error, Result, positive, within};
 use crate::report::prose::{Short, Time};
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, Fidelity, Part, Solve};
 use checkpoint::ModeStore;
 use settings::Settings;
 use std::{fmt, sync::Arc};
@@ -138,23 +138,6 @@ impl Brownian {
         Self { store: Some(store), ..self }
     }
 
-    /// With another seed, its times in this unit, and its part of the checkpoint as that of mode
-    /// `index` of `count`.
-    pub(crate) fn for_mode(
-        mut self,
-        seed_shift: u64,
-        time_unit: f64,
-        (index, count): (usize, usize),
-    ) -> Self {
-        let Settings { seed, dt, average_from, .. } = &mut self.settings;
-        *seed = seed.wrapping_add(seed_shift);
-        dt.iter_mut().chain(average_from).for_each(|time| *time /= time_unit);
-        if count > 1 {
-            self.store = self.store.map(|whole| Arc::new(ModeStore { whole, index, count }) as _);
-        }
-        self
-    }
-
     pub(crate) fn ensemble(&self) -> usize {
         self.settings.ensemble
     }
@@ -178,7 +161,6 @@ impl Brownian {
     fn check(&self, problem: &Problem) -> Result<()> {
         let Settings { ensemble, variance_reduction, trajectories, average_from, .. } =
             self.settings;
-        problem.polymer.refuse_oseen("brownian")?;
         if problem.start.is_some() && variance_reduction {
             let message = "variance reduction needs a start from rest; drop it, or drop start";
             return Err(Error::invalid("variance_reduction", message));
@@ -218,20 +200,35 @@ impl fmt::Debug for Brownian {
 }
 
 impl Solve for Brownian {
-    fn name(&self) -> &'static str {
-        "brownian"
+    fn facts(&self) -> Facts {
+        Facts {
+            fidelity: Fidelity::Kinetic,
+            has_snapshots: true,
+            remedy: "raise the ensemble, or drop the method",
+            ..Facts::closure("brownian", 5)
+        }
     }
 
-    fn number(&self) -> usize {
-        5
+    fn takes(&self, polymer: &Polymer) -> Result<()> {
+        polymer.refuse_oseen("brownian")
     }
 
-    fn has_excluded_volume(&self) -> bool {
+    fn is_noisy(&self, _: &Polymer) -> bool {
         true
     }
 
-    fn has_snapshots(&self) -> bool {
-        true
+    fn step_bias(&self, problem: &Problem) -> f64 {
+        self.bias(problem)
+    }
+
+    fn adapt_to(&mut self, Part { seed_shift, time_unit, index, count }: Part) {
+        let Settings { seed, dt, average_from, .. } = &mut self.settings;
+        *seed = seed.wrapping_add(seed_shift);
+        dt.iter_mut().chain(average_from).for_each(|time| *time /= time_unit);
+        if count > 1 {
+            let part = |whole| Arc::new(ModeStore { whole, index, count }) as _;
+            self.store = self.store.take().map(part);
+        }
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {

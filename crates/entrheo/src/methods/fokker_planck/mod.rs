@@ -23,10 +23,11 @@ mod trial;
 
 pub(crate) use relaxation::Relaxation;
 
+use crate::model::polymer::Polymer;
 use crate::report::error::{Result, between};
 use crate::report::solution::Solution;
 use crate::run::problem::{Output, Problem};
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, Fidelity, LinearResponse, Solve};
 use refine::Search;
 
 /// The Fokker–Planck equation of a finitely extensible dumbbell.
@@ -62,24 +63,26 @@ impl FokkerPlanck {
 }
 
 impl Solve for FokkerPlanck {
-    fn name(&self) -> &'static str {
-        "fokker-planck"
+    fn facts(&self) -> Facts {
+        Facts {
+            fidelity: Fidelity::Kinetic,
+            outputs: &[Output::ErrorEstimate],
+            has_snapshots: true,
+            tolerance: self.tolerance,
+            remedy: "a lower tolerance may refine them",
+            ..Facts::closure("fokker-planck", 4)
+        }
     }
 
-    fn number(&self) -> usize {
-        4
+    fn takes(&self, polymer: &Polymer) -> Result<()> {
+        polymer.require_finite_dumbbell("fokker-planck")
     }
 
-    fn outputs(&self) -> &'static [Output] {
-        &[Output::ErrorEstimate]
-    }
-
-    fn has_snapshots(&self) -> bool {
-        true
+    fn at_rest(&self, _: &Polymer, _: &[f64]) -> Result<LinearResponse> {
+        Ok(LinearResponse::Kinetic)
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
-        problem.polymer.require_finite_dumbbell(self.name())?;
         let problem = &problem.with_progress(problem.progress.as_task());
         let mut recorder = refine::recorder(problem);
         let steps =

@@ -19,46 +19,21 @@ mod taylor;
 mod times;
 mod variance;
 
+pub use crate::model::polymer::hydrodynamics::Averaging;
 pub(crate) use coupled::MAX_BEADS;
 pub(crate) use response::relaxation_modes;
 pub(crate) use times::spectrum;
 
+use crate::dumbbell::response::MaxwellMode;
 use crate::model::polymer::Polymer;
 use crate::numerics::lyapunov::Lyapunov;
 use crate::numerics::tensor::Tensor;
 use crate::report::error::{Error, Result};
 use crate::report::solution::Solution;
 use crate::run::problem::{Output, Problem};
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, Fidelity, LinearResponse, Solve};
 use chain::Chain;
 use nalgebra::DMatrix;
-
-/// How the hydrodynamic interaction is averaged.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Averaging {
-    /// Over the model's own state of rest, as Zimm did.
-    Equilibrium,
-    /// Over the current distribution.
-    Consistent,
-    /// Together with the forces that it multiplies: the Gaussian approximation.
-    #[default]
-    Fluctuating,
-}
-
-impl Averaging {
-    /// Every kind.
-    pub const ALL: &[Self] = &[Self::Equilibrium, Self::Consistent, Self::Fluctuating];
-
-    /// The name in case files and flags.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Equilibrium => "equilibrium",
-            Self::Consistent => "consistent",
-            Self::Fluctuating => "fluctuating",
-        }
-    }
-}
 
 /// The Gaussian closure, in which a spring's stiffness follows its mean square length: Oldroyd-B,
 /// FENE-P, Rouse, Zimm and the Gaussian approximation.
@@ -121,20 +96,23 @@ pub(crate) fn is_unbounded(polymer: &Polymer, averaging: Averaging, kappa: &Tens
 }
 
 impl Solve for Gaussian {
-    fn name(&self) -> &'static str {
-        "gaussian"
+    fn facts(&self) -> Facts {
+        Facts {
+            fidelity: Fidelity::MeanField(self.averaging),
+            outputs: &[Output::Multipliers, Output::DefectNorm],
+            has_snapshots: true,
+            remedy: "rounding limits them",
+            ..Facts::closure("gaussian", 1)
+        }
     }
 
-    fn number(&self) -> usize {
-        1
+    fn takes(&self, polymer: &Polymer) -> Result<()> {
+        polymer.refuse_excluded_volume("gaussian")
     }
 
-    fn outputs(&self) -> &'static [Output] {
-        &[Output::Multipliers, Output::DefectNorm]
-    }
-
-    fn has_snapshots(&self) -> bool {
-        true
+    fn at_rest(&self, polymer: &Polymer, frequencies: &[f64]) -> Result<LinearResponse> {
+        let (modes, error) = relaxation_modes(polymer, self.averaging)?;
+        Ok(LinearResponse::Moduli(MaxwellMode::moduli(&modes, frequencies), error))
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {

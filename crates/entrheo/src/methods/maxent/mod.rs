@@ -17,6 +17,7 @@ pub use general::{General, Variable};
 use crate::canonical;
 use crate::canonical::family::CanonicalState;
 use crate::dumbbell::mean_field::most_stretched;
+use crate::dumbbell::response::{MaxwellMode, closure_modes};
 use crate::model::polymer::Polymer;
 use crate::report::column::Column;
 use crate::report::error::{Error, ErrorKind, Result, within};
@@ -24,7 +25,7 @@ use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::run::problem::{Output, Problem};
 use crate::run::recorder::multiplier_columns;
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, LinearResponse, Part, Solve};
 use chain::Sampling;
 use stepping::Stepping;
 
@@ -71,12 +72,6 @@ impl MaxEnt {
     pub fn with_seed(mut self, seed: u64) -> Self {
         self.sampling.seed = seed;
         self
-    }
-
-    /// With another seed, and a fixed step in this unit of time.
-    pub(crate) fn for_mode(mut self, seed_shift: u64, time_unit: f64) -> Self {
-        self.sampling.seed = self.sampling.seed.wrapping_add(seed_shift);
-        Self { stepping: self.stepping.map(|stepping| stepping.in_unit(time_unit)), ..self }
     }
 
     /// The paper's explicit first-order scheme, with steps of at most `dt`.
@@ -134,7 +129,7 @@ impl MaxEnt {
         check_count(name, values, self.order * polymer.components())
     }
 
-    pub(crate) fn check(&self, polymer: &Polymer) -> Result<()> {
+    fn check(&self, polymer: &Polymer) -> Result<()> {
         chain::check_length(polymer)?;
         if polymer.beads() > 2 && self.order > 1 {
             let message = "a chain has order 1 only; use that, or the gaussian or brownian method";
@@ -168,24 +163,33 @@ fn check_count(name: &'static str, values: &[f64], count: usize) -> Result<()> {
 }
 
 impl Solve for MaxEnt {
-    fn name(&self) -> &'static str {
-        "maxent"
+    fn facts(&self) -> Facts {
+        let outputs = &[Output::Multipliers, Output::DefectNorm, Output::ErrorEstimate];
+        Facts { outputs, has_snapshots: true, ..Facts::closure("maxent", 2) }
     }
 
-    fn number(&self) -> usize {
-        2
+    fn takes(&self, polymer: &Polymer) -> Result<()> {
+        polymer.refuse_excluded_volume("maxent").and_then(|()| self.check(polymer))
     }
 
-    fn outputs(&self) -> &'static [Output] {
-        &[Output::Multipliers, Output::DefectNorm, Output::ErrorEstimate]
+    fn is_noisy(&self, polymer: &Polymer) -> bool {
+        polymer.beads() > 2
     }
 
-    fn has_snapshots(&self) -> bool {
-        true
+    fn at_rest(&self, polymer: &Polymer, frequencies: &[f64]) -> Result<LinearResponse> {
+        if self.is_noisy(polymer) {
+            return Ok(LinearResponse::Unknown);
+        }
+        let modes = closure_modes(polymer, self.order);
+        Ok(LinearResponse::Moduli(MaxwellMode::moduli(&modes, frequencies), 0.0))
+    }
+
+    fn adapt_to(&mut self, part: Part) {
+        self.sampling.seed = self.sampling.seed.wrapping_add(part.seed_shift);
+        self.stepping = self.stepping.map(|stepping| stepping.in_unit(part.time_unit));
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
-        self.check(&problem.polymer)?;
         if problem.wants(Output::ErrorEstimate) {
             require_dumbbell(&problem.polymer, "error_estimate", "the error estimate")?;
         }

@@ -21,13 +21,14 @@ pub(crate) mod state;
 mod tridiagonal;
 
 use crate::dumbbell::reach::Reach;
+use crate::model::polymer::Polymer;
 use crate::report::column::Column;
 use crate::report::error::{Error, ErrorKind, Result, within};
 use crate::report::solution::Solution;
 use crate::run::march::march;
 use crate::run::problem::{Output, Problem};
 use crate::run::recorder::Recorder;
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, LinearResponse, Solve};
 use equations::Equations;
 use grid::Grid;
 use implicit::Stepper;
@@ -71,21 +72,6 @@ impl Shells {
             return Err(Error::invalid("rank", format!("rank is {rank}; choose 2 or 4")));
         }
         Ok(Self { rank, ..self })
-    }
-
-    /// The number of shells at rank 2, or half that at rank 4.
-    pub(crate) fn coarse_count(&self, problem: &Problem) -> Result<usize> {
-        match self.count {
-            Some(count) => Ok((2 * count / self.rank).max(8)),
-            None => Ok(grid::default_count(
-                &problem.polymer,
-                &Reach::new(problem)?.span(&problem.polymer),
-            )),
-        }
-    }
-
-    pub(crate) fn exactly(count: usize, rank: usize) -> Self {
-        Self { count: Some(count), rank }
     }
 
     /// It fails where it would take more than this `work`, in seconds of the benchmarks' core.
@@ -139,24 +125,21 @@ impl Shells {
 }
 
 impl Solve for Shells {
-    fn name(&self) -> &'static str {
-        "shells"
+    fn facts(&self) -> Facts {
+        let outputs = &[Output::ErrorEstimate];
+        Facts { outputs, has_snapshots: true, ..Facts::closure("shells", 3) }
     }
 
-    fn number(&self) -> usize {
-        3
+    fn takes(&self, polymer: &Polymer) -> Result<()> {
+        polymer.require_finite_dumbbell("shells")
     }
 
-    fn outputs(&self) -> &'static [Output] {
-        &[Output::ErrorEstimate]
-    }
-
-    fn has_snapshots(&self) -> bool {
-        true
+    /// Near rest the shells close nothing.
+    fn at_rest(&self, _: &Polymer, _: &[f64]) -> Result<LinearResponse> {
+        Ok(LinearResponse::Kinetic)
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
-        problem.polymer.require_finite_dumbbell(self.name())?;
         let advice =
             if self.rank == 4 { "use rank 2" } else { "use more shells, or the brownian method" };
         self.run_within(problem, f64::INFINITY).map_err(|error| error.with_advice(advice))

@@ -49,6 +49,33 @@ impl Hydrodynamics {
     }
 }
 
+/// How the hydrodynamic interaction is averaged.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Averaging {
+    /// Over the model's own state of rest, as Zimm did.
+    Equilibrium,
+    /// Over the current distribution.
+    Consistent,
+    /// Together with the forces that it multiplies: the Gaussian approximation.
+    #[default]
+    Fluctuating,
+}
+
+impl Averaging {
+    /// Every kind.
+    pub const ALL: &[Self] = &[Self::Equilibrium, Self::Consistent, Self::Fluctuating];
+
+    /// The name in case files and flags.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Equilibrium => "equilibrium",
+            Self::Consistent => "consistent",
+            Self::Fluctuating => "fluctuating",
+        }
+    }
+}
+
 /// The eigenvalues of ζΩ along and across r, from a/r ≤ ½.
 #[inline(always)]
 pub(crate) fn rpy_apart<T: Arithmetic>(closeness: T) -> [T; 2] {

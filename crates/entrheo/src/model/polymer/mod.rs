@@ -153,6 +153,11 @@ impl Polymer {
         self.hydrodynamics == Hydrodynamics::None
     }
 
+    /// Whether one length describes it, so that a grid can.
+    pub(crate) fn is_plain_dumbbell(&self) -> bool {
+        self.beads == 2 && self.excluded_volume.is_none()
+    }
+
     /// How many components a symmetric tensor has.
     pub(crate) fn components(&self) -> usize {
         if self.dimensions == 1 { 1 } else { 6 }
@@ -183,8 +188,16 @@ impl Polymer {
         self.hydrodynamics.dumbbell_diffusion(length, self.hydrodynamics.overlaps(length))
     }
 
+    /// Refuses excluded volume, for a `method` that has none.
+    pub(crate) fn refuse_excluded_volume(&self, method: &str) -> Result<()> {
+        let message =
+            format!("the {method} method has no excluded volume; drop it, or use brownian");
+        self.excluded_volume.map_or(Ok(()), |_| Err(Error::invalid("excluded_volume", message)))
+    }
+
     /// Refuses all but a finitely extensible dumbbell, for a `method` on a grid of lengths.
     pub(crate) fn require_finite_dumbbell(&self, method: &str) -> Result<()> {
+        self.refuse_excluded_volume(method)?;
         if self.beads > 2 {
             return Err(Error::invalid(
                 "beads",

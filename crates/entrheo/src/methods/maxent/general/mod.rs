@@ -18,7 +18,7 @@ use crate::report::error::{Error, Result, within};
 use crate::report::solution::Solution;
 use crate::run::problem::{Output, Problem};
 use crate::run::recorder::Recorder;
-use crate::run::solve::Solve;
+use crate::run::solve::{Facts, Part, Solve};
 use std::{fmt, sync::Arc};
 
 const MAX_VARIABLES: usize = 100;
@@ -100,12 +100,6 @@ impl General {
     /// The quadrature points in each of a chain's eight replicas: 512 to 65536, by default 2048.
     pub fn with_points(self, points: usize) -> Result<Self> {
         Ok(Self { sampling: self.sampling.with_points(points)?, ..self })
-    }
-
-    /// With another seed, and a fixed step in this unit of time.
-    pub(crate) fn for_mode(mut self, seed_shift: u64, time_unit: f64) -> Self {
-        self.sampling.seed = self.sampling.seed.wrapping_add(seed_shift);
-        Self { stepping: self.stepping.map(|stepping| stepping.in_unit(time_unit)), ..self }
     }
 
     /// The seed that scrambles a chain's quadrature points; by default 0.
@@ -230,16 +224,21 @@ pub(super) fn at_rest<F: Family>(family: F) -> Result<(Closure<F>, Vec<f64>)> {
 }
 
 impl Solve for General {
-    fn name(&self) -> &'static str {
-        "general"
+    fn facts(&self) -> Facts {
+        Facts { outputs: &[Output::Multipliers], ..Facts::closure("general", 2) }
     }
 
-    fn number(&self) -> usize {
-        2
+    fn takes(&self, polymer: &Polymer) -> Result<()> {
+        polymer.refuse_excluded_volume("general")
     }
 
-    fn outputs(&self) -> &'static [Output] {
-        &[Output::Multipliers]
+    fn is_noisy(&self, polymer: &Polymer) -> bool {
+        polymer.beads() > 2
+    }
+
+    fn adapt_to(&mut self, part: Part) {
+        self.sampling.seed = self.sampling.seed.wrapping_add(part.seed_shift);
+        self.stepping = self.stepping.map(|stepping| stepping.in_unit(part.time_unit));
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {

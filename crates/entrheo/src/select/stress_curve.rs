@@ -1,9 +1,9 @@
-//! A run as an experiment: the course of the stress, held to a share of its peak.
+//! A run as an experiment: the stress against time, held to a share of its peak.
 
-use super::estimate::{peak_stress, with_estimate};
+use super::estimate::{peak_stress, with_stress_errors};
 use super::experiment::{Effort, Experiment, Protocol, Twins};
 use super::measurement::Measurement;
-use super::route::has_hookean_twin;
+use super::smooth::has_hookean_twin;
 use crate::methods::gaussian::Gaussian;
 use crate::model::polymer::{Polymer, Spring};
 use crate::report::error::{Result, unless_failed};
@@ -21,13 +21,13 @@ const WEAK_STRESS: f64 = 3.0;
 const TWIN_LOOSENESS: f64 = 30.0;
 
 #[derive(Clone)]
-pub struct Course {
+pub struct StressCurve {
     problem: Problem,
     pub is_weak: bool,
     hookean: Option<Vec<f64>>,
 }
 
-impl Course {
+impl StressCurve {
     /// The free-draining Hookean chain shows which twins will help. It is one of them only if
     /// `takes_hookean`.
     pub fn new(problem: &Problem, takes_hookean: bool) -> Result<Self> {
@@ -61,14 +61,16 @@ impl Course {
     /// With the columns of a Brownian run, and the error estimate.
     pub fn solution(&self, found: Measurement) -> Solution {
         let Problem { polymer, times, .. } = &self.problem;
-        let table = State::sampled_table(times, polymer, &found.values, &found.standard_errors);
-        let errors = found.errors[..self.stresses()].chunks(times.len());
-        let worst = |row: usize| errors.clone().map(|errors| errors[row]).fold(0.0, f64::max);
-        with_estimate(Solution { table, ..found.run }, (0..times.len()).map(worst).collect())
+        let noise: Vec<f64> = found.errors.iter().map(|error| error.noise).collect();
+        let table = State::sampled_table(times, polymer, &found.values, &noise);
+        with_stress_errors(Solution { table, ..found.run }, |solution, name| {
+            let index = solution.table.tensor("tau_").take_while(|it| it.0 != name).count();
+            found.errors[index * times.len()..][..times.len()].into()
+        })
     }
 }
 
-impl Experiment for Course {
+impl Experiment for StressCurve {
     fn polymer(&self) -> &Polymer {
         &self.problem.polymer
     }
@@ -82,7 +84,7 @@ impl Experiment for Course {
     }
 }
 
-impl Protocol for Course {
+impl Protocol for StressCurve {
     fn problem(&self) -> &Problem {
         &self.problem
     }

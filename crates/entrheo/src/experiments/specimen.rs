@@ -8,14 +8,13 @@ use crate::report::error::{Error, Result};
 use crate::run::problem::Problem;
 use crate::run::progress::Progress;
 use crate::select::method::Method;
-use crate::select::route;
 
 /// A component below this share of its tensor's largest is negligible.
 pub(super) const NEGLIGIBLE_COMPONENT: f64 = 0.03;
 
 /// One mode in its reduced units, and a method.
 #[derive(Clone)]
-pub struct Sample {
+pub struct Specimen {
     pub(super) polymer: Polymer,
     pub(super) method: Method,
     /// The longest relaxation time, roughly.
@@ -33,7 +32,7 @@ pub(super) fn is_shear(problem: &Problem) -> bool {
     problem.flow.generators().all(has_only_xy)
 }
 
-impl Sample {
+impl Specimen {
     pub fn new(polymer: &Polymer, method: &Method, progress: Progress) -> Result<Self> {
         let longest = longest_time(polymer)?;
         Ok(Self { polymer: polymer.clone(), method: method.clone(), longest, progress })
@@ -59,16 +58,7 @@ impl Sample {
 
     /// Whether the results have standard errors too.
     pub(super) fn has_noise(&self) -> bool {
-        match self.method {
-            Method::Brownian(_) => true,
-            Method::MaxEnt(_) | Method::General(_) => self.polymer.beads() > 2,
-            Method::Auto(_) => {
-                let has_grid =
-                    route::is_plain_dumbbell(&self.polymer) && !self.polymer.is_hookean();
-                !(has_grid || route::is_gaussian(&self.polymer))
-            }
-            _ => false,
-        }
+        self.method.is_noisy(&self.polymer)
     }
 
     pub(super) fn require_shear(&self) -> Result<()> {

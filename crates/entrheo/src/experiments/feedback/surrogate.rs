@@ -1,11 +1,13 @@
-//! Independent dumbbells that stand in for any fluid, exactly or roughly.
+//! Independent dumbbells that act as a surrogate of any fluid, exactly or roughly.
 
+use crate::cells::CellModel;
 use crate::methods::gaussian::{Averaging, relaxation_modes};
 use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::{Polymer, Spring};
 use crate::report::error::Result;
+use crate::run::solve::Fidelity;
+use crate::select::candidates::Purpose;
 use crate::select::method::Method;
-use crate::select::route::{is_gaussian, is_plain_dumbbell};
 
 /// Normal mode p of N beads gets b = this · N b/p², which gives the taut chain's viscosity.
 const CHAIN_EXTENT: f64 = 0.76;
@@ -14,7 +16,7 @@ const LEAST_B: f64 = 4.0;
 /// The normal modes of a mode as free-draining dumbbells, the slowest first.
 pub fn normal_modes(mode: &Mode) -> Result<Vec<Mode>> {
     let polymer = mode.polymer();
-    if is_plain_dumbbell(polymer) && polymer.is_free_draining() {
+    if polymer.is_plain_dumbbell() && polymer.is_free_draining() {
         return Ok(vec![mode.clone()]);
     }
     let linear =
@@ -32,10 +34,9 @@ pub fn normal_modes(mode: &Mode) -> Result<Vec<Mode>> {
 
 /// Whether `method` gives the stress of the mean field of the normal modes.
 pub fn is_mean_field(polymer: &Polymer, method: &Method) -> bool {
-    let averaging = match method {
-        Method::Gaussian(_) if polymer.excluded_volume().is_none() => method.averaging(),
-        Method::Auto(_) if is_gaussian(polymer) => Averaging::default(),
-        _ => return false,
+    let chosen = method.resolved(&[polymer], Purpose::GivenFlow).map(|it| it.facts().fidelity);
+    let (Ok(Fidelity::MeanField(averaging)), None) = (chosen, polymer.excluded_volume()) else {
+        return false;
     };
     match polymer.is_free_draining() {
         true => polymer.beads() == 2 || polymer.is_hookean(),
@@ -43,24 +44,17 @@ pub fn is_mean_field(polymer: &Polymer, method: &Method) -> bool {
     }
 }
 
-/// Whether shells take the polymer as it is.
-pub fn has_shells(polymer: &Polymer) -> bool {
-    is_plain_dumbbell(polymer) && polymer.require_finite_dumbbell("shells").is_ok()
-}
-
-/// The modes for the mean field and those for shells. If `is_kinetic`, the slowest of each has shells.
-pub fn stand_ins(fluid: &Fluid, is_kinetic: bool) -> Result<[Vec<Mode>; 2]> {
-    let [mut mean_field, mut kinetic] = [vec![], vec![]];
+/// The dumbbells with their models. The `kernel` takes each mode that it holds, and else the slowest
+/// normal mode. The others get the mean field.
+pub fn surrogate(fluid: &Fluid, kernel: CellModel) -> Result<Vec<(Mode, CellModel)>> {
+    let holds = |mode: &Mode| kernel.holds(mode.polymer()).is_ok();
+    let mut dumbbells = vec![];
     for mode in fluid.modes() {
-        if is_kinetic && has_shells(mode.polymer()) {
-            kinetic.push(mode.clone());
-            continue;
+        let parts = if holds(mode) { vec![mode.clone()] } else { normal_modes(mode)? };
+        for (index, part) in parts.into_iter().enumerate() {
+            let model = if index == 0 && holds(&part) { kernel } else { CellModel::Gaussian };
+            dumbbells.push((part, model));
         }
-        let mut parts = normal_modes(mode)?;
-        if is_kinetic && !mode.polymer().is_hookean() {
-            kinetic.push(parts.remove(0));
-        }
-        mean_field.append(&mut parts);
     }
-    Ok([mean_field, kinetic])
+    Ok(dumbbells)
 }
