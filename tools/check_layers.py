@@ -54,7 +54,7 @@ def faults(root: Path, layers: list[str]) -> Iterator[str]:
 
 
 def circle(folder: Path, root: Path) -> Iterator[str]:
-    """A circle among the folder's children and its mod.rs, which uses the children that it names."""
+    """A circle among the folder's children and its mod.rs, which uses those that it names."""
     here = list(folder.relative_to(root).parts)
     uses: dict[str, set[str]] = {child.stem: set() for child in folder.iterdir()}
     for file in folder.rglob("*.rs"):
