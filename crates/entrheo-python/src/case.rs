@@ -40,7 +40,7 @@ impl PyCase {
         }
         // A result in memory is a place for every table.
         let writes = [OUT, PLOT, FIELDS].into_iter().any(|key| self.case.has(key));
-        if writes { command.check_targets(&self.case) } else { Ok(()) }
+        if writes { command.check_targets(&self.case) } else { command.check_files(&self.case) }
     }
 }
 

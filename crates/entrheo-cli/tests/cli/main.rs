@@ -12,6 +12,7 @@ mod material_functions;
 mod measured;
 mod mishaps;
 mod modes;
+mod output_files;
 mod pictures;
 mod properties;
 mod reference;

@@ -20,7 +20,7 @@ pub struct Case {
     pub(super) general: Option<entrheo::General>,
     /// Whether it is that of a result of such a closure, which no file can hold.
     pub(super) lacks_variables: bool,
-    /// The file in TOML that it was read from.
+    /// The case file or the result that it was read from.
     pub(super) file: Option<PathBuf>,
     /// The command whose result it was read from, with the name of that file.
     pub(crate) origin: Option<(String, String)>,

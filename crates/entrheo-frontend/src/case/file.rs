@@ -30,11 +30,6 @@ impl Case {
         Ok(case)
     }
 
-    /// Whether this is its case file.
-    pub(crate) fn is_read_from(&self, path: &Path) -> bool {
-        self.file.is_some() && self.file == path.canonicalize().ok()
-    }
-
     /// The case of a file with this path and text.
     pub fn parse(path: &Path, text: &str) -> Outcome<Self> {
         CaseFile { path, name: path.display().to_string(), text }.case()

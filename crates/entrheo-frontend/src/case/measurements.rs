@@ -18,18 +18,8 @@ impl Case {
         self.tables.push((name.into(), text.into()));
     }
 
-    /// Whether `data` names this file.
-    pub(crate) fn has_data_in(&self, path: &std::path::Path) -> bool {
-        let file = path.canonicalize().ok();
-        file.is_some()
-            && self
-                .data_names()
-                .iter()
-                .any(|(name, _)| self.beside(DATA_FILES, name).canonicalize().ok() == file)
-    }
-
     /// Each name, with the number after its `#`.
-    fn data_names(&self) -> Vec<(&str, Option<f64>)> {
+    pub(super) fn data_names(&self) -> Vec<(&str, Option<f64>)> {
         let exists = |name: &str| self.beside(DATA_FILES, name).is_file();
         let numbered = |name| match str::rsplit_once(name, '#')
             .and_then(|(file, number)| Some((file, number.parse().ok()?)))

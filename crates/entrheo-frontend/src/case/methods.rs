@@ -4,8 +4,8 @@ use super::entries::{Case, missing};
 use super::key::{Key, Typed};
 use super::keys::{
     AVERAGE_FROM, AVERAGING, BEADS, CHECKPOINT, CHECKPOINT_INTERVAL, DT, ENSEMBLE, HYDRODYNAMICS,
-    INTEGRATOR, ORDER, OUT, PLOT, POINTS, RANK, SEED, SHELLS, SPRING, STEP_TOLERANCE, TOLERANCE,
-    TRAJECTORIES, VARIANCE_REDUCTION,
+    INTEGRATOR, ORDER, POINTS, RANK, SEED, SHELLS, SPRING, STEP_TOLERANCE, TOLERANCE, TRAJECTORIES,
+    VARIANCE_REDUCTION,
 };
 use super::kinds::{Integrator, Named};
 use super::material::Material;
@@ -15,7 +15,6 @@ use crate::write::file::check_place;
 use entrheo::{
     Auto, Brownian, CellModel, FokkerPlanck, Gaussian, General, MaxEnt, Method, Shells, Spring,
 };
-use std::path::{self, PathBuf};
 use std::sync::Arc;
 
 /// A name that `method` can take.
@@ -231,9 +230,5 @@ fn checkpoint_file(case: &Case) -> Outcome<Option<CheckpointFile>> {
         return Err(case.refuse(CHECKPOINT_INTERVAL, "give a number of seconds from 0 on"));
     }
     check_place(&path).map_err(|failure| case.point_at(CHECKPOINT, failure))?;
-    let same = |other: PathBuf| path::absolute(other).ok() == path::absolute(&path).ok();
-    if [OUT, PLOT].into_iter().filter_map(|key| case.path(key)).any(same) {
-        return Err(case.refuse(CHECKPOINT, "the results would overwrite it; choose another name"));
-    }
     Ok(Some(CheckpointFile::new(path, interval)))
 }

@@ -6,6 +6,7 @@ mod file;
 mod flatten;
 mod help;
 mod history;
+mod inputs;
 mod job;
 mod key;
 pub mod keys;

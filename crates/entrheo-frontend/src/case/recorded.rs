@@ -32,6 +32,7 @@ impl Case {
         let source = path.display().to_string();
         entries.extend(has_history.then(|| (HISTORY.name.into(), source.clone())));
         let mut case = Self::default();
+        case.file = path.canonicalize().ok();
         case.lacks_variables = has_variables;
         case.origin = Some((command, source.clone()));
         for (name, text) in &entries {

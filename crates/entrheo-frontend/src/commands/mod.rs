@@ -8,6 +8,7 @@ mod data;
 mod derived;
 mod ensemble;
 mod fene_p_model;
+mod field_files;
 mod fit;
 mod forecast;
 mod info;

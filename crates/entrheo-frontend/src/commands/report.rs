@@ -1,9 +1,10 @@
 //! What a command gave, and how it is saved.
 
 use super::command::{Command, Work};
+use super::field_files::field_file;
 use super::title::title;
 use crate::base::{Failure, Outcome};
-use crate::case::keys::{AXES, FIELDS, METHOD, OUT, PLOT};
+use crate::case::keys::{AXES, CHECKPOINT, FIELDS, METHOD, OUT, PLOT};
 use crate::case::{Case, method_title};
 use crate::plot::{self, Figure, Panel, band_caption, chosen_panel, defect_panels};
 use crate::read::{file::extension, record::is_record};
@@ -133,6 +134,9 @@ impl Report {
         if self.findings.export.is_none() {
             check_target(path, &[self.command.formats(), &plot::FORMATS].concat())?;
         }
+        let mut checkpoint = self.command.named_outputs(&self.case);
+        checkpoint.retain(|(key, _)| key.is(CHECKPOINT));
+        self.command.check_overwrites_nothing(&self.case, (OUT, path), &checkpoint)?;
         match plot::FORMATS.contains(&extension(path).as_str()) {
             true => self.figure()?.save(path),
             false => self.save_table(path),
@@ -142,8 +146,12 @@ impl Report {
     /// Writes the files that the keys `fields` and `plot` name.
     pub fn save_fields_and_plot(&self) -> Outcome<()> {
         if let Some(folder) = self.case.path(FIELDS) {
+            let others = self.command.named_outputs(&self.case);
             for (name, table) in &self.findings.solution.fields {
-                csv::save(&folder.join(format!("{name}.csv")), table)?;
+                let path = field_file(&folder, name);
+                // This guards against a table that the check before the run did not foresee.
+                self.command.check_overwrites_nothing(&self.case, (FIELDS, &path), &others)?;
+                csv::save(&path, table)?;
             }
         }
         self.case.path(PLOT).map_or(Ok(()), |path| self.figure()?.save(&path))

@@ -1,16 +1,17 @@
-//! The check of `out`, `plot` and `fields`, which refuses bad names before a run, not after it.
+//! The check of the files that a command writes, which refuses bad ones before a run, not after it.
 
 use super::command::{Command, Work};
-use crate::base::Outcome;
+use crate::base::{Failure, Outcome};
 use crate::case::keys::{
-    AVERAGE_FROM, EXPORT, FIELDS, HISTORY, OUT, PLOT, SNAPSHOTS, TRAJECTORIES,
+    AVERAGE_FROM, CHECKPOINT, EXPORT, FIELDS, OUT, PLOT, SNAPSHOTS, TRAJECTORIES,
 };
 use crate::case::{Case, Key};
 use crate::plot;
 use crate::read::record::is_record;
-use crate::write::file::{check_place, check_target, create_folder};
+use crate::write::file::{check_place, check_target, check_writable, create_folder};
+use crate::write::identity::{is_same_file, resolved};
 use crate::write::record;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The keys that ask for a further table which no plot shows.
 const TABLES_ONLY: [&Key; 2] = [TRAJECTORIES, AVERAGE_FROM];
@@ -33,30 +34,69 @@ impl Command {
         }
     }
 
-    /// Checks that each result has a place, and creates the folder of `fields`.
-    pub fn check_targets(&self, case: &Case) -> Outcome<()> {
+    /// The single files that the case has it write.
+    pub(super) fn named_outputs(&self, case: &Case) -> Vec<(&'static Key, PathBuf)> {
+        let checkpoint = self.takes(CHECKPOINT).then_some(CHECKPOINT);
+        let keys = [OUT, PLOT].into_iter().chain(checkpoint);
+        keys.filter_map(|key| Some((key as &Key, case.path(key)?))).collect()
+    }
+
+    /// Refuses `path` as the output of `key` if it is an input of the case, or one of the `others`.
+    pub(super) fn check_overwrites_nothing(
+        &self,
+        case: &Case,
+        (key, path): (&Key, &Path),
+        others: &[(&Key, PathBuf)],
+    ) -> Outcome<()> {
+        // The new result holds the case again.
+        let is_rerun =
+            key.is(OUT) && case.origin.as_ref().is_some_and(|origin| origin.0 == self.name);
+        let source = case.source().filter(|_| !is_rerun).map(|path| ("the case file", path.into()));
+        let inputs =
+            source.into_iter().chain(case.inputs()).map(|(role, path)| (role.into(), path));
+        let outputs = others.iter().map(|(key, path)| (format!("the file of {key}"), path.clone()));
+        match inputs.chain(outputs).find(|(_, other)| is_same_file(path, other)) {
+            Some((role, _)) => Err(Failure::invalid(format!(
+                "writing {} would overwrite {role}; choose another {}",
+                path.display(),
+                if key.is(FIELDS) { "folder" } else { "name" }
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks that each output can be written and overwrites nothing that the command reads or
+    /// writes, and creates the folder of `fields`.
+    pub fn check_files(&self, case: &Case) -> Outcome<()> {
         if let Some(path) = case.path(OUT) {
             self.check_out(case, &path).map_err(|failure| case.point_at(OUT, failure))?;
         }
         if let Some(path) = case.path(PLOT) {
             check_target(&path, &plot::FORMATS).map_err(|failure| case.point_at(PLOT, failure))?;
         }
-        if case.path(OUT).is_some_and(|out| case.is_read_from(&out)) {
-            return Err(case.refuse(OUT, "this would overwrite the case file; choose another name"));
+        let mut outputs = self.named_outputs(case);
+        outputs.extend(self.field_files(case).into_iter().map(|path| (FIELDS as &Key, path)));
+        for (index, (key, path)) in outputs.iter().enumerate() {
+            // The folder of `fields` may be still to come.
+            let is_new_field = key.is(FIELDS) && !path.exists();
+            self.check_overwrites_nothing(case, (key, path), &outputs[..index])
+                .and_then(|()| if is_new_field { Ok(()) } else { check_writable(path) })
+                .map_err(|failure| case.point_at(key, failure))?;
         }
-        if case.path(OUT).is_some_and(|out| case.has_data_in(&out)) {
-            return Err(
-                case.refuse(OUT, "this would overwrite the measurements; choose another name")
-            );
+        let Some(folder) = case.path(FIELDS) else { return Ok(()) };
+        let place = resolved(&folder);
+        if let Some((key, _)) = outputs.iter().find(|(_, path)| place.starts_with(resolved(path))) {
+            let message =
+                format!("this would make a folder of the file of {key}; choose another name");
+            return Err(case.refuse(FIELDS, message));
         }
-        let file = |key| case.path(key)?.canonicalize().ok();
-        if file(OUT).is_some() && file(OUT) == file(HISTORY) {
-            return Err(case.refuse(OUT, "this would overwrite the history; choose another name"));
-        }
-        if let Some(folder) = case.path(FIELDS) {
-            return create_folder(&folder);
-        }
-        if case.path(OUT).is_some_and(|out| is_record(&out)) {
+        create_folder(&folder).map_err(|failure| case.point_at(FIELDS, failure))
+    }
+
+    /// Checks the files, and that each table that is asked for has a place among them.
+    pub fn check_targets(&self, case: &Case) -> Outcome<()> {
+        self.check_files(case)?;
+        if case.has(FIELDS) || case.path(OUT).is_some_and(|out| is_record(&out)) {
             return Ok(());
         }
         if case.has(SNAPSHOTS) && !case.has(PLOT) {

@@ -4,4 +4,5 @@ pub(crate) mod checkpoint;
 pub mod csv;
 pub mod export;
 pub mod file;
+pub(crate) mod identity;
 pub(crate) mod record;
