@@ -40,8 +40,8 @@ fn candidate<'py>(py: Python<'py>, candidate: &Candidate) -> Dictionary<'py> {
 }
 
 pub fn figure(py: Python<'_>, figure: Figure) -> Dictionary<'_> {
-    let panels = figure.lettered();
-    let data = [("title", figure.title), ("caption", figure.caption)].into_py_dict(py)?;
+    let Figure { title, caption, panels } = figure.as_drawn();
+    let data = [("title", title), ("caption", caption)].into_py_dict(py)?;
     let panels = panels.into_iter().map(|each| panel(py, each));
     data.set_item("panels", panels.collect::<PyResult<Vec<_>>>()?)?;
     Ok(data)

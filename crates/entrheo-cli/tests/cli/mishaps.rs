@@ -82,47 +82,86 @@ fn a_write_that_runs_out_of_space_keeps_the_old_file() {
 }
 
 #[test]
-fn markup_cannot_reach_the_title_of_an_svg() {
-    let place = folder(&[]);
-    let case = "--b 50 --flow shear --until 1 --method fene-p --out a.csv --plot a.svg";
-    let done = entrheo(place.path(), &format!("run {case} --rate 1<script>"));
-    done.assert_refused(&["rate"]);
-    assert!(!place.path().join("a.svg").exists());
+fn markup_and_control_characters_in_a_title_stay_out_of_an_svg() {
+    let table = "[step]\n<script>a\x01b\x1b&</script>\nShear rate\tViscosity\n1/s\tPa.s\n1\t3\n2\t2\n4\t1\n";
+    let place = folder(&[("a.txt", table)]);
+    entrheo(place.path(), "data a.txt --table 1 --plot a.svg").table();
+    let svg = std::fs::read_to_string(place.path().join("a.svg")).unwrap();
+    assert!(svg.contains("&lt;script&gt;a b &amp;&lt;/script&gt;") && !svg.contains("<script"));
+    assert!(!svg.contains(|it: char| it.is_control() && it != '\n'));
 }
 
-/// Sends Ctrl-C a moment into a command that would take minutes, and returns the file `a.csv`.
+#[test]
+fn a_control_character_in_a_case_comes_back_from_json_and_stays_out_of_the_svg() {
+    let place = folder(&[]);
+    let line = "run --b 50 --flow shear --until 1 --method fene-p --out a.json --plot a.svg --rate";
+    let rate = "1\x0b+t";
+    let done = finish(command(place.path(), line).arg(rate));
+    assert_eq!(done.status, 0, "{}", done.err);
+    let read = |name| std::fs::read_to_string(place.path().join(name)).unwrap();
+    let result: serde_json::Value = serde_json::from_str(&read("a.json")).unwrap();
+    assert_eq!(result["case"]["rate"], rate);
+    assert!(read("a.svg").contains("rate = 1 +t"));
+}
+
+/// Sends Ctrl-C this long into a command that would take minutes, and returns the table that it
+/// wrote over an old file, if it wrote one.
 #[cfg(unix)]
-fn interrupted(line: &str) -> String {
+fn interrupted(line: &str, milliseconds: u64) -> Option<Columns> {
     let pause = |milliseconds| std::thread::sleep(std::time::Duration::from_millis(milliseconds));
     let place = folder(&[("a.csv", "old")]);
-    let line = format!("{line} --b 50 --flow shear --out a.csv --fields f/g --plot f/a.svg");
+    let line = format!("{line} --out a.csv --fields f/g --plot f/a.svg");
     std::fs::create_dir(place.path().join("f")).unwrap();
-    let child = command(place.path(), &line).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command(place.path(), &line).stderr(Stdio::piped()).spawn().unwrap();
     // The folder appears as the work starts.
-    while !place.path().join("f/g").exists() {
+    while !place.path().join("f/g").exists() && child.try_wait().unwrap().is_none() {
         pause(1);
     }
-    pause(300);
-    let signal = format!("kill -INT {}", child.id());
-    std::process::Command::new("sh").args(["-c", &signal]).status().unwrap();
+    pause(milliseconds);
+    if child.try_wait().unwrap().is_none() {
+        let signal = format!("kill -INT {}", child.id());
+        std::process::Command::new("sh").args(["-c", &signal]).status().unwrap();
+    }
     let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130), "{}", String::from_utf8_lossy(&output.stderr));
-    assert_eq!(std::fs::read_dir(place.path()).unwrap().count(), 2);
-    std::fs::read_to_string(place.path().join("a.csv")).unwrap()
+    let messages = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(130), "{line}: {messages}");
+    assert_eq!(std::fs::read_dir(place.path()).unwrap().count(), 2, "a temporary file is left");
+    let kept = std::fs::read_to_string(place.path().join("a.csv")).unwrap();
+    (kept != "old").then(|| parse(&kept))
+}
+
+/// The table that Ctrl-C leaves of a long command, with at least so many `rows` of `column`, all
+/// finite. A slow machine needs longer for those rows, so each further try waits twice as long.
+#[cfg(unix)]
+#[track_caller]
+fn kept_by_ctrl_c(line: &str, column: &str, rows: usize) -> Columns {
+    let mut tables = (0..7).filter_map(|doublings| interrupted(line, 300 << doublings));
+    let Some(table) = tables.find(|table| table[column].len() >= rows) else {
+        panic!("Ctrl-C keeps fewer than {rows} rows of {line}")
+    };
+    assert!(table[column].iter().all(|value| value.is_finite()), "{line}: {table:?}");
+    table
 }
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_keeps_whole_rows_or_the_old_file() {
-    for (line, column) in [
-        ("run --until 1e5 --method brownian", "tau_xy_se"),
-        ("sweep --rates 1,1e4 --method brownian --ensemble 100 --dt 1e-7", "eta"),
-        ("sweep --rates 1,200,250,300 --method fokker-planck --tolerance 1e-5 --threads 1", "eta"),
-    ] {
-        let kept = interrupted(line);
-        if kept != "old" {
-            let values = &parse(&kept)[column];
-            assert!(!values.is_empty() && values.iter().all(|value| value.is_finite()), "{kept}");
-        }
-    }
+fn ctrl_c_keeps_the_rows_so_far() {
+    let shear = "--b 50 --flow shear";
+    let line = format!("run {shear} --times 0.01,0.02,1e5 --method brownian");
+    let run = kept_by_ctrl_c(&line, "tau_xy_se", 2);
+    assert_eq!(run["t"], [0.01, 0.02]);
+    assert!(run["tau_xy_se"].iter().all(|error| *error > 0.0), "{run:?}");
+
+    let sweep = format!("sweep {shear} --method fokker-planck --threads 1 --rates 1");
+    let kept = kept_by_ctrl_c(&format!("{sweep},200,250,300 --tolerance 1e-5"), "eta", 1);
+    let whole = entrheo(&repository(), &sweep).table();
+    assert!(kept["rate"].len() < 4 && kept["rate"][0] == 1.0, "{kept:?}");
+    assert!((kept["eta"][0] / whole["eta"][0] - 1.0).abs() < 2e-3, "{kept:?}");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_before_any_row_keeps_the_old_file() {
+    let line = "sweep --b 50 --flow shear --rates 1,1e4 --method brownian --ensemble 100 --dt 1e-7";
+    assert_eq!(interrupted(line, 300), None);
 }

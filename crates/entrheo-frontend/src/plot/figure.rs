@@ -63,16 +63,28 @@ pub enum Style {
     Points,
 }
 
+/// XML allows no control characters, nor U+FFFE and U+FFFF, even escaped; and no font draws them.
+fn blank_unprintable(text: &mut String) {
+    *text = text.replace(|it: char| it.is_control() || matches!(it, '\u{fffe}' | '\u{ffff}'), " ");
+}
+
 impl Figure {
-    /// The panels that have something to show, with a letter each if there are several.
-    pub fn lettered(&self) -> Vec<Panel> {
-        let mut panels: Vec<Panel> =
-            self.panels.iter().filter(|panel| panel.drawable().next().is_some()).cloned().collect();
-        let count = panels.len();
-        for (panel, letter) in panels.iter_mut().zip('a'..='z').filter(|_| count > 1) {
+    /// As it is drawn: the panels that have something to show, with a letter each if there are
+    /// several, and only printable text.
+    pub fn as_drawn(&self) -> Self {
+        let mut figure = self.clone();
+        figure.panels.retain(|panel| panel.drawable().next().is_some());
+        let count = figure.panels.len();
+        for (panel, letter) in figure.panels.iter_mut().zip('a'..='z').filter(|_| count > 1) {
             panel.title = format!("({letter}) {}", panel.title).trim().into();
         }
-        panels
+        let in_panels =
+            figure.panels.iter_mut().flat_map(|Panel { title, labels, series, .. }| {
+                let legend = series.iter_mut().map(|series| &mut series.label);
+                labels.iter_mut().chain([title]).chain(legend)
+            });
+        in_panels.chain([&mut figure.title, &mut figure.caption]).for_each(blank_unprintable);
+        figure
     }
 }
 

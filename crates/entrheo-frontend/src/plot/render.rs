@@ -31,7 +31,7 @@ impl Figure {
     /// Writes a PNG or SVG file, by the extension.
     pub fn save(&self, path: &Path) -> Outcome<()> {
         check_target(path, &FORMATS)?;
-        let panels = self.lettered();
+        let Self { title, caption, panels } = self.as_drawn();
         if panels.is_empty() {
             return Err(Failure::failed(
                 "the result has nothing to plot; choose other axes, or drop plot",
@@ -46,19 +46,16 @@ impl Figure {
         let width = if columns == 1 { 760.0 } else { 600.0 };
         let grid = figure::Figure::new(panels.len().div_ceil(columns), columns)
             .with_cell_size(width, 400.0);
-        let grid = if self.title.is_empty() {
-            grid
-        } else {
-            grid.with_title(&self.title).with_title_size(16)
-        };
+        let grid =
+            if title.is_empty() { grid } else { grid.with_title(&title).with_title_size(16) };
         let mut scene = grid.with_plots(plots).with_layouts(layouts).render();
-        if !self.caption.is_empty() {
+        if !caption.is_empty() {
             scene.height += CAPTION_HEIGHT;
             let (x, y) = (0.5 * scene.width, scene.height - 0.6 * CAPTION_HEIGHT);
             scene.elements.push(Primitive::Text {
                 x,
                 y,
-                content: self.caption.clone(),
+                content: caption,
                 size: 13,
                 anchor: TextAnchor::Middle,
                 rotate: None,
@@ -196,7 +193,7 @@ mod tests {
 
     #[test]
     fn labels_stay_text_in_an_svg() {
-        const MARKUP: &str = "</text><script>a_{<b>}&</script>";
+        const MARKUP: &str = "</text><script>a_{<b>\x1b}&\0\u{ffff}</script>";
         let mut panel = Panel::new(MARKUP, MARKUP);
         panel.title = MARKUP.into();
         for _ in 0..2 {
@@ -209,5 +206,6 @@ mod tests {
             .unwrap();
         let svg = std::fs::read_to_string(path).unwrap();
         assert!(svg.contains("&lt;script") && !svg.contains("<script") && !svg.contains("<b>"));
+        assert!(!svg.contains(['\0', '\x1b', '\u{ffff}']));
     }
 }
