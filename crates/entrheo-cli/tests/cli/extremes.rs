@@ -73,16 +73,49 @@ fn fokker_planck_follows_a_long_spring_in_shear_or_says_that_it_cannot() {
 }
 
 #[test]
+fn high_orders_of_a_long_spring_near_the_kinetic_stress_before_it_turns_taut() {
+    let flags = "run --b 1e4 --flow uniaxial --rate 10 --until 0.3 --samples 1";
+    let stress = |method: &str| run(flags, method).table()["tau_xx"][1];
+    let kinetic = stress("fokker-planck --tolerance 1e-4");
+    let [first, second, third] =
+        [1, 2, 3].map(|order| (stress(&format!("maxent --order {order}")) / kinetic - 1.0).abs());
+    assert!(first > 0.05 && second < 0.01 && third < 0.7 * second, "{first} {second} {third}");
+}
+
+#[test]
 fn high_orders_of_a_long_spring_in_extension_stay_inside_it_or_name_a_remedy() {
     for (order, rate) in [(2, 10.0), (2, 1000.0), (3, 10.0), (3, 1000.0)] {
         let flags = format!("run --b 1e4 --flow uniaxial --rate {rate} --until {}", 15.0 / rate);
         let done = run(&flags, &format!("maxent --order {order}"));
         let stretches = &parse(&done.out)["c_xx"];
-        assert!(
-            stretches.len() > 1 && stretches.iter().all(|stretch| (0.0..1e4).contains(stretch))
-        );
-        assert!(done.status == 0 || (order > 2 && done.err.contains("try a lower order")));
+        assert!(stretches.iter().all(|stretch| (0.0..1e4).contains(stretch)));
+        // Order 3 may stop, but not before the springs turn taut, at a strain of 4.5 in row 30.
+        let may_stop = order == 3 && stretches.len() > 30 && stretches[30] > 3000.0;
+        match done.status {
+            0 => assert_eq!(stretches.len(), 101),
+            1 if may_stop => assert!(done.err.contains("try a lower order"), "{}", done.err),
+            status => panic!("status {status} after {} rows: {}", stretches.len(), done.err),
+        }
+        // At a strain of 1.5 they are still Hookean.
+        let growth = 2.0 * rate - 1.0;
+        let hookean = (2.0 * rate * f64::exp(1.5 * growth / rate) - 1.0) / growth;
+        assert!((stretches[10] / hookean - 1.0).abs() < 2e-3, "{}", stretches[10]);
     }
+}
+
+#[test]
+fn order_3_nears_oldroyd_b_as_1_over_b_until_order_1_stands_in() {
+    const STAND_IN: &str = "the results and the defect of order 1";
+    let flags = "run --flow shear --rate 2 --until 3 --samples 6";
+    let exact = run(flags, "oldroyd-b").table();
+    let third = |b: f64| {
+        let done = run(&format!("{flags} --b {b}"), "maxent --order 3");
+        (gap(&done.table(), &exact, "tau_"), done.err.contains(STAND_IN))
+    };
+    let [short, long, endless] = [1e4, 1e5, 1e8].map(third);
+    assert_eq!([short.1, long.1, endless.1], [false, false, true]);
+    assert!(long.0 < 2e-4 && (short.0 / long.0 - 10.0).abs() < 0.3, "{short:?} {long:?}");
+    assert!(endless.0 < 1e-5, "{endless:?}");
 }
 
 #[test]
@@ -93,7 +126,6 @@ fn an_endless_spring_is_oldroyd_b() {
         ("fene-p", 1e-5),
         ("maxent --order 1", 1e-5),
         ("maxent --order 2", 1e-5),
-        ("maxent --order 3", 1e-5),
         ("auto", 1e-5),
         ("shells", 0.05),
         ("shells --rank 4", 0.02),
