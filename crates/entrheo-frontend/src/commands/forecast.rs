@@ -1,8 +1,9 @@
 //! The time that a command still needs, and a word at its start if that is long.
 
 use super::command::Command;
+use crate::base::number;
 use crate::case::Case;
-use crate::case::keys::TOLERANCE;
+use crate::case::keys::{EXCLUDED_VOLUME, MAX_WI, TOLERANCE};
 use entrheo::Note;
 use std::collections::VecDeque;
 
@@ -23,24 +24,30 @@ pub struct Forecast {
     samples: VecDeque<[f64; 2]>,
     /// The expected time of the end.
     end: Option<f64>,
-    /// How to get an answer sooner, until that has been said.
+    /// The end of the note of a long run, on how to get an answer sooner, until that has been said.
     advice: Option<String>,
 }
 
+/// The ways to a quicker answer that hold for this command and polymer.
+fn quicker_choices(command: &Command, case: &Case) -> Vec<String> {
+    let looser = 3.0 * case.get(TOLERANCE).ok().flatten().unwrap_or(0.03);
+    let tolerance = (command.is_solver() && looser < 1.0)
+        .then(|| format!("--tolerance {} can be ten times as quick", number(looser, 1)));
+    // No closure takes excluded volume.
+    let has_closure = (command.is_solver() || command.takes(MAX_WI)) && !case.has(EXCLUDED_VOLUME);
+    let closure = has_closure.then(|| {
+        let name = if case.is_dumbbell() { "shells" } else { "gaussian" };
+        format!("--method {name} is a quick closure, which may be far off")
+    });
+    tolerance.into_iter().chain(closure).collect()
+}
+
 impl Forecast {
-    /// Only the default method gives advice: who names a method has chosen its cost.
+    /// Only the default method gives a note: who names a method has chosen its cost.
     pub fn new(command: &Command, case: &Case) -> Self {
-        let advice = (case.is_automatic() && command.is_solver()).then(|| {
-            let tolerance = case.get(TOLERANCE).ok().flatten().unwrap_or(0.03);
-            let closure = if case.is_dumbbell() { "shells" } else { "gaussian" };
-            let unchecked = format!("--method {closure} is a quick closure, which may be far off");
-            match 3.0 * tolerance {
-                looser if looser < 1.0 => format!(
-                    "--tolerance {} can be ten times as quick, and {unchecked}",
-                    crate::base::number(looser, 1)
-                ),
-                _ => unchecked,
-            }
+        let advice = case.is_automatic().then(|| match &quicker_choices(command, case)[..] {
+            [] => String::new(),
+            choices => format!("; {}", choices.join(", and ")),
         });
         Self { advice, ..Self::default() }
     }
@@ -71,7 +78,7 @@ impl Forecast {
         let weight = ((elapsed - last) / (INERTIA * left.min(shown - elapsed).max(0.0))).min(1.0);
         let end = *self.end.insert(shown + weight * (elapsed + left - shown));
         let advice = self.advice.take_if(|_| end > LONG && end - elapsed > 0.5 * LONG)?;
-        Some(Note::remark(format!("this will take about {}; {advice}", duration(end))))
+        Some(Note::remark(format!("this will take about {}{advice}", duration(end))))
     }
 
     /// The time left, in words.
@@ -112,6 +119,23 @@ mod tests {
         assert!(*time < 1.2 && note.message.contains("--tolerance 0.09"), "{time}: {note}");
         assert!(ends.len() > 5000 && ends.iter().all(|end| (end / 60.0 - 1.0).abs() < 0.08));
         assert!(follow(8.0).0.is_empty());
+    }
+
+    #[test]
+    fn a_long_reduction_says_so_with_only_the_advice_that_holds() {
+        let note = |key: &str, value: &str| {
+            let mut case = Case::default();
+            case.set_flag(crate::case::keys::find(key).unwrap(), value);
+            let mut forecast = Forecast::new(Command::named("reduce").unwrap(), &case);
+            let mut times = (0..100).map(|tick| 0.25 * f64::from(tick));
+            times.find_map(|time| forecast.update(time, time / 300.0)).map(|note| note.message)
+        };
+        assert_eq!(
+            note("dispersity", "2").unwrap(),
+            "this will take about 5 min; --method shells is a quick closure, which may be far off"
+        );
+        assert_eq!(note("excluded_volume", "3").unwrap(), "this will take about 5 min");
+        assert_eq!(note("method", "brownian"), None);
     }
 
     #[test]
