@@ -32,10 +32,11 @@ class Polymer:
     b: float
     beads: int
     h_star: float
+    excluded_volume: float = 0.0
 
     @property
     def is_linear(self) -> bool:
-        return self.spring == "hookean" and not self.h_star
+        return self.spring == "hookean" and not self.h_star and not self.excluded_volume
 
     @property
     def rouse_times(self) -> Array:
@@ -48,6 +49,8 @@ class Polymer:
             keys["b"] = self.b
         if self.h_star:
             keys |= {"hydrodynamics": "rpy", "h_star": self.h_star}
+        if self.excluded_volume:
+            keys["excluded_volume"] = self.excluded_volume
         return keys
 
 
@@ -81,6 +84,12 @@ class History:
     def rate(self) -> float:
         """The largest Frobenius norm."""
         return float(np.linalg.norm(self.kappas, axis=(1, 2)).max())
+
+    def in_unit(self, time: float) -> "History":
+        """As a molecule sees it whose λ_H is `time`."""
+        return History(
+            self.times / time, self.kappas * time, self.name, self.stop and self.stop / time
+        )
 
     def keys(self, unit: float) -> Keys:
         if not self.name:

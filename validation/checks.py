@@ -1,7 +1,7 @@
 """Each kind of case: what entrheo prints by default, beside a reference, in reduced units."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import entrheo
 import references
 from cases import Array, Case, History, Keys, constant
 from entrheo.cells import Cells
+from outcomes import Comparison
 from references import COLUMNS, Reference
 
 # The accuracy that the manual gives for cells, as a share of the peak stress.
@@ -18,15 +19,8 @@ CELL_ACCURACY = {"oldroyd-b": 1e-3, "fene-p": 1e-3, "maxent": 1e-3, "shells": 0.
 MAP_ACCURACY = 1e-4
 
 
-@dataclass(frozen=True)
-class Comparison:
-    """`errors` are the stated ones."""
-
-    keys: Keys
-    notes: list[entrheo.Note]
-    values: Array
-    errors: Array
-    reference: Reference
+def warned(result: entrheo.Result) -> list[str]:
+    return [note.message for note in result.notes if note.level == "warning"]
 
 
 def call(
@@ -55,7 +49,7 @@ def run(case: Case) -> Comparison:
     found = references.course(case.polymer, history, case.seed, samples)
     errors = np.outer(result["error_estimate"] / case.units.stress, np.ones(6))
     stresses = replace(found, values=found.values[:, :6], errors=found.errors[:, :6])
-    return Comparison(keys, result.notes, tensors(case, result)[:, :6], errors, stresses)
+    return Comparison(keys, warned(result), tensors(case, result)[:, :6], errors, stresses)
 
 
 def step(case: Case) -> Comparison:
@@ -69,7 +63,7 @@ def step(case: Case) -> Comparison:
         case.polymer, constant(name, strain / rise, until, rise), case.seed, samples
     )
     return Comparison(
-        keys, result.notes, tensors(case, result), tensors(case, result, "_error"), found
+        keys, warned(result), tensors(case, result), tensors(case, result, "_error"), found
     )
 
 
@@ -108,7 +102,7 @@ def sweep(case: Case) -> Comparison:
         for index, value, error in known[: 3 if case.polymer.beads == 2 else 1]:
             values, errors = np.append(values, values[index]), np.append(errors, errors[index])
             wanted, slack = np.append(wanted, value), np.append(slack, error)
-    return Comparison(keys, result.notes, values, errors, Reference(found.name, wanted, slack))
+    return Comparison(keys, warned(result), values, errors, Reference(found.name, wanted, slack))
 
 
 def moduli(case: Case) -> Comparison:
@@ -118,7 +112,7 @@ def moduli(case: Case) -> Comparison:
     keys, result = call(entrheo.moduli, case, frequencies=frequencies / case.units.time)
     found = references.moduli(case.polymer, frequencies, case.seed)
     values, errors = moduli_columns(case, result, len(found.values))
-    return Comparison(keys, result.notes, values, errors, found)
+    return Comparison(keys, warned(result), values, errors, found)
 
 
 def laos(case: Case) -> Comparison:
@@ -130,7 +124,7 @@ def laos(case: Case) -> Comparison:
     values, errors = moduli_columns(case, result, 5)
     return Comparison(
         keys,
-        result.notes,
+        warned(result),
         values,
         errors,
         references.laos(case.polymer, amplitude, frequency, case.seed),

@@ -9,8 +9,9 @@ from scipy.integrate import solve_ivp
 
 import entrheo
 import references
-from cases import Array, Case, History, Keys, Units
-from checks import Comparison, call, tensors
+from cases import Array, Case, Keys, Units
+from checks import call, tensors, warned
+from outcomes import Comparison
 from references import Reference
 
 ENSEMBLE = 20_000
@@ -27,16 +28,14 @@ def modes(case: Case) -> Comparison:
     for polymer, modulus, time in parts:
         scales = {"modulus": modulus * case.units.stress, "relaxation_time": time * case.units.time}
         tables.append(polymer.keys | scales)
-        stop = history.stop and history.stop / time
-        own = History(history.times / time, history.kappas * time, history.name, stop)
-        found = references.course(polymer, own, case.seed, samples)
+        found = references.course(polymer, history.in_unit(time), case.seed, samples)
         values += modulus * found.values[:, :6]
         errors += modulus * found.errors[:, :6]
     keys: Keys = {"mode": tables, "samples": samples} | history.keys(case.units.time)
     result = entrheo.run(**keys, threads=1)
     stated = np.outer(result["error_estimate"] / case.units.stress, np.ones(6))
     wanted = Reference("sum of modes", values, errors)
-    return Comparison(keys, result.notes, tensors(case, result)[:, :6], stated, wanted)
+    return Comparison(keys, warned(result), tensors(case, result)[:, :6], stated, wanted)
 
 
 def with_solvent(case: Case) -> float:
@@ -81,9 +80,9 @@ def thinning(case: Case) -> Comparison:
     if case.polymer.is_linear:
         # Only its time steps err, by what the manual gives.
         wanted = hookean_radii(capillary, solvent, times / case.units.time)
-        return Comparison(keys, result.notes, radii / radius, 1e-3 * radii / radius, wanted)
+        return Comparison(keys, warned(result), radii / radius, 1e-3 * radii / radius, wanted)
     wanted = sampled(case, "thinning", keys, "radius")
-    return Comparison(keys, result.notes, radii, result["radius_error"], wanted)
+    return Comparison(keys, warned(result), radii, result["radius_error"], wanted)
 
 
 def creep(case: Case) -> Comparison:
@@ -100,9 +99,9 @@ def creep(case: Case) -> Comparison:
         spans, lag = np.maximum([times, times - stop], 0), solvent / (1 + solvent)
         loaded, freed = stress * (spans - (1 - lag) * np.expm1(-spans / lag)) / (1 + solvent)
         wanted = references.exact("Jeffreys", loaded - freed)
-        return Comparison(keys, result.notes, strains, 1e-3 * strains, wanted)
+        return Comparison(keys, warned(result), strains, 1e-3 * strains, wanted)
     wanted = sampled(case, "run", keys, "strain")
-    return Comparison(keys, result.notes, result["strain"], result["strain_error"], wanted)
+    return Comparison(keys, warned(result), result["strain"], result["strain_error"], wanted)
 
 
 def with_finite_spring(case: Case) -> None:
@@ -120,7 +119,7 @@ def reduce(case: Case) -> Comparison:
     wanted = replace(found, values=found.values[:, :6], errors=found.errors[:, :6])
     stated = model.fields["errors"]["error"].max() * np.abs(wanted.values).max()
     values = tensors(case, result)[:, :6]
-    return Comparison(keys, model.notes, values, np.full_like(values, stated), wanted)
+    return Comparison(keys, warned(model), values, np.full_like(values, stated), wanted)
 
 
 def fit(case: Case) -> Comparison:
@@ -142,7 +141,7 @@ def fit(case: Case) -> Comparison:
     result = entrheo.fit(**keys, data=table, threads=1)
     stated = STANDARD_ERRORS * result["se"] / result["value"]
     wanted = Reference("the truth", np.ones(3), np.zeros(3))
-    return Comparison(keys, result.notes, 1 + np.log(result["value"] / truth), stated, wanted)
+    return Comparison(keys, warned(result), 1 + np.log(result["value"] / truth), stated, wanted)
 
 
 CHECKS = {check.__name__: check for check in (modes, thinning, creep, reduce, fit)}

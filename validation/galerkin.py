@@ -19,7 +19,14 @@ UPPER = np.triu_indices(3)
 
 
 def spring(polymer: Polymer, x: Array) -> tuple[Array, Array, Array, Array]:
-    """|Q|, d|Q|/dx, f and the energy at x = √b atanh(|Q|/√b)."""
+    """|Q|, d|Q|/dx, f and the energy at x = √b atanh(|Q|/√b), with the beads' repulsion."""
+    length, slope, stiffness, energy = bare_spring(polymer, x)
+    # At the default range of 1, the energy z exp(−Q²/2) takes as much from f.
+    repulsion = polymer.excluded_volume * np.exp(-(length**2) / 2)
+    return length, slope, stiffness - repulsion, energy + repulsion
+
+
+def bare_spring(polymer: Polymer, x: Array) -> tuple[Array, Array, Array, Array]:
     if polymer.spring == "hookean":
         return x, np.ones_like(x), np.ones_like(x), x**2 / 2
     b = polymer.b
@@ -46,7 +53,7 @@ def diffusion(polymer: Polymer, length: Array) -> tuple[Array, Array]:
 def reach(polymer: Polymer, depth: float) -> float:
     """The x at which the energy reaches `depth`."""
     x = np.linspace(0.01, 40, 4000)
-    return float(x[min(int(np.searchsorted(spring(polymer, x)[3], depth)), len(x) - 1)])
+    return float(x[min(int(np.searchsorted(bare_spring(polymer, x)[3], depth)), len(x) - 1)])
 
 
 def gauss(edges: Array, order: int) -> tuple[Array, Array]:

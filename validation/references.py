@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import integrate, linalg, special
 
-import entrheo
+import program
 from cases import TENSORS, Array, History, Keys, Polymer, constant
 from galerkin import UPPER, Galerkin, diffusion, gauss, reach, spring
 
@@ -117,25 +117,52 @@ def boltzmann(polymer: Polymer, kappa: Array) -> Reference:
     )
 
 
-def dumbbell_moduli(polymer: Polymer, frequencies: Array) -> Reference:
-    """The radial equation of l = 2, by linear finite elements."""
+def radial_elements(polymer: Polymer, count: int) -> tuple[Array, Array, Array, Array]:
+    """The radial equation of l = 2 in linear finite elements: the nodes' masses, their rotational
+    diffusion, the links between them, and the flow's source."""
+    edges = np.linspace(0, reach(polymer, 150), count + 1)
+    x, widths = (array.reshape(count, 2) for array in gauss(edges, 2))
+    length, slope, stiffness, energy = spring(polymer, x)
+    weights = widths * slope * length**2 * np.exp(-energy)
+    weights /= weights.sum()
+    along, across = diffusion(polymer, length)
+    rise = (x - edges[:-1, None]) / edges[1]
+
+    def assembled(factor: Array) -> Array:
+        left, right = (factor * (1 - rise)).sum(1), (factor * rise).sum(1)
+        return np.asarray(np.append(left, 0) + np.append(0, right))
+
+    links = (weights * along / (2 * (slope * edges[1]) ** 2)).sum(1)
+    masses, turning = assembled(weights), assembled(3 * weights * across / length**2)
+    return masses, turning, links, assembled(weights * stiffness * length**2)
+
+
+def extrapolated(solve: Callable[[int], Array]) -> Reference:
+    """From three counts of elements, whose error is of second order."""
+    coarse, middle, fine = (solve(count) for count in (2000, 4000, 8000))
+    values = (4 * fine - middle) / 3
+    return Reference(
+        "finite elements", values, 2 * np.abs(values - (4 * middle - coarse) / 3) + 1e-7 * values
+    )
+
+
+def dumbbell_time(polymer: Polymer) -> Reference:
+    """The longest relaxation time of l = 2."""
 
     def solve(count: int) -> Array:
-        edges = np.linspace(0, reach(polymer, 150), count + 1)
-        x, widths = (array.reshape(count, 2) for array in gauss(edges, 2))
-        length, slope, stiffness, energy = spring(polymer, x)
-        weights = widths * slope * length**2 * np.exp(-energy)
-        weights /= weights.sum()
-        along, across = diffusion(polymer, length)
-        rise = (x - edges[:-1, None]) / edges[1]
+        masses, turning, links, _ = radial_elements(polymer, count)
+        diagonal = (turning + np.append(links, 0) + np.append(0, links)) / masses
+        beside = -links / np.sqrt(masses[1:] * masses[:-1])
+        # The default tolerance is a share of the largest rate, which is huge at the wall.
+        rates = linalg.eigvalsh_tridiagonal(diagonal, beside, "i", (0, 0), tol=1e-12)
+        return np.asarray(1 / rates)
 
-        def assembled(factor: Array) -> Array:
-            left, right = (factor * (1 - rise)).sum(1), (factor * rise).sum(1)
-            return np.asarray(np.append(left, 0) + np.append(0, right))
+    return extrapolated(solve)
 
-        links = (weights * along / (2 * (slope * edges[1]) ** 2)).sum(1)
-        masses, turning = assembled(weights), assembled(3 * weights * across / length**2)
-        source, moduli = assembled(weights * stiffness * length**2), []
+
+def dumbbell_moduli(polymer: Polymer, frequencies: Array) -> Reference:
+    def solve(count: int) -> Array:
+        (masses, turning, links, source), moduli = radial_elements(polymer, count), []
         for frequency in frequencies:
             diagonal = 1j * frequency * masses + turning + np.append(links, 0) + np.append(0, links)
             bands = np.array([np.append(0, -links), diagonal, np.append(-links, 0)])
@@ -145,19 +172,21 @@ def dumbbell_moduli(polymer: Polymer, frequencies: Array) -> Reference:
             moduli.append([frequency**2 * masses @ np.abs(z) ** 2, frequency * loss])
         return np.asarray(np.array(moduli) / 15)
 
-    coarse, middle, fine = (solve(count) for count in (2000, 4000, 8000))
-    values = (4 * fine - middle) / 3
-    return Reference(
-        "finite elements", values, 2 * np.abs(values - (4 * middle - coarse) / 3) + 1e-7 * values
-    )
+    return extrapolated(solve)
 
 
 def brownian(
-    polymer: Polymer, history: History, seed: int, samples: int, average_from: float | None = None
+    polymer: Polymer,
+    history: History,
+    seed: int,
+    samples: int,
+    work: float,
+    average_from: float | None = None,
 ) -> Reference:
     """Plain Brownian dynamics with Kramers' stress, another seed and finer steps."""
     is_hookean, springs = polymer.spring == "hookean", polymer.beads - 1
     at_rest = (10 + (0 if is_hookean else 200 / polymer.b)) * (1.5 if springs > 1 else 1)
+    at_rest += 10 * polymer.excluded_volume
     taut = polymer.beads**2 * history.rate if springs > 1 and not is_hookean else 0
     pace = 2 * ((at_rest + 16 * history.rate) * (1 + 5 * polymer.h_star) + taut)
     is_weak = history.rate * min(polymer.rouse_times[0], history.stop or history.until) < 1
@@ -168,22 +197,17 @@ def brownian(
         if history.stop is None
         else pace * history.stop + at_rest * history.until + 2000
     )
-    optional: Keys = {
+    settings: Keys = {
+        "method": "brownian",
+        "ensemble": int(np.clip(work / (cost * (steps + 5 * samples + 50)), 64, 4e5)),
+        "seed": seed + 1,
+        "samples": samples,
+        "variance_reduction": bool(is_weak),
         "dt": 1 / pace if history.stop is None else None,
         "average_from": average_from,
     }
-    result = entrheo.run(
-        **polymer.keys,
-        **history.keys(1),
-        method="brownian",
-        ensemble=int(np.clip(WORK / (cost * (steps + 5 * samples + 50)), 64, 4e5)),
-        seed=seed + 1,
-        samples=samples,
-        variance_reduction=bool(is_weak),
-        threads=1,
-        **optional,
-    )
-    table = result if average_from is None else result.fields["average"]
+    result = program.call("run", polymer.keys | program.flow_keys(history, 1) | settings)
+    table = result.table if average_from is None else result.fields["average"]
     values, noise = (
         np.column_stack([table[name + end] for name in COLUMNS]) for end in ("", "_se")
     )
@@ -191,7 +215,9 @@ def brownian(
     return Reference("Brownian", values, COVERAGE * noise + bias * np.abs(values))
 
 
-def course(polymer: Polymer, history: History, seed: int, samples: int) -> Reference:
+def course(
+    polymer: Polymer, history: History, seed: int, samples: int, work: float = WORK
+) -> Reference:
     """Stress and conformation at evenly spaced rows."""
     times = np.linspace(0, history.until, samples + 1)
     if polymer.is_linear:
@@ -199,10 +225,10 @@ def course(polymer: Polymer, history: History, seed: int, samples: int) -> Refer
     found = (
         galerkin(polymer, lambda solver, _: solver.course(history, times)) if history.name else None
     )
-    return found or brownian(polymer, history, seed, samples)
+    return found or brownian(polymer, history, seed, samples, work)
 
 
-def steady(polymer: Polymer, name: str, rate: float, seed: int) -> Reference:
+def steady(polymer: Polymer, name: str, rate: float, seed: int, work: float = WORK) -> Reference:
     kappa, longest = rate * TENSORS[name], float(polymer.rouse_times[0])
     if polymer.is_linear:
         return rouse_steady(polymer, kappa)
@@ -220,13 +246,13 @@ def steady(polymer: Polymer, name: str, rate: float, seed: int) -> Reference:
     else:
         transient = min(80 / weissenberg, 12 + 300 * weissenberg**2)
     found = brownian(
-        polymer, constant(name, rate, 3 * transient * longest), seed, 1, transient * longest
+        polymer, constant(name, rate, 3 * transient * longest), seed, 1, work, transient * longest
     )
     return Reference(found.name, found.values[0], found.errors[0])
 
 
 def laos(
-    polymer: Polymer, amplitude: float, frequency: float, seed: int, phases: int = 64
+    polymer: Polymer, amplitude: float, frequency: float, seed: int, work: float = WORK
 ) -> Reference:
     """G′ and G″ of the odd harmonics to 9."""
     if polymer.is_linear:
@@ -238,11 +264,11 @@ def laos(
         polymer, lambda solver, highest: solver.laos(amplitude, frequency, highest)
     ):
         return found
-    return sampled_laos(polymer, amplitude, frequency, seed, phases)
+    return sampled_laos(polymer, amplitude, frequency, seed, 64, work)
 
 
 def sampled_laos(
-    polymer: Polymer, amplitude: float, frequency: float, seed: int, phases: int
+    polymer: Polymer, amplitude: float, frequency: float, seed: int, phases: int, work: float
 ) -> Reference:
     """From one Brownian cycle. The errors of its rows are added in full."""
     period = 2 * np.pi / frequency
@@ -251,7 +277,11 @@ def sampled_laos(
     # The factor makes up for the chords of the table.
     rates = amplitude * frequency * np.cos(frequency * times) / np.sinc(1 / 128) ** 2
     found = brownian(
-        polymer, History(times, rates[:, None, None] * TENSORS["shear"]), seed, phases * cycles
+        polymer,
+        History(times, rates[:, None, None] * TENSORS["shear"]),
+        seed,
+        phases * cycles,
+        work,
     )
     angles = np.outer([1, 3, 5, 7, 9], np.arange(1, phases + 1) * 2 * np.pi / phases)
     waves = 2 / (phases * amplitude) * np.stack([np.sin(angles), np.cos(angles)], 1)
@@ -260,12 +290,12 @@ def sampled_laos(
     )
 
 
-def moduli(polymer: Polymer, frequencies: Array, seed: int) -> Reference:
+def moduli(polymer: Polymer, frequencies: Array, seed: int, work: float = WORK) -> Reference:
     """For a kinetic chain only the first frequency, by an oscillation of small amplitude."""
     if polymer.is_linear:
         return exact("Rouse modes", rouse_moduli(polymer, frequencies))
     if polymer.beads == 2:
         return dumbbell_moduli(polymer, frequencies)
     amplitude = 0.1 / min(1, frequencies[0] * polymer.rouse_times[0])
-    found = sampled_laos(polymer, amplitude, frequencies[0], seed, 32)
+    found = sampled_laos(polymer, amplitude, frequencies[0], seed, 32, work)
     return Reference(found.name, found.values[:1], found.errors[:1])
