@@ -13,7 +13,7 @@ Spectrum = tuple[Array, Array]
 NAME = "Rouse modes of all classes"
 # What the cut ends of a distribution and rounding leave.
 SHARE = 1e-7
-# The terms of a series in the strain of A, which is at most 4 between two rows: 4²⁴/24! = 5·10⁻¹⁰.
+# The terms of a series in the strain of A, below 4 in a third of a stage: 4²⁴/24! = 5·10⁻¹⁰.
 TERMS = 24
 
 
@@ -25,7 +25,9 @@ def course(spectrum: Spectrum, history: History, samples: int) -> Reference:
     """
     moduli, times = spectrum
     rows = np.linspace(0, history.until, samples + 1)
-    edges = np.unique([*rows, *history.times])
+    # Thirds of each stage keep the series short.
+    thirds = np.linspace(history.times[:-1], history.times[1:], 4)
+    edges = np.unique([*rows, *thirds.ravel()])
     stresses, found = np.zeros((len(times), 3, 3)), [np.zeros((3, 3))]
     for start, end in zip(edges, edges[1:], strict=False):
         kappa, span = history.at((start + end) / 2), end - start

@@ -35,14 +35,17 @@ def only_stresses(found: Reference) -> Reference:
 def true_course(case: HuntCase, fluid: Fluid, history: History, work: float = WORK) -> Reference:
     if fluid.typical.is_linear:
         return maxwell.course(fluid.spectrum(), history, ROWS)
-    share = work / len(fluid.parts)
-    return only_stresses(
-        fluid.summed(
-            lambda polymer, time: references.course(
-                polymer, history.in_unit(time), case.seed, ROWS, share
-            )
-        )
-    )
+
+    def course(polymer: Polymer, time: float) -> Reference:
+        share = work / len(fluid.parts)
+        found = references.course(polymer, history.in_unit(time), case.seed, ROWS, share)
+        found = only_stresses(found)
+        if found.name != "Galerkin":
+            return found
+        # Its two sizes can agree by chance in one component, so each gets the worst of its row.
+        return replace(found, errors=np.outer(found.errors.max(1), np.ones(6)))
+
+    return fluid.summed(course)
 
 
 def true_moduli(case: HuntCase, fluid: Fluid, frequencies: Array) -> Reference:
