@@ -10,7 +10,7 @@ CRATES = Path(__file__).resolve().parent.parent / "crates"
 
 # A module may use only those before it.
 LAYERS = {
-    "entrheo": "numerics cluster report model run canonical dumbbell methods cells select"
+    "entrheo": "numerics cluster report model run canonical dumbbell methods rest cells select"
     " experiments inference",
     "entrheo-frontend": "base units read write plot case commands",
 }

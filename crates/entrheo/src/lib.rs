@@ -34,6 +34,8 @@ mod dumbbell;
 
 mod methods;
 
+mod rest;
+
 mod cells;
 
 mod select;
@@ -76,4 +78,5 @@ pub mod internal {
     pub use crate::report::prose::in_time_unit;
     pub use crate::report::uncertainty::Uncertainty;
     pub use crate::run::solve::{Facts, Fidelity};
+    pub use crate::rest::Model;
 }

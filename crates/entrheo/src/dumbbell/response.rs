@@ -6,9 +6,11 @@
 //! G*(ω) = (iω/15) ⟨s (iω + L)⁻¹ s⟩,    ⟨φ L φ⟩ = ½ ⟨d∥ φ′² + 6 d⊥ φ²/Q²⟩
 //! ```
 //!
+//! In one dimension the sector is that of the even functions, and the last term is absent.
+//!
 //! High frequencies probe a layer at the wall, so the cells are even in atanh(|Q|/√b).
 
-use crate::model::polymer::Polymer;
+use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::dense::add_scaled;
 use nalgebra::{Complex, DMatrix, DVector};
 
@@ -19,6 +21,12 @@ const FARTHEST: f64 = 30.0;
 const FEWEST_CELLS: usize = 200;
 const MOST_CELLS: usize = 51_200;
 const TOLERANCE: f64 = 1e-6;
+/// The cells for what is smooth at the wall, and those in the range of a repulsion at the least.
+const SMOOTH_CELLS: usize = 1000;
+const CELLS_IN_RANGE: f64 = 4.0;
+/// The slowest two rates differ by about a factor of 2, so inverse iteration gains a digit in two
+/// of these steps.
+const ITERATIONS: usize = 40;
 
 /// G(t) = Σ weight · exp(−rate · t).
 #[derive(Clone, Copy)]
@@ -56,7 +64,7 @@ struct Site {
     length: f64,
     /// d|Q|/dx.
     slope: f64,
-    /// ln(Q² Ψ_eq), up to a constant.
+    /// ln(Q² Ψ_eq), or ln Ψ_eq in one dimension, up to a constant.
     log_density: f64,
     /// f in F = f Q, without and with the repulsion.
     stiffness: f64,
@@ -78,7 +86,8 @@ impl Site {
         let [contact, repulsion] = polymer
             .excluded_volume()
             .map_or([0.0; 2], |law| [law.energy(square), law.repulsion(square)]);
-        let log_density = square.ln() - energy - contact;
+        let log_density =
+            if polymer.dimensions() == 1 { 0.0 } else { square.ln() } - energy - contact;
         Self { length, slope, log_density, stiffness, tension: stiffness - repulsion }
     }
 }
@@ -108,12 +117,13 @@ impl Grid {
             0.5 * polymer.diffusion(site.length)[0] * density(&site)
                 / (total * site.slope * spacing * spacing)
         };
+        let angular = if polymer.dimensions() == 1 { 0.0 } else { 3.0 };
         let each = |value: &dyn Fn(&Site) -> f64| centres.iter().map(value).collect();
         Self {
             squares: each(&|site| site.length.powi(2)),
             shares: each(&share),
             turning: each(&|site| {
-                3.0 * polymer.diffusion(site.length)[1] * share(site) / site.length.powi(2)
+                angular * polymer.diffusion(site.length)[1] * share(site) / site.length.powi(2)
             }),
             links: (1..count).map(link).chain([0.0]).collect(),
             source: each(&|site| site.tension * site.length.powi(2) / 15_f64.sqrt()),
@@ -143,6 +153,46 @@ impl Grid {
         }
         [storage, loss / frequency]
     }
+
+    fn mean(&self, value: impl Fn(usize) -> f64) -> f64 {
+        self.shares.iter().enumerate().map(|(cell, share)| share * value(cell)).sum()
+    }
+
+    /// (`shift` + L)⁻¹ φ, by the same elimination as in `moduli`.
+    fn resolvent(&self, shift: f64, values: &[f64]) -> Vec<f64> {
+        let mut sweep = Vec::with_capacity(values.len());
+        let (mut load, mut push) = (0.0, 0.0);
+        for (cell, &link) in self.links.iter().enumerate() {
+            let own = load + self.turning[cell] + shift * self.shares[cell];
+            let right = push + self.shares[cell] * values[cell];
+            let inverse = (own + link).recip();
+            (load, push) = (own * inverse * link, right * inverse * link);
+            sweep.push((right * inverse, link * inverse));
+        }
+        let mut solved = vec![0.0; values.len() + 1];
+        for (cell, (right, onward)) in sweep.into_iter().enumerate().rev() {
+            solved[cell] = right + onward * solved[cell + 1];
+        }
+        solved.pop();
+        solved
+    }
+
+    /// The inverse of the least rate of L above zero, by inverse iteration from φ = Q².
+    fn longest_time(&self) -> f64 {
+        // Without turning, a constant never decays: L needs a shift, and φ a mean of zero.
+        let conserves = self.turning.iter().all(|turning| *turning == 0.0);
+        let shift = if conserves { 0.1 } else { 0.0 };
+        let mut mode = self.squares.clone();
+        let mut time = 0.0;
+        for _ in 0..ITERATIONS {
+            let offset = if conserves { self.mean(|cell| mode[cell]) } else { 0.0 };
+            let norm = self.mean(|cell| (mode[cell] - offset).powi(2)).sqrt();
+            let unit: Vec<f64> = mode.iter().map(|value| (value - offset) / norm).collect();
+            mode = self.resolvent(shift, &unit);
+            time = self.mean(|cell| unit[cell] * mode[cell]);
+        }
+        (time.recip() - shift).recip()
+    }
 }
 
 /// The x at which `log_weight` has fallen by `depth` from its peak.
@@ -162,6 +212,33 @@ fn reach(polymer: &Polymer, depth: f64, log_weight: impl Fn(&Site) -> f64) -> f6
 
 fn whole_reach(polymer: &Polymer) -> f64 {
     reach(polymer, DEPTH, |site| site.log_density + site.slope.ln() + 4.0 * site.stiffness.ln())
+}
+
+/// A grid for the quantities at rest, with `refinement` times the fewest cells.
+fn resting_grid(polymer: &Polymer, refinement: usize) -> Grid {
+    let end = reach(polymer, DEPTH, |site| site.log_density + site.slope.ln());
+    let in_core = polymer.excluded_volume().map_or(0.0, |law| CELLS_IN_RANGE * end / law.range);
+    Grid::new(polymer, end, refinement * SMOOTH_CELLS.max(in_core as usize))
+}
+
+/// ⟨Q²⟩ and ⟨Q⁴⟩ of one spring at rest.
+pub fn square_moments(polymer: &Polymer) -> [f64; 2] {
+    if polymer.excluded_volume().is_none()
+        && matches!(polymer.spring(), Spring::Hookean | Spring::Fene)
+    {
+        // Q²/b follows a beta distribution.
+        let factor = |power: f64| power / (1.0 + (power + 2.0) / polymer.b());
+        let dimensions = polymer.dimensions() as f64;
+        return [factor(dimensions), factor(dimensions) * factor(dimensions + 2.0)];
+    }
+    let grid = resting_grid(polymer, 2);
+    [1, 2].map(|power| grid.mean(|cell| grid.squares[cell].powi(power)))
+}
+
+/// The slowest relaxation time of the stress, by Richardson's extrapolation.
+pub fn longest_time(polymer: &Polymer) -> f64 {
+    let [coarse, fine] = [1, 2].map(|refinement| resting_grid(polymer, refinement).longest_time());
+    (4.0 * fine - coarse) / 3.0
 }
 
 /// G′ and G″ at each frequency, and their errors, from two Richardson extrapolations.

@@ -1,7 +1,7 @@
 //! A distribution of molar mass as modes.
 //!
-//! A fraction of weight w whose molar mass is m times the typical one has nkT ∝ w/m, b ∝ m and
-//! λ_H ∝ m^3ν. The range of ln m is cut into panels, each with the two modes of Gauss's rule for its
+//! A fraction of weight w whose molar mass is m times the typical one has nkT ∝ w/m, λ_H ∝ m^3ν and
+//! b ∝ m, or m^(2 − 2ν) in a coil that swells. The range of ln m is cut into panels, each with the two modes of Gauss's rule for its
 //! share of the viscosity. The panel that errs most is halved until simple models of the moduli, of
 //! relaxation and of extension are within the tolerance. Extension asks the most, of the heavy tail.
 
@@ -33,6 +33,8 @@ const HOOKEAN_PROBE: f64 = 1e4;
 pub struct MassDistribution {
     /// ln m and w, ascending. The weights add up to one.
     fractions: Vec<[f64; 2]>,
+    /// b ∝ m to this power.
+    b_power: f64,
 }
 
 /// Some fractions, the modes that stand for them, and the error that this leaves in each probe.
@@ -42,10 +44,10 @@ struct Panel<'a> {
     errors: Vec<f64>,
 }
 
-/// What a fraction adds to each probe, for the typical `b` and λ = m^`power`.
-fn probes([log, weight]: [f64; 2], b: f64, power: f64) -> Vec<f64> {
+/// What a fraction adds to each probe, for the typical `b`, which goes as m^`b_power`, and λ = m^`power`.
+fn probes([log, weight]: [f64; 2], b: f64, b_power: f64, power: f64) -> Vec<f64> {
     let (modulus, time, b) =
-        (weight * (-log).exp(), (power * log).exp(), (b * log.exp()).max(LEAST_B));
+        (weight * (-log).exp(), (power * log).exp(), (b * (b_power * log).exp()).max(LEAST_B));
     let taut = |wi: f64| {
         // FENE-P along the stretch: c (f − 2 Wi) = 1.
         let gap = 1.0 + 1.0 / b - 2.0 * wi;
@@ -95,13 +97,13 @@ impl MassDistribution {
     fn normalised(mut fractions: Vec<[f64; 2]>) -> Self {
         let total: f64 = fractions.iter().map(|fraction| fraction[1]).sum();
         fractions.iter_mut().for_each(|fraction| fraction[1] /= total);
-        Self { fractions }
+        Self { fractions, b_power: 1.0 }
     }
 
     /// From the logarithm of dw/d ln m, whose peak is 0, between these bounds of ln m.
     fn smooth([low, high]: [f64; 2], log_density: impl Fn(f64) -> f64) -> Self {
         if high - low < 1e-6 {
-            return Self { fractions: vec![[0.0, 1.0]] };
+            return Self::normalised(vec![[0.0, 1.0]]);
         }
         let logs =
             (0..=FRACTIONS).map(|index| low + (high - low) * index as f64 / FRACTIONS as f64);
@@ -153,6 +155,13 @@ impl MassDistribution {
         Ok(Self::normalised(merged.collect()))
     }
 
+    /// With b = 3L²/R² ∝ M^(2 − 2ν), for coils whose size goes as M to Flory's `exponent` ν.
+    /// Without this, b ∝ M.
+    pub fn with_size_scaling(self, exponent: f64) -> Result<Self> {
+        let exponent = between("flory_exponent", exponent, 1.0 / 3.0, 1.0)?;
+        Ok(Self { b_power: 2.0 - 2.0 * exponent, ..self })
+    }
+
     /// The number of molecules, over that of the same weight of typical ones.
     pub fn number_ratio(&self) -> f64 {
         self.fractions.iter().map(|[log, weight]| weight * (-log).exp()).sum()
@@ -174,7 +183,7 @@ impl MassDistribution {
                 |sum: Vec<f64>, more: Vec<f64>| sum.iter().zip(more).map(|(a, b)| a + b).collect();
             fractions
                 .iter()
-                .map(|fraction| probes(*fraction, b, power))
+                .map(|fraction| probes(*fraction, b, self.b_power, power))
                 .reduce(add)
                 .unwrap_or_default()
         };
@@ -216,8 +225,10 @@ impl MassDistribution {
             panels.splice(index..=index, [panel(lower), panel(upper)]);
         }
         let mode = |[log, weight]: &[f64; 2]| {
-            let own = polymer
-                .with_spring(polymer.spring(), (polymer.b() * log.exp()).clamp(LEAST_B, 1e12))?;
+            let own = polymer.with_spring(
+                polymer.spring(),
+                (polymer.b() * (self.b_power * log).exp()).clamp(LEAST_B, 1e12),
+            )?;
             Mode::new(
                 own,
                 typical.modulus() * weight * (-log).exp(),

@@ -145,6 +145,10 @@ impl Polymer {
         Self::new(spring, b).map(|other| Self { spring, b: other.b, ..self.clone() })
     }
 
+    pub(crate) fn without_excluded_volume(&self) -> Self {
+        Self { excluded_volume: None, ..self.clone() }
+    }
+
     pub(crate) fn is_hookean(&self) -> bool {
         self.spring == Spring::Hookean
     }
