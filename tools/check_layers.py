@@ -19,7 +19,7 @@ SEPARATE = {"methods"}
 # The folders whose files may use each other in a circle.
 ENTANGLED = (
     "canonical/dumbbell cells methods/gaussian methods/maxent methods/maxent/chain model/flow"
-    " methods/maxent/general select case commands read/history read/measured"
+    " methods/maxent/general select commands read/history read/measured"
 )
 
 

@@ -1,7 +1,7 @@
 //! The values of a case. Each is parsed when it is set, and keeps its text and its place.
 
 use super::key::{Key, Parsed, Section, Typed};
-use super::keys::{FLOW_SOURCES, MODE, REDUCED_UNITS, STAGES, STRENGTHS, TIMES, TRAJECTORIES};
+use super::keys::{FLOW_SOURCES, MODE, REDUCED_UNITS, STRENGTHS, TIMES, TRAJECTORIES};
 use crate::base::{Failure, Outcome, Place};
 use crate::read::history::Rows;
 use crate::units::{UnitSystem, quantity};
@@ -232,7 +232,7 @@ impl Case {
         let is_time = |key: &Key| {
             key.kind.form().units == quantity::TIME
                 && key.section != Section::Fluid
-                && !key.is_among(&[STAGES, TIMES])
+                && !key.is(TIMES)
         };
         let mut times = self.entries().filter(|entry| is_time(entry.key));
         times.try_for_each(|entry| entry.value(self.units()).map(drop))

@@ -4,7 +4,7 @@ use super::entries::{Case, Entry};
 use super::flatten::{flatten, inline, tables};
 use super::key::{Key, Section};
 use super::keys::{self, MODE, STAGES, START};
-use super::modes::{MAX_MODES, too_many};
+use super::tables::{MAX_MODES, too_many};
 use crate::base::{Failure, Outcome, Place, suggest};
 use crate::read::{decode, file, record};
 use std::{ops::Range, path::Path};

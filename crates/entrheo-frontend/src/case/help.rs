@@ -1,7 +1,9 @@
 //! A key's line of help.
 
 use super::key::Key;
-use super::methods::RECIPES;
+use super::keys::METHOD;
+use super::kinds::names;
+use super::methods::{RECIPES, Recipe};
 
 /// The declared help, with its choices, its default and its method filled in.
 pub fn help(key: &Key) -> String {
@@ -23,7 +25,9 @@ fn choices(key: &Key) -> String {
         true => format!("{name} (default)"),
         false => name.to_string(),
     };
-    let names: Vec<String> = (key.kind.form().choices)().into_iter().map(mark).collect();
+    // A recipe names keys, so the keys cannot list the recipes.
+    let names = if key.is(METHOD) { names::<Recipe>() } else { (key.kind.form().choices)() };
+    let names: Vec<String> = names.into_iter().map(mark).collect();
     match names.split_last() {
         Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
         _ => names.concat(),

@@ -6,12 +6,11 @@
 //! in, and the name of a method goes in front if only that method reads the key.
 
 use super::key::{Commands, Key, Section, Typed};
-use super::kinds::{self as kind, Convention, Integrator, Interaction, NamedFlow, Residuals};
-use super::masses::{self, Distribution};
-use super::methods::Recipe;
-use super::modes::{self, Settings};
-use super::stages::{self, Stage};
-use super::strength::{self, Strength};
+use super::kinds::{
+    self as kind, Convention, Distribution, Integrator, Interaction, NamedFlow, Residuals,
+};
+use super::rates::{self, Strength};
+use super::tables::{self, Masses, Settings};
 use super::times;
 use crate::base::suggest;
 use crate::read::measured::Naming;
@@ -76,13 +75,13 @@ keys! {
         EXCLUDED_RANGE: f64, ALL => kind::NUMBER
             .key("excluded_range", "D", "brownian: range of that repulsion (default {default})")
             .default("1");
-        MODE: Vec<Settings>, ALL => modes::TABLES
+        MODE: Vec<Settings>, ALL => tables::MODES
             .key("mode", "TOML", "Modes whose stresses add, as in '[{b=50, modulus=2, relaxation_time=0.1}, …]'");
         DISPERSITY: f64, ALL =>
             kind::NUMBER.key("dispersity", "RATIO", "M_w/M_n. The other keys then describe the chain of mass M_w");
         DISTRIBUTION: Distribution, ALL =>
             kind::one_of().key("distribution", "NAME", "{choices}: its shape").default("log-normal");
-        MASSES: masses::Written, ALL => masses::TABLE
+        MASSES: Masses, ALL => tables::MASSES
             .key("masses", "FILE", "In their place: a measured table of molar_mass and weight, or dw/dlogM");
         FLORY_EXPONENT: f64, ALL => kind::NUMBER
             .key("flory_exponent", "NU", "A fraction's time goes as M^3ν: {default} (default) to 0.588 in a good solvent")
@@ -96,12 +95,12 @@ keys! {
             .key("history", "FILE", "A table of the velocity gradient against time");
         GRADIENT_ORDER: GradientOrder, TRANSIENT | REDUCE => kind::one_of()
             .key("gradient_order", "ORDER", "{choices}: how a history lists the nine components; it outranks their names");
-        RATE: Strength, TRANSIENT | INFO | FIT => strength::RATE
+        RATE: Strength, TRANSIENT | INFO | FIT => rates::RATE
             .key("rate", "RATE", "Multiplies the gradient: a number (default {default}) or an expression in t")
             .default("1");
-        WEISSENBERG: Strength, TRANSIENT | SWEEP | INFO => strength::DIMENSIONLESS
+        WEISSENBERG: Strength, TRANSIENT | SWEEP | INFO => rates::DIMENSIONLESS
             .key("weissenberg", "WI", "In the place of rate: the rate times the longest relaxation time. In a sweep, a list in the place of rates");
-        STAGES: Vec<Stage>, TRANSIENT => stages::STAGES
+        STAGES: Vec<Settings>, TRANSIENT => tables::STAGES
             .key("stages", "TOML", "Flows in turn, as in '[{flow=\"shear\", rate=2, duration=1}, …]'");
         STRAIN: f64, TRANSIENT => kind::NUMBER
             .key("strain", "STRAIN", "In the place of rate: a step of this strain, as a ramp");
@@ -136,8 +135,8 @@ keys! {
             .default("0.717");
     }
     Method {
-        METHOD: Recipe, RUN | RHEOMETRY | INFO | REDUCE | THINNING | FIT =>
-            kind::one_of().key("method", "NAME", "{choices}").default("auto");
+        METHOD: String, RUN | RHEOMETRY | INFO | REDUCE | THINNING | FIT =>
+            kind::TEXT.key("method", "NAME", "{choices}").default("auto");
         TOLERANCE: f64, SOLVING => kind::NUMBER
             .key("tolerance", "X", "The error allowed, as a share of the peak or of each material function (auto: 0.03; fokker-planck: 0.001). In reduce: that of the modes, in the place of count");
         SHELLS: usize, SOLVING => kind::COUNT

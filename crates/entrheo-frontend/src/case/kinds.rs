@@ -1,11 +1,11 @@
 //! The plain kinds of value: numbers, switches, names, paths and quantities in SI.
 
-use super::key::{Fault, Kind, Typed, Written};
+use super::key::{Fault, Key, Kind, Typed, Written};
 use crate::base::suggest;
 use crate::read::measured::Naming;
 use crate::units::quantity::{self, Units, finite};
 use crate::write::export::Export;
-use entrheo::{Averaging, Flow, GradientOrder, Hydrodynamics, Spring, Tensor};
+use entrheo::{Averaging, Flow, GradientOrder, Hydrodynamics, MassDistribution, Spring, Tensor};
 use std::path::PathBuf;
 
 const MAX_THREADS: usize = 1024;
@@ -95,18 +95,20 @@ pub trait Named: Sized {
     fn all() -> Vec<(&'static str, Self)>;
 }
 
+pub fn names<T: Named>() -> Vec<&'static str> {
+    T::all().into_iter().map(|choice| choice.0).collect()
+}
+
+/// The value that `text` names, or else the message that the `key` has no such.
+pub fn by_name<T: Named>(key: &Key, text: &str) -> Result<T, String> {
+    let spelt = text.to_lowercase().replace('_', "-");
+    let found = T::all().into_iter().find(|choice| choice.0 == spelt).map(|choice| choice.1);
+    found.ok_or_else(|| format!("unknown {key} `{text}`; {}", suggest(text, names::<T>())))
+}
+
 /// One of the names of a type.
 pub const fn one_of<T: Named>() -> Kind<T> {
-    fn names<T: Named>() -> Vec<&'static str> {
-        T::all().into_iter().map(|choice| choice.0).collect()
-    }
-    let mut kind = Kind::new("str", |Written { key, text, .. }| {
-        let spelt = text.to_lowercase().replace('_', "-");
-        match T::all().into_iter().find(|choice| choice.0 == spelt) {
-            Some((_, value)) => Ok(value),
-            None => Err(format!("unknown {key} `{text}`; {}", suggest(text, names::<T>())).into()),
-        }
-    });
+    let mut kind = Kind::new("str", |written| Ok(by_name(written.key, written.text)?));
     kind.form.choices = names::<T>;
     kind
 }
@@ -139,6 +141,19 @@ impl Named for Interaction {
             ("none", Self(None)),
             ("oseen", Self(Some(Hydrodynamics::Oseen))),
             ("rpy", Self(Some(Hydrodynamics::Rpy))),
+        ]
+    }
+}
+
+/// A distribution of molar mass, from its dispersity.
+#[derive(Clone, Copy)]
+pub struct Distribution(pub fn(f64) -> entrheo::Result<MassDistribution>);
+
+impl Named for Distribution {
+    fn all() -> Vec<(&'static str, Self)> {
+        vec![
+            ("log-normal", Self(MassDistribution::log_normal)),
+            ("schulz", Self(MassDistribution::schulz)),
         ]
     }
 }

@@ -1,14 +1,13 @@
 //! From the keys to a distribution of molar mass, and its modes.
 
 use super::entries::{Case, missing};
-use super::key::{Key, Kind};
+use super::key::Key;
 use super::keys::{
     CONCENTRATION, DISPERSITY, DISTRIBUTION, FLORY_EXPONENT, MASSES, MODE, MOLAR_MASS, TOLERANCE,
 };
-use super::kinds::Named;
+use super::tables::Masses;
 use crate::base::{Outcome, number};
 use crate::read::measured::{self, Kind as Measured};
-use crate::units::quantity::finite;
 use entrheo::{Fluid, MassDistribution, Mode, Note};
 
 pub const KEYS: &[&Key] = &[DISPERSITY, DISTRIBUTION, MASSES, FLORY_EXPONENT];
@@ -16,37 +15,13 @@ pub const KEYS: &[&Key] = &[DISPERSITY, DISTRIBUTION, MASSES, FLORY_EXPONENT];
 const USUAL_TOLERANCE: f64 = 0.03;
 const SHARE: f64 = 1.0 / 3.0;
 
-/// A shape, from its dispersity.
-#[derive(Clone, Copy)]
-pub struct Distribution(fn(f64) -> entrheo::Result<MassDistribution>);
-
-impl Named for Distribution {
-    fn all() -> Vec<(&'static str, Self)> {
-        vec![
-            ("log-normal", Self(MassDistribution::log_normal)),
-            ("schulz", Self(MassDistribution::schulz)),
-        ]
-    }
-}
-
-/// Molar masses in SI with their weights, or nothing if the text names a file.
-pub type Written = Option<Vec<(f64, f64)>>;
-
-/// A file, or `MASS:WEIGHT,…` as a result holds it.
-pub const TABLE: Kind<Written> = Kind::new("Path", |written| {
-    let pair = |text: &str| {
-        text.split_once(':').and_then(|(mass, weight)| finite(mass).zip(finite(weight)))
-    };
-    Ok(written.text.split(',').map(pair).collect())
-});
-
 fn weight_average(rows: &[(f64, f64)]) -> f64 {
     rows.iter().map(|(mass, weight)| mass * weight).sum::<f64>()
         / rows.iter().map(|row| row.1).sum::<f64>()
 }
 
 impl Case {
-    fn measured_masses(&self, notes: &mut Vec<Note>) -> Outcome<Written> {
+    fn measured_masses(&self, notes: &mut Vec<Note>) -> Outcome<Masses> {
         let (Some(None), Some(name)) = (self.get(MASSES)?, self.text(MASSES)) else {
             return Ok(self.get(MASSES)?.flatten());
         };

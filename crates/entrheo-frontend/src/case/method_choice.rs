@@ -7,6 +7,7 @@ use super::keys::{
     EXCLUDED_VOLUME, FLORY_EXPONENT, INERTIAL_PREFACTOR, INTEGRATOR, KEYS, METHOD, MULTIPLIERS,
     ORDER, POINTS, RATE, SAMPLES, SEED, STRENGTHS, TIMES, TOLERANCE,
 };
+use super::kinds::by_name;
 use super::material::Material;
 use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe, recipes};
 use crate::base::{Failure, Outcome};
@@ -36,7 +37,8 @@ impl Case {
         });
         // A seed implies brownian, unless another option rules that out.
         let implied = if self.has(SEED) { fitting.next_back() } else { fitting.next() };
-        let chosen = self.get(METHOD)?.or(implied);
+        let named = self.get(METHOD)?.map(|name| by_name(METHOD, &name)).transpose();
+        let chosen = named.map_err(|message| self.refuse(METHOD, message))?.or(implied);
         chosen.ok_or_else(|| missing(METHOD, "one method, since these options belong to several"))
     }
 

@@ -1,4 +1,8 @@
 //! One description of a case, for files, flags and Python, and what it builds.
+//!
+//! Each of these uses only those before it: what a key is (`key`); the kinds of value (`kinds`,
+//! `times`, `rates`, `tables`); the list of `keys`; a case's `entries`; and the files that read,
+//! write or build from a case.
 
 mod entries;
 mod filament;
@@ -21,10 +25,12 @@ mod parameter;
 mod plausible;
 mod polymer;
 mod problem;
+mod rates;
 mod recorded;
 mod scales;
 mod stages;
 mod strength;
+mod tables;
 mod times;
 mod to_toml;
 

@@ -1,20 +1,16 @@
 //! The tables `[[mode]]`. Each is read as a case of its own: the common keys, with its keys over them.
 
 use super::entries::{Case, Entry};
-use super::flatten::{from_inline, inline};
-use super::key::{Key, Kind, Section};
+use super::flatten::inline;
+use super::key::{Key, Section};
 use super::keys::{
     self, CONCENTRATION, CONTOUR_LENGTH, GYRATION_RADIUS, KUHN_LENGTH, L2, LONGEST_TIME, MODE,
     MODULUS, MOLAR_MASS, PERSISTENCE_LENGTH, POLYMER_VISCOSITY, RELAXATION_TIME, SOLVENT_VISCOSITY,
 };
 use super::masses;
+use super::tables::Settings;
 use crate::base::{Failure, Outcome, Place};
 use entrheo::Note;
-
-pub const MAX_MODES: usize = 100;
-
-/// The keys of one mode, each with its text.
-pub type Settings = Vec<(String, String)>;
 
 /// The keys that say how much polymer there is. Each mode has its own.
 pub const AMOUNTS: &[&Key] = &[MODULUS, POLYMER_VISCOSITY, CONCENTRATION];
@@ -39,20 +35,6 @@ impl Key {
             || self.is_among(OWN_SCALES)
     }
 }
-
-pub fn too_many(count: usize) -> String {
-    format!("there are {count} modes; merge those of similar times, to {MAX_MODES} at the most")
-}
-
-/// A TOML array of inline tables.
-pub const TABLES: Kind<Vec<Settings>> = Kind::new("Modes", |written| {
-    let modes = from_inline(written.text).ok_or("write each mode as a table of its keys")?;
-    match modes.len() {
-        0 => Err("there is no mode; give one, with its b, modulus and relaxation_time".into()),
-        1..=MAX_MODES => Ok(modes),
-        count => Err(too_many(count).into()),
-    }
-});
 
 /// One mode as a case.
 pub struct ModeCase {

@@ -31,7 +31,7 @@ impl Case {
         let (mut flow, end) = if let Some(rows) = &self.single_track(notes)? {
             (self.check(Flow::history(rows))?, rows.last().map(|row| row.0))
         } else if let Some(stages) = self.get(STAGES)? {
-            self.sequence(&stages, polymer, notes).map(|(flow, end)| (flow, Some(end)))?
+            self.sequence(stages, polymer, notes).map(|(flow, end)| (flow, Some(end)))?
         } else {
             (self.constant_flow(polymer)?, None)
         };

@@ -1,22 +1,20 @@
 //! Protocols: flows one after another, from the tables `[[stage]]`.
 
 use super::entries::Case;
-use super::flatten::from_inline;
-use super::key::{Fault, Key, Kind, Written};
+use super::key::Key;
 use super::keys::{self, FLOW, KAPPA, RATE, STOP, WEISSENBERG};
+use super::tables::Settings;
 use super::times;
 use crate::base::{Outcome, suggest};
-use crate::units::quantity;
+use crate::units::{UnitSystem, quantity};
 use entrheo::{Flow, Note, Polymer};
 
 const DURATION: &str = "duration";
 /// The keys of a case that a stage may have too.
 const STAGE_KEYS: &[&Key] = &[FLOW, KAPPA, RATE, WEISSENBERG];
-const MALFORMED: &str = "write each stage as a table with a flow and a duration";
 
 /// One flow of a protocol.
-#[derive(Clone)]
-pub struct Stage {
+struct Stage {
     /// As messages call it.
     name: String,
     duration: f64,
@@ -26,21 +24,10 @@ pub struct Stage {
     settings: Vec<(&'static Key, String)>,
 }
 
-/// A TOML array of inline tables.
-pub const STAGES: Kind<Vec<Stage>> = Kind::new("Stages", |written| {
-    let tables = from_inline(written.text).ok_or(MALFORMED)?.into_iter().zip(1..);
-    tables.map(|(table, number)| Stage::parse(table, number, written)).collect()
-})
-.in_units(quantity::TIME);
-
 impl Stage {
-    fn parse(
-        table: Vec<(String, String)>,
-        number: usize,
-        written: &Written,
-    ) -> Result<Self, Fault> {
+    fn parse(table: Settings, number: usize, system: UnitSystem) -> Result<Self, String> {
         let name = format!("stage {number}");
-        let fault = |message: &str| Fault::from(format!("{name}: {message}"));
+        let fault = |message: &str| format!("{name}: {message}");
         let mut stage = Self { name: name.clone(), duration: 0.0, rests: false, settings: vec![] };
         for (word, text) in table {
             let word = word.as_str();
@@ -48,7 +35,7 @@ impl Stage {
                 Some(key) if key.is(FLOW) && text == "rest" => stage.rests = true,
                 Some(key) => stage.settings.push((key, text)),
                 None if word == DURATION => {
-                    stage.duration = times::single(&text, quantity::TIME, written.system)
+                    stage.duration = times::single(&text, quantity::TIME, system)
                         .map_err(|message| fault(&message))?;
                 }
                 None => {
@@ -72,10 +59,13 @@ impl Case {
     /// The flow of the stages, and its end.
     pub(super) fn sequence(
         &self,
-        stages: &[Stage],
+        tables: Vec<Settings>,
         polymer: &Polymer,
         notes: &mut Vec<Note>,
     ) -> Outcome<(Flow, f64)> {
+        let parse = |(table, number)| Stage::parse(table, number, self.units());
+        let stages: Result<Vec<Stage>, String> = tables.into_iter().zip(1..).map(parse).collect();
+        let stages = stages.map_err(|message| self.refuse(keys::STAGES, message))?;
         let mut common = self.clone();
         common.remove(STAGE_KEYS);
         common.remove(&[keys::STAGES, STOP]);

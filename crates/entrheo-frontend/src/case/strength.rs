@@ -1,46 +1,13 @@
 //! The strength of a flow: a rate, a Weissenberg number or a step of strain.
 
 use super::entries::{Case, missing};
-use super::key::{Fault, Key, Kind, Written};
+use super::key::{Key, Written};
 use super::keys::{self, RATES, RISE_TIME, STAGES, STOP, STRAIN, STRENGTHS, WEISSENBERG};
 use super::material::Material;
 use super::times;
 use crate::base::{Outcome, number};
 use crate::units::UnitSystem;
-use crate::units::quantity::{self, finite};
-use entrheo::{Note, Rate};
-
-/// A number, or an expression in t.
-#[derive(Clone)]
-pub struct Strength {
-    pub rate: Rate,
-    /// The value, if it is written as a number.
-    pub constant: Option<f64>,
-}
-
-impl Strength {
-    fn parse(text: &str) -> Result<Self, Fault> {
-        match text.parse::<Rate>() {
-            Ok(rate) => Ok(Self { rate, constant: finite(text) }),
-            Err(error) => Err(Fault { message: error.to_string(), span: error.span() }),
-        }
-    }
-}
-
-/// A number may have a unit.
-pub const RATE: Kind<Strength> = Kind::new("Rate", |written| {
-    if quantity::parse(written.text, quantity::RATE).is_err() {
-        return Strength::parse(written.text);
-    }
-    match (times::single(written.text, quantity::RATE, written.system)?, written.system) {
-        (rate, UnitSystem::Si) => Strength::parse(&rate.to_string()),
-        (_, UnitSystem::Reduced) => Strength::parse(written.text),
-    }
-})
-.in_units(quantity::RATE);
-
-pub const DIMENSIONLESS: Kind<Strength> =
-    Kind::new("Quantity | Quantities", |written| Strength::parse(written.text));
+use entrheo::Note;
 
 fn longest_time_note(material: &Material, longest: f64) -> Note {
     let unit = if material.units == UnitSystem::Si { "s" } else { "λ_H" };
