@@ -286,6 +286,7 @@ class Keys(TypedDict, total=False):
     plot: Path
     axes: str | Sequence[str]
     threads: int
+    case_version: int
     finest_feature: float
     variables: Variables
     defects: Variables

@@ -77,6 +77,6 @@ pub mod internal {
     pub use crate::inference::regression::{Confidence, Estimate, Regression, Scatter};
     pub use crate::report::prose::in_time_unit;
     pub use crate::report::uncertainty::Uncertainty;
+    pub use crate::rest::model::Model;
     pub use crate::run::solve::{Facts, Fidelity};
-    pub use crate::rest::Model;
 }

@@ -47,7 +47,7 @@ fn bad_case_files() {
         ("[flow]\nb = 50", &["[polymer]"]),
         ("[polymer]\n\nb = 2", &["line 3", "above 3"]),
         ("[polymer]\nspring = fene", &["line 2", "quotes"]),
-        ("version = 2", &["upgrade"]),
+        ("version = 3", &["upgrade"]),
     ];
     for (text, hints) in cases {
         entrheo(folder(&[("case.toml", text)]).path(), "run case.toml").assert_refused(hints);

@@ -96,3 +96,15 @@ pub fn gap(got: &Columns, want: &Columns, prefix: &str) -> f64 {
     }
     most / peak
 }
+
+/// One quantity of `entrheo info`.
+pub fn info(flags: &str, quantity: &str) -> f64 {
+    let done = entrheo(&repository(), &format!("info {flags}"));
+    done.out
+        .lines()
+        .find_map(|line| line.strip_prefix(&format!("{quantity},")))
+        .and_then(|rest| rest.split(',').next())
+        .expect(&done.err)
+        .parse()
+        .unwrap()
+}

@@ -50,7 +50,7 @@ fn errors_have_the_units_of_their_quantities() {
 #[test]
 fn the_flow_curve_of_a_real_fluid_is_within_its_errors() {
     let done = run("sweep --b 10000 --longest-time 60ms --molar-mass 4MDa --concentration 200ppm \
-        --temperature 25C --solvent-viscosity 20mPas --flow shear --rates 0.1,100,1666.17");
+        --case-version 1 --temperature 25C --solvent-viscosity 20mPas --flow shear --rates 0.1,100,1666.17");
     let table = done.table();
     assert!(!done.err.contains("warning"), "{}", done.err);
     // The codes of fokker-planck and brownian.

@@ -17,6 +17,7 @@ mod pictures;
 mod properties;
 mod reference;
 mod run;
+mod scales;
 mod settings;
 mod stored;
 mod units;

@@ -73,7 +73,10 @@ fn dna_needs_no_stress_scale_for_its_extension() {
     );
     let info = entrheo(&repository(), &format!("info {DNA}")).out;
     assert!(info.contains("b,477.2727273,1\n") && info.contains("longest_time,4,s\n"), "{info}");
-    entrheo(&repository(), &format!("sweep {DNA} --flow shear --rates 1"))
+    let steady = table(&format!("sweep {DNA} --flow planar --weissenberg 20"));
+    let extension = steady["fractional_extension"][0] / done.table()["fractional_extension"][100];
+    assert!(!steady.contains_key("eta_e") && (extension - 1.0).abs() < 0.01, "{steady:?}");
+    entrheo(&repository(), &format!("moduli {DNA} --frequencies 1"))
         .assert_refused(&["stress scale"]);
 }
 

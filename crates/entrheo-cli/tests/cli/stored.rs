@@ -81,3 +81,59 @@ fn a_checkpoint_of_modes_goes_on() {
     assert!(continued.err.contains("resumed"), "{}", continued.err);
     assert!(gap(&continued.table(), &entrheo(place.path(), CASE).table(), "tau_") < 1e-6);
 }
+
+#[track_caller]
+fn assert_rows(got: &[f64], want: [f64; 2], share: f64) {
+    let is_near = |(got, want): (&f64, f64)| (got / want - 1.0).abs() < share;
+    assert!(got.len() == 3 && got[1..].iter().zip(want).all(is_near), "{got:?}");
+}
+
+/// The numbers are from the release that had only version 1. The modes of a distribution are good to 1%.
+#[test]
+fn cases_and_results_of_version_1_keep_their_fluid() {
+    let case = entrheo(copy_of("case_1.toml").path(), "run case_1.toml");
+    assert_rows(&case.table()["tau_xx"], [66.36944523, 81.36389741], 0.01);
+    for rule in
+        ["the longest time is the Gaussian", "polymer_viscosity is the Gaussian", "b goes as M,"]
+    {
+        assert!(case.err.contains(&format!("version 1, where {rule}")), "{}", case.err);
+    }
+    let place = copy_of("result_1_scales.json");
+    assert_eq!(entrheo(place.path(), "run result_1_scales.json --out again.npz").status, 0);
+    for name in ["result_1_scales.json", "again.npz"] {
+        let rerun = entrheo(place.path(), &format!("run {name}"));
+        assert_rows(&rerun.table()["tau_xy"], [2.293122929, 2.561060560], 1e-6);
+        assert!(rerun.err.contains("version 1"), "{}", rerun.err);
+    }
+}
+
+#[test]
+fn cases_and_results_of_version_2_mean_what_flags_do() {
+    let file = entrheo(copy_of("case_2.toml").path(), "run case_2.toml");
+    let flags = "--b 20 --hydrodynamics rpy --h-star 0.25 --dispersity 1.2 --flory-exponent 0.588 \
+        --longest-time 2 --etaP 3 --flow uniaxial --weissenberg 2 --until 8 --samples 2 --method maxent";
+    assert_eq!(file.table(), entrheo(&repository(), &format!("run {flags}")).table());
+    assert!(!file.err.contains("version"), "{}", file.err);
+    let upgraded = entrheo(copy_of("case_1.toml").path(), "run case_1.toml --case-version 2");
+    assert_eq!(file.table(), upgraded.table());
+
+    let rerun = entrheo(copy_of("result_2_scales.json").path(), "run result_2_scales.json");
+    assert_rows(&rerun.table()["tau_xy"], [2.193080202, 2.516453780], 1e-6);
+}
+
+/// Its rate is `weissenberg` over the longest time of version 1.
+#[test]
+fn a_checkpoint_from_before_version_2_of_the_case_goes_on() {
+    const CASE: &str = "run --b 20 --flow planar --weissenberg 1 --method brownian --ensemble 16 \
+        --until 4 --samples 8";
+    let name = "checkpoint_2_weissenberg.bin";
+    let place = copy_of(name);
+    let continued = entrheo(place.path(), &format!("{CASE} --checkpoint {name}"));
+    assert!(
+        continued.err.contains("resumed") && continued.err.contains("version 1"),
+        "{}",
+        continued.err
+    );
+    let whole = entrheo(place.path(), &format!("{CASE} --case-version 1"));
+    assert!(gap(&continued.table(), &whole.table(), "tau_") < 1e-6);
+}

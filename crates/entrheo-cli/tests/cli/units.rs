@@ -4,17 +4,6 @@ fn close(got: f64, want: f64) -> bool {
     (got / want - 1.0).abs() < 1e-5
 }
 
-fn info(flags: &str, quantity: &str) -> f64 {
-    let done = entrheo(&repository(), &format!("info {flags}"));
-    done.out
-        .lines()
-        .find_map(|line| line.strip_prefix(&format!("{quantity},")))
-        .and_then(|rest| rest.split(',').next())
-        .expect(&done.err)
-        .parse()
-        .unwrap()
-}
-
 #[test]
 fn rheotools_check_value_comes_out_in_both_conventions() {
     let rheotool = "--convention rheotool --etaP 1 --lambda 1 --L2 100";

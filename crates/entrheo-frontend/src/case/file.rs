@@ -3,15 +3,14 @@
 use super::entries::{Case, Entry};
 use super::flatten::{flatten, inline, tables};
 use super::key::{Key, Section};
-use super::keys::{self, MODE, STAGES, START};
+use super::keys::{self, CASE_VERSION, MODE, STAGES, START};
+use super::kinds::{Version, by_name};
 use super::tables::{MAX_MODES, too_many};
 use crate::base::{Failure, Outcome, Place, suggest};
 use crate::read::{decode, file, record};
 use std::{ops::Range, path::Path};
 use toml::de::{DeTable, DeValue};
 
-/// The format that a file without a `version` has.
-const VERSION: &str = "1";
 /// A larger file is data that was given in the place of a case.
 const MEGABYTES: u64 = 1;
 
@@ -83,11 +82,15 @@ impl CaseFile<'_> {
                     let remedy = suggest(name, Section::ALL.map(Section::name));
                     return Err(refuse(&format!("unknown table [{name}]; {remedy}")));
                 }
-                ("version", value, _) if flatten(value).as_deref() == Some(VERSION) => {}
-                ("version", ..) => {
-                    return Err(refuse(&format!(
-                        "this entrheo reads case files of version {VERSION}; upgrade it"
-                    )));
+                ("version", value, _) => {
+                    let text = flatten(value).unwrap_or_default();
+                    by_name::<Version>(CASE_VERSION, &text).map_err(|_| {
+                        let newest = Version::NEWEST.name();
+                        refuse(&format!(
+                            "this entrheo reads case files of versions 1 to {newest}; upgrade it"
+                        ))
+                    })?;
+                    case.insert(self.entry(CASE_VERSION, &text, contents.span()));
                 }
                 _ => {
                     let home = keys::find(name).map_err(|unknown| refuse(&unknown))?.section.name();
@@ -95,7 +98,7 @@ impl CaseFile<'_> {
                 }
             }
         }
-        Ok(case)
+        Ok(case.or_first_version(&self.name))
     }
 
     fn read_modes(&self, array: &DeValue, heading: Range<usize>, case: &mut Case) -> Outcome<()> {

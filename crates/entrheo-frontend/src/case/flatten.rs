@@ -46,7 +46,7 @@ pub fn from_inline(text: &str) -> Option<Vec<Vec<(String, String)>>> {
     tables(DeValue::parse(text).ok()?.get_ref())
 }
 
-/// JSON's strings are TOML's too.
+/// JSON's strings are TOML's too, but for the character DEL.
 pub fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
 }

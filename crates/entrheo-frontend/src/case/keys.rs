@@ -7,7 +7,7 @@
 
 use super::key::{Commands, Key, Section, Typed};
 use super::kinds::{
-    self as kind, Convention, Distribution, Integrator, Interaction, NamedFlow, Residuals,
+    self as kind, Convention, Distribution, Integrator, Interaction, NamedFlow, Residuals, Version,
 };
 use super::rates::{self, Strength};
 use super::tables::{self, Masses, Settings};
@@ -84,7 +84,7 @@ keys! {
         MASSES: Masses, ALL => tables::MASSES
             .key("masses", "FILE", "In their place: a measured table of molar_mass and weight, or dw/dlogM");
         FLORY_EXPONENT: f64, ALL => kind::NUMBER
-            .key("flory_exponent", "NU", "A fraction's time goes as M^3ν: {default} (default) to 0.588 in a good solvent")
+            .key("flory_exponent", "NU", "A fraction's size goes as M^ν, and its time as M^3ν: {default} (default) to 0.588 in a good solvent")
             .default("0.5");
     }
     Flow {
@@ -280,6 +280,10 @@ keys! {
             .local();
         THREADS: usize, ALL | DATA =>
             kind::THREADS.key("threads", "N", "Threads to use (default: all cores)").local();
+        CASE_VERSION: Version, ALL => kind::one_of()
+            .in_python("int")
+            .key("case_version", "N", "Read the keys as a case file of this version does (default {default}; 1 for a file that names none)")
+            .default(Version::NEWEST.name());
     }
 }
 

@@ -230,6 +230,30 @@ impl Named for Export {
     }
 }
 
+/// A version of the case file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Version {
+    First,
+    Second,
+}
+
+impl Version {
+    pub const NEWEST: Self = Self::Second;
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::First => "1",
+            Self::Second => "2",
+        }
+    }
+}
+
+impl Named for Version {
+    fn all() -> Vec<(&'static str, Self)> {
+        [Self::First, Self::Second].map(|version| (version.name(), version)).into()
+    }
+}
+
 /// What a fit makes small.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Residuals {

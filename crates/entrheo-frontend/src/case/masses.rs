@@ -6,6 +6,7 @@ use super::keys::{
     CONCENTRATION, DISPERSITY, DISTRIBUTION, FLORY_EXPONENT, MASSES, MODE, MOLAR_MASS, TOLERANCE,
 };
 use super::tables::Masses;
+use super::version::first_version_note;
 use crate::base::{Outcome, number};
 use crate::read::measured::{self, Kind as Measured};
 use entrheo::{Fluid, MassDistribution, Mode, Note};
@@ -14,6 +15,8 @@ pub const KEYS: &[&Key] = &[DISPERSITY, DISTRIBUTION, MASSES, FLORY_EXPONENT];
 /// The default tolerance, and the share of any that the modes may take.
 const USUAL_TOLERANCE: f64 = 0.03;
 const SHARE: f64 = 1.0 / 3.0;
+/// Flory's exponent in a theta solvent, where b ∝ M in every version.
+const THETA_EXPONENT: f64 = 0.5;
 
 fn weight_average(rows: &[(f64, f64)]) -> f64 {
     rows.iter().map(|(mass, weight)| mass * weight).sum::<f64>()
@@ -98,12 +101,22 @@ impl Case {
             }
             _ => return Ok(None),
         };
-        let distribution = self.check(distribution)?;
+        let mut distribution = self.check(distribution)?;
         let exponent = self.value(FLORY_EXPONENT)?;
+        let mut b_law = "M".to_string();
+        if exponent != THETA_EXPONENT && typical.polymer().b().is_finite() {
+            let better = format!("M^{}", number(2.0 - 2.0 * exponent, 4));
+            if self.is_first_version()? {
+                notes.push(first_version_note(&format!("b goes as M, not as 3L²/R² ∝ {better}")));
+            } else {
+                distribution = self.check(distribution.with_size_scaling(exponent))?;
+                b_law = better;
+            }
+        }
         let tolerance = SHARE * self.get(TOLERANCE)?.unwrap_or(USUAL_TOLERANCE);
         let fluid = self.check(distribution.fluid(typical, exponent, tolerance))?;
         notes.push(Note::info(format!(
-            "the distribution is {} modes, to {}% beyond any stated error; b and the times are those of {chain}, and go as M and M^{}",
+            "the distribution is {} modes, to {}% beyond any stated error; b and the times are those of {chain}, and go as {b_law} and M^{}",
             fluid.modes().len(),
             number(100.0 * tolerance, 2),
             number(3.0 * exponent, 4)

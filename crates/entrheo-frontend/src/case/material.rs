@@ -2,8 +2,8 @@
 
 use super::entries::{Case, missing};
 use super::keys::{
-    ADDED_VISCOSITY, CONCENTRATION, FITTED_TIME, FITTED_WI, MODE, POLYMER_VISCOSITY,
-    SOLVENT_VISCOSITY,
+    ADDED_VISCOSITY, AVERAGING, CONCENTRATION, FITTED_TIME, FITTED_WI, LONGEST_TIME, MODE,
+    POLYMER_VISCOSITY, SOLVENT_VISCOSITY,
 };
 use super::scales::NO_STRESS_SCALE;
 use crate::base::{Failure, Outcome, number};
@@ -45,14 +45,32 @@ impl Material {
         Ok(longest)
     }
 
+    /// The note that version 2 of the case file has another longest time.
+    pub(crate) fn time_note(&self) -> Option<Note> {
+        let (case, _, polymer) = self.modes.iter().max_by(|a, b| a.1.time.total_cmp(&b.1.time))?;
+        case.time_note(polymer).filter(|_| !case.has(LONGEST_TIME) && !case.has(FITTED_TIME))
+    }
+
     /// The polymer's share of the zero-shear viscosity, in the case's units.
     pub(crate) fn viscosity(&self) -> Outcome<f64> {
-        let mut sum = self.fluid.added_viscosity();
-        for (mode, (case, ..)) in self.fluid.modes().iter().zip(self.modes.iter().cycle()) {
-            sum +=
-                mode.modulus() * mode.relaxation_time() * case.reduced_viscosity(mode.polymer())?;
-        }
+        let sum = self.fluid.added_viscosity() + self.sum_of_modes(Case::reduced_viscosity)?;
         Ok(sum * self.scales.time * self.scales.stress)
+    }
+
+    /// A bound on its error.
+    pub(crate) fn viscosity_error(&self) -> Outcome<f64> {
+        let sum = self.sum_of_modes(|case, polymer| Ok(case.model()?.viscosity(polymer)?[1]))?;
+        Ok(sum * self.scales.time * self.scales.stress)
+    }
+
+    /// Σ nkT λ_H `viscosity`, in the fluid's units.
+    fn sum_of_modes(&self, viscosity: fn(&Case, &Polymer) -> Outcome<f64>) -> Outcome<f64> {
+        let modes = self.fluid.modes().iter().zip(self.modes.iter().cycle());
+        modes
+            .map(|(mode, (case, ..))| {
+                Ok(mode.modulus() * mode.relaxation_time() * viscosity(case, mode.polymer())?)
+            })
+            .sum()
     }
 
     /// The solvent's viscosity in the fluid's units, or zero.
@@ -119,21 +137,31 @@ impl Case {
 
     /// The same, though it may have no stress scale.
     pub(crate) fn bare_material(&self, notes: &mut Vec<Note>) -> Outcome<Material> {
-        let case = self.with_masses_read(notes)?;
-        let mut material = case.declared_material(notes)?;
-        let Some((fluid, number_ratio)) = case.polydisperse(&material.fluid.modes()[0], notes)?
+        let mut material = self.with_masses_read(notes)?.whole_material(notes)?;
+        if self.is_first_version()? {
+            let averaging = material.modes[0].0.value(AVERAGING)?;
+            material.fluid = material.fluid.with_timing_closure(averaging);
+        }
+        Ok(material)
+    }
+
+    /// With the modes of its distribution, if it has one. The masses must have been read.
+    fn whole_material(&self, notes: &mut Vec<Note>) -> Outcome<Material> {
+        let mut material = self.declared_material(notes)?;
+        let Some((fluid, number_ratio)) = self.polydisperse(&material.fluid.modes()[0], notes)?
         else {
             return Ok(material);
         };
         let added = material.fluid.added_viscosity();
-        let typical = material.viscosity()?;
         material.fluid = fluid.with_added_viscosity(added)?;
         // A concentration gives the weight of polymer. The other amounts are of the whole distribution.
         let unit = material.scales.time * material.scales.stress;
-        material.scales.stress *= match (case.has(CONCENTRATION), case.has(POLYMER_VISCOSITY)) {
+        material.scales.stress *= match (self.has(CONCENTRATION), self.has(POLYMER_VISCOSITY)) {
             (true, _) => number_ratio,
             (_, true) => {
-                number_ratio * (typical - added * unit) / (material.viscosity()? - added * unit)
+                let (case, _, typical) = &material.modes[0];
+                number_ratio * case.matched_viscosity(typical)?
+                    / material.sum_of_modes(Case::matched_viscosity)?
             }
             _ => 1.0,
         };
@@ -155,6 +183,7 @@ impl Case {
                 let case = mode.case.with_model_name_expanded(&mut found)?;
                 let polymer = case.polymer(&mut found)?;
                 let scales = case.scales(&polymer)?;
+                found.extend(case.version_notes(&polymer));
                 Ok((case, polymer, scales))
             };
             let (case, polymer, scales) =

@@ -95,7 +95,12 @@ pub(super) fn recipes() -> std::vec::IntoIter<Recipe> {
     let stepped = CellModel::all(0.0).into_iter().filter_map(|model| {
         let (name, ..) = model.identity();
         let is_new = RECIPES.iter().all(|recipe| recipe.name != name);
-        is_new.then_some(Recipe { cell: Some(model), ..Recipe::new(name, &[], auto) })
+        let is_mean_field = Method::from(model).is_mean_field();
+        is_new.then_some(Recipe {
+            cell: Some(model),
+            is_mean_field,
+            ..Recipe::new(name, &[], auto)
+        })
     });
     RECIPES.iter().copied().chain(stepped).collect::<Vec<_>>().into_iter()
 }

@@ -33,6 +33,7 @@ mod strength;
 mod tables;
 mod times;
 mod to_toml;
+mod version;
 
 pub use entries::Case;
 pub(crate) use entries::missing;

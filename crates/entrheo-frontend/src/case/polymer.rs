@@ -1,4 +1,4 @@
-//! From the keys to a polymer, and its properties at rest.
+//! From the keys to a polymer.
 
 use super::entries::{Case, missing};
 use super::keys::{
@@ -7,15 +7,7 @@ use super::keys::{
 use super::kinds::Interaction;
 use crate::base::{Failure, Outcome};
 use crate::units::UnitSystem;
-use entrheo::{Flow, Gaussian, Hydrodynamics, MaxEnt, Note, Polymer, Problem, Rheometer, Spring};
-
-/// ⟨Q_x²⟩ of one spring at rest.
-struct RestVariance {
-    /// That of the Gaussian closure.
-    mean_field: f64,
-    /// The factor from that to the case's method.
-    correction: f64,
-}
+use entrheo::{Hydrodynamics, Note, Polymer, Spring};
 
 impl Case {
     pub(super) fn polymer(&self, notes: &mut Vec<Note>) -> Outcome<Polymer> {
@@ -65,46 +57,5 @@ impl Case {
             }
         }
         Ok(Hydrodynamics::None)
-    }
-
-    /// The longest relaxation time in λ_H: that of the Gaussian closure, whatever the method.
-    pub(crate) fn longest_time(&self, polymer: &Polymer) -> Outcome<f64> {
-        self.check(self.gaussian()?.longest_time(polymer))
-    }
-
-    fn rest_variance(&self, polymer: &Polymer) -> Outcome<RestVariance> {
-        let spring =
-            Polymer::new(polymer.spring(), polymer.b())?.with_dimensions(polymer.dimensions())?;
-        let rest = Problem::new(spring, Flow::uniaxial(0.0), 1.0)?.with_samples(1)?;
-        let mean_field = rest.solve(Gaussian::new())?["c_xx"][0];
-        // At rest, order 1 is the Boltzmann distribution.
-        let exact = match polymer.spring() {
-            _ if self.is_mean_field()? => mean_field,
-            Spring::Fene => 1.0 / (1.0 + (polymer.dimensions() + 2) as f64 / polymer.b()),
-            _ => rest.solve(MaxEnt::new(1)?)?["c_xx"][0],
-        };
-        Ok(RestVariance { mean_field, correction: exact / mean_field })
-    }
-
-    /// η₀/(nkT λ_H) of the case's model: exact without hydrodynamics, else that of the Gaussian
-    /// closure.
-    pub(crate) fn reduced_viscosity(&self, polymer: &Polymer) -> Outcome<f64> {
-        let RestVariance { mean_field, correction } = self.rest_variance(polymer)?;
-        if polymer.hydrodynamics() == Hydrodynamics::None {
-            return Ok(mean_field * correction * (polymer.beads().pow(2) - 1) as f64 / 3.0);
-        }
-        let chain = Polymer::new(polymer.spring(), polymer.b())?
-            .with_beads(polymer.beads())?
-            .with_hydrodynamics(polymer.hydrodynamics())?;
-        let rheometer = self.check(Rheometer::new(chain, self.gaussian()?))?;
-        Ok(self.check(rheometer.sweep(&Flow::shear(1.0), &[0.0]))?["eta"][0] * correction)
-    }
-
-    /// √⟨R_g²⟩ at rest, in reduced units.
-    pub(crate) fn reduced_size(&self, polymer: &Polymer) -> Outcome<f64> {
-        let RestVariance { mean_field, correction } = self.rest_variance(polymer)?;
-        let square_length = polymer.dimensions() as f64 * (mean_field * correction);
-        let beads = polymer.beads() as f64;
-        Ok((square_length * (beads * beads - 1.0) / (6.0 * beads)).sqrt())
     }
 }

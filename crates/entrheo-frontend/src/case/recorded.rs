@@ -2,7 +2,7 @@
 
 use super::entries::Case;
 use super::key::Commands;
-use super::keys::{self, FLOW_SOURCES, HISTORY};
+use super::keys::{self, CASE_VERSION, FLOW_SOURCES, HISTORY};
 use crate::base::{Failure, Outcome};
 use crate::read::history::Track;
 use crate::read::record::{self, Recorded};
@@ -22,8 +22,12 @@ impl Case {
         if tracks.is_some() {
             case.remove(FLOW_SOURCES);
         }
-        let entries = case.entries().map(|entry| (entry.key.name, entry.text.clone())).collect();
-        Ok(Inputs { entries, defaults: self.defaults(command)?, tracks })
+        // A rerun does not read the defaults, and would take a result without a version for the first.
+        let mut defaults = self.defaults(command)?;
+        let version =
+            defaults.remove_entry(CASE_VERSION.name).map(|(name, text)| (name, text.into()));
+        let entries = case.entries().map(|entry| (entry.key.name, entry.text.clone()));
+        Ok(Inputs { entries: entries.chain(version).collect(), defaults, tracks })
     }
 
     /// The case of a result file, which serves as its history too.
@@ -41,6 +45,7 @@ impl Case {
                 case.set(key, text, &source, &format!("{name} = "));
             }
         }
+        case = case.or_first_version(&source);
         case.treat_as_file();
         Ok(case)
     }

@@ -73,7 +73,7 @@ impl Case {
 
     fn length_scale(&self, polymer: &Polymer) -> Outcome<Option<f64>> {
         Ok(match (self.get(GYRATION_RADIUS)?, self.get(CONTOUR_LENGTH)?, self.extensibility()?) {
-            (Some(radius), ..) => Some(radius / self.reduced_size(polymer)?),
+            (Some(radius), ..) => Some(radius / self.model()?.size(polymer)),
             (_, Some(contour), Some(b)) => Some(contour / (polymer.beads() - 1) as f64 / b.sqrt()),
             _ => None,
         })
@@ -109,7 +109,7 @@ impl Case {
                     (1.0 + 3.0 / polymer.b()) * viscosity / time
                 }
                 Some(_) => viscosity / time,
-                None => viscosity / (time * self.reduced_viscosity(polymer)?),
+                None => viscosity / (time * self.matched_viscosity(polymer)?),
             });
         }
         match (self.get(CONCENTRATION)?, self.get(MOLAR_MASS)?, self.thermal_energy()?) {

@@ -36,6 +36,7 @@ impl Case {
         let material = self.bare_material(&mut vec![])?;
         let longest = material.longest_time()?;
         notes.push(longest_time_note(&material, longest));
+        notes.extend(material.time_note());
         case.insert(entry.clone());
         case.derive(
             RATES,
@@ -63,6 +64,7 @@ impl Case {
             let material = self.bare_material(&mut vec![])?;
             let longest = material.longest_time()?;
             notes.push(longest_time_note(&material, longest));
+            notes.extend(material.time_note());
             let rate = match weissenberg.constant {
                 Some(value) => (value / longest).to_string(),
                 None => format!("({text})/{longest}"),

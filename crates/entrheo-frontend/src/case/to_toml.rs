@@ -3,7 +3,7 @@
 use super::entries::Case;
 use super::flatten::quoted;
 use super::key::Section;
-use super::keys::{FLOW, KEYS, METHOD, MODE};
+use super::keys::{CASE_VERSION, FLOW, KEYS, METHOD, MODE};
 use crate::base::Outcome;
 use toml::de::DeValue;
 
@@ -17,12 +17,14 @@ fn line(name: &str, text: &str) -> String {
 impl Case {
     /// The file, below these lines of `comment`. It leaves out the keys that belong to one run.
     pub(crate) fn to_toml(&self, comment: &[String]) -> Outcome<String> {
-        let mut text: String =
-            comment.iter().flat_map(|it| it.lines()).map(|line| format!("# {line}\n")).collect();
-        text += "version = 1\n";
+        // TOML allows no control character in a comment.
+        let remark = |line: &str| format!("# {}\n", line.replace(char::is_control, " "));
+        let mut text: String = comment.iter().flat_map(|it| it.lines()).map(remark).collect();
+        text += &line("version", self.value(CASE_VERSION)?.name());
         for section in Section::ALL {
-            let keys =
-                KEYS.iter().filter(|key| key.section == section && !key.is_local && !key.is(MODE));
+            let keys = KEYS.iter().filter(|key| {
+                key.section == section && !key.is_local && !key.is_among(&[MODE, CASE_VERSION])
+            });
             let lines: String = keys
                 .filter_map(|key| {
                     let name = if key.is_among(&[FLOW, METHOD]) { "name" } else { key.name };

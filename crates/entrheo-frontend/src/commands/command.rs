@@ -75,6 +75,17 @@ impl Command {
 
     /// Does the work. A failure that leaves a partial result is a report too.
     pub fn execute(&'static self, case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Report> {
+        self.report(case, monitor).or_else(|failure| {
+            let older = case.for_older_checkpoint().filter(|_| failure.kind == ErrorKind::Invalid);
+            match older.map(|older| self.report(&older, monitor)) {
+                Some(Ok(report)) => Ok(report),
+                Some(Err(later)) if later.kind != ErrorKind::Invalid => Err(later),
+                _ => Err(failure),
+            }
+        })
+    }
+
+    fn report(&'static self, case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Report> {
         let findings = match self.work {
             Work::Solve(solve, _) => {
                 self.on_own_keys(case, |case| Findings::of(solve(case, monitor)))

@@ -109,6 +109,14 @@ pub fn add_trouton_ratio(table: &mut Table, material: &Material) {
     {
         let whole = polymer + material.scales.solvent_viscosity.unwrap_or(0.0);
         combine(table, "trouton", Dimension::NONE, &[(source, whole.recip())], &|_| 0.0);
+        if let (Some(errors), Ok(doubt)) =
+            (table.column("trouton_error"), material.viscosity_error())
+        {
+            let widened = |(error, ratio): (&f64, &f64)| error + ratio.abs() * doubt / whole;
+            let errors = errors.iter().zip(&table["trouton"]).map(widened).collect();
+            table.remove("trouton_error");
+            append(table, "trouton_error", Dimension::NONE, errors);
+        }
     }
 }
 

@@ -4,9 +4,9 @@ use super::report::Findings;
 use crate::base::{Outcome, number};
 use crate::case::keys::{
     ADDED_VISCOSITY, B, DENSITY, EXPORT, FITTED_TIME, FITTED_WI, METHOD, MODULUS, REDUCED_UNITS,
-    RELAXATION_TIME, SOLVENT_VISCOSITY, SPRING,
+    RELAXATION_TIME, SOLVENT_VISCOSITY, SPRING, SURFACE_TENSION, TEMPERATURE,
 };
-use crate::case::{Case, Key, Material};
+use crate::case::{Case, Key, Material, Typed};
 use crate::units::{Scales, UnitSystem};
 use crate::write::csv;
 use crate::write::export::{Export, FenePMode, FenePModel};
@@ -14,6 +14,8 @@ use entrheo::{Dimension, Fluid, Hydrodynamics, Method, Mode, Note, Spring, Table
 
 /// The significant digits of a number in a case file.
 const DIGITS: usize = 10;
+/// What is true of the solution whichever model stands for its polymer.
+const OF_SOLUTION: [&Typed<f64>; 3] = [DENSITY, SURFACE_TENSION, TEMPERATURE];
 
 /// Whether every mode is FENE-P or Oldroyd-B.
 pub fn is_fene_p(material: &Material, method: &Method) -> bool {
@@ -49,8 +51,11 @@ pub fn findings(
             .map(|(weissenberg, longest)| (weissenberg, time * longest)),
         units: material.units,
     };
-    let mut findings =
-        Findings { model: Some(as_case(&model).to_toml(comment)?), ..Findings::default() };
+    let mut file = as_case(&model);
+    for key in OF_SOLUTION {
+        case.get(key)?.inspect(|value| file.set_flag(key, &number(*value, DIGITS)));
+    }
+    let mut findings = Findings { model: Some(file.to_toml(comment)?), ..Findings::default() };
     findings.solution.table = table(&model);
     findings.solution.remarks = notes;
     findings.export = match case.get(EXPORT)? {
@@ -87,9 +92,8 @@ fn as_case(model: &FenePModel) -> Case {
     if model.units == UnitSystem::Reduced {
         case.set_flag(REDUCED_UNITS, "true");
     }
-    let numbers: [(&'static Key, Option<f64>); 5] = [
+    let numbers: [(&'static Key, Option<f64>); 4] = [
         (SOLVENT_VISCOSITY, model.solvent_viscosity),
-        (DENSITY, model.density),
         (ADDED_VISCOSITY, Some(model.added_viscosity).filter(|added| *added > 0.0)),
         (FITTED_WI, model.fitted_range.map(|range| range.0)),
         (FITTED_TIME, model.fitted_range.map(|range| range.1)),

@@ -5,10 +5,10 @@ use super::command::{Command, Work};
 use super::report::Findings;
 use crate::base::Outcome;
 use crate::case::Case;
-use crate::case::keys::{self, RATE};
+use crate::case::keys::{self, CONVENTION, RATE};
 use crate::units::{Scales, UnitSystem};
 use Unit::{Length, Of};
-use entrheo::{Dimension, Mode, Note, Polymer, Spring};
+use entrheo::{Dimension, Hydrodynamics, Mode, Note, Polymer, Spring};
 
 pub const COMMAND: Command = Command {
     name: "info",
@@ -44,6 +44,7 @@ fn info(case: &Case) -> Outcome<Findings> {
     let modulus = stress * material.fluid.modes().iter().map(Mode::modulus).sum::<f64>();
     let viscosity = material.viscosity()?;
     let longest = material.longest_time()?;
+    findings.solution.remarks.extend(material.time_note());
     let mut whole = vec![
         ("longest_time", Of(Dimension::TIME), Some(longest)),
         ("nkt", Of(Dimension::STRESS), Some(if is_distribution { stress } else { modulus })),
@@ -106,7 +107,15 @@ fn of_mode(
         && polymer.beads() == 2
         && polymer.dimensions() == 3;
     let fene = |value: f64| is_theirs.then_some(value);
-    let size = case.reduced_size(polymer)?;
+    // Their fluid is FENE-P, whose η₀/nkT and longest time are both λ b/(b + 3). It has this
+    // one's two numbers, unless the case is written in their terms.
+    let stiffness = 1.0 + 3.0 / b;
+    let is_plain = polymer.hydrodynamics() == Hydrodynamics::None && !polymer.has_excluded_volume();
+    let (their_viscosity, their_time) = match case.has(CONVENTION) && is_plain {
+        true => (stress * time / stiffness, time),
+        false => (viscosity, longest * stiffness),
+    };
+    let size = case.model()?.size(polymer);
     Ok(vec![
         ("b", Of(Dimension::NONE), b.is_finite().then_some(b)),
         ("lambda_h", Of(Dimension::TIME), Some(time)),
@@ -119,11 +128,11 @@ fn of_mode(
         ("coil_stretch_rate", Of(Dimension::RATE), Some(0.5 / longest)),
         ("wi_lambda_h", Of(Dimension::NONE), rate.map(|rate| rate * time)),
         ("wi_longest", Of(Dimension::NONE), rate.map(|rate| rate * longest)),
-        ("rheotool_etaP", Of(Dimension::VISCOSITY), fene(stress * time * b / (b + 3.0))),
-        ("rheotool_lambda", Of(Dimension::TIME), fene(time)),
+        ("rheotool_etaP", Of(Dimension::VISCOSITY), fene(their_viscosity)),
+        ("rheotool_lambda", Of(Dimension::TIME), fene(their_time)),
         ("rheotool_L2", Of(Dimension::NONE), fene(b + 3.0)),
-        ("basilisk_mup", Of(Dimension::VISCOSITY), fene(stress * time)),
-        ("basilisk_lambda", Of(Dimension::TIME), fene(time)),
+        ("basilisk_mup", Of(Dimension::VISCOSITY), fene(their_viscosity * stiffness)),
+        ("basilisk_lambda", Of(Dimension::TIME), fene(their_time)),
         ("basilisk_L2", Of(Dimension::NONE), fene(b)),
     ])
 }

@@ -18,9 +18,15 @@ pub struct Sample {
 
 impl Sample {
     pub fn new(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Self> {
+        let sample = Self::bare(case, monitor)?;
+        Ok(Self { material: sample.material.with_stress_scale()?, ..sample })
+    }
+
+    /// The same, though it may have no stress scale.
+    pub fn bare(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Self> {
         let mut notes = Vec::new();
         let case = case.with_model_name_expanded(&mut notes)?;
-        let material = case.material(&mut notes)?;
+        let material = case.bare_material(&mut notes)?;
         let case = case.with_plain_rate(&mut vec![])?;
         let method = case.method(&material, &mut notes)?;
         let mut rheometer = case

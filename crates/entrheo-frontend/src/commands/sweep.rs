@@ -32,7 +32,7 @@ fn sweep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
         return Err(case.refuse(key, "a sweep needs a steady flow; give --flow or --kappa"));
     }
     let mut notes = Vec::new();
-    let sample = Sample::new(&case.with_plain_rates(&mut notes)?, monitor)?;
+    let sample = Sample::bare(&case.with_plain_rates(&mut notes)?, monitor)?;
     let flow = sample.case.flow(sample.material.polymer(), &mut vec![])?.0.with_rate(1.0);
     let curve = sample.rheometer.sweep(&flow, &sample.reduced(RATES)?);
     finished(sample.converted(curve), |solution| {

@@ -22,11 +22,11 @@ const FEWEST_CELLS: usize = 200;
 const MOST_CELLS: usize = 51_200;
 const TOLERANCE: f64 = 1e-6;
 /// The cells for what is smooth at the wall, and those in the range of a repulsion at the least.
-const SMOOTH_CELLS: usize = 1000;
+const SMOOTH_CELLS: usize = 250;
 const CELLS_IN_RANGE: f64 = 4.0;
 /// The slowest two rates differ by about a factor of 2, so inverse iteration gains a digit in two
 /// of these steps.
-const ITERATIONS: usize = 40;
+const ITERATIONS: usize = 20;
 
 /// G(t) = Σ weight · exp(−rate · t).
 #[derive(Clone, Copy)]
@@ -221,18 +221,16 @@ fn resting_grid(polymer: &Polymer, refinement: usize) -> Grid {
     Grid::new(polymer, end, refinement * SMOOTH_CELLS.max(in_core as usize))
 }
 
-/// ⟨Q²⟩ and ⟨Q⁴⟩ of one spring at rest.
-pub fn square_moments(polymer: &Polymer) -> [f64; 2] {
-    if polymer.excluded_volume().is_none()
-        && matches!(polymer.spring(), Spring::Hookean | Spring::Fene)
+/// ⟨Q²⟩ of one spring at rest.
+pub fn mean_square(polymer: &Polymer) -> f64 {
+    let dimensions = polymer.dimensions() as f64;
+    if matches!(polymer.spring(), Spring::Hookean | Spring::Fene) && !polymer.has_excluded_volume()
     {
         // Q²/b follows a beta distribution.
-        let factor = |power: f64| power / (1.0 + (power + 2.0) / polymer.b());
-        let dimensions = polymer.dimensions() as f64;
-        return [factor(dimensions), factor(dimensions) * factor(dimensions + 2.0)];
+        return dimensions / (1.0 + (dimensions + 2.0) / polymer.b());
     }
     let grid = resting_grid(polymer, 2);
-    [1, 2].map(|power| grid.mean(|cell| grid.squares[cell].powi(power)))
+    grid.mean(|cell| grid.squares[cell])
 }
 
 /// The slowest relaxation time of the stress, by Richardson's extrapolation.

@@ -4,7 +4,6 @@ pub mod creep;
 pub mod feedback;
 mod moduli;
 mod oscillation;
-pub mod properties;
 pub mod rheometer;
 mod small_step;
 mod specimen;

@@ -8,7 +8,6 @@
 
 use super::feedback::driver::{Load, Point, interpolate};
 use super::feedback::{Feedback, Response};
-use super::properties::longest_time;
 use crate::model::flow::Flow;
 use crate::model::fluid::{Fluid, Mode};
 use crate::report::column::{Column, Dimension};
@@ -16,6 +15,7 @@ use crate::report::error::{Error, Result, between, positive, within};
 use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::report::table::Table;
+use crate::rest::model::Model;
 use crate::run::problem::ascending;
 use crate::run::progress::{Monitor, Progress};
 use crate::select::method::Method;
@@ -207,9 +207,10 @@ impl Thinning {
 
     /// Runs `method`. For a dumbbell `auto` takes shells, and else Brownian dynamics.
     pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
+        let method = method.into();
         let feedback = self.feedback(self.progress.clone())?;
         let Response { mut solution, rows, history, perturbed, rate_noise, has_converged } =
-            feedback.solve(&method.into())?;
+            feedback.solve(&method)?;
         let column = |value: &dyn Fn(&Point) -> f64| rows.iter().map(value).collect::<Vec<_>>();
         let mut table = Table::default()
             .with_column(Column::TIME, column(&|point| point.time))
@@ -235,7 +236,7 @@ impl Thinning {
         let [apparent, break_up] = times(&history);
         let mut summary = vec![
             ("apparent_time", apparent),
-            ("longest_time", longest_time(&self.fluid)?),
+            ("longest_time", Model::from(method.facts().fidelity).slowest_time(&self.fluid)?),
             ("break_up_time", break_up),
         ];
         if let Some(perturbed) = &perturbed {

@@ -1,7 +1,6 @@
 //! A model held against the reference's result on one flow.
 
 use super::target::Target;
-use crate::experiments::properties::Rest;
 use crate::methods::gaussian::Gaussian;
 use crate::model::fluid::{Fluid, Mode, nominal_rate};
 use crate::model::polymer::Polymer;
@@ -10,6 +9,7 @@ use crate::report::column::{Column, Dimension};
 use crate::report::error::{Error, Result};
 use crate::report::solution::Solution;
 use crate::report::table::Table;
+use crate::rest::fluid::Rest;
 use crate::run::problem::Problem;
 use crate::run::progress::Progress;
 use crate::select::estimate::peak_stress;

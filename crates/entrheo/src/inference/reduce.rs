@@ -8,7 +8,6 @@ use super::flows::{Family, Trial};
 use super::mode_fit::ModeFit;
 use super::target::Target;
 use crate::cluster;
-use crate::experiments::properties::{self, Rest};
 use crate::methods::gaussian::{Averaging, Gaussian};
 use crate::model::flow::Flow;
 use crate::model::fluid::{Fluid, Mode, nominal_rate};
@@ -19,6 +18,8 @@ use crate::report::error::{Error, ErrorKind, Result, between, unless_failed, wit
 use crate::report::note::Note;
 use crate::report::prose::percent;
 use crate::report::solution::Solution;
+use crate::rest::fluid::Rest;
+use crate::rest::model::Model;
 use crate::run::problem::Problem;
 use crate::run::progress::{Monitor, Progress};
 use crate::select::auto::Auto;
@@ -315,19 +316,17 @@ impl Reduction {
         }
         let mut notes = Vec::new();
         let method = self.method.clone().unwrap_or(Auto { seed: self.seed, ..Auto::new() }.into());
-        let longest = properties::longest_time(&self.fluid)?;
+        let rest = Model::from(method.facts().fidelity).at_rest(&self.fluid)?;
+        let longest = rest.longest_time;
         let sets = self.problems(longest, &mut notes)?;
-        // The viscosity and the fit count as a few runs.
+        // The fit counts as a few runs.
         let (rank, ranks) = cluster::place();
         let runs = (0..sets[0].len() + sets[1].len()).map(|run| f64::from(run % ranks == rank));
         let tasks = self.progress.tasks(&[3.0].into_iter().chain(runs).collect::<Vec<_>>());
         let [fitted, unseen] = self.references(sets, &tasks[1..], &mut notes)?;
-        let rest = properties::at_rest(&self.fluid, &method, tasks[0].part(0.5))?;
         if rest.viscosity_error > 1e-3 * rest.viscosity {
             let share = percent(rest.viscosity_error / rest.viscosity);
-            notes.push(Note::remark(format!(
-                "the zero-shear viscosity is sampled, and known to {share}"
-            )));
+            notes.push(Note::remark(format!("the zero-shear viscosity is known to {share}")));
         }
 
         let targets: Vec<Target> =

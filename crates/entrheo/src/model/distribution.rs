@@ -1,7 +1,9 @@
 //! A distribution of molar mass as modes.
 //!
 //! A fraction of weight w whose molar mass is m times the typical one has nkT ∝ w/m, λ_H ∝ m^3ν and
-//! b ∝ m, or m^(2 − 2ν) in a coil that swells. The range of ln m is cut into panels, each with the two modes of Gauss's rule for its
+//! b ∝ m, or m^(2 − 2ν) in a coil that swells.
+//!
+//! The range of ln m is cut into panels, each with the two modes of Gauss's rule for its
 //! share of the viscosity. The panel that errs most is halved until simple models of the moduli, of
 //! relaxation and of extension are within the tolerance. Extension asks the most, of the heavy tail.
 

@@ -1,6 +1,7 @@
 //! A fluid as a sum of modes. Dilute molecules do not interact, so their stresses add.
 
 use super::polymer::Polymer;
+use super::polymer::hydrodynamics::Averaging;
 use crate::numerics::eigen::eigen;
 use crate::numerics::tensor::{self, Sym, Tensor};
 use crate::report::error::{Error, Result, positive};
@@ -65,12 +66,19 @@ pub struct Fluid {
     fitted_range: Option<(f64, f64)>,
     /// Of a distribution of molar mass.
     typical: Option<Mode>,
+    timing_closure: Option<Averaging>,
 }
 
 impl From<Polymer> for Fluid {
     fn from(polymer: Polymer) -> Self {
         let modes = vec![Mode { polymer, modulus: 1.0, relaxation_time: 1.0 }];
-        Self { modes, added_viscosity: 0.0, fitted_range: None, typical: None }
+        Self {
+            modes,
+            added_viscosity: 0.0,
+            fitted_range: None,
+            typical: None,
+            timing_closure: None,
+        }
     }
 }
 
@@ -93,7 +101,13 @@ impl Fluid {
                 "the modes differ in their dimensions; give all the same",
             ));
         }
-        Ok(Self { modes, added_viscosity: 0.0, fitted_range: None, typical: None })
+        Ok(Self {
+            modes,
+            added_viscosity: 0.0,
+            fitted_range: None,
+            typical: None,
+            timing_closure: None,
+        })
     }
 
     /// Adds η (κ + κᵀ) to the stress, for modes that are too fast to be followed.
@@ -111,6 +125,16 @@ impl Fluid {
 
     pub(crate) fn with_typical(self, typical: Mode) -> Self {
         Self { typical: Some(typical), ..self }
+    }
+
+    /// Takes its longest time from this Gaussian closure, and not from the model that runs.
+    #[doc(hidden)]
+    pub fn with_timing_closure(self, averaging: Averaging) -> Self {
+        Self { timing_closure: Some(averaging), ..self }
+    }
+
+    pub(crate) fn timing_closure(&self) -> Option<Averaging> {
+        self.timing_closure
     }
 
     /// The modes whose longest time is that of a Weissenberg number.
@@ -142,6 +166,7 @@ impl Fluid {
                 .fitted_range
                 .map(|(weissenberg, longest)| (weissenberg, time * longest)),
             typical: self.typical.as_ref().map(scaled).transpose()?,
+            timing_closure: self.timing_closure,
         })
     }
 

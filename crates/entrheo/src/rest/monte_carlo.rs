@@ -3,21 +3,24 @@
 //! A move takes all beads beyond one spring along as a rigid body. A pivot move reflects them, which
 //! renews the coil's shape in a few steps, and a spring move shifts them.
 
-use crate::dumbbell::response::square_moments;
+use crate::dumbbell::response::mean_square;
 use crate::model::polymer::{ExcludedVolume, Polymer};
 use crate::numerics::philox::Stream;
-use nalgebra::Vector3;
+use crate::report::uncertainty::Uncertainty;
+use nalgebra::{Matrix3, Vector3};
 use std::f64::consts::{PI, TAU};
 
-/// The work of one average, in energies of a pair. It leaves a standard error of about 0.3% in the
+/// The work of one average, in energies of a pair. It leaves a standard error of about 0.4% in the
 /// ⟨R_g²⟩ of 20 beads.
 const WORK: usize = 60_000_000;
 /// The work of a move beside its pairs, which are N²/6 on average.
 const MOVE_WORK: usize = 60;
-/// The batches whose scatter gives the error. Another goes before them, to forget the start.
+/// A long chain gets this many pairs of moves at the least, for a standard error of 1 to 2%.
+const FEWEST_ROUNDS: usize = 32_768;
+/// The rounds for each bead in which the chain forgets its straight start.
+const SETTLING: usize = 10;
+/// The batches whose scatter gives the error.
 const BATCHES: usize = 32;
-/// The standard errors in the bound.
-const COVERAGE: f64 = 3.0;
 /// Beyond this many ranges the repulsion is under 10⁻¹⁰ of its peak.
 const CUTOFF: f64 = 7.0;
 
@@ -26,9 +29,8 @@ pub struct Averages {
     /// ⟨R_g²⟩, and a bound on its error.
     pub gyration_square: f64,
     pub gyration_error: f64,
-    /// ⟨X²⟩ and ⟨X⁴⟩ of the slowest Rouse mode.
-    pub mode_square: f64,
-    pub mode_fourth: f64,
+    /// The longest time of a dumbbell whose spring is distributed as the slowest Rouse mode.
+    pub mode_time: f64,
 }
 
 /// The v_i of the slowest Rouse mode X = Σ v_i Q_i, with Σ v_i² = 1.
@@ -50,7 +52,8 @@ struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     /// A straight chain, which no repulsion can trap.
-    fn new(polymer: &'a Polymer, law: ExcludedVolume, beads: usize, length: f64) -> Self {
+    fn new(polymer: &'a Polymer, law: ExcludedVolume, length: f64) -> Self {
+        let beads = polymer.beads();
         let positions: Vec<_> =
             (0..beads).map(|bead| Vector3::x() * length * bead as f64).collect();
         let energy =
@@ -96,16 +99,30 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// R_g², X² and X⁴.
-    fn observe(&self, mode: &[f64]) -> Vector3<f64> {
+    /// One pivot move, and one that changes a spring by up to this `length`.
+    fn stir(&mut self, stream: &mut Stream, length: f64) {
+        for is_pivot in [true, false] {
+            let first = 1 + (stream.uniform() * (self.positions.len() - 1) as f64) as usize;
+            let (allowance, axis) = (-stream.uniform().ln(), direction(stream));
+            if is_pivot {
+                let pivot = self.positions[first - 1];
+                self.try_move(first, allowance, |at| at - axis * 2.0 * axis.dot(&(at - pivot)));
+            } else {
+                let shift = axis * length * stream.uniform();
+                self.try_move(first, allowance, |at| at + shift);
+            }
+        }
+    }
+
+    /// R_g² and X².
+    fn observe(&self, mode: &[f64]) -> [f64; 2] {
         let count = self.positions.len() as f64;
         let centre = self.positions.iter().sum::<Vector3<f64>>() / count;
         let spread: f64 = self.positions.iter().map(|bead| (bead - centre).norm_squared()).sum();
         let springs = self.positions.windows(2).map(|ends| ends[1] - ends[0]);
         let slowest: Vector3<f64> =
             springs.zip(mode).map(|(spring, weight)| spring * *weight).sum();
-        let square = slowest.norm_squared();
-        Vector3::new(spread / count, square, square * square)
+        [spread / count, slowest.norm_squared()]
     }
 }
 
@@ -121,40 +138,48 @@ fn direction(stream: &mut Stream) -> Vector3<f64> {
     Vector3::new(radius * cos, radius * sin, height)
 }
 
-/// For a chain of so many `beads` with the springs of `polymer`. The seed is fixed.
-pub fn averages(polymer: &Polymer, law: ExcludedVolume, beads: usize) -> Averages {
-    let length = square_moments(polymer)[0].sqrt();
-    let mut chain = Chain::new(polymer, law, beads, length);
+/// By the method of Rayleigh and Ritz, from samples of X². The time is the largest ⟨φ²⟩/⟨φ L φ⟩, with
+/// the L of [`response`](crate::dumbbell::response), among the sums of φ_k = X²/(1 + X²/⟨X²⟩)^k.
+fn dumbbell_time(squares: &[f64]) -> f64 {
+    let mean = squares.iter().sum::<f64>() / squares.len() as f64;
+    let (mut mass, mut stiffness) = (Matrix3::zeros(), Matrix3::zeros());
+    for &square in squares {
+        let damping = (1.0 + square / mean).recip();
+        // φ/X² and φ′/|X|.
+        let values = Vector3::new(1.0, damping, damping * damping);
+        let slopes = Vector3::from_fn(|k, _| 2.0 * values[k] * (1.0 - k as f64 * (1.0 - damping)));
+        let products = values * values.transpose();
+        mass += products * square * square;
+        stiffness += (slopes * slopes.transpose() + 6.0 * products) * 0.5 * square;
+    }
+    let whitening = stiffness.cholesky().and_then(|factors| factors.l().try_inverse());
+    whitening.map_or(mass[0] / stiffness[0], |whitening| {
+        (whitening * mass * whitening.transpose()).symmetric_eigenvalues().max()
+    })
+}
+
+/// The seed is fixed, so that a case always means the same fluid.
+pub fn averages(polymer: &Polymer, law: ExcludedVolume) -> Averages {
+    let (beads, length) = (polymer.beads(), mean_square(polymer).sqrt());
+    let mut chain = Chain::new(polymer, law, length);
     let mut stream = Stream::new(0, [0, 0]);
     let mode: Vec<f64> = slowest_mode(beads).collect();
-    let rounds = WORK / (2 * BATCHES * (MOVE_WORK + beads * beads / 6));
-    let mut batch = || {
-        let mut sum = Vector3::zeros();
-        for _ in 0..rounds {
-            for is_pivot in [true, false] {
-                let first = 1 + (stream.uniform() * (beads - 1) as f64) as usize;
-                let (allowance, axis) = (-stream.uniform().ln(), direction(&mut stream));
-                if is_pivot {
-                    let pivot = chain.positions[first - 1];
-                    chain
-                        .try_move(first, allowance, |at| at - axis * 2.0 * axis.dot(&(at - pivot)));
-                } else {
-                    let shift = axis * length * stream.uniform();
-                    chain.try_move(first, allowance, |at| at + shift);
-                }
-            }
-            sum += chain.observe(&mode);
-        }
-        sum / rounds as f64
-    };
-    batch();
-    let batches: Vec<Vector3<f64>> = (0..BATCHES).map(|_| batch()).collect();
-    let mean = batches.iter().sum::<Vector3<f64>>() / BATCHES as f64;
-    let scatter: f64 = batches.iter().map(|batch| (batch.x - mean.x).powi(2)).sum();
+    let rounds = FEWEST_ROUNDS.max(WORK / (2 * (MOVE_WORK + beads * beads / 6))) / BATCHES;
+    (0..rounds.max(SETTLING * beads)).for_each(|_| chain.stir(&mut stream, length));
+    let mut sizes = [0.0; BATCHES];
+    let mut mode_squares = Vec::with_capacity(rounds * BATCHES);
+    for round in 0..rounds * BATCHES {
+        chain.stir(&mut stream, length);
+        let [size, mode_square] = chain.observe(&mode);
+        sizes[round / rounds] += size / rounds as f64;
+        mode_squares.push(mode_square);
+    }
+    let mean = sizes.iter().sum::<f64>() / BATCHES as f64;
+    let scatter: f64 = sizes.iter().map(|size| (size - mean).powi(2)).sum();
+    let noise = (scatter / (BATCHES * (BATCHES - 1)) as f64).sqrt();
     Averages {
-        gyration_square: mean.x,
-        gyration_error: COVERAGE * (scatter / (BATCHES * (BATCHES - 1)) as f64).sqrt(),
-        mode_square: mean.y,
-        mode_fourth: mean.z,
+        gyration_square: mean,
+        gyration_error: Uncertainty::sampled(noise, BATCHES).stated(),
+        mode_time: dumbbell_time(&mode_squares),
     }
 }

@@ -145,8 +145,14 @@ impl Polymer {
         Self::new(spring, b).map(|other| Self { spring, b: other.b, ..self.clone() })
     }
 
-    pub(crate) fn without_excluded_volume(&self) -> Self {
-        Self { excluded_volume: None, ..self.clone() }
+    /// Whether its beads repel each other.
+    #[doc(hidden)]
+    pub fn has_excluded_volume(&self) -> bool {
+        self.excluded_volume.is_some()
+    }
+
+    pub(crate) fn free_draining(&self) -> Self {
+        Self { hydrodynamics: Hydrodynamics::None, ..self.clone() }
     }
 
     pub(crate) fn is_hookean(&self) -> bool {
