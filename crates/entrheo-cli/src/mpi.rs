@@ -1,7 +1,7 @@
 //! The ranks of `mpirun`.
 //!
 //! Every exchange opens with one number from each rank: how many bytes it sends, or that it has
-//! ended. So a rank that ends alone leaves no other waiting.
+//! ended. So a rank that ends alone leaves no other waiting. One that panics aborts the job.
 
 use crate::{Ending, terminal};
 use entrheo::cluster::{self, Ranks};
@@ -10,6 +10,10 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives};
 use mpi::{Count, Threading};
 use std::mem::ManuallyDrop;
+use std::panic::{self, AssertUnwindSafe};
+
+/// The exit status of a Rust program that panics.
+const PANICKED: i32 = 101;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -101,7 +105,13 @@ pub fn launch(program: impl FnOnce(crate::Role) -> Ending) -> u8 {
     let universe = ManuallyDrop::new(universe);
     let rank = World.rank();
     cluster::join(Box::new(World));
-    let ending = program(crate::Role { writes: rank == 0, is_alone: World.size() == 1 });
+    let role = crate::Role { writes: rank == 0, is_alone: World.size() == 1 };
+    // A worker's panic arrives here too, on the one thread that may call MPI. It may have broken
+    // off an exchange, so the others cannot be told in the usual way.
+    let ending = panic::catch_unwind(AssertUnwindSafe(|| program(role))).unwrap_or_else(|_| {
+        terminal::remark(&format!("error: rank {rank} panicked, so the job is aborted"));
+        SimpleCommunicator::world().abort(PANICKED)
+    });
     let states = exchange_states(State::Ended(ending.status));
     match ending.error {
         Some(error) if rank == 0 => terminal::remark(&format!("error: {error}")),
