@@ -1,5 +1,6 @@
-"""The examples of the README and the manual run as written."""
+"""The examples of the README and the manual run as written, and print what is quoted."""
 
+import inspect
 import os
 import re
 import subprocess
@@ -8,53 +9,107 @@ from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
+from quoted_output import NUMBER, agrees_to_digits, missing_lines
 
 ROOT = Path(__file__).parents[2]
-MANUAL = sorted(ROOT.glob("docs/*.md"))
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
-    pattern = rf"(<!-- slow -->\s*)?^```{language}\n(.*?)^```"
+    """Each block that is not marked as slow, with the output that is quoted right after it."""
+    pattern = rf"(<!-- slow -->\s*)?^```{language}\n(.*?)^```\n(?:\s*^```text\n(.*?)^```)?"
     found = re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
-    return [code for slow, code in found if not slow]
+    return [(code, quoted) for slow, code, quoted in found if not slow]
 
 
-def calls_only_entrheo(script):
-    lines = script.replace("\\\n", "").splitlines()
-    return all(line.startswith(("entrheo ", "#")) for line in lines if line.strip())
+def quoted_values(code):
+    """By line, the values of comments such as `print(stress)  # about 0.87 nkT`."""
+    comments = (re.search(rf"print\(.*#.*about ({NUMBER})", line) for line in code.splitlines())
+    return {number: found[1] for number, found in enumerate(comments, 1) if found}
 
 
 @pytest.mark.parametrize(
-    "page",
-    [page for page in [ROOT / "README.md", *MANUAL] if blocks(page, "python")],
-    ids=lambda page: page.name,
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
 def test_python_blocks(page, scratch):
-    names = {}
-    for code in blocks(page, "python"):
+    printed = {}
+
+    def record(*values):
+        printed[inspect.currentframe().f_back.f_lineno] = " ".join(map(str, values))
+
+    names = {"print": record}
+    for code, quoted in blocks(page, "python"):
+        printed.clear()
         exec(compile(code, page.name, "exec"), names)
+        assert not missing_lines(quoted, "\n".join(printed.values())), printed
+        for line, value in quoted_values(code).items():
+            assert agrees_to_digits(value, re.search(NUMBER, printed[line])[0]), printed[line]
     pyplot.close("all")
 
 
-def shell_script(page):
-    """A page's blocks run in turn, so that one may use the files of those before it."""
-    return "".join(filter(calls_only_entrheo, blocks(page, "sh")))
+def shell_blocks(page):
+    """The blocks that call only entrheo, which the README builds first. `./test` is left out."""
+    kept = []
+    for script, quoted in blocks(page, "sh"):
+        script = script.replace("cargo run --release -- ", "entrheo ").replace("\\\n", "")
+        lines = [line for line in script.splitlines() if line and not line.startswith("./test")]
+        if lines and all(line.startswith(("entrheo ", "#")) for line in lines):
+            kept.append(("\n".join(lines), quoted))
+    return kept
 
 
-@pytest.mark.parametrize("page", list(filter(shell_script, MANUAL)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(shell_blocks, PAGES)), ids=lambda page: page.name)
 def test_shell_blocks(page, scratch):
-    script = shell_script(page)
+    """A page's blocks run in turn, so that one may use the files of those before it."""
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    done = subprocess.run(
-        ["sh", "-ec", script], env=os.environ | {"PATH": path}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
+    stale = []
+    for script, quoted in shell_blocks(page):
+        done = subprocess.run(
+            ["sh", "-ec", script],
+            env=os.environ | {"PATH": path},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+        )
+        assert done.returncode == 0, done.stdout
+        if missing := missing_lines(quoted, done.stdout):
+            stale.append(f"{script}\ndoes not print {missing}, but\n{done.stdout[:3000]}")
+    assert not stale, "\n".join(stale)
 
 
 def test_there_are_examples_to_run():
     assert blocks(ROOT / "docs" / "python.md", "python")
-    assert any(map(calls_only_entrheo, blocks(ROOT / "docs" / "cases.md", "sh")))
-    assert "--export rheotool" in shell_script(ROOT / "docs" / "tutorial.md")
+    assert shell_blocks(ROOT / "docs" / "cases.md")
+    tutorial = shell_blocks(ROOT / "docs" / "tutorial.md")
+    assert any("--export rheotool" in script for script, _ in tutorial)
+    assert any(quoted_values(code) for code, _ in blocks(ROOT / "README.md", "python"))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.name != "architecture.md"], ids=lambda page: page.name
+)
+def test_every_quoted_output_follows_an_example_that_runs(page):
+    compared = [quoted for _, quoted in shell_blocks(page) + blocks(page, "python") if quoted]
+    assert len(compared) == page.read_text(encoding="utf-8").count("```text\n")
+
+
+@pytest.mark.parametrize(
+    ("quoted", "printed", "agrees"),
+    [
+        ("takes 0.87 s", "takes 0.8674 s", True),
+        ("takes 0.87 s", "takes 0.8649 s", False),
+        ("takes 0.87 s", "takes 0.87 ms", False),
+        ("takes 1.2e-3 s", "takes 0.00126 s", False),
+        ("takes 3.459 ± 0.01 s", "takes 3.461 ± 0.01 s", False),
+        ("one\n…\nthree", "zero\none\ntwo\nthree", True),
+        ("three\none", "one\nthree", False),
+        ("shear 3 1.2%, 15% 2%", "shear  3   2.9%, 14%  2.1%", True),
+        ("shear 3 1.2%, 15% 2%", "shear  3   3.9%, 15%  2%", False),
+        ("shear 3 1.2%, 15% 2%", "shear  4   1.2%, 15%  2%", False),
+    ],
+)
+def test_the_comparison_finds_stale_output(quoted, printed, agrees):
+    assert (not missing_lines(quoted, printed)) == agrees
 
 
 def anchors(page):
@@ -64,7 +119,7 @@ def anchors(page):
 
 
 def test_links_lead_somewhere():
-    pages = [ROOT / "README.md", *MANUAL, *ROOT.glob("examples/*/README.md")]
+    pages = [*PAGES, *ROOT.glob("examples/*/README.md")]
     links = [
         (page, *link.partition("#")[::2])
         for page in pages
