@@ -3,7 +3,7 @@
 use super::command::Command;
 use crate::base::number;
 use crate::case::Case;
-use crate::case::keys::{EXCLUDED_VOLUME, MAX_WI, TOLERANCE};
+use crate::case::keys::{EXCLUDED_VOLUME, TOLERANCE};
 use entrheo::Note;
 use std::collections::VecDeque;
 
@@ -30,12 +30,14 @@ pub struct Forecast {
 
 /// The ways to a quicker answer that hold for this command and polymer.
 fn quicker_choices(command: &Command, case: &Case) -> Vec<String> {
+    if !command.is_solver() {
+        return vec![];
+    }
     let looser = 3.0 * case.get(TOLERANCE).ok().flatten().unwrap_or(0.03);
-    let tolerance = (command.is_solver() && looser < 1.0)
+    let tolerance = (looser < 1.0)
         .then(|| format!("--tolerance {} can be ten times as quick", number(looser, 1)));
     // No closure takes excluded volume.
-    let has_closure = (command.is_solver() || command.takes(MAX_WI)) && !case.has(EXCLUDED_VOLUME);
-    let closure = has_closure.then(|| {
+    let closure = (!case.has(EXCLUDED_VOLUME)).then(|| {
         let name = if case.is_dumbbell() { "shells" } else { "gaussian" };
         format!("--method {name} is a quick closure, which may be far off")
     });
@@ -122,20 +124,22 @@ mod tests {
     }
 
     #[test]
-    fn a_long_reduction_says_so_with_only_the_advice_that_holds() {
-        let note = |key: &str, value: &str| {
+    fn a_long_command_says_so_with_only_the_advice_that_holds() {
+        let note = |command: &str, key: &str, value: &str| {
             let mut case = Case::default();
             case.set_flag(crate::case::keys::find(key).unwrap(), value);
-            let mut forecast = Forecast::new(Command::named("reduce").unwrap(), &case);
+            let mut forecast = Forecast::new(Command::named(command).unwrap(), &case);
             let mut times = (0..100).map(|tick| 0.25 * f64::from(tick));
             times.find_map(|time| forecast.update(time, time / 300.0)).map(|note| note.message)
         };
+        for key in ["dispersity", "excluded_volume"] {
+            assert_eq!(note("reduce", key, "2").unwrap(), "this will take about 5 min");
+        }
         assert_eq!(
-            note("dispersity", "2").unwrap(),
-            "this will take about 5 min; --method shells is a quick closure, which may be far off"
+            note("run", "excluded_volume", "2").unwrap(),
+            "this will take about 5 min; --tolerance 0.09 can be ten times as quick"
         );
-        assert_eq!(note("excluded_volume", "3").unwrap(), "this will take about 5 min");
-        assert_eq!(note("method", "brownian"), None);
+        assert_eq!(note("reduce", "method", "brownian"), None);
     }
 
     #[test]
