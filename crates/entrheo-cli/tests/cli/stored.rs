@@ -63,6 +63,16 @@ fn finished_checkpoints_of_each_version_go_on() {
 }
 
 #[test]
+fn a_checkpoint_with_weights_goes_on() {
+    const CASE: &str = "run --b 1000 --flow uniaxial --rate 1000 --method brownian --ensemble 128 --until 0.0021 --samples 7";
+    let place = copy_of("checkpoint_3.bin");
+    let continued = entrheo(place.path(), &format!("{CASE} --checkpoint checkpoint_3.bin"));
+    assert!(continued.err.contains("resumed from the checkpoint at t = 0.0018"));
+    // A later end widens the start a trifle less.
+    assert!(gap(&continued.table(), &entrheo(place.path(), CASE).table(), "tau_") < 1e-3);
+}
+
+#[test]
 fn results_of_version_1_rerun() {
     let place = folder(&[("flow.csv", "t,kappa_xy,kappa_yx\n0,4,0\n2,1,1\n")]);
     let case = "run --spring cohen --b 30 --history flow.csv --samples 2 --method maxent --order 2";

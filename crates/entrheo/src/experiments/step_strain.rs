@@ -1,6 +1,7 @@
 //! Relaxation after a step of strain, with every row held to its own size.
 
 use super::specimen::{NEGLIGIBLE_COMPONENT, is_shear, longest_time};
+use crate::methods::brownian::batches::Scale;
 use crate::methods::fokker_planck::Relaxation;
 use crate::model::polymer::Polymer;
 use crate::numerics::tensor::{self, COMPONENTS, Sym};
@@ -253,11 +254,15 @@ impl Protocol for Run<'_> {
         }
     }
 
+    fn scale(&self) -> Scale {
+        Scale::OwnStress
+    }
+
     fn wants_ends(&self) -> bool {
         self.relaxation.is_some()
     }
 
-    fn continued(&self, ends: &mut dyn Iterator<Item = [f64; 3]>) -> Vec<State> {
+    fn continued(&self, ends: &[([f64; 3], f64)]) -> Vec<State> {
         self.relaxation.as_ref().map_or(vec![], |relaxation| relaxation.sums(ends))
     }
 }

@@ -1,7 +1,7 @@
 //! What an experiment is: a run, and the quantities that are read off its rows.
 
 use super::candidates::Purpose;
-use crate::methods::brownian::batches::bin_count;
+use crate::methods::brownian::batches::{Scale, bin_count};
 use crate::model::polymer::Polymer;
 use crate::report::error::Result;
 use crate::run::goal::{Functionals, Goal};
@@ -69,6 +69,11 @@ pub trait Protocol: Sync {
 
     fn twins(&self) -> Twins;
 
+    /// What the stress of a row must be right beside.
+    fn scale(&self) -> Scale {
+        Scale::Peak
+    }
+
     /// The bin that the quantities are read from, if its rows are in a steady state.
     fn steady_bin(&self) -> Option<usize> {
         None
@@ -79,8 +84,8 @@ pub trait Protocol: Sync {
         false
     }
 
-    /// The sums of further bins, from those dumbbells.
-    fn continued(&self, _ends: &mut dyn Iterator<Item = [f64; 3]>) -> Vec<State> {
+    /// The sums of further bins, from those dumbbells and their weights.
+    fn continued(&self, _ends: &[([f64; 3], f64)]) -> Vec<State> {
         vec![]
     }
 }

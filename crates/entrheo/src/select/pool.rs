@@ -36,7 +36,7 @@ pub struct Estimates {
 
 pub struct Pool<'a> {
     protocol: &'a dyn Protocol,
-    batches: Batches,
+    pub batches: Batches,
     /// The polymer's own run comes first.
     twins: Vec<Twin>,
     /// The exact quantities of the Hookean twins.
@@ -72,17 +72,22 @@ fn mirrored(state: &State) -> State {
 }
 
 impl<'a> Pool<'a> {
-    /// Without `has_twins` there are too few batches to fit controls to.
+    /// For at `most` so many trajectories.
     pub fn new(
         protocol: &'a dyn Protocol,
         method: &Brownian,
         hookean: Option<&'a [f64]>,
-        has_twins: bool,
+        most: usize,
         steady_bin: Option<usize>,
     ) -> Result<Self> {
         let own = &protocol.problem().polymer;
+        let batches = Batches::new(method, protocol.problem(), most, protocol.scale())?;
+        // With fewer there are too few batches to fit controls to.
+        let has_twins = most >= BATCHES;
+        let steady_bin = steady_bin.filter(|_| !batches.is_weighted());
         let wanted = if has_twins { protocol.twins() } else { Default::default() };
-        let hookean = hookean.filter(|_| has_twins);
+        // A Hookean twin knows nothing of a taut tail.
+        let hookean = hookean.filter(|_| has_twins && !batches.is_weighted());
         let mut polymers = vec![own.clone()];
         if hookean.is_some() {
             polymers.push(own.with_spring(Spring::Hookean, f64::INFINITY)?);
@@ -97,7 +102,6 @@ impl<'a> Pool<'a> {
             }
         }
         let sums = vec![vec![Readings::default(); BATCHES]; twins.len()];
-        let batches = Batches::new(method, protocol.problem())?;
         Ok(Self { protocol, batches, twins, hookean, sums, steady_bin, count: 0 })
     }
 
@@ -141,9 +145,7 @@ impl<'a> Pool<'a> {
         let of_batch = |(batch, sums): (usize, &Vec<State>)| {
             let mut states: Vec<State> =
                 sums.iter().zip(&sizes).map(|(sum, size)| sum.times(size.recip())).collect();
-            states.extend(
-                protocol.continued(&mut run.ends.iter().skip(batch).step_by(BATCHES).copied()),
-            );
+            states.extend(protocol.continued(&run.ends[batch]));
             for state in &mut states {
                 if twin.flow_factor == 0.0 {
                     *state = without_rest(state, problem.polymer.dimensions());
@@ -162,7 +164,9 @@ impl<'a> Pool<'a> {
 
     /// Runs trajectories until there are `count`.
     pub fn grow_to(&mut self, count: usize) -> Result<()> {
-        let round = ROUNDS[usize::from(self.protocol.problem().polymer.beads() == 2)];
+        // Weights are normalised in each round, which leaves a bias of about 1/round.
+        let is_dumbbell = self.protocol.problem().polymer.beads() == 2;
+        let round = ROUNDS[usize::from(is_dumbbell || self.batches.is_weighted())];
         let firsts = (self.count..count).step_by(round);
         let jobs: Vec<(usize, usize)> =
             firsts.flat_map(|first| (0..self.twins.len()).map(move |twin| (first, twin))).collect();
@@ -189,7 +193,7 @@ impl<'a> Pool<'a> {
     }
 
     fn batches(&self) -> usize {
-        self.count.min(BATCHES)
+        self.batches.filled(self.count)
     }
 
     /// The batches, less the controls that are fitted to them.
@@ -199,7 +203,7 @@ impl<'a> Pool<'a> {
 
     /// The mean in each batch.
     fn means(&self, twin: usize, reading: usize, index: usize) -> Vec<f64> {
-        let size = |batch: usize| (self.count - batch).div_ceil(BATCHES) as f64;
+        let size = |batch: usize| self.batches.size(batch, self.count) as f64;
         (0..self.batches())
             .map(|batch| self.sums[twin][batch][reading][index] / size(batch))
             .collect()

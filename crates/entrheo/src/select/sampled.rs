@@ -5,7 +5,7 @@ use super::experiment::{Effort, Experiment, Protocol};
 use super::measurement::Measurement;
 use super::pool::{Estimates, Pool};
 use crate::methods::brownian::Brownian;
-use crate::methods::brownian::batches::{ALIGNMENT, BATCHES};
+use crate::methods::brownian::batches::ALIGNMENT;
 use crate::model::polymer::Polymer;
 use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
@@ -82,12 +82,13 @@ pub fn sampled(
     let hookean = experiment.hookean_values()?;
     let is_dumbbell = experiment.polymer().beads() == 2;
     let pilot = pilot(experiment.polymer());
-    let (first, budget) = match size {
-        Size::Given => (pilot.min(method.ensemble()), f64::INFINITY),
-        Size::UpTo(budget) => (pilot, budget),
-        Size::Within(budget) => {
-            (pilot, budget * if is_dumbbell && tolerance > 0.02 { DUMBBELL_SHARE } else { 1.0 })
-        }
+    let (most, budget) = match size {
+        Size::Given => (method.ensemble(), f64::INFINITY),
+        Size::UpTo(budget) => (usize::MAX, budget),
+        Size::Within(budget) => (
+            usize::MAX,
+            budget * if is_dumbbell && tolerance > 0.02 { DUMBBELL_SHARE } else { 1.0 },
+        ),
     };
     for doublings in 0..=MAX_DOUBLINGS {
         let protocol =
@@ -95,8 +96,8 @@ pub fn sampled(
         let progress = &protocol.problem().progress;
         // A named method's standard errors stay those of its plain averages and twins.
         let steady_bin = protocol.steady_bin().filter(|_| !matches!(size, Size::Given));
-        let mut pool =
-            Pool::new(&*protocol, method, hookean.as_deref(), first >= BATCHES, steady_bin)?;
+        let mut pool = Pool::new(&*protocol, method, hookean.as_deref(), most, steady_bin)?;
+        let first = pilot.max(pool.batches.pilot).min(most);
         let first_work = first as f64 * pool.cost();
         progress.expect(match size {
             Size::Given => method.ensemble() as f64 * pool.cost(),
@@ -187,7 +188,7 @@ fn judged(
     let errors = (0..values.len()).map(error).collect();
     let note = format!("brownian: {} trajectories of {} steps", pool.count, pool.steps());
     let mut run = Solution::default().with_notes(flow_warning(protocol.problem()));
-    run.add_notes([Note::info(note)]);
+    run.add_notes(pool.batches.warning.iter().cloned().chain([Note::info(note)]));
     run.steps = pool.steps();
     run.statistics.ensemble = Some(pool.count);
     Ok(Some(Measurement {

@@ -12,6 +12,14 @@ fn full_case(polymer: Polymer, ensemble: usize) -> (Problem, Brownian) {
     (case.with_snapshots(&[1.0]).unwrap(), method)
 }
 
+/// One whose molecules get weights and are split, as its first springs turn taut.
+fn split_case() -> (Problem, Brownian) {
+    let flow = Flow::sequence(&[(0.5, Flow::shear(0.5)), (0.007, Flow::planar(300.0))]).unwrap();
+    let case = problem(chain(fene(1000.0), 3), flow, 0.507).with_samples(2).unwrap();
+    let method = Brownian::new().with_ensemble(520).unwrap().with_variance_reduction(true);
+    (case, method.with_average_from(0.25).unwrap())
+}
+
 #[derive(Default)]
 struct Memory(Mutex<Option<Vec<u8>>>);
 
@@ -30,8 +38,8 @@ impl CheckpointStore for Memory {
 
 #[test]
 fn a_run_that_is_stopped_again_and_again_equals_the_unbroken_one() {
-    for polymer in [fene(20.0), with_rpy(chain(fene(20.0), 3), 0.2)] {
-        let (case, method) = full_case(polymer, 300);
+    let plain = [fene(20.0), with_rpy(chain(fene(20.0), 3), 0.2)].map(|it| full_case(it, 300));
+    for (case, method) in plain.into_iter().chain([split_case()]) {
         let whole = case.solve(method.clone()).unwrap();
         let method = method.with_checkpoints(Arc::new(Memory::default()));
         let mut stops = 0;
@@ -51,6 +59,15 @@ fn a_run_that_is_stopped_again_and_again_equals_the_unbroken_one() {
             (whole.table, whole.fields, whole.steps)
         );
     }
+}
+
+#[test]
+fn a_run_without_weights_goes_on_into_an_onset_with_a_warning() {
+    let until = |end| problem(fene(1e5), Flow::uniaxial(1000.0), end).with_samples(2).unwrap();
+    let method = Brownian::new().with_ensemble(200).unwrap();
+    let method = method.with_checkpoints(Arc::new(Memory::default()));
+    assert!(!is_warned(&until(0.002).solve(method.clone()).unwrap()));
+    assert!(is_warned(&until(0.0043).solve(method).unwrap()));
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod general;
 mod linear_response;
 mod maxent;
 mod modes;
+mod onset;
 mod oscillation;
 mod reports;
 mod row_times;

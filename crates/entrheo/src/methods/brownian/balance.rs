@@ -24,6 +24,8 @@ const FEWEST: f64 = 16.0;
 const ALLOWED: f64 = 0.3;
 /// Hydrodynamic interaction slows no relaxation by more than 1 + this · h*.
 const SLOWING: f64 = 20.0;
+/// Up to this strain in a step, its known error is taken out of the gap. A longer step is at fault.
+const SOUND_STRAIN: f64 = 0.25;
 
 /// One runaway molecule hides in its own standard error, but not from this ratio.
 const RUNAWAY: f64 = 100.0;
@@ -53,18 +55,32 @@ pub fn measure(
     let mut samples = vec![Sample::default(); groups];
     observables::accumulate(polymer, after, forces, &[1.0; COUNT], &mut samples);
     let [early, late] = [before, after].map(|springs| observables::giesekus(springs, groups));
+    // A step follows the flow to second order. That adds h² κ·K·(κ·κ)ᵀ, symmetrised, to the right
+    // side, which outweighs the stress of slack springs in a very fast flow.
+    let square = tensor::product(kappa, kappa);
+    let is_sound = tensor::norm(&square) * step * step < SOUND_STRAIN * SOUND_STRAIN;
+    let bend = tensor::scaled(&square, if is_sound { step * step } else { 0.0 });
     dispatch!(level(), simd => for (group, sample) in samples.iter_mut().enumerate() {
-        let zero = Lanes::splat(simd, 0.0);
-        let (early, late) = (load(simd, &early[group]), load(simd, &late[group]));
-        let middle = early.plus(zero + 1.0, &late).times(zero + 0.5);
-        let giesekus = convected(&tensor::splat(kappa, zero), &middle)
-            .plus(zero - step.recip(), &late.plus(zero - 1.0, &early));
-        let gap = load(simd, &sample[STRESS]).plus(zero - 1.0, &giesekus).components();
-        for index in 0..6 {
-            sample[GAP.start + index] = gap[index].block();
-        }
-        sample[TRACE] = giesekus.trace().block();
-    });
+            let zero = Lanes::splat(simd, 0.0);
+            let (early, late) = (load(simd, &early[group]), load(simd, &late[group]));
+            let middle = early.plus(zero + 1.0, &late).times(zero + 0.5);
+            let (rate, bend) = (tensor::splat(kappa, zero), tensor::splat(&bend, zero));
+            let images = [early.apply(&bend[0]), early.apply(&bend[1]), early.apply(&bend[2])];
+            let mut defect = rate;
+            for i in 0..3 {
+                for j in 0..3 {
+                    defect[i][j] = tensor::dot(&rate[i], &images[j]);
+                }
+            }
+            let giesekus = convected(&rate, &middle)
+    .plus(zero - 1.0, &tensor::symmetric(&defect))
+                .plus(zero - step.recip(), &late.plus(zero - 1.0, &early));
+            let gap = load(simd, &sample[STRESS]).plus(zero - 1.0, &giesekus).components();
+            for index in 0..6 {
+                sample[GAP.start + index] = gap[index].block();
+            }
+            sample[TRACE] = giesekus.trace().block();
+        });
     Means::of(&samples, count)
 }
 

@@ -3,18 +3,22 @@
 use super::block::Drive;
 use super::clock::{Clock, Leg};
 use super::ensemble::Ensemble;
+use super::onset;
+pub use super::onset::Scale;
 use super::settings::Settings;
 use super::start::SpringSampler;
 use super::steady_controls::SteadyControls;
 use super::step_rule::{StepRule, most_steps};
 use super::tally::Tally;
 pub use super::tally::{ALIGNMENT, BATCHES};
+use super::weighting::plan::{Action, FEWEST_ISLANDS, Plan};
 use super::{Brownian, balance};
 use crate::model::polymer::Polymer;
 use crate::numerics::control_variates::mean_and_error;
 use crate::numerics::simd::LANES;
 use crate::numerics::tensor;
 use crate::report::error::Result;
+use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
 use crate::run::progress::Progress;
@@ -27,6 +31,8 @@ use std::ops::Range;
 const CHECKED: usize = 256;
 /// Legs are kept for all rounds and twins up to this many gradients, about 30 MB.
 const MAX_KEPT: usize = 200_000;
+/// A first round of weighted starts has about fifty molecules in the tail.
+const WEIGHTED_PILOT: usize = 512;
 
 /// A run with the same noise and the same steps as the problem's own.
 pub struct Twin {
@@ -54,8 +60,8 @@ impl Twin {
 pub struct Sums {
     /// For each batch and each bin, the sum of the states of its trajectories at its rows.
     pub states: Vec<Vec<State>>,
-    /// The last end-to-end vector of each trajectory, if they were asked for.
-    pub ends: Vec<[f64; 3]>,
+    /// For each batch, the last end-to-end vectors and their weights, if they were asked for.
+    pub ends: Vec<Vec<([f64; 3], f64)>>,
     /// For each batch, the sums of quantities whose means are zero, over the rows of the steady bin.
     pub controls: Vec<Vec<f64>>,
 }
@@ -73,18 +79,38 @@ pub struct Batches {
     problem: Problem,
     settings: Settings,
     rows: Vec<OutputTime>,
+    plan: Plan,
+    /// The least first round.
+    pub pilot: usize,
+    /// That the ensemble is too small to sample an onset.
+    pub warning: Option<Note>,
     /// The first stretches: legs that a block takes in one go.
     kept: Vec<Vec<Leg>>,
     pub steps: f64,
 }
 
 impl Batches {
-    pub fn new(method: &Brownian, problem: &Problem) -> Result<Self> {
+    /// For at `most` so many trajectories, whose errors are set against this `scale`.
+    pub fn new(method: &Brownian, problem: &Problem, most: usize, scale: Scale) -> Result<Self> {
         problem.polymer.refuse_oseen("brownian")?;
-        let settings =
-            Settings { variance_reduction: false, average_from: None, ..method.settings };
         let problem = problem.plain();
-        let rule = StepRule::new(&problem, &settings);
+        // The first round decides how many follow, so the tail must show in the smallest ensemble.
+        let mut plan = onset::plan(&problem, 0, scale)?;
+        let plain = plan.plain_ensemble.filter(|ensemble| *ensemble <= most);
+        if plain.is_some() {
+            plan = Plan::default();
+        }
+        let island = plan.island(most);
+        let pilot = island.map(|island| WEIGHTED_PILOT.max(island * FEWEST_ISLANDS)).or(plain);
+        let pilot = pilot.unwrap_or(0).next_multiple_of(ALIGNMENT);
+        let mut warning = None;
+        if island.is_none() {
+            let remedy = format!("raise the ensemble to {} or more", plan.least_ensemble());
+            warning = std::mem::take(&mut plan).warning(&remedy);
+        }
+        let settings =
+            Settings { variance_reduction: false, average_from: None, island, ..method.settings };
+        let rule = StepRule::new(&problem, &settings).following(&plan);
         rule.review()?;
         let rows = schedule(&problem);
         let end = rows[rows.len() - 1].time;
@@ -99,7 +125,29 @@ impl Batches {
         }
         let planned = clock.steps as f64;
         let steps = if clock.time < end { rule.total_steps().max(planned) } else { planned };
-        Ok(Self { problem, settings, rows, kept, steps })
+        Ok(Self { problem, settings, rows, plan, pilot, warning, kept, steps })
+    }
+
+    /// Whether molecules have weights.
+    pub fn is_weighted(&self) -> bool {
+        self.settings.island.is_some()
+    }
+
+    /// The trajectories in a row that belong to one batch.
+    fn unit(&self) -> usize {
+        self.settings.island.unwrap_or(1)
+    }
+
+    /// How many batches have any of `count` trajectories.
+    pub fn filled(&self, count: usize) -> usize {
+        count.div_ceil(self.unit()).min(BATCHES)
+    }
+
+    /// How many of `count` trajectories are in a `batch`.
+    pub fn size(&self, batch: usize, count: usize) -> usize {
+        let unit = self.unit();
+        let (rounds, rest) = (count / (unit * BATCHES), count % (unit * BATCHES));
+        rounds * unit + rest.saturating_sub(batch * unit).min(unit)
     }
 
     /// Runs the `trajectories` of `twin`, and adds rows of the problem to bins. `bins` has the
@@ -120,12 +168,12 @@ impl Batches {
         ensemble.update(&progress, 0.0..0.0, |block, poll| {
             block.start(polymer, &settings, &twin.sampler, poll)?;
             if twin.is_inverted {
-                block.numbers_mut().for_each(|lanes| lanes.0 = lanes.0.map(|value| -value));
+                block.invert();
             }
             Ok(())
         })?;
 
-        let rule = StepRule::new(&self.problem, &settings);
+        let rule = StepRule::new(&self.problem, &settings).following(&self.plan);
         let is_own = twin.flow_factor == 1.0 && *polymer == self.problem.polymer;
         let checked = if is_own && !self.problem.stepping.stays_slack { CHECKED } else { 0 };
         let drive = Drive { flow_factor: twin.flow_factor, checked, until: self.problem.until() };
@@ -144,7 +192,13 @@ impl Batches {
                 };
                 let end = legs[legs.len() - 1].end;
                 let span = clock.steps as f64 / self.steps..end.steps as f64 / self.steps;
-                ensemble.update(&progress, span, |block, _| {
+                ensemble.update(&progress, span, |block, poll| {
+                    let coming = (&self.plan, &legs[0]);
+                    block.prepare(polymer, settings.seed, &twin.sampler, coming, poll)?;
+                    let action = self.plan.action_at(legs[0].start.time);
+                    if twin.is_inverted && matches!(action, Some(Action::Draw(_))) {
+                        block.invert();
+                    }
                     block.advance(polymer, &settings, &legs, drive);
                     Ok(())
                 })?;
@@ -154,7 +208,11 @@ impl Batches {
                 balance::check(polymer, &ensemble.balance(), time)
                     .map_err(|it| it.with_advice("lower dt"))?;
             }
-            for (states, state) in states.iter_mut().zip(tally.states(&ensemble.blocks)) {
+            let now = match settings.island {
+                Some(island) => tally.weighted_states(&ensemble.blocks, island),
+                None => tally.states(&ensemble.blocks).collect(),
+            };
+            for (states, state) in states.iter_mut().zip(now) {
                 pairs.iter().for_each(|&(_, bin)| states[bin] = states[bin].plus(1.0, &state));
             }
             if let Some((bin, controls)) = &steady
@@ -168,13 +226,22 @@ impl Batches {
         });
         if let Err(error) = outcome {
             let has_rows = is_own && bins.iter().all(|(row, bin)| row == bin);
-            return Err(match has_rows && trajectories.len().is_multiple_of(BATCHES) {
-                true => error.with_partial(self.first_rows(&states, rows, trajectories.len())),
-                false => error,
-            });
+            return Err(
+                match has_rows && trajectories.len().is_multiple_of(BATCHES * self.unit()) {
+                    true => error.with_partial(self.first_rows(&states, rows, trajectories.len())),
+                    false => error,
+                },
+            );
         }
-        let ends =
-            if wanted.ends { ensemble.gather(|block| block.ends().collect()) } else { vec![] };
+        let mut ends = vec![vec![]; BATCHES];
+        if wanted.ends {
+            let weights = ensemble.gather(|block| block.own_weights());
+            let mean = weights.iter().sum::<f64>() / trajectories.len() as f64;
+            for (index, end) in ensemble.gather(|it| it.ends().collect()).into_iter().enumerate() {
+                let batch = (trajectories.start + index) / self.unit() % BATCHES;
+                ends[batch].push((end, weights.get(index).map_or(1.0, |weight| weight / mean)));
+            }
+        }
         Ok(Sums { states, ends, controls: tally.controls(is_own) })
     }
 
@@ -199,12 +266,13 @@ pub fn bin_count(bins: &[(usize, usize)]) -> usize {
     bins.iter().map(|pair| pair.1 + 1).max().unwrap_or(0)
 }
 
-/// The legs from `clock` on, up to the next row or to as many steps as one leg may have.
+/// The legs from `clock` on, up to the next row or action, or to as many steps as one leg may have.
 fn stretch(rule: &StepRule, rows: &[OutputTime], mut clock: Clock) -> Result<Vec<Leg>> {
     let index = rows.partition_point(|row| row.time <= clock.time);
     let enough = clock.steps + most_steps(&rule.problem.polymer) as u64;
     let mut legs = Vec::new();
-    while clock.time < rows[index].time && clock.steps < enough {
+    let action = rule.plan.map_or(f64::INFINITY, |plan| plan.next_stop(clock.time));
+    while clock.time < rows[index].time.min(action) && clock.steps < enough {
         clock = legs.push_mut(clock.leg_to_output(rule, rows, index)?).end;
     }
     Ok(legs)

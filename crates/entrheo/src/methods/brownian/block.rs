@@ -11,6 +11,7 @@ use super::scheme::{Molecules, Stepper, is_plain};
 use super::settings::Settings;
 use super::start::SpringSampler;
 use super::vector::{Stored, zeros};
+use super::weighting::plan::{Action, Plan, Splitting, Widening};
 use crate::model::polymer::Polymer;
 use crate::numerics::philox::Stream;
 use crate::numerics::simd::{Block, LANES};
@@ -20,6 +21,8 @@ use std::ops::Range;
 
 /// The word of Philox's counter that names a bead during the run, and this for the start.
 const START_STREAM: u64 = u32::MAX as u64;
+/// That of a weighted start. Splitting after n steps has this less 1 + n.
+const WEIGHTED_STREAM: u64 = START_STREAM - 1;
 
 pub struct TrajectoryBlock {
     /// Lanes beyond these are simulated, and never counted.
@@ -30,6 +33,8 @@ pub struct TrajectoryBlock {
     pub copies: Vec<Molecules>,
     /// The time average of each group so far, if one is wanted.
     pub averages: Vec<Sample>,
+    /// The weights of each group, if its molecules have any.
+    pub weights: Vec<Block>,
     /// Both stresses over the last step, if its leg was to be checked.
     pub balance: Option<Box<Means>>,
 }
@@ -61,9 +66,20 @@ fn weights(polymer: &Polymer, copy: usize, scale: f64) -> [f64; COUNT] {
     })
 }
 
+/// Gives each trajectory of these `groups` the numbers of the one that its stratum keeps.
+fn select<const N: usize>(groups: &mut [[Block; N]], strata: &[(usize, f64)]) {
+    let before = groups.to_vec();
+    for (index, (kept, _)) in strata.iter().enumerate() {
+        for (new, old) in groups[index / LANES].iter_mut().zip(&before[kept / LANES]) {
+            new.0[index % LANES] = old.0[kept % LANES];
+        }
+    }
+}
+
 impl TrajectoryBlock {
     pub fn new(trajectories: Range<usize>) -> Self {
-        Self { trajectories, steps: None, copies: vec![], averages: vec![], balance: None }
+        let (copies, averages, weights) = Default::default();
+        Self { trajectories, steps: None, copies, averages, weights, balance: None }
     }
 
     /// An even number, as RPY factors take two.
@@ -74,13 +90,14 @@ impl TrajectoryBlock {
     pub fn allocate(&mut self, polymer: &Polymer, settings: &Settings) {
         self.copies = vec![Molecules::new(polymer, self.groups()); settings.copies()];
         self.averages = vec![Sample::default(); settings.average_from.map_or(0, |_| self.groups())];
+        self.weights = vec![Block([1.0; LANES]); settings.island.map_or(0, |_| self.groups())];
     }
 
     /// Every number of the state.
     pub fn numbers(&self) -> impl Iterator<Item = &Block> {
         let vectors =
             self.copies.iter().flat_map(|copy| copy.springs.iter().chain(&copy.shortfalls));
-        vectors.flatten().chain(self.averages.as_flattened())
+        vectors.flatten().chain(self.averages.as_flattened()).chain(&self.weights)
     }
 
     pub fn numbers_mut(&mut self) -> impl Iterator<Item = &mut Block> {
@@ -88,7 +105,7 @@ impl TrajectoryBlock {
             .copies
             .iter_mut()
             .flat_map(|copy| copy.springs.iter_mut().chain(&mut copy.shortfalls));
-        vectors.flatten().chain(self.averages.as_flattened_mut())
+        vectors.flatten().chain(self.averages.as_flattened_mut()).chain(&mut self.weights)
     }
 
     /// Draws the start, unless that is done.
@@ -103,13 +120,30 @@ impl TrajectoryBlock {
             return Ok(());
         }
         self.allocate(polymer, settings);
+        self.draw(polymer, settings.seed, sampler, None, poll)?;
+        self.steps = Some(0);
+        Ok(())
+    }
+
+    fn draw(
+        &mut self,
+        polymer: &Polymer,
+        seed: u64,
+        sampler: &SpringSampler,
+        widening: Option<&Widening>,
+        poll: &dyn Fn() -> Result<()>,
+    ) -> Result<()> {
         let groups = self.groups();
+        let purpose = if widening.is_some() { WEIGHTED_STREAM } else { START_STREAM };
         let mut chain = vec![[0.0; 3]; polymer.beads() - 1];
         for index in 0..groups * LANES {
-            let name = [(self.trajectories.start + index) as u64, START_STREAM];
-            let mut stream = Stream::new(settings.seed, name);
+            let mut stream = Stream::new(seed, [(self.trajectories.start + index) as u64, purpose]);
             chain.fill_with(|| sampler.draw(&mut stream));
             equilibrate(polymer, sampler, &mut chain, &mut stream, poll)?;
+            if let Some(widening) = widening {
+                self.weights[index / LANES].0[index % LANES] =
+                    widening.apply(polymer, sampler, &mut chain, &mut stream);
+            }
             for copy in &mut self.copies {
                 for (stored, q) in
                     copy.springs[index / LANES..].iter_mut().step_by(groups).zip(&chain)
@@ -118,8 +152,66 @@ impl TrajectoryBlock {
                 }
             }
         }
-        self.steps = Some(0);
         Ok(())
+    }
+
+    /// Does what the `plan` has for the start of `leg`, unless the block has taken that leg.
+    pub fn prepare(
+        &mut self,
+        polymer: &Polymer,
+        seed: u64,
+        sampler: &SpringSampler,
+        (plan, leg): (&Plan, &Leg),
+        poll: &dyn Fn() -> Result<()>,
+    ) -> Result<()> {
+        match plan.action_at(leg.start.time).filter(|_| self.steps == Some(leg.start.steps)) {
+            Some(Action::Draw(widening)) => {
+                self.copies.iter_mut().for_each(|copy| copy.shortfalls.fill(Stored::default()));
+                self.draw(polymer, seed, sampler, Some(widening), poll)?;
+            }
+            Some(Action::Split(splitting)) => {
+                let purpose = WEIGHTED_STREAM.wrapping_sub(1 + leg.start.steps);
+                let name = [self.trajectories.start as u64, purpose];
+                self.split(splitting, &mut Stream::new(seed, name));
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// The block is one island. A copy takes its twin and its time average along.
+    fn split(&mut self, splitting: &Splitting, stream: &mut Stream) {
+        let groups = self.groups();
+        let mut chain = Vec::new();
+        let score = |index: usize| {
+            let springs = self.copies[0].springs[index / LANES..].iter().step_by(groups);
+            chain.clear();
+            chain.extend(springs.map(|q| [0, 1, 2].map(|axis| q[axis].0[index % LANES])));
+            splitting.outlook.longest(&chain)
+        };
+        let scores: Vec<f64> = (0..self.trajectories.len()).map(score).collect();
+        let strata = splitting.strata(&scores, &self.own_weights(), stream);
+        for copy in &mut self.copies {
+            let rows = copy.springs.chunks_mut(groups).chain(copy.shortfalls.chunks_mut(groups));
+            rows.for_each(|row| select(row, &strata));
+        }
+        if !self.averages.is_empty() {
+            select(&mut self.averages, &strata);
+        }
+        for (index, (_, weight)) in strata.into_iter().enumerate() {
+            self.weights[index / LANES].0[index % LANES] = weight;
+        }
+    }
+
+    /// Turns each spring into −Q.
+    pub fn invert(&mut self) {
+        let springs = self.copies.iter_mut().flat_map(|copy| &mut copy.springs);
+        springs.flatten().for_each(|lanes| lanes.0 = lanes.0.map(|value| -value));
+    }
+
+    /// The weight of each trajectory, if they have any.
+    pub fn own_weights(&self) -> Vec<f64> {
+        self.weights.iter().flat_map(|lanes| lanes.0).take(self.trajectories.len()).collect()
     }
 
     /// Takes the steps of `legs` in this multiple of their flow, unless that was done before an
@@ -186,18 +278,9 @@ impl TrajectoryBlock {
         }
     }
 
-    /// Of the observables now.
-    pub fn means(&self, polymer: &Polymer) -> Means {
-        self.measure(polymer, &self.copies)
-    }
-
-    /// The same without variance reduction.
+    /// Of the observables now, without variance reduction or weights.
     pub fn own_means(&self, polymer: &Polymer) -> Means {
-        self.measure(polymer, &self.copies[..1])
-    }
-
-    fn measure(&self, polymer: &Polymer, copies: &[Molecules]) -> Means {
-        Means::of(&self.samples(polymer, copies), self.trajectories.len())
+        Means::of(&self.samples(polymer, &self.copies[..1]), self.trajectories.len())
     }
 
     /// The observables of each group: those of the first copy, less those of its twin.

@@ -84,7 +84,8 @@ impl Clock {
         let segment = &segments[segments.partition_point(|segment| segment.end <= self.time)];
         let kappa = |time| problem.flow.kappa_within(segment, time);
         let window = settings.average_from.filter(|&from| from > self.time);
-        let stop = limit.min(segment.end).min(window.unwrap_or(limit));
+        let action = rule.plan.map_or(limit, |plan| plan.next_stop(self.time));
+        let stop = limit.min(segment.end).min(window.unwrap_or(limit)).min(action);
         let can_be_taut = !problem.polymer.is_hookean() && !problem.stepping.stays_slack;
 
         // When the load jumps, a taut spring responds in a time 1/f², not 1/f.
@@ -155,8 +156,11 @@ impl Clock {
     ) -> Steps {
         let StepRule { problem, settings, .. } = rule;
         let most = most_steps(&problem.polymer);
+        let onset = rule.plan.and_then(|plan| plan.window_at(self.time));
         let rate_at = |time| {
-            let usual = rule.at_rest() + rule.for_flow(&kappa(time)).max(lingering);
+            let kappa = kappa(time);
+            let usual = rule.at_rest() + rule.for_flow(&kappa).max(lingering);
+            let usual = onset.map_or(usual, |onset| usual.max(rule.before_onset(onset, &kappa)));
             (settings.refinement * usual).max(problem.stepping.longest.recip())
         };
         let longest = settings.dt.unwrap_or_else(|| {

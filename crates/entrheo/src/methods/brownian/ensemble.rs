@@ -33,7 +33,7 @@ impl Ensemble {
         Self::in_blocks(polymer, settings, 0, width)
     }
 
-    /// With trajectories that are numbered from `first`, `width` to a block.
+    /// With trajectories that are numbered from `first`, `width` to a block, or else an island.
     pub fn in_blocks(
         polymer: &Polymer,
         settings: &Settings,
@@ -43,6 +43,7 @@ impl Ensemble {
         let mut smallest = TrajectoryBlock::new(0..2 * LANES);
         smallest.allocate(polymer, settings);
         let size = settings.ensemble;
+        let width = settings.island.filter(|island| *island > 1).unwrap_or(width);
         let bytes = (smallest.numbers().count() / 2 * size_of::<f64>()) as f64;
         if size as f64 * bytes > MAX_BYTES {
             let message = format!(

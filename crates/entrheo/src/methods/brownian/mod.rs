@@ -22,6 +22,7 @@ mod means;
 mod mobility;
 mod noise;
 mod observables;
+mod onset;
 mod output;
 mod plain;
 mod rpy;
@@ -33,6 +34,7 @@ mod steady_controls;
 mod step_rule;
 mod tally;
 mod vector;
+mod weighting;
 
 pub use checkpoint::CheckpointStore;
 
@@ -47,8 +49,6 @@ use settings::Settings;
 use std::{fmt, sync::Arc};
 use step_rule::StepRule;
 
-/// Single trajectories in shear up to Wi = 2 stay finely resolved, which costs little.
-const CAUTIOUS_RATE: f64 = 32.0;
 const MAX_ENSEMBLE: usize = 300_000_000;
 const MAX_TRAJECTORIES: usize = 1000;
 const MAX_TRAJECTORY_ROWS: usize = 10_000_000;
@@ -76,17 +76,7 @@ pub struct Brownian {
 impl Brownian {
     /// 10,000 trajectories from seed 0, with steps that follow the flow.
     pub fn new() -> Self {
-        let settings = Settings {
-            ensemble: 10_000,
-            dt: None,
-            seed: 0,
-            variance_reduction: false,
-            trajectories: 0,
-            average_from: None,
-            refinement: 1.0,
-            cautious_rate: CAUTIOUS_RATE,
-        };
-        Self { settings, store: None }
+        Self { settings: Settings::default(), store: None }
     }
 
     /// The number of trajectories, at least 2. They may take up to 8 GB.

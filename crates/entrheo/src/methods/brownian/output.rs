@@ -4,8 +4,10 @@ use super::balance;
 use super::block::TrajectoryBlock;
 use super::ensemble::Ensemble;
 use super::means::Means;
-use super::observables::{CONFORMATION, COUNT, GYRATION, STRESS};
+use super::observables::{CONFORMATION, COUNT, GYRATION, STRESS, Sample};
 use super::settings::Settings;
+use super::weighting::sums::WeightedSums;
+use crate::numerics::simd::LANES;
 use crate::numerics::tensor::{Sym, dot};
 use crate::report::column::Column;
 use crate::report::error::Result;
@@ -67,10 +69,25 @@ impl Reporter<'_> {
     fn estimate(
         &self,
         ensemble: &Ensemble,
-        measure: impl Fn(&TrajectoryBlock) -> Means + Sync,
+        samples: impl Fn(&TrajectoryBlock) -> Vec<Sample> + Sync,
     ) -> [[f64; COUNT]; 2] {
-        let all = ensemble.combine(measure, Means::merged);
-        [std::array::from_fn(|index| all.means[index] + self.offsets[index]), all.standard_errors()]
+        let [means, errors] = match self.settings.island {
+            None => {
+                let of = |it: &TrajectoryBlock| Means::of(&samples(it), it.trajectories.len());
+                let all = ensemble.combine(of, Means::merged);
+                [all.means, all.standard_errors()]
+            }
+            Some(island) => {
+                let of = |block: &TrajectoryBlock| {
+                    let samples = samples(block);
+                    let value = |at: usize, index: usize| samples[at / LANES][index].0[at % LANES];
+                    WeightedSums::of(&block.own_weights(), island, COUNT, value)
+                };
+                let all = ensemble.combine(of, WeightedSums::merged);
+                [0, 1].map(|part| std::array::from_fn(|index| all.estimate(index)[part]))
+            }
+        };
+        [std::array::from_fn(|index| means[index] + self.offsets[index]), errors]
     }
 
     pub fn record(
@@ -88,7 +105,8 @@ impl Reporter<'_> {
     }
 
     fn row(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
-        let [means, errors] = self.estimate(ensemble, |block| block.means(&self.problem.polymer));
+        let [means, errors] =
+            self.estimate(ensemble, |block| block.samples(&self.problem.polymer, &block.copies));
         let [stress, conformation] =
             [STRESS, CONFORMATION].map(|at| Sym::from_components(&means[at]));
         recorder.begin(time, &stress, &conformation).values(&self.tensor_values(&errors));
@@ -117,25 +135,37 @@ impl Reporter<'_> {
         })
     }
 
-    /// Equal bins up to the longest end-to-end length, with binomial errors.
+    /// The share of the molecules whose end-to-end vector is in each bin, and its standard error.
+    fn shares(&self, ensemble: &Ensemble, bin: impl Fn([f64; 3]) -> usize + Sync) -> Vec<[f64; 2]> {
+        if let Some(island) = self.settings.island {
+            let of = |block: &TrajectoryBlock| {
+                let bins: Vec<usize> = block.ends().map(&bin).collect();
+                let is_in = |at: usize, bin: usize| f64::from(bins[at] == bin);
+                WeightedSums::of(&block.own_weights(), island, BINS, is_in)
+            };
+            let all = ensemble.combine(of, WeightedSums::merged);
+            return (0..BINS).map(|bin| all.estimate(bin)).collect();
+        }
+        let count = |block: &TrajectoryBlock| {
+            let mut counts = vec![0.0; BINS];
+            block.ends().for_each(|end| counts[bin(end)] += 1.0);
+            counts
+        };
+        let counts = ensemble.combine(count, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
+        let size = self.settings.ensemble as f64;
+        let binomial = |share: f64| [share, (share * (1.0 - share) / (size - 1.0)).sqrt()];
+        counts.into_iter().map(|count| binomial(count / size)).collect()
+    }
+
+    /// Equal bins up to the longest end-to-end length.
     fn histogram(&self, recorder: &mut Recorder, ensemble: &Ensemble, time: f64) -> Result<()> {
         let length = |end: [f64; 3]| dot(&end, &end).sqrt();
         let longest =
             ensemble.combine(|block| block.ends().map(length).fold(0.0, f64::max), f64::max);
         let width = longest / BINS as f64;
-        let count = |block: &TrajectoryBlock| {
-            let mut counts = vec![0.0; BINS];
-            block
-                .ends()
-                .for_each(|end| counts[((length(end) / width) as usize).min(BINS - 1)] += 1.0);
-            counts
-        };
-        let counts = ensemble.combine(count, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
-        let size = self.settings.ensemble as f64;
+        let shares = self.shares(ensemble, |end| ((length(end) / width) as usize).min(BINS - 1));
         let columns = field_columns(self.problem, "distribution").unwrap_or_default();
-        counts.into_iter().enumerate().try_for_each(|(bin, count)| {
-            let share = count / size;
-            let error = (share * (1.0 - share) / (size - 1.0)).sqrt();
+        shares.into_iter().enumerate().try_for_each(|(bin, [share, error])| {
             let row = [time, (bin as f64 + 0.5) * width, share / width, error / width];
             recorder.field_row("distribution", &columns, &row)
         })
@@ -146,8 +176,7 @@ impl Reporter<'_> {
         let Some(from) = self.settings.average_from else {
             return Ok(());
         };
-        let [means, errors] =
-            self.estimate(ensemble, |block| Means::of(&block.averages, block.trajectories.len()));
+        let [means, errors] = self.estimate(ensemble, |block| block.averages.clone());
         let columns = [vec![Column::TIME], tensor_columns(self.problem).concat()].concat();
         let row = [vec![from], self.tensor_values(&means), self.tensor_values(&errors)].concat();
         recorder.field_row("average", &columns, &row)

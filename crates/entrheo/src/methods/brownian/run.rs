@@ -3,11 +3,14 @@
 use super::block::Drive;
 use super::checkpoint::{self, CheckpointStore, State};
 use super::observables::{self, COUNT};
+use super::onset::{self, Scale};
 use super::output::Reporter;
 use super::settings::Settings;
 use super::start::SpringSampler;
 use super::step_rule::StepRule;
+use super::weighting::plan::Plan;
 use crate::report::error::{Error, ErrorKind, Result};
+use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::run::problem::Problem;
 use crate::run::recorder::schedule;
@@ -22,16 +25,19 @@ pub fn solve(
 ) -> Result<Solution> {
     let polymer = &problem.polymer;
     let warning = StepRule::new(problem, settings).review()?;
+    let saved = store.map(checkpoint::load).transpose()?.flatten();
+    let (plan, island, unsampled) = weighting(problem, settings, saved.as_deref())?;
+    let settings = &Settings { island, ..*settings };
     let mut state = State::new(problem, settings)?;
     let sampler = SpringSampler::new(problem)?;
     if store.is_some() && state.ensemble.is_spread() {
         let message = "a checkpoint holds the ensemble of one process; drop it, or use one rank";
         return Err(Error::invalid("checkpoint", message));
     }
-    state.recorder.solution.add_notes(warning);
+    state.recorder.solution.add_notes(warning.into_iter().chain(unsampled));
     state.recorder.solution.statistics.ensemble = Some(settings.ensemble);
-    if let Some(store) = store {
-        checkpoint::restore(store, problem, settings, &mut state)?;
+    if let Some(bytes) = saved {
+        checkpoint::restore(&bytes, problem, settings, &mut state)?;
     }
     let settings = &Settings { cautious_rate: state.cautious_rate, ..*settings };
     let offsets = match settings.variance_reduction && polymer.excluded_volume().is_none() {
@@ -47,13 +53,35 @@ pub fn solve(
         Some(store) if store.is_due() => save(state),
         _ => Ok(()),
     };
-    let outcome = match march(&reporter, &sampler, &mut state, save_if_due) {
+    let outcome = match march(&reporter, &sampler, &plan, &mut state, save_if_due) {
         Ok(()) => save(&state)
             .and_then(|()| reporter.record_average(&mut state.recorder, &state.ensemble)),
         Err(error) if error.kind() == ErrorKind::Interrupted => save(&state).and(Err(error)),
         Err(error) => Err(error),
     };
     state.recorder.finish(outcome.map(|()| state.clock.steps as usize))
+}
+
+/// The plan that the run follows and its island, and a warning if it leaves an onset unsampled.
+/// A `saved` run goes on as it began.
+fn weighting(
+    problem: &Problem,
+    settings: &Settings,
+    saved: Option<&[u8]>,
+) -> Result<(Plan, Option<usize>, Option<Note>)> {
+    let springs = settings.ensemble * (problem.polymer.beads() - 1);
+    let plan = onset::plan(problem, springs, Scale::OwnStress)?;
+    let (fresh, remedy) = match plan.island(settings.ensemble) {
+        // Single trajectories are to be fair draws, and unbroken.
+        _ if settings.trajectories > 0 => (None, "drop trajectories to have them sampled".into()),
+        None => (None, format!("raise the ensemble to {} or more", plan.least_ensemble())),
+        island => (island, "start afresh, without this checkpoint".into()),
+    };
+    let island = saved.map_or(fresh, checkpoint::island);
+    Ok(match plan.suits(island) {
+        true => (plan, island, None),
+        false => (Plan::default(), island, plan.warning(&remedy)),
+    })
 }
 
 /// The share of the steps that lie before a time.
@@ -73,6 +101,7 @@ fn share_of_steps(rule: &StepRule) -> impl Fn(f64) -> f64 {
 fn march(
     reporter: &Reporter,
     sampler: &SpringSampler,
+    plan: &Plan,
     state: &mut State,
     save_if_due: impl Fn(&State) -> Result<()>,
 ) -> Result<()> {
@@ -89,7 +118,7 @@ fn march(
         true => "a Hookean spring stretches without bound in strong flow, so try a finite one",
         false => "lower dt",
     };
-    let rule = StepRule::new(problem, settings);
+    let rule = StepRule::new(problem, settings).following(plan);
     let done = share_of_steps(&rule);
     let drive = Drive { flow_factor: 1.0, checked: CHECKED, until: problem.until() };
     let dues = schedule(problem);
@@ -101,7 +130,8 @@ fn march(
                 None => state.clock.leg_to_output(&rule, &dues, index)?,
             };
             let span = done(leg.start.time)..done(leg.end.time);
-            let outcome = state.ensemble.update(&problem.progress, span, |block, _| {
+            let outcome = state.ensemble.update(&problem.progress, span, |block, poll| {
+                block.prepare(polymer, settings.seed, sampler, (plan, &leg), poll)?;
                 block.advance(polymer, settings, std::slice::from_ref(&leg), drive);
                 Ok(())
             });

@@ -1,5 +1,8 @@
 //! The options that decide the results.
 
+/// Single trajectories in shear up to Wi = 2 stay finely resolved, which costs little.
+const CAUTIOUS_RATE: f64 = 32.0;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub ensemble: usize,
@@ -12,6 +15,24 @@ pub struct Settings {
     pub refinement: f64,
     /// Up to this step rate the steps follow all of ‖κ‖, even in shear.
     pub cautious_rate: f64,
+    /// If molecules have weights: so many trajectories are split among themselves. A run sets it.
+    pub island: Option<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            ensemble: 10_000,
+            dt: None,
+            seed: 0,
+            variance_reduction: false,
+            trajectories: 0,
+            average_from: None,
+            refinement: 1.0,
+            cautious_rate: CAUTIOUS_RATE,
+            island: None,
+        }
+    }
 }
 
 impl Settings {

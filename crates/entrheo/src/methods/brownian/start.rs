@@ -82,6 +82,11 @@ impl SpringSampler {
             .sum()
     }
 
+    /// Q·Λ·Q.
+    pub fn tilt(&self, q: &[f64; 3]) -> f64 {
+        dot(&self.frame.values, &self.frame.axes.map(|axis| dot(&axis, q).powi(2)))
+    }
+
     pub fn draw(&self, stream: &mut Stream) -> [f64; 3] {
         let share = stream.uniform();
         let cell = self.cumulative.partition_point(|&sum| sum <= share).clamp(1, CELLS) - 1;

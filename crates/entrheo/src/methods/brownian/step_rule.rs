@@ -3,6 +3,7 @@
 //! A *step rate* is a number of steps per unit time.
 
 use super::settings::Settings;
+use super::weighting::plan::{Plan, Window};
 use crate::model::flow::Segment;
 use crate::model::polymer::Polymer;
 use crate::numerics::eigen::eigen;
@@ -22,11 +23,17 @@ const SQUARE_TO_NORM: f64 = 1.2;
 /// With hydrodynamics, at least this share of a shear counts, as it sweeps the beads past each other.
 const PASSING_SHARE: [f64; 2] = [0.1, 0.25];
 
+/// Before an onset, steps are this much finer. A tail k standard deviations out feels an error of
+/// the stretch k² times, and k² is about 16.
+const ONSET_REFINEMENT: f64 = 4.0;
+
 /// The default steps of one problem.
 #[derive(Clone, Copy)]
 pub struct StepRule<'a> {
     pub problem: &'a Problem,
     pub settings: &'a Settings,
+    /// That of a run whose molecules have weights.
+    pub plan: Option<&'a Plan>,
     /// The share of κ that changes the molecules' lengths.
     effective_share: f64,
 }
@@ -58,7 +65,17 @@ fn first_order_penalty(polymer: &Polymer) -> f64 {
 
 impl<'a> StepRule<'a> {
     pub fn new(problem: &'a Problem, settings: &'a Settings) -> Self {
-        Self { problem, settings, effective_share: effective_share(problem) }
+        Self { problem, settings, plan: None, effective_share: effective_share(problem) }
+    }
+
+    pub fn following(self, plan: &'a Plan) -> Self {
+        Self { plan: Some(plan), ..self }
+    }
+
+    /// The step rate in the `window` of an onset. Shear stretches the first taut springs at f/2.
+    pub fn before_onset(&self, window: &Window, kappa: &Tensor) -> f64 {
+        let stretching = PER_STRAIN * norm(kappa).min(0.5 * window.stiffness);
+        ONSET_REFINEMENT * (self.at_rest() + self.for_strain(kappa).max(stretching))
     }
 
     /// The step rate at rest.

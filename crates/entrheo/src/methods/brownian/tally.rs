@@ -11,7 +11,7 @@ use crate::numerics::tensor::{COMPONENTS, Sym, Tensor};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 
-/// Trajectory n belongs to batch n mod this.
+/// Trajectory n belongs to batch n mod this; or island n does, if there are islands.
 pub const BATCHES: usize = 64;
 /// A range of trajectories starts at a multiple of this, and no block is wider.
 pub const ALIGNMENT: usize = 128;
@@ -120,6 +120,45 @@ impl<'a> Tally<'a> {
             };
             State { stress, conformation, giesekus }
         })
+    }
+
+    /// The same for weighted molecules, in units of `island`. A batch's weight departs from its
+    /// count by chance: the mean state makes up for that, so that the scatter is that of ΣwA/Σw.
+    pub fn weighted_states(&self, blocks: &[TrajectoryBlock], island: usize) -> Vec<State> {
+        let is_chain = self.polymer.beads() > 2;
+        // The stress, the conformation, a chain's K, and the weight.
+        const WEIGHT: usize = 18;
+        let mut sums = [[0.0; WEIGHT + 1]; BATCHES];
+        let mut counts = [0.0; BATCHES];
+        for block in blocks {
+            let samples = block.samples(self.polymer, &block.copies);
+            let giesekus = match is_chain {
+                true => observables::giesekus(&block.copies[0].springs, block.groups()),
+                false => vec![],
+            };
+            for (index, trajectory) in block.trajectories.clone().enumerate() {
+                let (group, lane) = (index / LANES, index % LANES);
+                let batch = trajectory / island % BATCHES;
+                let weight = block.weights[group].0[lane];
+                let (tensors, rest) = sums[batch].split_at_mut(CONFORMATION.end);
+                let add = |sums: &mut [f64], values: &[Block]| {
+                    sums.iter_mut().zip(values).for_each(|(sum, it)| *sum += weight * it.0[lane]);
+                };
+                add(tensors, &samples[group]);
+                add(rest, giesekus.get(group).map_or(&[], |tensor| tensor));
+                sums[batch][WEIGHT] += weight;
+                counts[batch] += 1.0;
+            }
+        }
+        let total: [f64; WEIGHT + 1] = std::array::from_fn(|at| sums.iter().map(|it| it[at]).sum());
+        let state = |(sums, count): (&[f64; WEIGHT + 1], f64)| {
+            let lack = (count - sums[WEIGHT]) / total[WEIGHT];
+            let last = if is_chain { CONFORMATION.end } else { CONFORMATION.start };
+            let [stress, conformation, giesekus] = [STRESS.start, CONFORMATION.start, last]
+                .map(|first| self.symmetrised(|at| sums[first + at] + lack * total[first + at]));
+            State { stress, conformation, giesekus }
+        };
+        sums.iter().zip(counts).map(state).collect()
     }
 
     /// Adds the [`SteadyControls`] of these blocks to their sums.

@@ -113,11 +113,11 @@ impl Relaxation {
         })
     }
 
-    /// The sum over dumbbells that start at `ends`, at each time.
-    pub fn sums(&self, ends: impl Iterator<Item = [f64; 3]>) -> Vec<State> {
+    /// The sum over dumbbells that start at `ends`, each with its weight, at each time.
+    pub fn sums(&self, ends: &[([f64; 3], f64)]) -> Vec<State> {
         let mut counts = vec![0.0; NODES];
         let mut shapes = vec![Sym::default(); NODES];
-        for end in ends {
+        for (end, weight) in ends {
             let dyad =
                 Sym::of(&tensor::build(
                     |i, j| if self.coupling[i][j] { end[i] * end[j] } else { 0.0 },
@@ -127,7 +127,7 @@ impl Relaxation {
             let [low, high] = [upper - 1, upper].map(|index| self.nodes[index].square);
             let share = ((square - low) / (high - low)).min(1.0);
             let shape = dyad.times(square.recip()).plus(-1.0, &self.isotropic);
-            for (index, share) in [(upper - 1, 1.0 - share), (upper, share)] {
+            for (index, share) in [(upper - 1, weight * (1.0 - share)), (upper, weight * share)] {
                 counts[index] += share;
                 shapes[index] = shapes[index].plus(share, &shape);
             }

@@ -11,6 +11,7 @@ pub use store::{CheckpointStore, ModeStore};
 use super::clock::{Clock, Leg};
 use super::settings::Settings;
 use super::step_rule::most_steps;
+use super::weighting::plan::ISLANDS;
 use crate::report::error::{Error, Result};
 use crate::report::note::Note;
 use crate::report::prose::Time;
@@ -21,6 +22,8 @@ use content::{DAMAGED, Extent, OTHER_CASE, Refusal, fingerprint};
 const MAGIC: &[u8; 8] = b"entrheoB";
 /// Raise this when the layout changes, and go on reading the old one.
 const VERSION: u64 = 2;
+/// That of a run whose molecules have weights: the island follows it, and each block has them.
+const WEIGHTED_VERSION: u64 = 3;
 
 impl Writer {
     fn clock(&mut self, clock: &Clock) {
@@ -37,7 +40,11 @@ pub fn save(
 ) -> Result<()> {
     let extent = Extent::of(problem);
     let mut out = Writer(MAGIC.to_vec());
-    for word in [VERSION, fingerprint(problem, settings, extent), extent.rows as u64] {
+    match settings.island {
+        None => out.word(VERSION),
+        Some(island) => [WEIGHTED_VERSION, island as u64].into_iter().for_each(|it| out.word(it)),
+    }
+    for word in [fingerprint(problem, settings, extent), extent.rows as u64] {
         out.word(word);
     }
     out.numbers(&[extent.until, state.recorded.unwrap_or(-1.0), state.cautious_rate]);
@@ -66,23 +73,31 @@ pub fn save(
     store.save(&out.0).map_err(|error| Error::failed_at(state.clock.time, error))
 }
 
-/// Replaces a fresh `state` by the saved one, if there is one.
+fn refuse(reason: &str) -> Error {
+    let message = format!("the checkpoint {reason}; remove it to start afresh, or name another");
+    Error::invalid("checkpoint", message)
+}
+
+pub fn load(store: &dyn CheckpointStore) -> Result<Option<Vec<u8>>> {
+    store.load().map_err(|error| refuse(&format!("cannot be read: {error}")))
+}
+
+/// The island of a saved run, if its molecules have weights.
+pub fn island(bytes: &[u8]) -> Option<usize> {
+    let mut reader = Reader(bytes.strip_prefix(MAGIC)?);
+    reader.word().filter(|version| *version == WEIGHTED_VERSION)?;
+    let island = reader.word()?;
+    ISLANDS.into_iter().chain([1]).find(|size| *size as u64 == island)
+}
+
+/// Replaces a fresh `state` by the saved one.
 pub fn restore(
-    store: &dyn CheckpointStore,
+    bytes: &[u8],
     problem: &Problem,
     settings: &Settings,
     state: &mut State,
 ) -> Result<()> {
-    let refuse = |reason: &str| {
-        let message =
-            format!("the checkpoint {reason}; remove it to start afresh, or name another");
-        Error::invalid("checkpoint", message)
-    };
-    let Some(bytes) = store.load().map_err(|error| refuse(&format!("cannot be read: {error}")))?
-    else {
-        return Ok(());
-    };
-    let extent = read(&bytes, problem, settings, state).map_err(refuse)?;
+    let extent = read(bytes, problem, settings, state).map_err(refuse)?;
     let mut note = format!("resumed from the checkpoint at t = {}", Time(state.clock.time));
     if extent.until < problem.until() {
         note += ", with its rows, to go on beyond its end";
@@ -107,7 +122,10 @@ fn read(
     let mut reader = Reader(body.strip_prefix(MAGIC).filter(|_| is_intact).ok_or(DAMAGED)?);
     let extent = match reader.word() {
         Some(1) => version_1::read(&mut reader, problem, settings, state)?,
-        Some(VERSION) => {
+        Some(version @ (VERSION | WEIGHTED_VERSION)) => {
+            if version == WEIGHTED_VERSION {
+                reader.word().and(settings.island).ok_or(DAMAGED)?;
+            }
             let [digest, rows] = [(); 2].map(|()| reader.word());
             let [until] = reader.array().ok_or(DAMAGED)?;
             let extent = Extent { until, rows: rows.ok_or(DAMAGED)? as usize };
