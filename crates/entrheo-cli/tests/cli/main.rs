@@ -3,9 +3,11 @@
 mod bad_input;
 mod brownian;
 mod common;
+mod distributions;
 mod error_columns;
 mod exports;
 mod extremes;
+mod filaments;
 mod histories;
 mod instruction_sets;
 mod material_functions;
@@ -21,3 +23,4 @@ mod scales;
 mod settings;
 mod stored;
 mod units;
+mod whole_errors;

@@ -116,7 +116,7 @@ impl Case {
         let tolerance = SHARE * self.get(TOLERANCE)?.unwrap_or(USUAL_TOLERANCE);
         let fluid = self.check(distribution.fluid(typical, exponent, tolerance))?;
         notes.push(Note::info(format!(
-            "the distribution is {} modes, to {}% beyond any stated error; b and the times are those of {chain}, and go as {b_law} and M^{}",
+            "the distribution is {} modes, or more where a result needs them for {}%; b and the times are those of {chain}, and go as {b_law} and M^{}",
             fluid.modes().len(),
             number(100.0 * tolerance, 2),
             number(3.0 * exponent, 4)

@@ -1,7 +1,8 @@
 //! Columns that the front end adds to a result.
 
+use crate::case::Material;
 use crate::units::Scales;
-use entrheo::{Dimension, Table, Tensor};
+use entrheo::{Dimension, Method, Polymer, Table, Tensor};
 
 pub fn append(table: &mut Table, name: impl Into<String>, dimension: Dimension, values: Vec<f64>) {
     *table = std::mem::take(table).with_quantity(name, dimension, values);
@@ -49,6 +50,13 @@ pub fn put_errors_last(table: &mut Table) {
     *table = columns.into_iter().fold(Table::default(), |sorted, (name, values)| {
         sorted.with_quantity(name, dimension(table, name), values.to_vec())
     });
+}
+
+/// Whether the Gaussian closure solves a creep or a filament. Its errors are then the last columns,
+/// so that the others have the same places as with any closure.
+pub fn has_errors_last(method: &Method, material: &Material) -> bool {
+    let is_exact = |polymer: &Polymer| polymer.b().is_infinite() && !method.is_noisy(polymer);
+    method.is_mean_field() || material.polymers().all(is_exact)
 }
 
 /// The tables one below another, behind a column `label` that has each one's number. It has the

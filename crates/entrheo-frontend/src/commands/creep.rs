@@ -1,6 +1,6 @@
 //! `run --stress`: creep and recovery.
 
-use super::columns::add_total_stress;
+use super::columns::{add_total_stress, has_errors_last, put_errors_last};
 use super::command::finished;
 use super::derived;
 use crate::base::Outcome;
@@ -57,7 +57,7 @@ pub fn creep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
         notes.push(Note::remark("without a solvent_viscosity the strain jumps when the stress does, and the rate at t = 0 means nothing"));
     }
     finished(
-        material.check(case, creep.with_monitor(Arc::clone(monitor)).solve(method)),
+        material.check(case, creep.with_monitor(Arc::clone(monitor)).solve(method.clone())),
         |solution| {
             solution.remarks.splice(0..0, notes);
             material.convert(solution);
@@ -69,6 +69,9 @@ pub fn creep(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
                 derived::add_normal_stresses(&mut solution.table);
             }
             derived::add_fractional_extension(&mut solution.table, &material);
+            if has_errors_last(&method, &material) {
+                put_errors_last(&mut solution.table);
+            }
         },
     )
 }

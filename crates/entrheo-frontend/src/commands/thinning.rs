@@ -1,6 +1,6 @@
 //! `thinning`: a filament that its surface tension thins to break-up.
 
-use super::columns::append;
+use super::columns::{append, has_errors_last, put_errors_last};
 use super::command::{Command, Work, finished};
 use super::derived;
 use crate::base::{Outcome, number};
@@ -40,7 +40,7 @@ fn thinning(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
             filament.with_times(&times.iter().map(|time| time / unit).collect::<Vec<_>>()),
         )?;
     }
-    finished(material.check(case, filament.solve(method)), |solution| {
+    finished(material.check(case, filament.solve(method.clone())), |solution| {
         solution.remarks.splice(0..0, notes);
         material.convert(solution);
         let summary = solution.field("summary").map(summary_note);
@@ -58,6 +58,9 @@ fn thinning(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Solution> {
             .for_each(|total| append(table, "eta_e_total", Dimension::VISCOSITY, total));
         derived::add_trouton_ratio(table, &material);
         derived::add_fractional_extension(table, &material);
+        if has_errors_last(&method, &material) {
+            put_errors_last(table);
+        }
     })
 }
 
@@ -74,6 +77,9 @@ fn summary_note(summary: &Table) -> Note {
     let apparent = match time("apparent_time") {
         Some(apparent) => format!(
             "the apparent relaxation time is {apparent}, which is {share} of the longest, {longest}"
+        ),
+        None if time("break_up_time").is_none() => format!(
+            "there is no apparent relaxation time yet, as the rate has not settled; the longest is {longest}"
         ),
         None => format!(
             "there is no apparent relaxation time, as the polymer does not slow the thinning; the longest is {longest}"

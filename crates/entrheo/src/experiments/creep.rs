@@ -1,8 +1,7 @@
 //! Creep and recovery: the rate at which the polymer and the solvent together bear a given stress.
 
 use super::feedback::driver::{Load, Point, interpolate};
-use super::feedback::surrogate::normal_modes;
-use super::feedback::{Feedback, Response};
+use super::feedback::{Feedback, Response, finished};
 use super::steady::MaterialFunction;
 use crate::model::flow::Flow;
 use crate::model::fluid::{Fluid, Mode};
@@ -14,6 +13,7 @@ use crate::report::solution::Solution;
 use crate::run::problem::ascending;
 use crate::run::progress::{Monitor, Progress};
 use crate::select::method::Method;
+use crate::select::surrogate::normal_modes;
 use std::{fmt, sync::Arc};
 
 /// The solvent has at least this share of the viscosity, which spreads a jump of the strain over so
@@ -24,8 +24,8 @@ const STRAIN_ERROR: f64 = 3e-3;
 
 /// A constant total stress from t = 0 on: τ_xy in shear, and in extension the difference that defines η_E.
 ///
-/// The columns are those of a run, then `rate`, `strain` and `compliance`. `auto` and sampling add
-/// `rate_error` and `strain_error`.
+/// The columns are those of a run, then `rate`, `strain` and `compliance`. `auto`, sampling and the
+/// Gaussian closure add `rate_error` and `strain_error`.
 ///
 /// ```
 /// use entrheo::{Auto, Creep, Flow, Polymer};
@@ -110,7 +110,7 @@ impl Creep {
 
     /// Runs `method`. For a dumbbell `auto` takes shells, except in strong shear, and else Brownian dynamics.
     pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
-        let Response { mut solution, rows, perturbed, rate_noise, has_converged, .. } =
+        let Response { mut solution, rows, perturbed, rate_noise, by_masses, failure, .. } =
             self.0.solve(&method.into())?;
         let column = |value: &dyn Fn(&Point) -> f64| rows.iter().map(value).collect::<Vec<_>>();
         let mut table = solution
@@ -123,11 +123,12 @@ impl Creep {
                 column(&|point| point.strain / self.0.load.stress),
             );
         if let Some(perturbed) = &perturbed {
+            let share = STRAIN_ERROR + self.0.mass_error(by_masses.as_ref());
             let error = |value: fn(&Point) -> f64| {
                 column(&|point| {
                     (interpolate(perturbed, |it| [it.time, value(it)], point.time) - value(point))
                         .abs()
-                        + STRAIN_ERROR * value(point).abs()
+                        + share * value(point).abs()
                 })
             };
             let mut rate_error = error(|it| it.rate);
@@ -137,6 +138,6 @@ impl Creep {
                 .with("strain_error", error(|it| it.strain));
         }
         solution.table = table;
-        Response::finished(has_converged, solution)
+        finished(solution, failure)
     }
 }

@@ -1,6 +1,6 @@
 //! Oscillatory shear with the strain γ₀ sin ωt: τ_xy = γ₀ Σ (G′_n sin nωt + G″_n cos nωt).
 
-use super::specimen::{NEGLIGIBLE_COMPONENT, Specimen};
+use super::specimen::Specimen;
 use crate::model::flow::{Flow, Rate};
 use crate::model::polymer::Polymer;
 use crate::report::column::{Column, Dimension};
@@ -8,7 +8,7 @@ use crate::report::error::{Error, Result, positive};
 use crate::report::solution::Solution;
 use crate::report::table::Table;
 use crate::report::uncertainty::Uncertainty;
-use crate::run::goal::{Goal, Priority};
+use crate::run::goal::{Goal, NEGLIGIBLE_COMPONENT, Priority};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 use crate::select::experiment::{Earlier, Effort, Experiment, Protocol, Twins};

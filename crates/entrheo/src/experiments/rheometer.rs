@@ -9,10 +9,15 @@ use crate::numerics::dense::dot;
 use crate::numerics::tensor::{self, Sym};
 use crate::report::error::{Result, amended};
 use crate::report::solution::Solution;
+use crate::run::goal::NEGLIGIBLE_COMPONENT;
 use crate::run::progress::{Monitor, Progress};
-use crate::select::method::Method;
-use crate::select::superposition::{Superposition, add_viscous_stress};
+use crate::select::masses::Demand;
+use crate::select::method::{Method, QUICKEST_MODE};
+use crate::select::superposition::{OfMode, Superposition, add_viscous_stress};
+use std::f64::consts::TAU;
 use std::{fmt, sync::Arc};
+
+const EACH_VALUE: Demand = Demand { may_refine: true, of_row: 0.0, of_peak: 0.0, least_time: 0.0 };
 
 /// A fluid and a method, to measure material functions with.
 ///
@@ -68,14 +73,34 @@ impl Rheometer {
         Self { has_shares: true, ..self }
     }
 
-    /// `measure` gets each mode, and its λ_H.
-    fn superposed(&self, measure: impl Fn(&Specimen, f64) -> Result<Solution>) -> Result<Solution> {
+    /// `measure` gets each mode, and its λ_H. A distribution is refined for it, or else for the linear
+    /// moduli at these `frequencies`.
+    fn superposed(
+        &self,
+        demand: Demand,
+        frequencies: Option<&[f64]>,
+        measure: impl Fn(&Specimen, f64) -> Result<Solution>,
+    ) -> Result<Solution> {
         let Self { fluid, method, progress, has_shares } = self;
-        Superposition { fluid, method, progress, has_shares: *has_shares }.of(
-            |mode, method, progress| {
-                measure(&Specimen::new(mode.polymer(), method, progress)?, mode.relaxation_time())
-            },
-        )
+        let solve: OfMode = &|mode, method, progress| {
+            measure(&Specimen::new(mode.polymer(), method, progress)?, mode.relaxation_time())
+        };
+        let moduli: OfMode = &|mode, method, progress| {
+            let frequencies = reduced(frequencies.unwrap_or_default(), mode.relaxation_time());
+            Specimen::new(mode.polymer(), method, progress)?.moduli(&frequencies)
+        };
+        let proxy = frequencies.and(Some(moduli));
+        Superposition {
+            fluid,
+            method,
+            progress,
+            has_shares: *has_shares,
+            demand,
+            solve,
+            solve_plainly: solve,
+            proxy,
+        }
+        .sum()
     }
 
     /// The steady state of κ = rate · `flow`'s tensor at each rate, in parallel.
@@ -86,7 +111,11 @@ impl Rheometer {
     /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
     /// all rows kept; an interruption keeps those that are done.
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
-        let outcome = self.superposed(|specimen, time| specimen.sweep(flow, &reduced(rates, time)));
+        let outcome = self.superposed(
+            Demand { of_row: NEGLIGIBLE_COMPONENT, ..EACH_VALUE },
+            None,
+            |specimen, time| specimen.sweep(flow, &reduced(rates, time)),
+        );
         amended(outcome, |solution| {
             let shape = flow.kappa(0.0);
             let viscosity = self.fluid.added_viscosity();
@@ -110,8 +139,9 @@ impl Rheometer {
     /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
     /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
     pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
-        let outcome =
-            self.superposed(|specimen, time| specimen.moduli(&reduced(frequencies, time)));
+        let outcome = self.superposed(EACH_VALUE, None, |specimen, time| {
+            specimen.moduli(&reduced(frequencies, time))
+        });
         amended(outcome, |solution| {
             let frequencies = solution["omega"].to_vec();
             let viscosity = self.fluid.added_viscosity();
@@ -125,7 +155,12 @@ impl Rheometer {
     /// `g_double_prime` and `intensity` relative to the first; `NAME_se` from sampling methods;
     /// `NAME_error`; and `method`. The field `cycle` is the last cycle, with `strain` and `rate`.
     pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
-        let outcome = self.superposed(|specimen, time| specimen.laos(amplitude, frequency * time));
+        let demand = Demand { least_time: QUICKEST_MODE * TAU / frequency, ..EACH_VALUE };
+        // A slow mode needs thousands of cycles, even in the mean field. Its harmonics and its peak rate stand for it.
+        let frequencies = [1.0, 3.0, 9.0, amplitude].map(|factor| factor * frequency);
+        let outcome = self.superposed(demand, Some(&frequencies), |specimen, time| {
+            specimen.laos(amplitude, frequency * time)
+        });
         amended(outcome, |solution| {
             let viscosity = self.fluid.added_viscosity();
             let added = |row: usize| if row == 0 { viscosity * frequency } else { 0.0 };

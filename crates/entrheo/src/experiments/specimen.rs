@@ -9,9 +9,6 @@ use crate::run::problem::Problem;
 use crate::run::progress::Progress;
 use crate::select::method::Method;
 
-/// A component below this share of its tensor's largest is negligible.
-pub(super) const NEGLIGIBLE_COMPONENT: f64 = 0.03;
-
 /// One mode in its reduced units, and a method.
 #[derive(Clone)]
 pub struct Specimen {

@@ -4,7 +4,7 @@
 //! that an earlier one gave the same. Without hydrodynamics it takes the stress from Giesekus'
 //! τ = κ·K + K·κᵀ, whose relative noise does not grow as the rate falls.
 
-use super::specimen::{NEGLIGIBLE_COMPONENT, Specimen};
+use super::specimen::Specimen;
 use crate::model::flow::Flow;
 use crate::model::polymer::Polymer;
 use crate::numerics::dense::dot;
@@ -12,7 +12,7 @@ use crate::numerics::eigen::eigen;
 use crate::numerics::tensor::{self, Sym, Tensor, convected};
 use crate::report::column::{Column, Dimension};
 use crate::report::error::Result;
-use crate::run::goal::{Goal, Priority};
+use crate::run::goal::{Goal, NEGLIGIBLE_COMPONENT, Priority};
 use crate::run::problem::Problem;
 use crate::run::state::State;
 use crate::select::candidates::Purpose;

@@ -1,6 +1,6 @@
 //! Relaxation after a step of strain, with every row held to its own size.
 
-use super::specimen::{NEGLIGIBLE_COMPONENT, is_shear, longest_time};
+use super::specimen::{is_shear, longest_time};
 use crate::methods::brownian::batches::Scale;
 use crate::methods::fokker_planck::Relaxation;
 use crate::model::polymer::Polymer;
@@ -10,7 +10,7 @@ use crate::report::error::{Error, Result};
 use crate::report::solution::Solution;
 use crate::report::table::Table;
 use crate::report::uncertainty::Uncertainty;
-use crate::run::goal::{Goal, Priority};
+use crate::run::goal::{Goal, NEGLIGIBLE_COMPONENT, Priority};
 use crate::run::problem::Problem;
 use crate::run::solve::Fidelity;
 use crate::run::state::State;
@@ -273,7 +273,8 @@ impl Protocol for Run<'_> {
 /// To the method's columns it adds `NAME_error` for the stress, the conformation and a chain's
 /// `gyration_radius`, and `method`, as a [`Rheometer`](crate::Rheometer) does.
 pub fn step_strain(problem: &Problem, method: impl Into<Method>) -> Result<Solution> {
-    problem.superposed(&method.into(), of_one_mode)
+    // The mean field's own tail is rounding soon after that.
+    problem.superposed(&method.into(), 100.0 * NEGLIGIBLE_TAIL, of_one_mode)
 }
 
 fn of_one_mode(problem: &Problem, method: &Method) -> Result<Solution> {

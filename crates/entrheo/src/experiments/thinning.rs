@@ -6,10 +6,12 @@
 //!
 //! X corrects for the filament's shape. C makes an inviscid filament follow R = A (σ/ρ)^⅓ (t_b − t)^⅔.
 
+use super::apparent_time::{apparent_time, break_up_time};
 use super::feedback::driver::{Load, Point, interpolate};
-use super::feedback::{Feedback, Response};
+use super::feedback::{Feedback, Response, finished};
 use crate::model::flow::Flow;
 use crate::model::fluid::{Fluid, Mode};
+use crate::model::mass_sum::SAFETY;
 use crate::report::column::{Column, Dimension};
 use crate::report::error::{Error, Result, between, positive, within};
 use crate::report::note::Note;
@@ -23,19 +25,15 @@ use std::{fmt, sync::Arc};
 
 /// The pre-stretch takes this share of the longest time for each unit of strain.
 const SUDDEN: f64 = 1e-4;
-/// With noise, the least rate is a mean over this much strain.
-const NOISY_WINDOW: f64 = 1.0;
-/// Below this d ln ε̇/dε the thinning is nearly exponential. A Newtonian filament has ½.
-const NEARLY_EXPONENTIAL: f64 = 0.1;
 /// What two grids cannot show of the error of a time.
 const TIME_ERROR: f64 = 3e-3;
 
 /// A filament that its surface tension thins to break-up, as in CaBER or dripping. Times and stresses
 /// are in the fluid's units, and lengths in any.
 ///
-/// The columns are `t`, `radius`, `rate`, `tau_*`, `c_*` and `strain`, with x along the filament. `auto`
-/// and sampling add `radius_error`. The field `summary` has `apparent_time`, which is 2/3 over the least
-/// rate, beside `longest_time` and `break_up_time`.
+/// The columns are `t`, `radius`, `rate`, `tau_*`, `c_*` and `strain`, with x along the filament. `auto`,
+/// sampling and the Gaussian closure add `radius_error`. The field `summary` has `apparent_time`, which is
+/// 2/3 over the rate of elastic thinning, beside `longest_time` and `break_up_time`.
 ///
 /// ```
 /// use entrheo::{Auto, Polymer, Thinning};
@@ -67,34 +65,6 @@ impl fmt::Debug for Thinning {
             .field("radius", &self.radius)
             .finish_non_exhaustive()
     }
-}
-
-/// The least rate after the polymer has slowed the filament, or else where the rate is flattest.
-fn elastic_rate(history: &[Point], window: f64) -> Option<f64> {
-    let mean = |from: &Point| {
-        let end = history.get(history.partition_point(|point| point.path < from.path + window))?;
-        Some(if window > 0.0 {
-            (end.strain - from.strain) / (end.time - from.time)
-        } else {
-            from.rate
-        })
-    };
-    let rates: Vec<f64> = history.iter().map_while(mean).collect();
-    let mut peak = 0.0_f64;
-    let slowed = rates.iter().filter(|rate| {
-        peak = peak.max(**rate);
-        (0.0..0.99 * peak).contains(*rate)
-    });
-    let slope = |index: &usize| {
-        (rates[*index] / rates[index - 1]).ln().abs()
-            / (history[*index].path - history[index - 1].path)
-    };
-    let flattest = || {
-        (1..rates.len())
-            .filter(|index| history[*index].strain > 1.0 && slope(index) < NEARLY_EXPONENTIAL)
-            .min_by(|a, b| slope(a).total_cmp(&slope(b)))
-    };
-    slowed.copied().reduce(f64::min).or_else(|| Some(rates[flattest()?]))
 }
 
 impl Thinning {
@@ -134,7 +104,7 @@ impl Thinning {
         })
     }
 
-    /// A sudden Hencky strain before the start, up to 10.
+    /// A Hencky strain of up to 10 just before the start, at 10⁴ over the longest λ_H.
     pub fn with_prestretch(self, strain: f64) -> Result<Self> {
         Ok(Self { prestretch: between("prestretch", strain, 0.0, 10.0)?, ..self })
     }
@@ -209,7 +179,7 @@ impl Thinning {
     pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
         let method = method.into();
         let feedback = self.feedback(self.progress.clone())?;
-        let Response { mut solution, rows, history, perturbed, rate_noise, has_converged } =
+        let Response { mut solution, rows, history, perturbed, rate_noise, by_masses, failure } =
             feedback.solve(&method)?;
         let column = |value: &dyn Fn(&Point) -> f64| rows.iter().map(value).collect::<Vec<_>>();
         let mut table = Table::default()
@@ -224,14 +194,10 @@ impl Thinning {
         table = table.with("strain", column(&|point| point.strain));
 
         let times = |history: &[Point]| {
-            let end = &history[history.len() - 1];
-            let has_ended = 2.0 < 0.01 * end.rate * end.time && feedback.load.has_broken(end);
-            let rate =
-                elastic_rate(history, if rate_noise.is_empty() { 0.0 } else { NOISY_WINDOW });
-            [
-                rate.map_or(f64::NAN, |rate| 2.0 / (3.0 * rate)),
-                if has_ended { end.time + 2.0 / end.rate } else { f64::NAN },
-            ]
+            let has_broken = feedback.load.has_broken(&history[history.len() - 1]);
+            let apparent = apparent_time(history, has_broken, !rate_noise.is_empty());
+            [apparent, break_up_time(history).filter(|_| has_broken)]
+                .map(|it| it.unwrap_or(f64::NAN))
         };
         let [apparent, break_up] = times(&history);
         let mut summary = vec![
@@ -240,19 +206,25 @@ impl Thinning {
             ("break_up_time", break_up),
         ];
         if let Some(perturbed) = &perturbed {
+            let share = TIME_ERROR + feedback.mass_error(by_masses.as_ref());
             let error = |point: &Point| {
                 let other = Point {
                     strain: interpolate(perturbed, |it| [it.time, it.strain], point.time),
                     ..*point
                 };
                 (self.radius_at(&other) - self.radius_at(point)).abs()
-                    + TIME_ERROR * 0.5 * (point.rate * point.time).abs() * self.radius_at(point)
+                    + share * 0.5 * (point.rate * point.time).abs() * self.radius_at(point)
             };
             table = table.with("radius_error", column(&error));
             let [other_apparent, other_end] = times(perturbed);
-            let error = |own: f64, other: f64| (own - other).abs() + TIME_ERROR * own;
+            let error = |own: f64, other: f64| (own - other).abs() + share * own;
+            // Each mode of a distribution leaves a dip in the rate, which more modes smooth out.
+            let [own, finer] = by_masses.map_or([0.0; 2], |pair| pair.map(|it| times(&it)[0]));
             summary.extend([
-                ("apparent_time_error", error(apparent, other_apparent)),
+                (
+                    "apparent_time_error",
+                    error(apparent, other_apparent) + SAFETY * (own - finer).abs().max(0.0),
+                ),
                 ("break_up_time_error", error(break_up, other_end)),
             ]);
         }
@@ -265,6 +237,6 @@ impl Thinning {
         solution.add_notes((missed > 0).then(|| {
             Note::remark(format!("{missed} of the times come after the end, and have no row"))
         }));
-        Response::finished(has_converged, solution)
+        finished(solution, failure)
     }
 }

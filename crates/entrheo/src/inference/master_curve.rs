@@ -3,7 +3,6 @@
 //! The factor depends on Wi/√b, and on b only weakly. It is solved on a lattice in both, where a fit
 //! comes to need it, so that other times, moduli and modes cost no solve, and noise makes no steps.
 
-use crate::experiments::feedback::surrogate::normal_modes;
 use crate::experiments::rheometer::Rheometer;
 use crate::model::flow::Flow;
 use crate::model::fluid::Mode;
@@ -11,6 +10,7 @@ use crate::model::polymer::Polymer;
 use crate::report::error::{Error, Result};
 use crate::run::progress::Progress;
 use crate::select::method::Method;
+use crate::select::surrogate::normal_modes;
 use std::collections::HashMap;
 
 /// The lattice is even in b^(−1/4), from b = 3·10⁴ to 3.2, and in the logarithm of Wi/√b.

@@ -5,19 +5,19 @@ use super::master_curve::{MasterCurves, mean_field};
 use crate::cells::CellModel;
 use crate::dumbbell::mean_field::rest_variance;
 use crate::dumbbell::response::MaxwellMode;
-use crate::experiments::feedback::surrogate::{is_mean_field, normal_modes};
 use crate::experiments::rheometer::Rheometer;
 use crate::experiments::thinning::Thinning;
 use crate::methods::gaussian::Gaussian;
 use crate::model::flow::Flow;
 use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::Polymer;
-use crate::report::error::{Error, Result};
+use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::uncertainty::COVERAGE;
 use crate::run::problem::Problem;
 use crate::run::progress::{Monitor, Progress};
 use crate::select::candidates::Purpose;
 use crate::select::method::Method;
+use crate::select::surrogate::{is_mean_field, normal_modes};
 use std::collections::HashMap;
 use std::{fmt, sync::Arc};
 
@@ -55,6 +55,34 @@ const THINNED: Grade = Grade { step: 1e-3, ..GRIDDED };
 const SAMPLED: Grade = Grade { step: 0.1, roughness: 0.01, error: 0.02 };
 /// The tolerance of `auto` for the nodes of a master curve, as a share of its own.
 const NODE_TOLERANCE: f64 = 0.6;
+
+/// A distribution with the modes that these `points` need. Its probes cover whole decades of the
+/// typical time, so that a small change of a parameter seldom changes the modes.
+fn with_masses_for(fluid: &Fluid, request: Request, points: &[f64]) -> Result<Fluid> {
+    const PROBES_PER_DECADE: i32 = 4;
+    let Some(mut sum) = fluid.mass_sum().cloned() else { return Ok(fluid.clone()) };
+    let unit = sum.typical.relaxation_time();
+    let is_start_up = matches!(request, Request::ShearStartUp(_) | Request::ExtensionStartUp(_));
+    let rates =
+        points.iter().filter(|it| **it > 0.0).map(|it| if is_start_up { it.recip() } else { *it });
+    let decades =
+        rates.map(|rate| (rate * unit).log10().ceil() as i32).max().unwrap_or(0).clamp(0, 30);
+    let terms = |mode: &Mode| {
+        let loss = |step: i32| {
+            let deborah = mode.relaxation_time() / unit
+                * 10_f64.powf(f64::from(step) / f64::from(PROBES_PER_DECADE));
+            mode.modulus() / (deborah + deborah.recip())
+        };
+        let mut terms: Vec<f64> = (0..=PROBES_PER_DECADE * decades).map(loss).collect();
+        if request == Request::SteadyExtension {
+            let slowest = &normal_modes(mode)?[..1];
+            terms.extend(points.iter().map(|rate| mean_field(slowest, *rate, false)[0]));
+        }
+        Ok(terms)
+    };
+    sum.refine(true, terms, <[f64]>::to_vec)?;
+    fluid.with_mass_sum(sum)
+}
 
 /// Predicts by a method, or without one by the mean field of each polymer's normal modes.
 pub struct Predictor {
@@ -131,7 +159,7 @@ impl Predictor {
     ) -> Result<Vec<[f64; 2]>> {
         self.progress.report(0.0)?;
         let mut sum = vec![[0.0; 2]; points.len()];
-        for mode in fluid.modes() {
+        for mode in with_masses_for(fluid, request, points)?.modes() {
             let values = match self.other_method(mode.polymer()) {
                 None => self.closed(&normal_modes(mode)?, request, points)?,
                 Some(method) if request == Request::SteadyShear => {
@@ -280,7 +308,12 @@ impl Predictor {
                 feedback.quick_history(kernel)?
             }
             Some(method) => {
-                let response = feedback.solve(method)?;
+                let mut response = feedback.solve(method)?;
+                if let Some(error) =
+                    response.failure.take_if(|it| it.kind() == ErrorKind::Interrupted)
+                {
+                    return Err(error);
+                }
                 self.graded(if response.rate_noise.is_empty() { GRIDDED } else { SAMPLED });
                 response.history
             }

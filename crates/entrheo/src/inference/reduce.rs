@@ -31,10 +31,12 @@ const MAX_COUNT: usize = 10;
 const GAIN: f64 = 0.1;
 /// The reference's tolerance on the flows to check on, for dumbbells and for chains. The fit averages
 /// over its noise, so its flows get `FITTED_LOOSENESS` times that.
-const REFERENCE_TOLERANCE: [f64; 2] = [0.03, 0.05];
+const DUMBBELL_TOLERANCE: f64 = 0.03;
+const CHAIN_TOLERANCE: f64 = 0.05;
 const FITTED_LOOSENESS: f64 = 1.6;
 /// The most work for one flow, in seconds: to check on, and to fit.
-const DEADLINES: [f64; 2] = [4.0, 2.5];
+const CHECK_DEADLINE: f64 = 4.0;
+const FIT_DEADLINE: f64 = 2.5;
 /// The most tracks that are used, the share of them that is held back, and the rows of each.
 const MAX_TRACKS: usize = 64;
 const ONE_HELD_BACK_IN: usize = 4;
@@ -229,12 +231,13 @@ impl Reduction {
 
     fn reference_method(&self, index: usize, is_fitted: bool) -> Method {
         let has_chain = self.fluid.modes().iter().any(|mode| mode.polymer().beads() > 2);
-        let usual = REFERENCE_TOLERANCE[usize::from(has_chain)];
+        let usual = if has_chain { CHAIN_TOLERANCE } else { DUMBBELL_TOLERANCE };
         let tolerance =
             self.tolerance.map_or(usual, |tolerance| (tolerance / 3.0).clamp(0.5 * usual, usual));
         let tolerance = tolerance * if is_fitted { FITTED_LOOSENESS } else { 1.0 };
         let seed = self.seed.wrapping_mul(1 << 16).wrapping_add(index as u64);
-        let deadline = Some(DEADLINES[usize::from(is_fitted)] / self.fluid.modes().len() as f64);
+        let work = if is_fitted { FIT_DEADLINE } else { CHECK_DEADLINE };
+        let deadline = Some(work / self.fluid.modes().len() as f64);
         let mut auto = Auto::new();
         (auto.tolerance, auto.deadline) = (tolerance, deadline);
         self.method.clone().unwrap_or(auto.into()).with_seed_shift(seed)

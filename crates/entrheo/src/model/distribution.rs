@@ -1,21 +1,18 @@
 //! A distribution of molar mass as modes.
 //!
 //! A fraction of weight w whose molar mass is m times the typical one has nkT ∝ w/m, λ_H ∝ m^3ν and
-//! b ∝ m, or m^(2 − 2ν) in a coil that swells.
-//!
-//! The range of ln m is cut into panels, each with the two modes of Gauss's rule for its
-//! share of the viscosity. The panel that errs most is halved until simple models of the moduli, of
-//! relaxation and of extension are within the tolerance. Extension asks the most, of the heavy tail.
+//! b ∝ m, or m^(2 − 2ν) in a coil that swells. Before any flow is known, the panels of its sum are
+//! halved until simple models of the moduli, of relaxation and of extension are within the tolerance.
 
-use super::fluid::{Fluid, MAX_MODES, Mode};
+use super::fluid::{Fluid, Mode};
+use super::mass_sum::{LEAST_B, MAX_MODES, MassSum, gauss_pair, halves};
 use crate::report::error::{Error, Result, between};
 use crate::report::prose::percent;
+use std::ops::Range;
 
 /// The fractions that stand for a smooth distribution, and the e-folds of weight that they cover.
 const FRACTIONS: usize = 600;
 const DEPTH: f64 = 24.0;
-/// Lighter chains count as having this b. They add nothing to a stress that depends on it.
-const LEAST_B: f64 = 3.5;
 /// The error at the tip of a kink may be this many times that at the probes beside it.
 const BETWEEN_PROBES: f64 = 1.4;
 /// The probes of a Hookean spring have this b.
@@ -37,12 +34,12 @@ pub struct MassDistribution {
     fractions: Vec<[f64; 2]>,
     /// b ∝ m to this power.
     b_power: f64,
+    number_ratio: f64,
 }
 
-/// Some fractions, the modes that stand for them, and the error that this leaves in each probe.
-struct Panel<'a> {
-    fractions: &'a [[f64; 2]],
-    nodes: Vec<[f64; 2]>,
+/// Some fractions, and the error that their two modes leave in each probe.
+struct Panel {
+    range: Range<usize>,
     errors: Vec<f64>,
 }
 
@@ -74,32 +71,12 @@ fn probes([log, weight]: [f64; 2], b: f64, b_power: f64, power: f64) -> Vec<f64>
     values.into_iter().map(|value| modulus * value).collect()
 }
 
-/// Two fractions with the first four moments in ln m of the viscosity of these.
-fn gauss_pair(fractions: &[[f64; 2]], power: f64) -> Vec<[f64; 2]> {
-    if fractions.len() <= 2 {
-        return fractions.into();
-    }
-    let viscosity = |log: f64| ((power - 1.0) * log).exp();
-    let sum = |term: &dyn Fn(f64) -> f64| {
-        fractions.iter().map(|[log, weight]| weight * viscosity(*log) * term(*log)).sum::<f64>()
-    };
-    let total = sum(&|_| 1.0);
-    let mean = sum(&|log| log) / total;
-    let variance = sum(&|log| (log - mean).powi(2)) / total;
-    let shift = 0.5 * sum(&|log| (log - mean).powi(3)) / (total * variance);
-    let reach = shift.hypot(variance.sqrt());
-    let node = |sign: f64| {
-        let log = mean + shift + sign * reach;
-        [log, 0.5 * total * (1.0 - sign * shift / reach) / viscosity(log)]
-    };
-    vec![node(-1.0), node(1.0)]
-}
-
 impl MassDistribution {
     fn normalised(mut fractions: Vec<[f64; 2]>) -> Self {
         let total: f64 = fractions.iter().map(|fraction| fraction[1]).sum();
         fractions.iter_mut().for_each(|fraction| fraction[1] /= total);
-        Self { fractions, b_power: 1.0 }
+        let number_ratio = fractions.iter().map(|[log, weight]| weight * (-log).exp()).sum();
+        Self { fractions, b_power: 1.0, number_ratio }
     }
 
     /// From the logarithm of dw/d ln m, whose peak is 0, between these bounds of ln m.
@@ -129,9 +106,12 @@ impl MassDistribution {
     pub fn schulz(dispersity: f64) -> Result<Self> {
         let order = 1.0 + (between("dispersity", dispersity, 1.0, 20.0)? - 1.0).recip();
         let reach = (2.0 * DEPTH / order).sqrt();
-        Ok(Self::smooth([-reach - DEPTH / order, (reach + DEPTH / order).ln_1p()], |log| {
-            order * (log - log.exp_m1())
-        }))
+        let bounds = [-reach - DEPTH / order, (reach + DEPTH / order).ln_1p()];
+        // In a broad one, many molecules are too light to be among the fractions.
+        Ok(Self {
+            number_ratio: dispersity,
+            ..Self::smooth(bounds, |log| order * (log - log.exp_m1()))
+        })
     }
 
     /// Fractions of the weight, each with its molar mass over the typical one.
@@ -166,11 +146,12 @@ impl MassDistribution {
 
     /// The number of molecules, over that of the same weight of typical ones.
     pub fn number_ratio(&self) -> f64 {
-        self.fractions.iter().map(|[log, weight]| weight * (-log).exp()).sum()
+        self.number_ratio
     }
 
     /// The modes, for Flory's `exponent` ν. The `typical` mode is the fluid as it would be if all chains
-    /// had the typical mass, and its longest time is that of a Weissenberg number.
+    /// had the typical mass, and its longest time is that of a Weissenberg number. A result takes more
+    /// modes where it needs them for the `tolerance`, and counts what is left in its errors.
     pub fn fluid(&self, typical: &Mode, exponent: f64, tolerance: f64) -> Result<Fluid> {
         let power = 3.0 * between("flory_exponent", exponent, 1.0 / 3.0, 1.0)?;
         let polymer = typical.polymer();
@@ -190,7 +171,8 @@ impl MassDistribution {
                 .unwrap_or_default()
         };
         let whole = sum(&self.fractions);
-        let panel = |fractions| {
+        let panel = |range: Range<usize>| {
+            let fractions = &self.fractions[range.clone()];
             let nodes = gauss_pair(fractions, power);
             let errors = sum(&nodes)
                 .iter()
@@ -198,9 +180,9 @@ impl MassDistribution {
                 .zip(&whole)
                 .map(|((rough, exact), whole)| (rough - exact) / whole)
                 .collect();
-            Panel { fractions, nodes, errors }
+            Panel { range, errors }
         };
-        let mut panels = vec![panel(&self.fractions[..])];
+        let mut panels = vec![panel(0..self.fractions.len())];
         loop {
             let total =
                 |probe: usize| panels.iter().map(|panel| panel.errors[probe]).sum::<f64>().abs();
@@ -222,23 +204,18 @@ impl MassDistribution {
             };
             let index =
                 (0..panels.len()).max_by(|a, b| largest(a).total_cmp(&largest(b))).unwrap_or(0);
-            let (lower, upper) =
-                panels[index].fractions.split_at(panels[index].fractions.len() / 2);
-            panels.splice(index..=index, [panel(lower), panel(upper)]);
+            let parts = halves(&panels[index].range).map(panel);
+            panels.splice(index..=index, parts);
         }
-        let mode = |[log, weight]: &[f64; 2]| {
-            let own = polymer.with_spring(
-                polymer.spring(),
-                (polymer.b() * (self.b_power * log).exp()).clamp(LEAST_B, 1e12),
-            )?;
-            Mode::new(
-                own,
-                typical.modulus() * weight * (-log).exp(),
-                typical.relaxation_time() * (power * log).exp(),
-            )
-        };
-        let modes =
-            panels.iter().flat_map(|panel| &panel.nodes).map(mode).collect::<Result<_>>()?;
-        Ok(Fluid::new(modes)?.with_typical(typical.clone()))
+        Fluid::new(vec![typical.clone()])?.with_mass_sum(MassSum {
+            fractions: self.fractions.as_slice().into(),
+            panels: panels.into_iter().map(|panel| panel.range).collect(),
+            typical: typical.clone(),
+            time_power: power,
+            b_power: self.b_power,
+            number_ratio: self.number_ratio,
+            tolerance,
+            least_time: 0.0,
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! A fluid as a sum of modes. Dilute molecules do not interact, so their stresses add.
 
+use super::mass_sum::{MAX_MODES, MassSum};
+pub use super::mode::Mode;
 use super::polymer::Polymer;
 use super::polymer::hydrodynamics::Averaging;
 use crate::numerics::eigen::eigen;
@@ -8,43 +10,8 @@ use crate::report::error::{Error, Result, positive};
 use crate::report::note::Note;
 use crate::report::prose::Short;
 
-pub(crate) const MAX_MODES: usize = 100;
 /// A fit still holds this far beyond its largest Weissenberg number.
 const FIT_SLACK: f64 = 1.1;
-
-/// One kind of molecule in a [`Fluid`], with its scales.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Mode {
-    polymer: Polymer,
-    modulus: f64,
-    relaxation_time: f64,
-}
-
-impl Mode {
-    /// `modulus` is its nkT and `relaxation_time` its λ_H, in the units of the flow and the results.
-    pub fn new(polymer: Polymer, modulus: f64, relaxation_time: f64) -> Result<Self> {
-        Ok(Self {
-            polymer,
-            modulus: positive("modulus", modulus)?,
-            relaxation_time: positive("relaxation_time", relaxation_time)?,
-        })
-    }
-
-    /// The molecule.
-    pub fn polymer(&self) -> &Polymer {
-        &self.polymer
-    }
-
-    /// nkT.
-    pub fn modulus(&self) -> f64 {
-        self.modulus
-    }
-
-    /// λ_H.
-    pub fn relaxation_time(&self) -> f64 {
-        self.relaxation_time
-    }
-}
 
 /// Modes whose stresses add. A [`Polymer`] converts into one mode with nkT = λ_H = 1.
 ///
@@ -64,8 +31,8 @@ pub struct Fluid {
     modes: Vec<Mode>,
     added_viscosity: f64,
     fitted_range: Option<(f64, f64)>,
-    /// Of a distribution of molar mass.
-    typical: Option<Mode>,
+    /// What the modes stand for, in a distribution of molar mass.
+    mass_sum: Option<MassSum>,
     timing_closure: Option<Averaging>,
 }
 
@@ -76,7 +43,7 @@ impl From<Polymer> for Fluid {
             modes,
             added_viscosity: 0.0,
             fitted_range: None,
-            typical: None,
+            mass_sum: None,
             timing_closure: None,
         }
     }
@@ -105,7 +72,7 @@ impl Fluid {
             modes,
             added_viscosity: 0.0,
             fitted_range: None,
-            typical: None,
+            mass_sum: None,
             timing_closure: None,
         })
     }
@@ -123,8 +90,13 @@ impl Fluid {
         Ok(Self { fitted_range: Some(range), ..self })
     }
 
-    pub(crate) fn with_typical(self, typical: Mode) -> Self {
-        Self { typical: Some(typical), ..self }
+    /// With the modes of this `sum`.
+    pub(crate) fn with_mass_sum(&self, sum: MassSum) -> Result<Self> {
+        Ok(Self { modes: sum.modes()?, mass_sum: Some(sum), ..*self })
+    }
+
+    pub(crate) fn mass_sum(&self) -> Option<&MassSum> {
+        self.mass_sum.as_ref()
     }
 
     /// Takes its longest time from this Gaussian closure, and not from the model that runs.
@@ -139,7 +111,16 @@ impl Fluid {
 
     /// The modes whose longest time is that of a Weissenberg number.
     pub(crate) fn defining_modes(&self) -> &[Mode] {
-        self.typical.as_ref().map_or(&self.modes, std::slice::from_ref)
+        self.mass_sum.as_ref().map_or(&self.modes, |sum| std::slice::from_ref(&sum.typical))
+    }
+
+    fn with_each_mode(&self, change: impl Fn(&Mode) -> Result<Mode>) -> Result<Self> {
+        let mut fluid = self.clone();
+        for mode in fluid.modes.iter_mut().chain(fluid.mass_sum.as_mut().map(|it| &mut it.typical))
+        {
+            *mode = change(mode)?;
+        }
+        Ok(fluid)
     }
 
     /// With a `change` to the polymer of each mode.
@@ -147,11 +128,7 @@ impl Fluid {
         &self,
         change: impl Fn(&Polymer) -> Result<Polymer>,
     ) -> Result<Self> {
-        let mut fluid = self.clone();
-        for mode in &mut fluid.modes {
-            mode.polymer = change(&mode.polymer)?;
-        }
-        Ok(fluid)
+        self.with_each_mode(|mode| Ok(Mode { polymer: change(&mode.polymer)?, ..*mode }))
     }
 
     /// The same in units in which its own are `time` and `stress`.
@@ -160,13 +137,11 @@ impl Fluid {
             Mode::new(mode.polymer.clone(), stress * mode.modulus, time * mode.relaxation_time)
         };
         Ok(Self {
-            modes: self.modes.iter().map(scaled).collect::<Result<_>>()?,
             added_viscosity: stress * time * self.added_viscosity,
             fitted_range: self
                 .fitted_range
                 .map(|(weissenberg, longest)| (weissenberg, time * longest)),
-            typical: self.typical.as_ref().map(scaled).transpose()?,
-            timing_closure: self.timing_closure,
+            ..self.with_each_mode(scaled)?
         })
     }
 

@@ -3,4 +3,6 @@
 pub mod distribution;
 pub mod flow;
 pub mod fluid;
+pub mod mass_sum;
+mod mode;
 pub mod polymer;

@@ -3,6 +3,9 @@
 use super::state::State;
 use std::ops::Range;
 
+/// A component below this share of its tensor's largest is negligible.
+pub const NEGLIGIBLE_COMPONENT: f64 = 0.03;
+
 /// How much work a quantity is worth.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Priority {

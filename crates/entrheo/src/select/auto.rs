@@ -9,6 +9,7 @@ use super::measurement::finished;
 use super::route;
 use super::sampled::{BUDGET, Forecast, Size, sampled};
 use super::stress_curve::{LEAST_PEAK, StressCurve};
+use crate::dumbbell::response;
 use crate::methods::brownian::Brownian;
 use crate::methods::gaussian::{Averaging, Gaussian};
 use crate::model::polymer::Polymer;
@@ -34,6 +35,8 @@ const REFERENCE_ROOM: f64 = 0.6;
 /// steps of that estimate.
 const HOPELESS: f64 = 3.0;
 const ROUGH_STEPS: f64 = 300.0;
+/// At this ω λ_H, G′ is the modulus of a sudden strain.
+const SUDDEN: f64 = 1e6;
 /// A grid stands for a Hookean spring while c stays below this share of its b.
 const SLACK: f64 = 1e-4;
 
@@ -138,6 +141,7 @@ impl Search<'_> {
 
     /// The Gaussian closure, and its sensitivity to both of its approximations. A Gaussian's
     /// ⟨Q⁴⟩/⟨Q²⟩² is at most 3, so real springs stiffen at most as a mean-field one with b/3 does.
+    /// In a brief flow they also have a modulus above nkT, which no mean-field spring has.
     fn gaussian(&self, share_of_work: f64) -> Result<Solution> {
         let polymer = &self.problem.polymer;
         let is_exact = polymer.is_hookean() && polymer.is_free_draining();
@@ -148,11 +152,16 @@ impl Search<'_> {
             let consistent = Gaussian::new().with_averaging(Averaging::Consistent);
             others.push(stage().plain().solve(consistent)?);
         }
+        let mut stiffening = 0.0;
         if !polymer.is_hookean() {
+            let spring = Polymer::new(polymer.spring(), stiffer(polymer)?.b())?;
+            stiffening = response::moduli(&spring, &[SUDDEN])[0][0][0] - 1.0;
             others.push(stage().plain().with_polymer(stiffer(polymer)?).solve(Gaussian::new())?);
         }
         let errors = by_rows(&solution, |name, row| {
-            others.iter().map(|other| (other[name][row] - solution[name][row]).abs()).sum()
+            let own = solution[name][row];
+            stiffening * own.abs()
+                + others.iter().map(|other| (other[name][row] - own).abs()).sum::<f64>()
         });
         let errors = smoothed(&errors, EXACT_STEPS * peak_stress(&solution));
         Ok(with_estimate(solution, errors))
@@ -279,7 +288,9 @@ impl Search<'_> {
                 self.closure = unless_failed(self.gaussian(0.3))?;
             }
             let verdict = gap.map_or(Verdict::Failed, Verdict::Estimated);
-            if self.enter(Candidate { verdict, ..candidate }, self.closure.clone(), MARGIN) {
+            // Its estimate is of first order in Q²/b. Beyond the usual tolerance springs may be taut.
+            let share = MARGIN * (USUAL_TOLERANCE / self.tolerance).min(1.0);
+            if self.enter(Candidate { verdict, ..candidate }, self.closure.clone(), share) {
                 return Ok(());
             }
         }

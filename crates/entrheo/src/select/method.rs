@@ -2,6 +2,7 @@
 
 use super::auto::Auto;
 use super::estimate;
+use super::masses::Demand;
 use super::measure::Measure;
 use super::superposition::{Superposition, add_viscous_stress};
 use crate::cells::CellModel;
@@ -12,10 +13,15 @@ use crate::numerics::tensor::{self, ZERO};
 use crate::report::error::{Error, Result, amended};
 use crate::report::note::Note;
 use crate::report::solution::Solution;
+use crate::run::goal::NEGLIGIBLE_COMPONENT;
 use crate::run::problem::{Output, Problem};
 use crate::run::solve::{Facts, Fidelity, Part};
 
 const UNBOUNDED: &str = "the flow is above the coil–stretch transition, where the stress of Hookean springs grows without bound";
+/// In a run, the sum over molar masses holds a stress to its own size above this share of the peak.
+const NEGLIGIBLE_STRESS: f64 = 1e-3;
+/// A run can last at most 10¹² λ_H. Of a distribution, modes near that limit are merely viscous.
+pub const QUICKEST_MODE: f64 = 1e-10;
 /// Odd numbers whose multiples lie far from each other, and from the seeds that users pick.
 const MODE_SEEDS: u64 = 0x9E37_79B9_7F4A_7C15;
 const TRACK_SEEDS: u64 = 0xD1B5_4A32_D192_ED03;
@@ -167,20 +173,36 @@ impl Method {
 impl Problem {
     /// Runs `method`. If it fails, the error holds the rows so far.
     pub fn solve(&self, method: impl Into<Method>) -> Result<Solution> {
-        self.superposed(&method.into(), solve)
+        self.superposed(&method.into(), NEGLIGIBLE_STRESS, solve)
     }
 
-    /// The sum over the modes of what `solve` gives for each.
+    /// The sum over the modes of what `solve` gives for each. A stress is `negligible` below this share
+    /// of the peak.
     pub(crate) fn superposed(
         &self,
         method: &Method,
+        negligible: f64,
         solve: fn(&Problem, &Method) -> Result<Solution>,
     ) -> Result<Solution> {
         let fluid = &*self.fluid;
-        let has_shares = self.wants(Output::Shares);
-        let sum = Superposition { fluid, method, progress: &self.progress, has_shares };
-        let outcome =
-            sum.of(|mode, method, progress| solve(&self.for_mode(mode, progress)?, method));
+        let outcome = Superposition {
+            fluid,
+            method,
+            progress: &self.progress,
+            has_shares: self.wants(Output::Shares),
+            demand: Demand {
+                may_refine: self.start.is_none() && self.snapshots.is_empty(),
+                of_row: NEGLIGIBLE_COMPONENT,
+                of_peak: negligible,
+                least_time: QUICKEST_MODE * self.until(),
+            },
+            solve: &|mode, method, progress| solve(&self.for_mode(mode, progress)?, method),
+            proxy: None,
+            solve_plainly: &|mode, method, progress| {
+                solve(&self.for_mode(mode, progress)?.plain(), method)
+            },
+        }
+        .sum();
         amended(outcome, |solution| {
             // Before the flow begins, there is rest.
             let gradient =

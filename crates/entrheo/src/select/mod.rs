@@ -2,8 +2,10 @@
 
 pub mod auto;
 pub mod candidates;
+mod combination;
 pub mod estimate;
 pub mod experiment;
+pub mod masses;
 pub mod measure;
 pub mod measurement;
 pub mod method;
@@ -13,3 +15,4 @@ pub mod sampled;
 pub mod smooth;
 mod stress_curve;
 pub mod superposition;
+pub mod surrogate;

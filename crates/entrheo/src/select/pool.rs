@@ -16,7 +16,8 @@ use crate::run::state::State;
 use std::ops::Range;
 
 /// The chains, and the dumbbells, that are run at once. So few stay in the cache from row to row.
-const ROUNDS: [usize; 2] = [512, 4096];
+const CHAINS_AT_ONCE: usize = 512;
+const DUMBBELLS_AT_ONCE: usize = 4096;
 
 /// The rounds that each thread has under way at once, which bounds the memory.
 const WAVE: usize = 8;
@@ -166,7 +167,11 @@ impl<'a> Pool<'a> {
     pub fn grow_to(&mut self, count: usize) -> Result<()> {
         // Weights are normalised in each round, which leaves a bias of about 1/round.
         let is_dumbbell = self.protocol.problem().polymer.beads() == 2;
-        let round = ROUNDS[usize::from(is_dumbbell || self.batches.is_weighted())];
+        let round = if is_dumbbell || self.batches.is_weighted() {
+            DUMBBELLS_AT_ONCE
+        } else {
+            CHAINS_AT_ONCE
+        };
         let firsts = (self.count..count).step_by(round);
         let jobs: Vec<(usize, usize)> =
             firsts.flat_map(|first| (0..self.twins.len()).map(move |twin| (first, twin))).collect();

@@ -39,8 +39,9 @@ fn auto_picks_among_the_methods_for_chains_and_says_when_it_cannot() {
             "tau_"
         ) > 0.03
     );
-    let error =
-        choice(fene(20.0).with_hydrodynamics(Hydrodynamics::Oseen(0.2)).unwrap(), 3.0).unwrap_err();
+    // Hookean springs with Oseen's tensor have only closures, which differ by more than the tolerance.
+    let zimm = chain(Polymer::hookean(), 5).with_hydrodynamics(Hydrodynamics::Oseen(0.3)).unwrap();
+    let error = choice(zimm, 0.3).unwrap_err();
     assert!(
         error.kind() == ErrorKind::Failed
             && error.to_string().contains("cannot meet")
@@ -221,4 +222,22 @@ fn a_grid_goes_before_a_long_pilot() {
     let choice = solution.choice.as_ref().unwrap();
     assert_eq!(choice.chosen.method, "fokker-planck");
     assert!(choice.passed_over.iter().all(|other| other.settings.is_empty()), "{choice:?}");
+}
+
+/// The mean field has the modulus nkT in a sudden strain, and real springs have more.
+#[test]
+fn a_chain_in_a_brief_flow_has_the_stiffness_of_real_springs() {
+    let wormlike = Polymer::new(entrheo::Spring::Wormlike, 66.0).unwrap();
+    for (polymer, flow, until, name) in [
+        (chain(fene(10.0), 5), Flow::shear(1.0), 0.02, "tau_xy"),
+        (chain(fene(40.0), 3), Flow::uniaxial(1.0), 0.05, "tau_xx"),
+        (chain(wormlike, 3), Flow::shear(2.3), 0.6, "tau_xx"),
+    ] {
+        let case = problem(polymer, flow, until).with_samples(2).unwrap();
+        let sampling = entrheo::Brownian::new().with_variance_reduction(true);
+        let truth = case.solve(sampling.with_ensemble(60_000).unwrap()).unwrap();
+        let found = case.solve(Auto::new()).unwrap();
+        let allowed = last(&found, "error_estimate") + 3.0 * last(&truth, &format!("{name}_se"));
+        assert_below((last(&found, name) - last(&truth, name)).abs(), allowed);
+    }
 }

@@ -153,3 +153,41 @@ fn creep_ends_at_the_rate_whose_steady_stress_it_bears() {
         assert_close(solution["rate"][0], rate, limit);
     }
 }
+
+#[test]
+fn an_interruption_keeps_rows_in_thinning_in_creep_and_of_a_distribution() {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    type Run<'a> = &'a dyn Fn(Arc<dyn entrheo::Monitor>) -> entrheo::Result<Solution>;
+    let creep = Creep::new(fene(50.0), &Flow::shear(1.0), 2.0, 0.5, &[0.5, 1.0, 3.0]).unwrap();
+    let typical = Mode::new(fene(100.0), 1.0, 1.0).unwrap();
+    let masses =
+        entrheo::MassDistribution::log_normal(1.2).unwrap().fluid(&typical, 0.5, 0.03).unwrap();
+    let runs: [Run; 5] = [
+        &|it| filament(fene(500.0), 0.5, 0.06).with_monitor(it).solve(Auto::new()),
+        &|it| filament(fene(500.0), 0.5, 0.06).with_monitor(it).solve(Shells::new()),
+        &|it| creep.clone().with_monitor(it).solve(Brownian::new()),
+        &|it| {
+            entrheo::Problem::new(masses.clone(), Flow::shear(1.0), 2.0)?
+                .with_monitor(it)
+                .solve(Auto::new())
+        },
+        &|it| {
+            Rheometer::new(masses.clone(), Auto::new())?
+                .with_monitor(it)
+                .sweep(&Flow::shear(1.0), &[0.5, 2.0])
+        },
+    ];
+    for (index, run) in runs.into_iter().enumerate() {
+        let stopped_after = |calls: usize| {
+            let count = Arc::new(AtomicUsize::new(0));
+            let own = Arc::clone(&count);
+            (run(Arc::new(move |_| own.fetch_add(1, Relaxed) < calls)), count.load(Relaxed))
+        };
+        let (whole, calls) = stopped_after(usize::MAX);
+        let error = stopped_after(calls - calls / 50 - 2).0.unwrap_err();
+        assert_eq!(error.kind(), entrheo::ErrorKind::Interrupted, "{index}");
+        let (whole, kept) = (whole.unwrap(), error.partial().unwrap());
+        assert_close(kept["tau_xx"][1], whole["tau_xx"][1], 0.2);
+    }
+}

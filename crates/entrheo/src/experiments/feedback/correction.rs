@@ -7,7 +7,7 @@ use crate::cells::CellModel;
 use crate::model::flow::Flow;
 use crate::model::fluid::Fluid;
 use crate::numerics::tensor::{self, COMPONENTS, Sym};
-use crate::report::error::{Error, Result};
+use crate::report::error::{Error, ErrorKind, Result};
 use crate::report::note::Note;
 use crate::report::prose::percent;
 use crate::report::solution::Solution;
@@ -28,6 +28,10 @@ const LAST_IMBALANCE: f64 = 2e-2;
 const STANDARD_ERRORS: f64 = 2.0;
 /// While a correction is sought, the solvent has at least this share of the polymer's viscosity.
 const EASING: f64 = 0.02;
+
+const NOT_CONVERGED: &str =
+    "the rate and the stress do not come to agree; use shells, or a larger ensemble";
+const UNCORRECTED: &str = "these rows are those of independent dumbbells with the fluid's relaxation times; the method had not yet corrected them";
 
 /// One run of the method along the surrogate's history.
 struct Round {
@@ -212,23 +216,37 @@ impl Feedback {
         eased.progress = tasks[0].clone();
         let mut correction = Correction::default();
         let mut count = 1;
-        let (mut round, has_converged) = loop {
+        let mut last: Option<(Round, Correction)> = None;
+        let failure = loop {
             let driver = eased.driver(&particle, &correction, fineness(kernel));
-            let progress = tasks[count.min(4) - 1].part(0.8);
-            let round = eased.round(method, &driver, uncertain_share.unwrap_or(0.0), progress)?;
-
+            let progress = tasks[count.min(tasks.len()) - 1].part(0.8);
+            let round = match eased.round(method, &driver, uncertain_share.unwrap_or(0.0), progress)
+            {
+                Err(error) if error.kind() == ErrorKind::Interrupted => break Some(error),
+                outcome => outcome?,
+            };
             let allowed = if count < MAX_ROUNDS { IMBALANCE } else { LAST_IMBALANCE };
             let has_converged =
                 round.imbalance <= allowed && (count > 1 || round.rate_noise.is_empty());
+            let next = round.next.clone();
+            let next = if count < DAMPED_ROUND { next } else { next.damped(&correction) };
+            last = Some((round, std::mem::replace(&mut correction, next)));
             if has_converged || count == MAX_ROUNDS {
-                break (round, has_converged);
+                break (!has_converged).then(|| Error::failed(NOT_CONVERGED));
             }
-            correction =
-                if count < DAMPED_ROUND { round.next } else { round.next.damped(&correction) };
             count += 1;
         };
-        let driver =
-            Driver { progress: &tasks[0], ..self.driver(&particle, &correction, fineness(kernel)) };
+        // What is left takes little time, and goes on after an interruption.
+        let progress = &Progress::default();
+        let Some((mut round, correction)) = last else {
+            let history =
+                Driver { progress, ..self.driver(&particle, &correction, fineness(kernel)) }
+                    .history(&self.stops())?;
+            let mut response = Response { failure, ..self.direct(history) };
+            response.solution.add_notes([Note::warning(UNCORRECTED)]);
+            return Ok(response);
+        };
+        let driver = Driver { progress, ..self.driver(&particle, &correction, fineness(kernel)) };
         if eased.load.viscosity > self.load.viscosity {
             self.with_true_viscosity(&mut round, &driver)?;
         }
@@ -242,6 +260,6 @@ impl Feedback {
                 percent(imbalance)
             ))
         }));
-        Ok(Response { solution, rows, history, perturbed, rate_noise, has_converged })
+        Ok(Response { solution, rows, history, perturbed, rate_noise, by_masses: None, failure })
     }
 }

@@ -22,6 +22,8 @@ const MAX_STEPS: usize = 2_000_000;
 /// when it is thinner than any molecule.
 const BROKEN: f64 = 1e-3;
 const THINNEST: f64 = 1e-5;
+/// A filament ends where a Hookean spring has this Q², beyond which rounding swamps its width.
+const LONGEST_SPRING: f64 = 1e13;
 /// The first step, as a share of the usual one on the quickest time scale.
 const FIRST_STEP: f64 = 0.02;
 
@@ -231,6 +233,12 @@ impl Driver<'_> {
     /// Every step from rest until break-up or the last of the `stops`, on each of which one ends. Where
     /// the load ends, a time has two points.
     pub fn history(&self, stops: &[f64]) -> Result<Vec<Point>> {
+        let mut points = vec![];
+        self.march(stops, &mut points).map(|()| points)
+    }
+
+    /// The same, which leaves the `points` so far if it fails.
+    pub fn march(&self, stops: &[f64], points: &mut Vec<Point>) -> Result<()> {
         let Self { particle, load, .. } = self;
         let mut march = March {
             state: particle.rest.clone(),
@@ -251,9 +259,11 @@ impl Driver<'_> {
             ..Point::default()
         };
         let mut length = self.restart(&mut now, load.stress, &mut march);
-        let mut points = vec![now];
+        points.push(now);
         for &stop in stops {
-            while now.time < stop && !load.has_broken(&now) {
+            let is_followed =
+                |state: &[f64]| !load.is_capillary || state.iter().all(|it| *it < LONGEST_SPRING);
+            while now.time < stop && !load.has_broken(&now) && is_followed(&march.state) {
                 self.progress.report(0.0)?;
                 let time = match (stop - now.time) / length {
                     ..=1.0 => stop,
@@ -297,6 +307,6 @@ impl Driver<'_> {
                 points.push(now);
             }
         }
-        Ok(points)
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@
 
 mod correction;
 pub mod driver;
-pub mod surrogate;
+pub mod masses;
 
 use crate::cells::CellModel;
 use crate::cells::kernel::Resolution;
@@ -22,8 +22,8 @@ use crate::run::solve::Fidelity;
 use crate::select::candidates::{Purpose, candidates};
 use crate::select::method::Method;
 use crate::select::superposition::{REGULARISED, add_viscous_stress};
+use crate::select::surrogate::{is_mean_field, surrogate};
 use driver::{Correction, Driver, Load, Point};
-use surrogate::{is_mean_field, surrogate};
 
 /// The relative change in a step. That of the mean field is cheap, so it is made short.
 const FINE_STEP: f64 = 0.01;
@@ -56,23 +56,21 @@ pub struct Response {
     pub solution: Solution,
     pub rows: Vec<Point>,
     pub history: Vec<Point>,
-    /// For `auto` and sampling: a history that is off by the estimated error.
+    /// A history that is off by the estimated error, if there is one.
     pub perturbed: Option<Vec<Point>>,
     /// For sampling: how far the noise between two knots moves each row's rate.
     pub rate_noise: Vec<f64>,
-    pub has_converged: bool,
+    /// For a distribution: the mean field's history with its modes, and with twice as many.
+    pub by_masses: Option<[Vec<Point>; 2]>,
+    /// Why the rows are not final.
+    pub failure: Option<Error>,
 }
 
-impl Response {
-    /// The finished `solution`, or the failure that holds it.
-    pub fn finished(has_converged: bool, solution: Solution) -> Result<Solution> {
-        match has_converged {
-            true => Ok(solution),
-            false => Err(Error::failed(
-                "the rate and the stress do not come to agree; use shells, or a larger ensemble",
-            )
-            .with_partial(solution)),
-        }
+/// The finished `solution`, or the `failure` that holds it.
+pub fn finished(solution: Solution, failure: Option<Error>) -> Result<Solution> {
+    match failure {
+        Some(error) => Err(error.with_partial(solution)),
+        None => Ok(solution),
     }
 }
 
@@ -134,7 +132,11 @@ impl Feedback {
                         + self.load.shortest_time.recip(),
                 )
             };
-            max_rate = 2.0 * self.rough_history()?.iter().map(felt).fold(0.0, f64::max);
+            // A filament's grid is that of its whole life, so that no row depends on the end time.
+            let until = if self.load.is_capillary { f64::INFINITY } else { self.until };
+            let history = Self { until, times: vec![], ..self.clone() }.rough_history()?;
+            let [strain, duration] = self.load.prestretch;
+            max_rate = (2.0 * history.iter().map(felt).fold(0.0, f64::max)).max(strain / duration);
         }
         let resolution =
             |mode: &Mode| Resolution::holding(max_rate * mode.relaxation_time(), refinement);
@@ -143,8 +145,14 @@ impl Feedback {
 
     /// The surrogate's history alone, which is smooth in every parameter.
     pub fn quick_history(&self, kernel: CellModel) -> Result<Vec<Point>> {
-        let refinement = if self.has_few_modes() { 2 } else { 1 };
-        self.uncorrected(&self.particle(kernel, refinement)?, fineness(kernel))
+        let mut points = vec![];
+        self.march(kernel, &mut points).map(|()| points)
+    }
+
+    fn march(&self, kernel: CellModel, points: &mut Vec<Point>) -> Result<()> {
+        let particle = self.particle(kernel, if self.has_few_modes() { 2 } else { 1 })?;
+        self.driver(&particle, &Correction::default(), fineness(kernel))
+            .march(&self.stops(), points)
     }
 
     /// The mean field's history, in long steps.
@@ -205,9 +213,17 @@ impl Feedback {
         let choice =
             |name: &str| method.is_automatic().then(|| Note::info(format!("auto chose {name}")));
         if let Some(kernel) = self.exact_kernel(method)? {
-            let history = self.quick_history(kernel)?;
-            let perturbed = has_error.then(|| self.coarsened(kernel, &history)).transpose()?;
-            let mut response = self.direct(history, perturbed);
+            let mut history = vec![];
+            let outcome = self
+                .march(kernel, &mut history)
+                .and_then(|()| has_error.then(|| self.coarsened(kernel, &history)).transpose());
+            let mut response = match outcome {
+                Ok(perturbed) => Response { perturbed, ..self.direct(history) },
+                Err(error) if history.len() > 1 => {
+                    Response { failure: Some(error), ..self.direct(history) }
+                }
+                Err(error) => return Err(error),
+            };
             response.solution.add_notes(choice(kernel.identity().0));
             return Ok(response);
         }
@@ -225,7 +241,7 @@ impl Feedback {
             Fidelity::MeanField(_) | Fidelity::Kinetic => 0.0,
         };
         let mut response = self.corrected(&chosen, Some(share))?;
-        if let Some(rival) = found.rival {
+        if let (Some(rival), None) = (found.rival, &response.failure) {
             response.perturbed = Some(self.corrected(&rival, None)?.history);
         }
         response.solution.add_notes(choice(chosen.name()));
@@ -241,7 +257,9 @@ impl Feedback {
         }
         let fluid = self.fluid.with_polymers(|polymer| method.polymer_for(polymer))?;
         let note = (fluid != self.fluid).then(|| Note::remark(REGULARISED));
-        let mut response = Self { fluid, ..self.clone() }.response(method)?;
+        let mut own = Self { fluid, ..self.clone() };
+        let by_masses = own.refine_masses()?;
+        let mut response = Response { by_masses, ..own.response(method)? };
         response.solution.add_notes(note);
         let gradient = |point: &Point| tensor::scaled(&self.load.shape, point.rate);
         add_viscous_stress(&mut response.solution.table, self.fluid.added_viscosity(), |row| {
@@ -251,7 +269,7 @@ impl Feedback {
         Ok(response)
     }
 
-    fn direct(&self, history: Vec<Point>, perturbed: Option<Vec<Point>>) -> Response {
+    fn direct(&self, history: Vec<Point>) -> Response {
         let rows: Vec<Point> =
             self.row_indices(&history).into_iter().map(|index| history[index]).collect();
         let mut table =
@@ -263,6 +281,14 @@ impl Feedback {
             );
         }
         let solution = Solution { steps: history.len() - 1, ..Solution::of(table) };
-        Response { solution, rows, history, perturbed, rate_noise: vec![], has_converged: true }
+        Response {
+            solution,
+            rows,
+            history,
+            perturbed: None,
+            rate_noise: vec![],
+            by_masses: None,
+            failure: None,
+        }
     }
 }

@@ -20,7 +20,7 @@ pub fn trial(setting: &Setting, nodes: usize, modes: usize, steps: f64) -> f64 {
     if !setting.is_piecewise_constant() {
         return stepped(nodes, modes, steps);
     }
-    // A steady state takes a few solves, and a course some dozens and a small exponential.
+    // A steady state takes a few solves, and a start-up some dozens and a small exponential.
     let Problem { times, polymer, segments, .. } = setting.problem;
     let is_steady = times.get(1).is_some_and(|time| *time >= SETTLED * polymer.b());
     let (fixed, solves) = if is_steady { (0.0, 0.15e-6) } else { (0.3e-3, 0.5e-6) };

@@ -20,7 +20,7 @@ use nalgebra::{DMatrix, DVector};
 const MAX_VECTORS: usize = 200;
 
 /// The state at each of some times after a start.
-pub struct Course {
+pub struct Evolution {
     start: Vec<f64>,
     arnoldi: Arnoldi,
     coefficients: Vec<DVector<f64>>,
@@ -75,7 +75,7 @@ impl Resolvent<'_> {
     }
 }
 
-impl Course {
+impl Evolution {
     pub fn new(operator: &Operator, start: &[f64], request: &Request) -> Attempt<Self> {
         let first = request.times[0];
         let last = request.times[request.times.len() - 1];
@@ -89,30 +89,31 @@ impl Course {
         change.iter_mut().for_each(|entry| *entry *= gamma);
         let origin = operator.moments(start);
         let count = request.times.len();
-        let mut course = Self {
+        let mut evolution = Self {
             start: start.to_vec(),
             arnoldi: Arnoldi::new(change),
             coefficients: vec![DVector::zeros(0); count],
             moments: vec![origin; count],
         };
-        if course.arnoldi.length < 1e-14 * gamma.min(1.0) {
-            return Ok(course);
+        if evolution.arnoldi.length < 1e-14 * gamma.min(1.0) {
+            return Ok(evolution);
         }
         let mut images = Vec::new();
         let mut checkpoint = if is_steady { 2 } else { 12 };
-        while course.arnoldi.size() < MAX_VECTORS && (request.proceed)() {
-            images.push(operator.moments(course.arnoldi.newest()));
-            let mut image = resolvent.apply(course.arnoldi.newest())?;
+        while evolution.arnoldi.size() < MAX_VECTORS && (request.proceed)() {
+            images.push(operator.moments(evolution.arnoldi.newest()));
+            let mut image = resolvent.apply(evolution.arnoldi.newest())?;
             // Rounding must not bring probability in: it would never decay.
             let stray: f64 = image[..operator.nodes.len()].iter().sum();
             add_scaled(&mut image[..operator.nodes.len()], -stray, start);
-            let exhausted = course.arnoldi.extend(image).last().is_some_and(|rest| *rest < 1e-13)
-                || images.len() + 1 == start.len();
+            let exhausted =
+                evolution.arnoldi.extend(image).last().is_some_and(|rest| *rest < 1e-13)
+                    || images.len() + 1 == start.len();
             if images.len() < checkpoint && !exhausted {
                 continue;
             }
             checkpoint += if is_steady { 1 } else { 4.max(checkpoint / 5) };
-            let Some(coefficients) = coefficients(&course.arnoldi, gamma, request) else {
+            let Some(coefficients) = coefficients(&evolution.arnoldi, gamma, request) else {
                 if exhausted {
                     break;
                 }
@@ -129,7 +130,7 @@ impl Course {
             let moments: Vec<[Sym; 2]> = coefficients.iter().map(combine).collect();
             let mut errors = [0, 1]
                 .map(|k| {
-                    distance(&moments, &course.moments, k)
+                    distance(&moments, &evolution.moments, k)
                         / distance(&moments, &vec![origin; count], k).max(1e-12)
                 })
                 .to_vec();
@@ -138,12 +139,12 @@ impl Course {
                     (new - old.clone().resize_vertically(new.len(), 0.0)).norm() / new.norm()
                 };
                 errors.extend(
-                    coefficients.iter().zip(&course.coefficients).map(gap).map(|gap| 0.1 * gap),
+                    coefficients.iter().zip(&evolution.coefficients).map(gap).map(|gap| 0.1 * gap),
                 );
             }
-            (course.coefficients, course.moments) = (coefficients, moments);
+            (evolution.coefficients, evolution.moments) = (coefficients, moments);
             if exhausted || errors.iter().all(|error| *error < request.tolerance) {
-                return Ok(course);
+                return Ok(evolution);
             }
         }
         Err("the exponential does not converge")

@@ -2,7 +2,7 @@
 
 use super::angular::{Angular, orthonormal};
 use super::distribution::Distribution;
-use super::exponential::{Course, Request};
+use super::exponential::{Evolution, Request};
 use super::implicit::Implicit;
 use super::operator::Operator;
 use crate::dumbbell::radial::Span;
@@ -220,13 +220,15 @@ impl<'a> Setting<'a> {
                 whole_state: segment.end < problem.until() || !problem.snapshots.is_empty(),
                 proceed,
             };
-            let course = Course::new(operator, &state, &request)
+            let evolution = Evolution::new(operator, &state, &request)
                 .map_err(|trouble| Error::failed_at(segment.start, trouble))?;
             for due in dues {
                 let index = times.partition_point(|time| *time < due.time - segment.start);
-                record(&mut trial, operator, due, course.moments[index], &|| course.state(index));
+                record(&mut trial, operator, due, evolution.moments[index], &|| {
+                    evolution.state(index)
+                });
             }
-            (state, trial.steps) = (course.state(times.len() - 1), trial.steps + 1);
+            (state, trial.steps) = (evolution.state(times.len() - 1), trial.steps + 1);
         }
         Ok(trial)
     }

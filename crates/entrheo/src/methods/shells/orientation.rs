@@ -21,7 +21,7 @@ pub struct Shape<T> {
     /// The same as they are. A step's error can make them negative, and the closure goes on
     /// smoothly there: a kink would stall Newton's method.
     raw: [T; 3],
-    /// The probability, or a stand-in if the shell holds only noise.
+    /// The probability, or a substitute if the shell holds only noise.
     pub mass: T,
     /// Bingham's p and q.
     pub gaps: [T; 2],

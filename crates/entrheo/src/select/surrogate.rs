@@ -1,13 +1,13 @@
 //! Independent dumbbells that act as a surrogate of any fluid, exactly or roughly.
 
+use super::candidates::Purpose;
+use super::method::Method;
 use crate::cells::CellModel;
 use crate::methods::gaussian::{Averaging, relaxation_modes};
 use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::{Polymer, Spring};
 use crate::report::error::Result;
 use crate::run::solve::Fidelity;
-use crate::select::candidates::Purpose;
-use crate::select::method::Method;
 
 /// Normal mode p of N beads gets b = this · N b/p², which gives the taut chain's viscosity.
 const CHAIN_EXTENT: f64 = 0.76;
