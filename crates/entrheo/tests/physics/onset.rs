@@ -160,3 +160,21 @@ fn the_check_of_the_stress_allows_for_the_steps_of_a_very_fast_flow() {
     let hookean = rows(Polymer::hookean()).solve(Brownian::new()).unwrap();
     assert_below((last(&hookean, "tau_xx") - exact).abs(), 4.0 * last(&hookean, "tau_xx_se"));
 }
+
+#[test]
+fn the_grid_resolves_a_decay_from_a_peak_between_its_rows() {
+    let stages = [(0.1, Flow::uniaxial(100.0)), (4.0, Flow::uniaxial(0.0))];
+    let method = FokkerPlanck::new().with_tolerance(0.02).unwrap();
+    let run = ending(fene(1000.0), &stages).solve(method).unwrap();
+    // So far from the wall τ = f c − I, with f = 1/(1 − ⟨Q⁴⟩/⟨Q²⟩b) and ⟨Q⁴⟩/⟨Q²⟩ about 12.
+    assert_close(last(&run, "tau_xx"), 1.012 * last(&run, "c_xx") - 1.0, 0.004);
+}
+
+#[test]
+fn coarse_grids_that_agree_at_one_row_by_chance_are_not_believed() {
+    for (b, rate, until) in [(2600.0, 73.0, 0.03176), (4900.0, 230.0, 0.01129)] {
+        let run = ending(fene(b), &[(until, Flow::uniaxial(rate))]).solve(Auto::new()).unwrap();
+        let miss = last(&run, "tau_xx") - by_quadrature(b, rate, until, 1.0);
+        assert_below(miss.abs(), last(&run, "error_estimate"));
+    }
+}

@@ -18,6 +18,8 @@ use crate::numerics::tensor::Sym;
 use nalgebra::{DMatrix, DVector};
 
 const MAX_VECTORS: usize = 200;
+/// A decay is resolved down to this share of its start. Rounding allows little more.
+const FINEST: f64 = 1e-8;
 
 /// The state at each of some times after a start.
 pub struct Evolution {
@@ -35,8 +37,10 @@ pub struct Request<'a> {
     pub settled: f64,
     /// The root-mean-square length of the most stretched state, which needs all the modes.
     pub length: f64,
-    /// The error allowed, relative to the largest change.
+    /// The error allowed, relative to the largest change, or to the rows if those are smaller.
     pub tolerance: f64,
+    /// The largest stress of the rows before.
+    pub peak: f64,
     /// Whether the state must converge too, and not just its moments.
     pub whole_state: bool,
     pub proceed: &'a dyn Fn() -> bool,
@@ -142,8 +146,12 @@ impl Evolution {
                     coefficients.iter().zip(&evolution.coefficients).map(gap).map(|gap| 0.1 * gap),
                 );
             }
+            // A decay from a stress that no row has seen is far larger than what is left of it.
+            let seen = moments.iter().map(|row| row[0].largest()).fold(request.peak, f64::max);
+            let share = seen / distance(&moments, &vec![origin; count], 0);
+            let tolerance = (share * request.tolerance).max(FINEST).min(request.tolerance);
             (evolution.coefficients, evolution.moments) = (coefficients, moments);
-            if exhausted || errors.iter().all(|error| *error < request.tolerance) {
+            if exhausted || errors.iter().all(|error| *error < tolerance) {
                 return Ok(evolution);
             }
         }

@@ -16,6 +16,7 @@ mod measure;
 mod modes;
 mod operator;
 mod plan;
+mod probes;
 mod refine;
 mod relaxation;
 mod resting;

@@ -302,10 +302,21 @@ impl<'a> Search<'a> {
         };
         let spacings =
             plan.radial().map(|resolution| self.setting.span.spacing(resolution[0] as usize));
-        let [rough, rows] = [1, 2].map(|fine| {
-            let factor = ((spacings[fine - 1] / spacings[fine]).powi(2) - 1.0).recip();
-            shifted(&radial[fine].rows, factor, &radial[fine].rows, &radial[fine - 1].rows)
-        });
+        let extrapolated = |of: fn(&Trial) -> &Rows| {
+            [1, 2].map(|fine| {
+                let factor = ((spacings[fine - 1] / spacings[fine]).powi(2) - 1.0).recip();
+                shifted(of(&radial[fine]), factor, of(&radial[fine]), of(&radial[fine - 1]))
+            })
+        };
+        let [mut rough, rows] = extrapolated(|trial| &trial.rows);
+        // A row takes the gap of a probe before it, where that is larger than its own.
+        let [rough_probes, probes] = extrapolated(|trial| &trial.probes);
+        for (time, gap) in self.setting.probes.iter().zip(difference(1.0, &rough_probes, &probes)) {
+            let row = self.setting.problem.times.partition_point(|row| row < time);
+            if gap[0].largest() > rough[row][0].plus(-1.0, &rows[row][0]).largest() {
+                rough[row][0] = rows[row][0].plus(1.0, &gap[0]);
+            }
+        }
         // Extrapolation is of third order at least, which leaves under half of this gap.
         errors[0] = gaps(&rough, &rows).into_iter().map(|gap| 0.5 * gap).collect();
         errors[0].extend(

@@ -5,6 +5,7 @@ use super::distribution::Distribution;
 use super::exponential::{Evolution, Request};
 use super::implicit::Implicit;
 use super::operator::Operator;
+use super::probes;
 use crate::dumbbell::radial::Span;
 use crate::dumbbell::reach::Reach;
 use crate::numerics::dense::add_scaled;
@@ -44,6 +45,8 @@ pub struct Setting<'a> {
     generators: Vec<Tensor>,
     /// Λ₀ of the start, in the frame.
     start: Option<Sym>,
+    /// The times of the [`probes`].
+    pub probes: Vec<f64>,
     tolerance: f64,
 }
 
@@ -52,6 +55,8 @@ pub struct Setting<'a> {
 pub struct Trial {
     /// The stress and the conformation of each row, in the laboratory.
     pub rows: Vec<[Sym; 2]>,
+    /// The same at each probe.
+    pub probes: Vec<[Sym; 2]>,
     pub distributions: Vec<Distribution>,
     pub steps: usize,
 }
@@ -80,6 +85,7 @@ impl<'a> Setting<'a> {
             length: long.sqrt(),
             generators,
             start,
+            probes: probes::times(problem),
             tolerance,
         })
     }
@@ -139,6 +145,21 @@ impl<'a> Setting<'a> {
 
     /// Time steps draw their work from the `allowance`, and fail when it is used up.
     pub fn run(&self, angular: &Angular, count: usize, allowance: &Cell<f64>) -> Result<Trial> {
+        if self.probes.is_empty() {
+            return self.rows(angular, count, allowance);
+        }
+        let mut probed = self.problem.clone();
+        probed.times.extend(&self.probes);
+        probed.times.sort_by(f64::total_cmp);
+        let mut trial = self.with_problem(&probed).rows(angular, count, allowance)?;
+        for (time, row) in probed.times.iter().zip(std::mem::take(&mut trial.rows)) {
+            let is_probe = self.probes.get(trial.probes.len()) == Some(time);
+            if is_probe { &mut trial.probes } else { &mut trial.rows }.push(row);
+        }
+        Ok(trial)
+    }
+
+    fn rows(&self, angular: &Angular, count: usize, allowance: &Cell<f64>) -> Result<Trial> {
         let problem = self.problem;
         let mut operator = Operator::new(angular, &self.span, count);
         let rest = operator.rest();
@@ -217,6 +238,7 @@ impl<'a> Setting<'a> {
                 settled: SETTLED * problem.polymer.b(),
                 length: self.length,
                 tolerance: problem.stepping.tolerance(0.1 * self.tolerance),
+                peak: trial.rows.iter().map(|row| row[0].largest()).fold(0.0, f64::max),
                 whole_state: segment.end < problem.until() || !problem.snapshots.is_empty(),
                 proceed,
             };
