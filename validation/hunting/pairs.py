@@ -62,7 +62,7 @@ def true_viscosity(case: HuntCase, fluid: Fluid) -> Reference:
     # A sampled chain needs a cycle that it can run through. There G″/ω is low by (ωλ)² at most.
     is_sampled = fluid.typical.beads > 2 and not fluid.typical.is_linear
     product = 0.1 if is_sampled else 1e-12
-    frequency = product / (fluid.longest * max(it.time for it in fluid.parts[:2]))
+    frequency = product / (fluid.longest * max(it.time for it in fluid.parts))
     found = true_moduli(case, fluid, np.array([frequency]))
     values, errors = found.values[:, 1] / frequency, found.errors[:, 1] / frequency
     # Excluded volume can double λ.
