@@ -92,3 +92,13 @@ fn fixed_modes_that_do_not_suffice_are_warned_of() {
     let moduli = done.table();
     assert!((moduli["g_double_prime"][0] - 0.09971).abs() < moduli["g_double_prime_error"][0]);
 }
+
+/// The right values are from FENE-P's equations, integrated apart on a fine grid of masses.
+#[test]
+fn high_harmonics_count_the_sum_too() {
+    let laos = table("laos --method fene-p --b 3000 --dispersity 4 --amplitude 100 --frequency 1");
+    for (row, want) in [(2, -7.61e-4), (3, -1.430e-4), (4, -2.25e-5)] {
+        let (got, error) = (laos["g_prime"][row], laos["g_prime_error"][row]);
+        assert!((got - want).abs() < error && error < 5e-5, "{got} ± {error}, for {want}");
+    }
+}

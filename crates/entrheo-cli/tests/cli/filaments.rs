@@ -55,6 +55,16 @@ fn a_sudden_strain_gives_the_stress_of_its_ramp_whatever_the_end() {
 }
 
 #[test]
+fn a_filament_that_swells_is_warned_of() {
+    for (strain, swells) in [(1, false), (4, true)] {
+        let done =
+            entrheo(&repository(), &format!("{FILAMENT} --prestretch {strain} --method fene-p"));
+        assert_eq!(done.err.contains("swells at first"), swells);
+        assert_eq!(done.table()["radius"].iter().any(|radius| *radius > 5.05e-4), swells);
+    }
+}
+
+#[test]
 fn hookean_fluids_have_error_columns_behind_the_others() {
     let creep = "run --spring hookean --flow shear --stress 2 --relaxation-time 1 --modulus 1 --solvent-viscosity 0.5 --times 0.1,1,5";
     for method in ["", "--method oldroyd-b", "--beads 2 --tolerance 0.1"] {

@@ -4,8 +4,8 @@ use super::entries::{Case, missing};
 use super::key::{Commands, Key, Section};
 use super::keys::{
     BEADS, CONVENTION, DEFECT_NORM, DENSITY, DISPERSITY, DISTRIBUTION, DT, EXCLUDED_RANGE,
-    EXCLUDED_VOLUME, FLORY_EXPONENT, INERTIAL_PREFACTOR, INTEGRATOR, KEYS, METHOD, MULTIPLIERS,
-    ORDER, POINTS, RATE, SAMPLES, SEED, STRENGTHS, TIMES, TOLERANCE,
+    EXCLUDED_VOLUME, FLORY_EXPONENT, INERTIAL_PREFACTOR, INTEGRATOR, KEYS, MASSES, METHOD,
+    MULTIPLIERS, ORDER, POINTS, RATE, SAMPLES, SEED, STRENGTHS, TIMES, TOLERANCE,
 };
 use super::kinds::by_name;
 use super::material::Material;
@@ -187,9 +187,13 @@ impl Case {
         let recipe = self.recipe()?;
         let method = recipe.method(&builder)?;
         let is_exact = !material.polymers().any(|polymer| method.is_noisy(polymer));
-        let unused = self.options().filter(|option| {
-            !option.is_among(recipe.options) || (is_exact && option.is_among(&[POINTS, SEED]))
-        });
+        // The sum over molar masses has the tolerance too.
+        let has_masses = self.has(DISPERSITY) || self.has(MASSES);
+        let unused = self.options().filter(|option| !(has_masses && option.is(TOLERANCE))).filter(
+            |option| {
+                !option.is_among(recipe.options) || (is_exact && option.is_among(&[POINTS, SEED]))
+            },
+        );
         notes.extend(unused.map(|option| {
             Note::remark(format!("the {} method has no {option}, so it is not used", method.name()))
         }));

@@ -5,7 +5,8 @@
 
 use super::entries::Case;
 use super::keys::{
-    AVERAGING, CASE_VERSION, CHECKPOINT, CONVENTION, LONGEST_TIME, POLYMER_VISCOSITY,
+    AVERAGING, CASE_VERSION, CHECKPOINT, CONVENTION, GYRATION_RADIUS, LONGEST_TIME,
+    POLYMER_VISCOSITY,
 };
 use super::kinds::Version;
 use crate::base::{Outcome, number};
@@ -14,6 +15,8 @@ use entrheo::{Hydrodynamics, Note, Polymer};
 
 /// A smaller change of a scale is lost in the error of any measurement, and gets no note.
 const NOTICEABLE: f64 = 0.001;
+
+const SWOLLEN_SCALES: &str = "polymer_viscosity and gyration_radius are those of the polymer with its excluded volume; results from before version 2 left it out, and were too large";
 
 /// The note on a `rule` that version 2 replaces.
 pub fn first_version_note(rule: &str) -> Note {
@@ -89,7 +92,11 @@ impl Case {
         };
         let has_viscosity = self.has(POLYMER_VISCOSITY) && !self.has(CONVENTION);
         let time = self.has(LONGEST_TIME).then(|| self.time_note(polymer)).flatten();
-        time.into_iter().chain(has_viscosity.then(viscosity).flatten())
+        let is_corrected = polymer.has_excluded_volume()
+            && (has_viscosity || self.has(GYRATION_RADIUS))
+            && self.is_first_version().unwrap_or(false);
+        let correction = is_corrected.then(|| Note::remark(SWOLLEN_SCALES));
+        time.into_iter().chain(has_viscosity.then(viscosity).flatten()).chain(correction)
     }
 }
 

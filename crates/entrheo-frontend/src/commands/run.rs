@@ -61,7 +61,7 @@ pub fn run_job(case: &Case, job: &Job, monitor: &Arc<dyn Monitor>) -> Outcome<So
         if let Some(strain) = strain {
             if solution["t"].get(1).is_some_and(|time| flow.kappa(*time) == [[0.0; 3]; 3]) {
                 solution.remarks.push(Note::remark(
-                    "the ramp ends before the first row, so the peak is not among them; raise samples",
+                    "the ramp ends before the first row, so the peak is not among them; add rise_time to the times",
                 ));
             }
             if matches!(case.get(FLOW), Ok(Some(NamedFlow::Shear))) {

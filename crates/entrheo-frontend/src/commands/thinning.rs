@@ -79,7 +79,7 @@ fn summary_note(summary: &Table) -> Note {
             "the apparent relaxation time is {apparent}, which is {share} of the longest, {longest}"
         ),
         None if time("break_up_time").is_none() => format!(
-            "there is no apparent relaxation time yet, as the rate has not settled; the longest is {longest}"
+            "there is no apparent relaxation time yet, as the rate has not settled by the last row; the longest is {longest}"
         ),
         None => format!(
             "there is no apparent relaxation time, as the polymer does not slow the thinning; the longest is {longest}"

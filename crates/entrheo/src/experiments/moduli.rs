@@ -94,7 +94,7 @@ impl Specimen {
         table = table.with_column(Column::METHOD, vec![found.method as f64; frequencies.len()]);
         let unresolved = found.unresolved(self.method.facts().tolerance);
         let unresolved = unresolved.map(|index| &*moduli[index % 2].name);
-        let notes = remarks(&self.method, unresolved, &table["method"]);
+        let notes = remarks(&self.method, &self.polymer, unresolved, &table["method"]);
         let table = table.rows_where(|row| !found.values[2 * row].is_nan());
         finished(
             Solution { table, fields: vec![], ..found.run }.with_notes(notes),

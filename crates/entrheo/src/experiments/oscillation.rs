@@ -29,7 +29,7 @@ const LIMITS: Limits = Limits { aim: 0.1, least_grid_work: 3.0, budget: BUDGET /
 const MAX_CYCLES: f64 = 2000.0;
 const MAX_AVERAGED: f64 = 32.0;
 /// The shares of the first harmonic below which the fifth, and the higher ones, are negligible.
-const NEGLIGIBLE_FIFTH: f64 = 1e-3;
+pub const NEGLIGIBLE_FIFTH: f64 = 1e-3;
 const NEGLIGIBLE_HIGHER: f64 = 1e-2;
 /// Sampling spends little on a part of the first harmonic that is below this share of it.
 const FAINT: f64 = 0.02;
@@ -315,7 +315,7 @@ impl Specimen {
         let tolerance = self.method.facts().tolerance;
         let unresolved =
             found.unresolved(tolerance).map(|index| &*[&storage, &loss][index % 2].name);
-        let notes = remarks(&self.method, unresolved, &table["method"]);
+        let notes = remarks(&self.method, &self.polymer, unresolved, &table["method"]);
         let fields = vec![("cycle".into(), oscillation.cycle(&found))];
         finished(Solution { table, fields, ..found.run }.with_notes(notes), found.is_interrupted)
     }

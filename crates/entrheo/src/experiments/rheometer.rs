@@ -1,10 +1,10 @@
 //! The experiments on a fluid, each the sum of those on its modes.
 
-use super::oscillation::set_intensities;
+use super::oscillation::{NEGLIGIBLE_FIFTH, set_intensities};
 use super::specimen::{Specimen, longest_time};
 use super::steady::MaterialFunction;
 use crate::model::flow::Flow;
-use crate::model::fluid::Fluid;
+use crate::model::fluid::{Fluid, Mode};
 use crate::numerics::dense::dot;
 use crate::numerics::tensor::{self, Sym};
 use crate::report::error::{Result, amended};
@@ -17,6 +17,11 @@ use crate::select::superposition::{OfMode, Superposition, add_viscous_stress};
 use std::f64::consts::TAU;
 use std::{fmt, sync::Arc};
 
+type Measure<'a> = &'a dyn Fn(&Specimen, f64) -> Result<Solution>;
+
+/// A slow mode takes thousands of cycles to settle. Beyond this ω λ_H its G′ is nearly constant and
+/// its G″ goes as 1/ω, which is near enough to refine a distribution by.
+const ELASTIC_DEBORAH: f64 = 10.0;
 const EACH_VALUE: Demand = Demand { may_refine: true, of_row: 0.0, of_peak: 0.0, least_time: 0.0 };
 
 /// A fluid and a method, to measure material functions with.
@@ -73,23 +78,14 @@ impl Rheometer {
         Self { has_shares: true, ..self }
     }
 
-    /// `measure` gets each mode, and its λ_H. A distribution is refined for it, or else for the linear
-    /// moduli at these `frequencies`.
-    fn superposed(
-        &self,
-        demand: Demand,
-        frequencies: Option<&[f64]>,
-        measure: impl Fn(&Specimen, f64) -> Result<Solution>,
-    ) -> Result<Solution> {
+    /// `measure` gets each mode, and its λ_H. So does a cheaper `proxy`, for which a distribution is refined.
+    fn superposed(&self, demand: Demand, measure: Measure, proxy: Measure) -> Result<Solution> {
         let Self { fluid, method, progress, has_shares } = self;
-        let solve: OfMode = &|mode, method, progress| {
+        let of_mode = |measure: Measure, mode: &Mode, method: &Method, progress| {
             measure(&Specimen::new(mode.polymer(), method, progress)?, mode.relaxation_time())
         };
-        let moduli: OfMode = &|mode, method, progress| {
-            let frequencies = reduced(frequencies.unwrap_or_default(), mode.relaxation_time());
-            Specimen::new(mode.polymer(), method, progress)?.moduli(&frequencies)
-        };
-        let proxy = frequencies.and(Some(moduli));
+        let solve: OfMode = &|mode, method, progress| of_mode(measure, mode, method, progress);
+        let proxy: OfMode = &|mode, method, progress| of_mode(proxy, mode, method, progress);
         Superposition {
             fluid,
             method,
@@ -111,10 +107,11 @@ impl Rheometer {
     /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
     /// all rows kept; an interruption keeps those that are done.
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
+        let measure: Measure = &|specimen, time| specimen.sweep(flow, &reduced(rates, time));
         let outcome = self.superposed(
             Demand { of_row: NEGLIGIBLE_COMPONENT, ..EACH_VALUE },
-            None,
-            |specimen, time| specimen.sweep(flow, &reduced(rates, time)),
+            measure,
+            measure,
         );
         amended(outcome, |solution| {
             let shape = flow.kappa(0.0);
@@ -139,9 +136,8 @@ impl Rheometer {
     /// The linear moduli at each angular frequency: `omega`, `g_prime` and `g_double_prime`;
     /// `NAME_se` from sampling methods; `NAME_error`; and `method`.
     pub fn moduli(&self, frequencies: &[f64]) -> Result<Solution> {
-        let outcome = self.superposed(EACH_VALUE, None, |specimen, time| {
-            specimen.moduli(&reduced(frequencies, time))
-        });
+        let measure: Measure = &|specimen, time| specimen.moduli(&reduced(frequencies, time));
+        let outcome = self.superposed(EACH_VALUE, measure, measure);
         amended(outcome, |solution| {
             let frequencies = solution["omega"].to_vec();
             let viscosity = self.fluid.added_viscosity();
@@ -155,12 +151,19 @@ impl Rheometer {
     /// `g_double_prime` and `intensity` relative to the first; `NAME_se` from sampling methods;
     /// `NAME_error`; and `method`. The field `cycle` is the last cycle, with `strain` and `rate`.
     pub fn laos(&self, amplitude: f64, frequency: f64) -> Result<Solution> {
-        let demand = Demand { least_time: QUICKEST_MODE * TAU / frequency, ..EACH_VALUE };
-        // A slow mode needs thousands of cycles, even in the mean field. Its harmonics and its peak rate stand for it.
-        let frequencies = [1.0, 3.0, 9.0, amplitude].map(|factor| factor * frequency);
-        let outcome = self.superposed(demand, Some(&frequencies), |specimen, time| {
-            specimen.laos(amplitude, frequency * time)
-        });
+        let demand = Demand {
+            of_peak: NEGLIGIBLE_FIFTH,
+            least_time: QUICKEST_MODE * TAU / frequency,
+            ..EACH_VALUE
+        };
+        let measure: Measure = &|specimen, time| specimen.laos(amplitude, frequency * time);
+        let proxy: Measure = &|specimen, time| {
+            let deborah = (frequency * time).min(ELASTIC_DEBORAH);
+            let mut found = specimen.laos(amplitude, deborah)?;
+            found.table.update("g_double_prime", |_, loss| loss * deborah / (frequency * time));
+            Ok(found)
+        };
+        let outcome = self.superposed(demand, measure, proxy);
         amended(outcome, |solution| {
             let viscosity = self.fluid.added_viscosity();
             let added = |row: usize| if row == 0 { viscosity * frequency } else { 0.0 };

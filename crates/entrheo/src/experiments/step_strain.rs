@@ -306,7 +306,7 @@ fn of_one_mode(problem: &Problem, method: &Method) -> Result<Solution> {
     let unresolved = found
         .unresolved(tolerance)
         .filter_map(|index| columns.get(index / rows).map(|column| &*column.name));
-    let notes = remarks(method, unresolved, &methods);
+    let notes = remarks(method, &problem.polymer, unresolved, &methods);
     if problem.polymer.beads() > 2 {
         let first = found.values.len() - rows;
         for (value, error) in found.values[first..].iter_mut().zip(&mut found.errors[first..]) {

@@ -308,7 +308,7 @@ impl Specimen {
             rows.iter().flatten().flat_map(|it| it.unresolved.clone()).collect();
         unresolved.sort_unstable();
         let unresolved = unresolved.into_iter().map(|index| &*quantities[index].name);
-        solution.add_notes(remarks(&self.method, unresolved, &solution["method"]));
+        solution.add_notes(remarks(&self.method, &self.polymer, unresolved, &solution["method"]));
         if is_interrupted {
             Err(Error::interrupted().with_partial(solution))
         } else if failures.is_empty() {

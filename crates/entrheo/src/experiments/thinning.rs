@@ -25,6 +25,8 @@ use std::{fmt, sync::Arc};
 
 /// The pre-stretch takes this share of the longest time for each unit of strain.
 const SUDDEN: f64 = 1e-4;
+/// A strain so far below zero widens the filament by 1%.
+const SWELLING: f64 = 0.02;
 /// What two grids cannot show of the error of a time.
 const TIME_ERROR: f64 = 3e-3;
 
@@ -233,6 +235,9 @@ impl Thinning {
             table.with_quantity(name, Dimension::TIME, vec![value])
         });
         solution.fields.push(("summary".into(), summary));
+        solution.add_notes(history.iter().any(|point| point.strain < -SWELLING).then(|| {
+            Note::warning("the stress of the prestretch is above the capillary pressure, so the filament swells at first; a real one would recoil, so lower the prestretch or the radius")
+        }));
         let missed = self.times.len().saturating_sub(rows.len());
         solution.add_notes((missed > 0).then(|| {
             Note::remark(format!("{missed} of the times come after the end, and have no row"))

@@ -17,17 +17,14 @@ const ROUNDING: f64 = 1e-9;
 pub struct Combination<'a> {
     pub fluid: &'a Fluid,
     pub masses: Option<&'a Masses>,
-    /// Whether that sum was checked on the main table itself.
-    pub is_compared: bool,
     /// Whether each mode's own columns are wanted.
     pub has_shares: bool,
 }
 
 impl Combination<'_> {
     pub fn of(&self, parts: &[Solution]) -> Solution {
-        let mut solution = Solution::of(
-            self.sum(parts.iter().map(|part| &part.table).collect(), self.is_compared),
-        );
+        let mut solution =
+            Solution::of(self.sum(parts.iter().map(|part| &part.table).collect(), true));
         solution.steps = parts.iter().map(|part| part.steps).sum();
         for (name, field) in parts.iter().flat_map(|part| &part.fields) {
             if solution.field(name).is_some() {
@@ -55,7 +52,7 @@ impl Combination<'_> {
 
     /// The columns that all `tables` have, at the rows that all have. A method without noise has
     /// standard errors of zero.
-    fn sum(&self, tables: Vec<&Table>, is_compared: bool) -> Table {
+    fn sum(&self, tables: Vec<&Table>, is_main: bool) -> Table {
         let rows = common_rows(&tables);
         let shares = self.molecule_shares();
         let mut sum = Table::default();
@@ -78,7 +75,7 @@ impl Combination<'_> {
                         error = error.plus_independent(errors[mode][place].times(weights[mode]));
                         size += parts[mode].map_or(0.0, |part| (part[place] * weights[mode]).abs());
                     }
-                    let compared = is_compared.then_some(rows.len());
+                    let compared = is_main.then_some(rows.len());
                     error.widened(
                         self.masses.map_or(0.0, |it| it.error(&column.name, row, compared, size)),
                     )

@@ -2,6 +2,7 @@
 
 use super::method::Method;
 use crate::methods::public::{Brownian, FokkerPlanck, Gaussian, MaxEnt};
+use crate::model::polymer::Polymer;
 use crate::report::error::{Error, Result};
 use crate::report::note::Note;
 use crate::report::prose::percent;
@@ -102,6 +103,7 @@ pub fn finished(solution: Solution, is_interrupted: bool) -> Result<Solution> {
 /// these `methods`.
 pub fn remarks<'a>(
     method: &Method,
+    polymer: &Polymer,
     unresolved: impl Iterator<Item = &'a str>,
     methods: &[f64],
 ) -> Vec<Note> {
@@ -127,6 +129,7 @@ pub fn remarks<'a>(
             .collect();
         let remedy = match used.each_ref().map(is_used) {
             [.., true] => "for less noise, use the brownian method with a larger ensemble",
+            [true, ..] if polymer.is_free_draining() => used[0].remedy,
             [true, ..] => {
                 "with Oseen's tensor that is the closure's error, which rpy hydrodynamics does not have"
             }

@@ -4,7 +4,7 @@ use super::auto::Auto;
 use super::estimate;
 use super::masses::Demand;
 use super::measure::Measure;
-use super::superposition::{Superposition, add_viscous_stress};
+use super::superposition::{OfMode, Superposition, add_viscous_stress};
 use crate::cells::CellModel;
 use crate::methods::gaussian;
 use crate::methods::public::*;
@@ -185,6 +185,8 @@ impl Problem {
         solve: fn(&Problem, &Method) -> Result<Solution>,
     ) -> Result<Solution> {
         let fluid = &*self.fluid;
+        let plainly: OfMode =
+            &|mode, method, progress| solve(&self.for_mode(mode, progress)?.plain(), method);
         let outcome = Superposition {
             fluid,
             method,
@@ -197,10 +199,8 @@ impl Problem {
                 least_time: QUICKEST_MODE * self.until(),
             },
             solve: &|mode, method, progress| solve(&self.for_mode(mode, progress)?, method),
-            proxy: None,
-            solve_plainly: &|mode, method, progress| {
-                solve(&self.for_mode(mode, progress)?.plain(), method)
-            },
+            solve_plainly: plainly,
+            proxy: plainly,
         }
         .sum();
         amended(outcome, |solution| {

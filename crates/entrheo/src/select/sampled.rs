@@ -13,7 +13,7 @@ use crate::report::solution::Solution;
 use crate::report::uncertainty::Uncertainty;
 use crate::run::goal::Priority;
 use crate::run::recorder::flow_warning;
-use crate::run::solve::Solve;
+use crate::run::solve::{Solve, USUAL_TOLERANCE};
 
 /// The first ensemble: enough for the scatter of 64 batches to forecast the rest.
 fn pilot(polymer: &Polymer) -> usize {
@@ -211,12 +211,18 @@ fn needed(found: &Measurement, pool: &Pool, tolerance: f64, affordable: f64) -> 
     let for_quantity = |index: usize| {
         let goal = &found.goals[index];
         let noise = Uncertainty::sampled(found.errors[index].noise, freedom).stated();
-        let room =
-            goal.allowed(found.values[index], tolerance) - (found.errors[index].stated() - noise);
-        let wanted =
-            if room > 0.0 { MARGIN * count * (noise / room).powi(2) } else { f64::INFINITY };
+        let for_tolerance = |tolerance: f64| {
+            let room = goal.allowed(found.values[index], tolerance)
+                - (found.errors[index].stated() - noise);
+            if room > 0.0 { MARGIN * count * (noise / room).powi(2) } else { f64::INFINITY }
+        };
+        let wanted = for_tolerance(tolerance);
         match goal.priority {
             Priority::Leading if wanted < MARGIN * affordable => wanted.min(affordable),
+            // A tight tolerance that is out of reach gets no less than the usual one would.
+            Priority::Leading if for_tolerance(USUAL_TOLERANCE.max(tolerance)) < affordable => {
+                for_tolerance(USUAL_TOLERANCE).max(HOPELESS_SHARE * affordable)
+            }
             Priority::Leading => HOPELESS_SHARE * affordable,
             _ if wanted < WANTED_SHARE * affordable => wanted,
             _ => 0.0,

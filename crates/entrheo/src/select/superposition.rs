@@ -42,8 +42,8 @@ pub struct Superposition<'a> {
     pub solve: OfMode<'a>,
     /// The same without optional results.
     pub solve_plainly: OfMode<'a>,
-    /// A cheaper experiment that asks as much of the sum over molar masses.
-    pub proxy: Option<OfMode<'a>>,
+    /// The same again, as cheaply as will show the error of a sum over molar masses.
+    pub proxy: OfMode<'a>,
 }
 
 fn in_fluid_units(mut part: Solution, mode: &Mode) -> Solution {
@@ -67,8 +67,7 @@ impl Superposition<'_> {
     fn estimated(&self, mode: &Mode, progress: &Progress) -> Result<Solution> {
         let fluid = &Fluid::new(normal_modes(mode)?.into_iter().take(MAX_MODES).collect())?;
         let parts = fluid.modes().iter().map(|it| mean_field(self.solve_plainly, it, progress));
-        let combination =
-            Combination { fluid, masses: None, is_compared: false, has_shares: false };
+        let combination = Combination { fluid, masses: None, has_shares: false };
         let mut sum = combination.of(&parts.collect::<Result<Vec<_>>>()?);
         let values: Vec<Column> =
             sum.table.headings().filter(|it| it.role == Role::Value).cloned().collect();
@@ -93,12 +92,7 @@ impl Superposition<'_> {
         let is_fixed = self.has_shares || (samples && !self.method.is_automatic());
         let demand = Demand { may_refine: self.demand.may_refine && !is_fixed, ..self.demand };
         let masses = Masses::new(self.fluid, demand, |dumbbell| {
-            Ok(mean_field(
-                self.proxy.unwrap_or(self.solve_plainly),
-                dumbbell,
-                &self.progress.as_task().part(0.0),
-            )?
-            .table)
+            Ok(mean_field(self.proxy, dumbbell, &self.progress.as_task().part(0.0))?.table)
         })?;
         let fluid = masses.as_ref().map_or(self.fluid, |it| &it.fluid);
         let (modes, count) = (fluid.modes(), fluid.modes().len());
@@ -143,13 +137,8 @@ impl Superposition<'_> {
         }
         let mut solution = match count {
             1 if !self.has_shares => parts.swap_remove(0),
-            _ => Combination {
-                fluid,
-                masses: masses.as_ref(),
-                is_compared: self.proxy.is_none(),
-                has_shares: self.has_shares,
-            }
-            .of(&parts),
+            _ => Combination { fluid, masses: masses.as_ref(), has_shares: self.has_shares }
+                .of(&parts),
         };
         let added = (count > self.fluid.modes().len())
             .then(|| Note::info(format!("this result takes {count} modes of the distribution")));
