@@ -33,8 +33,8 @@ fn an_apparent_time_is_final_or_not_given() {
 }
 
 #[test]
-fn a_sudden_strain_gives_the_stress_of_its_ramp_whatever_the_end() {
-    for strain in [2.0, 3.5, 4.0] {
+fn a_sudden_strain_gives_its_elastic_stress_whatever_the_end() {
+    for strain in [2.0, 2.8, 3.5, 4.0] {
         let line =
             format!("{FILAMENT} --modulus 0.005 --prestretch {strain} --times 0,0.0001,0.001");
         let [cut, whole] = [" --until 0.001", ""]
@@ -44,9 +44,10 @@ fn a_sudden_strain_gives_the_stress_of_its_ramp_whatever_the_end() {
         let edge = 5000_f64.sqrt() * f64::exp(-strain);
         let (mut stress, mut total) = (0.0, 0.0);
         for z in (0..80_000).map(|step| 1e-4 * (f64::from(step) + 0.5)) {
+            // Near the wall d(1 − x)²/dt = 2x, for x = Q²/b.
             let square = (z / edge).powi(2).min(1.0);
-            let stiffness = (1.0 - square).recip().min(2e4);
-            stress += (-0.5 * z * z).exp() * 0.005 * (5000.0 * square * stiffness - 1.0);
+            let stiffness = ((1.0 - square).powi(2) + 2e-4 * square).sqrt().recip();
+            stress += (-0.5 * z * z).exp() * 0.005 * (5000.0 * (stiffness - 1.0) - 1.0);
             total += (-0.5 * z * z).exp();
         }
         let ratio = cut["tau_xx"][0] * total / stress;

@@ -23,7 +23,8 @@ use crate::run::progress::{Monitor, Progress};
 use crate::select::method::Method;
 use std::{fmt, sync::Arc};
 
-/// The pre-stretch takes this share of the longest time for each unit of strain.
+/// The pre-stretch takes this share of the longest time for each unit of strain, and ends that long before
+/// the start. In that pause taut springs lose their viscous stress, which depends on the rate alone.
 const SUDDEN: f64 = 1e-4;
 /// A strain so far below zero widens the filament by 1%.
 const SWELLING: f64 = 0.02;
@@ -106,7 +107,7 @@ impl Thinning {
         })
     }
 
-    /// A Hencky strain of up to 10 just before the start, at 10⁴ over the longest λ_H.
+    /// A Hencky strain of up to 10 at the rate 10⁴/λ_H of the slowest mode, which ends 10⁻⁴ λ_H before the start.
     pub fn with_prestretch(self, strain: f64) -> Result<Self> {
         Ok(Self { prestretch: between("prestretch", strain, 0.0, 10.0)?, ..self })
     }
@@ -153,7 +154,7 @@ impl Thinning {
             viscosity,
             inertia,
             polymer_viscosity: 0.0,
-            prestretch: [self.prestretch, SUDDEN * longest * self.prestretch],
+            prestretch: [self.prestretch, SUDDEN * longest],
             least_rate: 1e-3
                 * (stress / viscosity).min((stress / inertia).sqrt()).min(longest.recip()),
             shortest_time: times().fold(f64::INFINITY, f64::min),

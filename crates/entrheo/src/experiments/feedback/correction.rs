@@ -62,11 +62,11 @@ impl Feedback {
         [corners, knots]: [&[usize]; 2],
         progress: Progress,
     ) -> Result<Solution> {
-        let [strain, delay] = self.load.prestretch;
-        let mut rates = if strain > 0.0 {
-            vec![(-delay, strain / delay), (0.0, strain / delay)]
-        } else {
-            vec![]
+        let [strain, unit] = self.load.prestretch;
+        let delay = if strain > 0.0 { (strain + 1.0) * unit } else { 0.0 };
+        let mut rates = match strain > 0.0 {
+            true => vec![(-delay, unit.recip()), (-unit, unit.recip()), (-unit, 0.0), (0.0, 0.0)],
+            false => vec![],
         };
         rates.push((0.0, history[0].rate));
         for pair in corners.windows(2) {
@@ -82,7 +82,6 @@ impl Feedback {
                 (to.time, to.rate),
             ]);
         }
-        let delay = if strain > 0.0 { delay } else { 0.0 };
         let gradients: Vec<_> = rates
             .iter()
             .map(|(time, rate)| (time + delay, tensor::scaled(&self.load.shape, *rate)))

@@ -17,6 +17,7 @@ const MAX_GROWTH: f64 = 1.3;
 /// Of a stress, relative to its largest component.
 const ROUNDING: f64 = 1e-13;
 const MAX_SECANTS: usize = 60;
+const PAUSE_STEPS: u32 = 20;
 const MAX_STEPS: usize = 2_000_000;
 /// A filament has broken when it is this thin and has this share of its time left, or at the latest
 /// when it is thinner than any molecule.
@@ -41,7 +42,7 @@ pub struct Load {
     pub inertia: f64,
     /// In creep, the polymer's counterpart of η in slow flow.
     pub polymer_viscosity: f64,
-    /// A strain before the start, and its duration.
+    /// A strain before the start, and the time that each unit of it takes. A pause as long follows.
     pub prestretch: [f64; 2],
     /// A change of the rate counts relative to no less than this.
     pub least_rate: f64,
@@ -248,10 +249,22 @@ impl Driver<'_> {
             mean: 0.0,
             slope: 0.0,
         };
-        let [strain, duration] = load.prestretch;
-        let pieces = (2.0 * strain / self.fineness).ceil();
-        for _ in 0..pieces as usize {
-            self.advance(&mut march.state, strain / duration, duration / pieces, &mut march.work);
+        let [strain, unit] = load.prestretch;
+        if strain > 0.0 {
+            let pieces = (2.0 * strain / self.fineness).ceil();
+            for _ in 0..pieces as usize {
+                self.advance(
+                    &mut march.state,
+                    unit.recip(),
+                    unit * strain / pieces,
+                    &mut march.work,
+                );
+            }
+            // Taut springs slacken as √t, so these steps end at times that go as squares.
+            for step in 0..PAUSE_STEPS {
+                let length = unit * f64::from(2 * step + 1) / f64::from(PAUSE_STEPS.pow(2));
+                self.advance(&mut march.state, 0.0, length, &mut march.work);
+            }
         }
         let mut now = Point {
             stress: particle.stress(&march.state, 1.0),

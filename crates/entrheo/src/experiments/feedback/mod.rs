@@ -135,8 +135,9 @@ impl Feedback {
             // A filament's grid is that of its whole life, so that no row depends on the end time.
             let until = if self.load.is_capillary { f64::INFINITY } else { self.until };
             let history = Self { until, times: vec![], ..self.clone() }.rough_history()?;
-            let [strain, duration] = self.load.prestretch;
-            max_rate = (2.0 * history.iter().map(felt).fold(0.0, f64::max)).max(strain / duration);
+            let [strain, unit] = self.load.prestretch;
+            let ramp = if strain > 0.0 { unit.recip() } else { 0.0 };
+            max_rate = (2.0 * history.iter().map(felt).fold(0.0, f64::max)).max(ramp);
         }
         let resolution =
             |mode: &Mode| Resolution::holding(max_rate * mode.relaxation_time(), refinement);
