@@ -35,7 +35,9 @@ def course(spectrum: Spectrum, history: History, samples: int) -> Reference:
         stresses = np.exp(-span / times)[:, None, None] * (motion @ stresses @ motion.T)
         term = kappa + kappa.T
         for power in range(1, TERMS):
-            weights = times**power * special.gammainc(power, span / times)
+            # In this form the slowest modes do not overflow.
+            kummer = special.hyp1f1(power, power + 1, -span / times)
+            weights = span**power / special.factorial(power) * kummer
             stresses += weights[:, None, None] * term
             term = kappa @ term + term @ kappa.T
         found.append(np.tensordot(moduli, stresses, 1))

@@ -20,10 +20,6 @@ const SHIFTS: &[f64] = &[1.0, 0.7, 1.4];
 /// The sum aims at a third of the tolerance, and warns if it misses the whole.
 const WARNED_EXCESS: f64 = 3.0;
 
-/// Another model than the mean field errs in other places. So no error of the sum is stated as less
-/// than this share of its tolerance.
-const LEAST_SHARE: f64 = 0.5;
-
 /// What a result asks of the sum.
 #[derive(Clone, Copy)]
 pub struct Demand {
@@ -198,8 +194,9 @@ impl Masses {
     /// `rows` is their number, if the table is of the kind that was compared.
     pub fn error(&self, name: &str, row: usize, rows: Option<usize>, size: f64) -> f64 {
         let Layout { columns, stride, .. } = &self.layout;
+        // Another model errs in other places than the mean field, so no less than the aim is stated.
         let sum = self.fluid.mass_sum().filter(|sum| !sum.is_exact());
-        let least = sum.map_or(0.0, |sum| LEAST_SHARE * sum.tolerance * size);
+        let least = sum.map_or(0.0, |sum| sum.tolerance * size);
         let column = columns.iter().position(|it| it.name == name);
         let Some(column) = column.filter(|_| rows == Some(self.layout.rows)) else {
             return least.max(self.worst.min(1.0) * size);

@@ -1,6 +1,6 @@
 //! Experiments by methods without noise. Their errors are the changes that coarser runs make.
 
-use super::estimate::peak_stress;
+use super::estimate::{EXACT_STEPS, peak_stress};
 use super::experiment::{Effort, Experiment, Protocol, RowFunctionals, binned};
 use super::measurement::Measurement;
 use super::method::Method;
@@ -17,6 +17,8 @@ use crate::run::state::State;
 
 /// The factor on the step tolerance of the run that shows the error of the time steps.
 const LOOSENESS: f64 = 10.0;
+/// The factor on the precision of a second attempt.
+const TIGHTENING: f64 = 0.03;
 /// A run has not settled if a leading quantity still changes by this share.
 const UNSETTLED: f64 = 1e-3;
 
@@ -78,7 +80,7 @@ pub fn stepped(
         let protocol =
             experiment.protocol(Effort { settling: 1.5_f64.powi(level), ..Effort::SMOOTH })?;
         let mut problem = protocol.problem().with_polymer(polymer.clone());
-        problem.stepping.precision *= 0.03_f64.powi(level);
+        problem.stepping.precision *= TIGHTENING.powi(level);
         let task = problem.progress.clone();
         let fine = problem.with_progress(task.part(0.6 * share)).solve(method.clone())?;
         let mut changes = vec![];
@@ -86,7 +88,10 @@ pub fn stepped(
             let rough =
                 loosened(&problem).with_progress(task.part(0.9 * share)).solve(method.clone())?;
             let [fine, rough] = [&fine, &rough].map(|run| protocol.read(&bins_of(&*protocol, run)));
-            changes = fine.iter().zip(rough).map(|(a, b)| (a - b).abs()).collect();
+            // The two may agree by chance.
+            let least = EXACT_STEPS * TIGHTENING.powi(level);
+            changes =
+                fine.iter().zip(rough).map(|(a, b)| (a - b).abs() + least * a.abs()).collect();
         }
         measured(&*protocol, method, fine, &changes)
     };

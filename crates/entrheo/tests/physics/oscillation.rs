@@ -79,3 +79,17 @@ fn a_sampled_chain_has_its_radius_along_the_cycle() {
         assert_below(gap, 4.0 * sampled["gyration_radius_se"][row] + 0.01);
     }
 }
+
+#[test]
+fn the_steps_of_a_linear_spring_err_less_than_stated() {
+    let rheometer =
+        entrheo::Rheometer::new(entrheo::Polymer::hookean(), entrheo::Auto::new()).unwrap();
+    for frequency in [0.11, 0.63, 2.3, 3.8, 7.9] {
+        let found = rheometer.laos(1.448, frequency).unwrap();
+        let loss = frequency / (1.0 + frequency * frequency);
+        assert_below(
+            (found["g_double_prime"][0] - loss).abs(),
+            1.5 * found["g_double_prime_error"][0],
+        );
+    }
+}
