@@ -82,6 +82,10 @@ fn the_heavy_tail_unravels_first() {
     for (row, want) in [1.4556, 5.8815].into_iter().enumerate() {
         assert_within(&sweep, "eta_e", "eta_e_error", row, want);
     }
+    // Here the transition lies at the edge of a panel.
+    let fluid = "--b 4347 --flory-exponent 0.588 --dispersity 2.446";
+    let sweep = table(&format!("sweep {fluid} --flow uniaxial --rates 0.006361"));
+    assert_within(&sweep, "eta_e", "eta_e_error", 0, 131.1916);
 }
 
 #[test]

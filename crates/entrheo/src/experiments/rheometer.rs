@@ -22,7 +22,8 @@ type Measure<'a> = &'a dyn Fn(&Specimen, f64) -> Result<Solution>;
 /// A slow mode takes thousands of cycles to settle. Beyond this ω λ_H its G′ is nearly constant and
 /// its G″ goes as 1/ω, which is near enough to refine a distribution by.
 const ELASTIC_DEBORAH: f64 = 10.0;
-const EACH_VALUE: Demand = Demand { may_refine: true, of_row: 0.0, of_peak: 0.0, least_time: 0.0 };
+const EACH_VALUE: Demand =
+    Demand { may_refine: true, of_row: 0.0, of_peak: 0.0, has_kink: false, least_time: 0.0 };
 
 /// A fluid and a method, to measure material functions with.
 ///
@@ -107,14 +108,15 @@ impl Rheometer {
     /// without bound `steady` is 0 and the values are NaN. If a rate fails, so does the sweep, with
     /// all rows kept; an interruption keeps those that are done.
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
+        let shape = flow.kappa(0.0);
+        let has_kink = tensor::product(&shape, &shape) != tensor::ZERO;
         let measure: Measure = &|specimen, time| specimen.sweep(flow, &reduced(rates, time));
         let outcome = self.superposed(
-            Demand { of_row: NEGLIGIBLE_COMPONENT, ..EACH_VALUE },
+            Demand { of_row: NEGLIGIBLE_COMPONENT, has_kink, ..EACH_VALUE },
             measure,
             measure,
         );
         amended(outcome, |solution| {
-            let shape = flow.kappa(0.0);
             let viscosity = self.fluid.added_viscosity();
             let stress = Sym::of(&shape).times(2.0 * viscosity).components();
             let functions =

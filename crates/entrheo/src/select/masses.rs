@@ -15,7 +15,7 @@ use crate::report::table::Table;
 /// The rows that are compared. The others get the errors of their neighbours.
 const COMPARED_ROWS: usize = 200;
 /// Hydrodynamics, repulsion and a chain's folds move the coil–stretch transition by up to such
-/// factors from where the dumbbell has it.
+/// factors from where the dumbbell has it. They also show a kink that hides at the edge of a panel.
 const SHIFTS: &[f64] = &[1.0, 0.7, 1.4];
 /// The sum aims at a third of the tolerance, and warns if it misses the whole.
 const WARNED_EXCESS: f64 = 3.0;
@@ -28,6 +28,8 @@ pub struct Demand {
     /// A value is negligible below these shares of the largest of its dimension: in its row, and in all.
     pub of_row: f64,
     pub of_peak: f64,
+    /// Whether a mode's value has a kink at the coil–stretch transition, as in steady extension.
+    pub has_kink: bool,
     /// Quicker modes show only their viscosity.
     pub least_time: f64,
 }
@@ -107,7 +109,8 @@ impl Masses {
         sum.least_time = demand.least_time;
         let typical = sum.typical.clone();
         let slowest = |mode: &Mode| Ok(normal_modes(mode)?.swap_remove(0));
-        let shifts = if slowest(&typical)? == typical { &SHIFTS[..1] } else { SHIFTS };
+        let shifts =
+            if slowest(&typical)? == typical && !demand.has_kink { &SHIFTS[..1] } else { SHIFTS };
         let compared = mean_field(&slowest(&typical)?).and_then(|table| {
             let layout = Layout::of(&table);
             let terms = |mode: &Mode| {

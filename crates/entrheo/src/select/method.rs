@@ -196,6 +196,7 @@ impl Problem {
                 may_refine: self.start.is_none() && self.snapshots.is_empty(),
                 of_row: NEGLIGIBLE_COMPONENT,
                 of_peak: negligible,
+                has_kink: false,
                 least_time: QUICKEST_MODE * self.until(),
             },
             solve: &|mode, method, progress| solve(&self.for_mode(mode, progress)?, method),
