@@ -51,7 +51,7 @@ class Cells:
     arrays are C-contiguous float64.
 
     method
-        "oldroyd-b", "fene-p", "maxent" (order 1) or "shells".
+        "oldroyd-b", "fene-p", "two-state", "maxent" (order 1) or "shells".
     gradient_order
         "kappa" if entry i, j is ∂v_i/∂x_j (FEniCS), "transposed" if it is ∂v_j/∂x_i (OpenFOAM).
     b, polymer

@@ -4,7 +4,8 @@ module entrheo
   use, intrinsic :: iso_c_binding
   implicit none
 
-  integer(c_int), parameter :: model_gaussian = 1, model_maxent = 2, model_shells = 3
+  integer(c_int), parameter :: model_gaussian = 1, model_maxent = 2, model_shells = 3, &
+                               model_two_state = 6
   integer(c_int), parameter :: spring_hookean = 1, spring_fene = 2, spring_tan = 3, spring_cohen = 4, &
                                spring_wormlike = 5
   ! An array g(i, j) = dv_i/dx_j is transposed.

@@ -16,6 +16,9 @@
 // Model: the shell closure.
 #define ENTRHEO_MODEL_SHELLS 3
 
+// Model: the two-state closure of a FENE spring.
+#define ENTRHEO_MODEL_TWO_STATE 6
+
 // Spring: linear.
 #define ENTRHEO_SPRING_HOOKEAN 1
 

@@ -10,10 +10,17 @@ pub const ENTRHEO_MODEL_GAUSSIAN: c_int = 1;
 pub const ENTRHEO_MODEL_MAXENT: c_int = 2;
 /// Model: the shell closure.
 pub const ENTRHEO_MODEL_SHELLS: c_int = 3;
+/// Model: the two-state closure of a FENE spring.
+pub const ENTRHEO_MODEL_TWO_STATE: c_int = 6;
 
 // A model without its constant, or with another number than its own, does not compile.
 const _: () = {
-    let constants = [ENTRHEO_MODEL_GAUSSIAN, ENTRHEO_MODEL_MAXENT, ENTRHEO_MODEL_SHELLS];
+    let constants = [
+        ENTRHEO_MODEL_GAUSSIAN,
+        ENTRHEO_MODEL_MAXENT,
+        ENTRHEO_MODEL_SHELLS,
+        ENTRHEO_MODEL_TWO_STATE,
+    ];
     let models = CellModel::all(0.0);
     let mut index = 0;
     while index < models.len() {

@@ -17,6 +17,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for (name, model, modes) in [
         ("fene-p", CellModel::Gaussian, vec![mode(50.0)?]),
         ("three-modes", CellModel::Gaussian, vec![mode(20.0)?, mode(100.0)?, mode(1000.0)?]),
+        ("two-state", CellModel::TwoState, vec![mode(50.0)?]),
         ("maxent", CellModel::MaxEnt, vec![mode(50.0)?]),
         ("shells", CellModel::Shells(10.0), vec![mode(50.0)?]),
     ] {

@@ -13,6 +13,7 @@ pub(crate) mod modes;
 mod principal;
 mod shells;
 mod stepped;
+pub(crate) mod two_state;
 
 pub use flaw::Flaw;
 pub use models::CellModel;
@@ -157,7 +158,8 @@ impl Cells {
     /// Writes one number for each cell, which is small where the model can be trusted.
     ///
     /// For order 1 it is the expected error of the stress, as a share of it. For shells it is the
-    /// probability on the last shell, which is not small if the rate is beyond the grid's. Of modes it
+    /// probability on the last shell, which is not small if the rate is beyond the grid's. For two
+    /// states it is the share of the stress that is passing between them, or 1 outside their fit. Of modes it
     /// is the largest. The Gaussian closure has none, and is refused.
     pub fn indicator(
         &self,
@@ -168,7 +170,7 @@ impl Cells {
         if !self.modes.kernels().any(Kernel::has_indicator) {
             return Err(Error::invalid(
                 "method",
-                "a mean-field model has no error indicator; use maxent or shells",
+                "a mean-field model has no error indicator; use two-state, maxent or shells",
             ));
         }
         self.run(Task::Indicator, [Some(states), Some(gradients), None], out)

@@ -5,6 +5,7 @@ use super::conformation::Conformation;
 use super::flaw::Flaw;
 use super::kernel::{Kernel, Resolution};
 use super::shells::ShellCells;
+use super::two_state::TwoState;
 use crate::model::polymer::Polymer;
 use crate::model::polymer::hydrodynamics::Averaging;
 use crate::numerics::simd::Real;
@@ -65,7 +66,7 @@ macro_rules! register {
 }
 
 register! {
-    kernels: Conformation, ShellCells;
+    kernels: Conformation, ShellCells, TwoState;
 
     /// The Gaussian closure: Oldroyd-B for a Hookean spring, FENE-P for a FENE spring.
     Gaussian => Registration {
@@ -93,6 +94,13 @@ register! {
         title: "shell closure",
         takes: |polymer| polymer.require_finite_dumbbell("shells"),
         build: |polymer, resolution| ShellCells::new(polymer, resolution).map(AnyKernel::ShellCells),
+    },
+    /// Coiled and taut FENE dumbbells that pass between the two states at fitted rates, in 13 numbers.
+    TwoState => Registration {
+        facts: Facts::closure("two-state", 6),
+        title: "two-state closure",
+        takes: TwoState::takes,
+        build: |polymer, _| Ok(AnyKernel::TwoState(TwoState::new(polymer))),
     },
 }
 

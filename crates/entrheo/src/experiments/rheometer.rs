@@ -28,7 +28,7 @@ const EACH_VALUE: Demand =
 /// A fluid and a method, to measure material functions with.
 ///
 /// Each quantity `NAME` comes with `NAME_error`, and each row with the number of its `method`:
-/// 1 Gaussian, 2 maximum entropy, 3 shells, 4 Fokker–Planck, 5 Brownian dynamics. A note warns of
+/// 1 Gaussian, 2 maximum entropy, 3 shells, 4 Fokker–Planck, 5 Brownian dynamics, 6 two states. A note warns of
 /// quantities that are not within the tolerance of their own size. The error of a closure other than
 /// the Gaussian one is its distance from the kinetic equation.
 ///

@@ -55,16 +55,16 @@ pub struct Family {
 }
 
 /// In equal ratios.
-fn between(low: f64, high: f64, share: f64) -> f64 {
+pub fn between(low: f64, high: f64, share: f64) -> f64 {
     low * (high / low).powf(share)
 }
 
-fn even_rows(until: f64) -> Vec<f64> {
+pub fn even_rows(until: f64) -> Vec<f64> {
     (0..=CHANGING_ROWS).map(|row| until * row as f64 / CHANGING_ROWS as f64).collect()
 }
 
 /// The flow until `stop`, and its relaxation. Rows are closest where each begins.
-fn stopped(flow: Flow, stop: f64) -> Result<(Flow, Vec<f64>)> {
+pub fn stopped(flow: Flow, stop: f64) -> Result<(Flow, Vec<f64>)> {
     let share = |row: usize, rows: usize| row as f64 / rows as f64;
     let flowing = (0..=FLOWING_ROWS).map(|row| stop * share(row, FLOWING_ROWS));
     let relaxing =
@@ -95,7 +95,7 @@ impl Family {
     }
 
     /// The strain that makes the mean molecule taut.
-    fn unravelling(&self) -> f64 {
+    pub fn unravelling(&self) -> f64 {
         0.5 * self.extensibility.ln()
     }
 

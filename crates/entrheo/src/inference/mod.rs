@@ -11,3 +11,4 @@ pub mod prediction;
 pub mod reduce;
 pub mod regression;
 mod target;
+pub mod training;

@@ -25,3 +25,4 @@ mod spectrum;
 mod steady;
 mod step_strain;
 mod stepped;
+mod two_state;

@@ -1,0 +1,185 @@
+//! The molecules that pass between the two states.
+//!
+//! A state loses the share r of its molecules in unit time, and with them the moment R·m. R is a
+//! multiple of the square of P = I + u·X with a symmetric X, so that R·m = P·m·Pᵀ is positive. The other
+//! state gains the same. So the mean conformation does not feel the exchange, whatever the weights.
+
+use super::population::{Closure, Population};
+use super::weights::{BIASES, INPUTS, OUTPUTS, PER_UNIT, SHARPENING, Weight};
+use crate::numerics::simd::{Real, least};
+use crate::numerics::tensor::{Sym, Tensor, column, dot};
+
+/// Below this variance of the growth rates, in 1/λ_H², the flow no longer sorts the molecules.
+const FAINT_VARIANCE: f64 = 0.1;
+/// These keep square roots smooth at zero.
+const LEAST_VARIANCE: f64 = 1e-3;
+const LEAST_WIDTH: f64 = 1e-4;
+/// No coefficient passes e to this power, so that nothing overflows with any weights.
+const LARGEST_EXPONENT: f64 = 6.0;
+
+/// What leaves one state.
+#[derive(Clone, Copy)]
+pub struct Loss<T> {
+    /// r and R.
+    pub rate: T,
+    pub operator: Tensor<T>,
+    /// The standard deviation of its molecules' growth rates.
+    pub spread: T,
+}
+
+/// How the flow acts on one state.
+#[derive(Clone, Copy)]
+struct Drive<T> {
+    /// u·D′, with D′ the strain rate less its part along the long axis.
+    sorting: Tensor<T>,
+    /// The mean rate of growth of Q², and the variance and spread of that rate.
+    growth: T,
+    variance: T,
+    spread: T,
+}
+
+impl<T: Real> Drive<T> {
+    #[inline(always)]
+    fn new(own: &Population<T>, strain_rate: &Sym<T>) -> Self {
+        let along = own.axis.contract(strain_rate);
+        let mut across = *strain_rate;
+        for entry in &mut across.diag {
+            *entry = *entry - along;
+        }
+        let rows = own.shape.rows();
+        let sorting = [across.apply(&rows[0]), across.apply(&rows[1]), across.apply(&rows[2])];
+        let mut square = along.constant(0.0);
+        for i in 0..3 {
+            square = square + dot(&sorting[i], &column(&sorting, i));
+        }
+        let variance = (square * 8.0).max(along.constant(0.0));
+        let growth = own.shape.contract(strain_rate) * 2.0;
+        Self { sorting, growth, variance, spread: (variance + LEAST_VARIANCE).sqrt() }
+    }
+
+    /// Six invariants of order one.
+    #[inline(always)]
+    fn inputs(&self, own: &Population<T>) -> [T; 6] {
+        let scale = (self.growth.mul_add(self.growth, self.variance) + 1.0).sqrt().recip();
+        let width = ((-own.purity + 1.0).max(scale.constant(0.0)) + LEAST_WIDTH).sqrt();
+        [
+            own.stretch.sqrt() * 2.0 - 1.0,
+            own.stretch * 2.0 - 1.0,
+            width * 2.0 - 0.5,
+            self.growth * scale,
+            self.spread * scale * 2.0 - 1.0,
+            scale * 2.0 - 1.0,
+        ]
+    }
+
+    /// R, for a loss of tr m at this `rate`. Those that leave favour the long axis by `sharpening`,
+    /// and the side of it that the flow stretches by `tilt`.
+    #[inline(always)]
+    fn operator(&self, own: &Population<T>, rate: T, sharpening: T, tilt: T) -> Tensor<T> {
+        let tilt = tilt * 2.0 / (self.variance + FAINT_VARIANCE).sqrt();
+        let mut picking = own.shape.times(sharpening * own.dimensions).rows();
+        for i in 0..3 {
+            for j in 0..3 {
+                picking[i][j] = tilt.mul_add(self.sorting[i][j], picking[i][j]);
+            }
+            picking[i][i] = picking[i][i] + 1.0;
+        }
+        let (mut square, shape, mut total) = (picking, own.shape.rows(), rate.constant(0.0));
+        for i in 0..3 {
+            for j in 0..3 {
+                square[i][j] = dot(&picking[i], &column(&picking, j));
+            }
+            total = total + dot(&square[i], &shape[i]);
+        }
+        let factor = rate / total;
+        for entry in square.as_flattened_mut() {
+            *entry = *entry * factor;
+        }
+        square
+    }
+}
+
+#[inline(always)]
+fn bounded_exp<T: Real>(exponent: T) -> T {
+    least(exponent, exponent.constant(LARGEST_EXPONENT)).exp()
+}
+
+impl<W> Closure<'_, W> {
+    /// A unit's response rises smoothly from −1 to 1, and needs no division.
+    #[inline(always)]
+    fn coefficients<T: Real>(&self, inputs: &[T; INPUTS]) -> [T; OUTPUTS]
+    where
+        W: Weight<T>,
+    {
+        let one = inputs[0].constant(1.0);
+        let mut outputs = [one; OUTPUTS];
+        for k in 0..OUTPUTS {
+            outputs[k] = self.weights[BIASES.start + k].beside(one);
+        }
+        for unit in self.weights[BIASES.end..].as_chunks::<PER_UNIT>().0 {
+            let mut sum = unit[0].beside(one);
+            for k in 0..INPUTS {
+                sum = unit[1 + k].beside(one).mul_add(inputs[k], sum);
+            }
+            let z = least(sum * 0.4, one).max(-one);
+            let response = z * (z * z).polynomial(&[1.875, -1.25, 0.375]);
+            for k in 0..OUTPUTS {
+                outputs[k] = unit[1 + INPUTS + k].beside(one).mul_add(response, outputs[k]);
+            }
+        }
+        outputs
+    }
+
+    /// What rises from the coiled state, and what falls from the taut one.
+    #[inline(always)]
+    pub fn losses<T: Real>(
+        &self,
+        [coiled, taut]: &[Population<T>; 2],
+        strain_rate: &Sym<T>,
+    ) -> [Loss<T>; 2]
+    where
+        W: Weight<T>,
+    {
+        let zero = coiled.share.constant(0.0);
+        let [low, high] = [Drive::new(coiled, strain_rate), Drive::new(taut, strain_rate)];
+        let mut inputs = [zero; INPUTS];
+        inputs[..6].copy_from_slice(&low.inputs(coiled));
+        inputs[6..12].copy_from_slice(&high.inputs(taut));
+        let angle = (-coiled.axis.contract(&taut.axis) + 1.0).max(zero) + LEAST_WIDTH;
+        inputs[12..].copy_from_slice(&[
+            (coiled.stretch * (self.b / 3.0) + 1.0).sqrt().recip() * 2.0,
+            coiled.share.sqrt() * 2.0 - 1.0,
+            taut.share.sqrt() * 2.0 - 1.0,
+            angle.sqrt() * 2.0,
+        ]);
+        let [height, barrier, advance, rising_tilt, tumbling, diffusion, retreat, falling_tilt] =
+            self.coefficients(&inputs);
+        let sharpening = &self.weights[SHARPENING];
+
+        // The rate at which molecules are driven to the wall, times the share of them that is near it.
+        let excess = low.growth - coiled.stiffness;
+        let push = (excess + excess.mul_add(excess, low.variance).sqrt()).max(zero) * 0.5;
+        let distance = coiled.stretch.recip() - 3.0;
+        let size_rate = push * bounded_exp(height - bounded_exp(barrier) * distance);
+        // Those that rise have a stretch between their state's and 1.
+        let odds = bounded_exp(advance);
+        let rising = Loss {
+            rate: size_rate * coiled.stretch * (odds + 1.0) / (coiled.stretch + odds),
+            operator: low.operator(
+                coiled,
+                size_rate,
+                sharpening[0].beside(zero).exp(),
+                rising_tilt,
+            ),
+            spread: low.spread,
+        };
+
+        // Molecules fall as the flow or their own motion turns them over, and are shorter than the rest.
+        let rate =
+            bounded_exp(tumbling) * high.spread + bounded_exp(diffusion) / (taut.stretch * self.b);
+        let size_rate = rate / (bounded_exp(-retreat) + 1.0);
+        let operator =
+            high.operator(taut, size_rate, sharpening[1].beside(zero).exp(), falling_tilt);
+        [rising, Loss { rate, operator, spread: high.spread }]
+    }
+}

@@ -1,0 +1,225 @@
+//! The two-state closure: coiled and taut molecules, each with a mean-field spring, that pass between
+//! the two states at fitted rates. A cell holds the taut share, then the two moments w⟨QQ⟩.
+
+mod doubt;
+mod exchange;
+pub mod population;
+mod step;
+pub mod weights;
+
+use super::flaw::Flaw;
+use super::kernel::{Kernel, times};
+use crate::model::polymer::{Polymer, Spring};
+use crate::numerics::eigen::eigen;
+use crate::numerics::simd::{Real, least};
+use crate::numerics::tensor::{Sym, Tensor, column, definiteness, dot, norm};
+use crate::report::error::{Error, Result};
+use population::{Closure, SEED, State};
+use std::sync::LazyLock;
+use weights::COUNT;
+
+/// A released file keeps its numbers. New weights get a new one.
+static FIRST_WEIGHTS: LazyLock<[f64; COUNT]> = LazyLock::new(|| {
+    weights::parse(include_str!("weights_1.txt")).expect("the file has every weight")
+});
+
+/// A Hookean spring counts as having this b.
+const ENDLESS: f64 = 1e30;
+/// A step is cut into pieces with at most this strain. The first is at most this long, in λ_H, and
+/// each may be longer than the last by this factor.
+const PIECE_STRAIN: f64 = 0.4;
+const FIRST_PIECE: f64 = 0.4;
+const GROWTH: f64 = 1.15;
+/// A state is steady when a piece changes it by less than this share, or after so many pieces.
+const STEADY: f64 = 1e-13;
+const MAX_PIECES: usize = 20_000;
+/// Repair raises eigenvalues to this share of the trace, and lowers an overstretched state to this x.
+const THINNEST: f64 = 1e-9;
+const REPAIRED_STRETCH: f64 = 0.99;
+
+#[derive(Clone)]
+pub struct TwoState {
+    b: f64,
+    weights: Box<[f64; COUNT]>,
+    rest: [f64; 13],
+}
+
+#[inline(always)]
+fn is_any_not_positive<T: Real>(value: T) -> bool {
+    let zero = value.constant(0.0);
+    T::any(zero.below(T::select(zero.below(value), zero, zero + 1.0)))
+}
+
+impl TwoState {
+    pub fn takes(polymer: &Polymer) -> Result<()> {
+        if polymer.is_free_draining() && matches!(polymer.spring(), Spring::Fene | Spring::Hookean)
+        {
+            return Ok(());
+        }
+        let parameter = if polymer.is_free_draining() { "spring" } else { "hydrodynamics" };
+        let message = "the two-state closure is fitted to free-draining FENE dumbbells; use shells, or reduce this polymer to modes";
+        Err(Error::invalid(parameter, message))
+    }
+
+    pub fn new(polymer: &Polymer) -> Self {
+        Self::with_weights(polymer.b().min(ENDLESS), *FIRST_WEIGHTS)
+    }
+
+    fn with_weights(b: f64, weights: [f64; COUNT]) -> Self {
+        let mut kernel = Self { b, weights: Box::new(weights), rest: [0.0; 13] };
+        let variance = kernel.closure().variance();
+        kernel.rest[1..7].copy_from_slice(&Sym::isotropic(variance).components());
+        kernel
+    }
+
+    #[inline(always)]
+    fn closure(&self) -> Closure<'_, f64> {
+        Closure { b: self.b, weights: &self.weights }
+    }
+
+    #[inline(always)]
+    fn seed<T: Real>(&self, like: T) -> Sym<T> {
+        Sym::isotropic(like.constant(SEED * self.closure().variance()))
+    }
+
+    #[inline(always)]
+    fn load<T: Real>(&self, cell: &[T]) -> State<T> {
+        let (seed, one) = (self.seed(cell[0]), cell[0].constant(1.0));
+        let [coiled, taut] = [Sym::from_slice(&cell[1..]), Sym::from_slice(&cell[7..])];
+        State { taut: cell[0], moments: [coiled.plus(one, &seed), taut.plus(one, &seed)] }
+    }
+
+    #[inline(always)]
+    fn store<T: Real>(&self, state: &State<T>, cell: &mut [T]) {
+        let (seed, one) = (self.seed(cell[0]), cell[0].constant(1.0));
+        // Rounded with the seed, a share that dies away never turns subnormal, which is slow.
+        cell[0] = (state.taut + SEED) - SEED;
+        cell[1..7].copy_from_slice(&state.moments[0].plus(-one, &seed).components());
+        cell[7..13].copy_from_slice(&state.moments[1].plus(-one, &seed).components());
+    }
+
+    /// Each piece is short beside the time in which the flow stretches, turns or sorts molecules. Shear
+    /// soon does little of that, as it aligns them.
+    #[inline(always)]
+    fn in_pieces<T: Real>(&self, mut state: State<T>, kappa: &Tensor<T>, mut left: T) -> State<T> {
+        let (closure, zero) = (self.closure(), left.constant(0.0));
+        let mut square = *kappa;
+        for i in 0..3 {
+            for j in 0..3 {
+                square[i][j] = dot(&kappa[i], &column(kappa, j));
+            }
+        }
+        let stretching = norm(&square).sqrt();
+        let mut longest = FIRST_PIECE;
+        for _ in 0..MAX_PIECES {
+            let rates = closure.rates(&state, kappa);
+            let pace = stretching.max(rates.losses[0].spread).max(rates.losses[1].spread);
+            let length = least(least(pace.recip() * PIECE_STRAIN, zero + longest), left);
+            let next = closure.step(&state, &rates, kappa, length);
+            let (is_running, mut change) = (zero.below(left), zero);
+            for n in 0..2 {
+                let gap = next.moments[n].plus(zero - 1.0, &state.moments[n]);
+                change = change.max(gap.contract(&gap).sqrt() / next.moments[n].trace());
+                state.moments[n] = Sym::select(is_running, &next.moments[n], state.moments[n]);
+            }
+            state.taut = T::select(is_running, next.taut, state.taut);
+            left = T::select((zero + STEADY).below(change), left - length, zero);
+            if !T::any(zero.below(left)) {
+                break;
+            }
+            longest = (GROWTH * longest).min(f64::MAX);
+        }
+        state
+    }
+}
+
+impl Kernel for TwoState {
+    #[inline(always)]
+    fn rest(&self) -> &[f64] {
+        &self.rest
+    }
+
+    #[inline(always)]
+    fn margin<T: Real>(&self, cell: &[T], repairing: bool) -> T {
+        let state = self.load(cell);
+        let ([coiled, taut], shares) = (&state.moments, state.shares());
+        if repairing {
+            return coiled.trace() + taut.trace();
+        }
+        let room = least(shares[0] * self.b - coiled.trace(), shares[1] * self.b - taut.trace());
+        least(least(definiteness(coiled), definiteness(taut)), room)
+    }
+
+    fn flaw(&self, cell: &[f64]) -> Flaw {
+        let state = self.load(cell);
+        if state.shares().iter().any(|share| *share <= 0.0) {
+            Flaw::NotNormalised
+        } else if state.moments.iter().all(|moment| definiteness(moment) > 0.0) {
+            Flaw::Overstretched
+        } else {
+            Flaw::NotPositive
+        }
+    }
+
+    #[inline(always)]
+    fn advance<T: Real>(&self, cell: &mut [T], strain: &Tensor<T>, decay: T, _: &mut [T]) {
+        let (closure, start) = (self.closure(), self.load(cell));
+        let kappa = times(*strain, decay.recip());
+        // A spread is at most twice the norm of κ. So a step within this limit would be one piece too.
+        let is_short = least(-norm(strain) + 0.5 * PIECE_STRAIN, -decay + FIRST_PIECE);
+        let end = match is_any_not_positive(is_short) {
+            true => self.in_pieces(start, &kappa, decay),
+            false => closure.step(&start, &closure.rates(&start, &kappa), &kappa, decay),
+        };
+        self.store(&end, cell);
+        // Rounding alone can leave a very thin tensor without its least eigenvalue.
+        self.repair(cell);
+    }
+
+    #[inline(always)]
+    fn repair<T: Real>(&self, cell: &mut [T]) {
+        let (margin, zero) = (self.margin(cell, false), cell[0].constant(0.0));
+        if !is_any_not_positive(margin) {
+            return;
+        }
+        let before = self.load(cell);
+        let mut state = State { taut: least(before.taut.max(zero), zero + 1.0), ..before };
+        let shares = state.shares();
+        for (moment, share) in state.moments.iter_mut().zip(shares) {
+            let resting = Sym::isotropic(share * self.closure().variance());
+            let own = Sym::select(zero.below(moment.trace()), moment, resting);
+            let (mut solved, size, length) = (eigen(own), own.trace(), share * self.b);
+            for value in &mut solved.values {
+                *value = value.max(size * THINNEST);
+            }
+            let mended = Sym { diag: solved.values, off: [zero; 3] }.out_of_frame(&solved.axes);
+            let size =
+                T::select(size.below(length * (1.0 - THINNEST)), size, length * REPAIRED_STRETCH);
+            *moment = mended.times(size / mended.trace());
+        }
+        let mut mended = [zero; 13];
+        self.store(&state, &mut mended);
+        for (entry, mended) in cell.iter_mut().zip(mended) {
+            // Zero times an entry keeps a cell that is not finite bad.
+            *entry = T::select(zero.below(margin), *entry, entry.mul_add(zero, mended));
+        }
+    }
+
+    #[inline(always)]
+    fn stress<T: Real>(&self, cell: &[T]) -> Sym<T> {
+        self.closure().stress(&self.load(cell))
+    }
+
+    #[inline(always)]
+    fn conformation<T: Real>(&self, cell: &[T]) -> Sym<T> {
+        Sym::from_slice(&cell[1..]).plus(cell[0].constant(1.0), &Sym::from_slice(&cell[7..]))
+    }
+
+    #[inline(always)]
+    fn indicator<T: Real>(&self, cell: &[T], kappa: &Tensor<T>) -> T {
+        self.closure().doubt(&self.load(cell), kappa)
+    }
+}
+
+#[cfg(test)]
+mod properties;

@@ -1,0 +1,57 @@
+//! The fitted numbers of the two-state closure, and where each stands in their list.
+
+use crate::numerics::simd::{Lanes, Real};
+use fearless_simd::Simd;
+use std::ops::Range;
+
+/// The exchange's coefficients come from the invariants through one layer of so many units.
+pub const INPUTS: usize = 16;
+pub const UNITS: usize = 12;
+pub const OUTPUTS: usize = 8;
+
+/// How α and β vary: three numbers for the coiled springs, and four for the taut ones.
+pub const SPRINGS: Range<usize> = 0..7;
+/// How much those that rise, and those that fall, favour the long axis.
+pub const SHARPENING: Range<usize> = 7..9;
+/// The coefficients without the units.
+pub const BIASES: Range<usize> = 9..9 + OUTPUTS;
+/// Each unit then has its bias, its inputs' weights and its outputs' weights.
+pub const PER_UNIT: usize = 1 + INPUTS + OUTPUTS;
+pub const COUNT: usize = BIASES.end + UNITS * PER_UNIT;
+
+/// One number for all lanes, or in a fit one for each.
+pub trait Weight<T>: Copy {
+    fn beside(self, like: T) -> T;
+}
+
+impl<T: Real> Weight<T> for f64 {
+    #[inline(always)]
+    fn beside(self, like: T) -> T {
+        like.constant(self)
+    }
+}
+
+impl<S: Simd> Weight<Self> for Lanes<S> {
+    #[inline(always)]
+    fn beside(self, _: Self) -> Self {
+        self
+    }
+}
+
+/// From a file of numbers between spaces. A line that starts with # is a comment.
+pub fn parse(text: &str) -> Option<[f64; COUNT]> {
+    let words = text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
+    words.map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>()?.try_into().ok()
+}
+
+/// Such a file.
+pub fn format(weights: &[f64; COUNT]) -> String {
+    let line = |numbers: &[f64]| {
+        numbers.iter().map(|it| format!("{it:.6}")).collect::<Vec<_>>().join(" ") + "\n"
+    };
+    let constants = [SPRINGS, SHARPENING, BIASES].map(|range| line(&weights[range])).concat();
+    let units: String = weights[BIASES.end..].chunks(PER_UNIT).map(line).collect();
+    format!(
+        "# The springs, the sharpening and the biases.\n{constants}# One line for each unit.\n{units}"
+    )
+}

@@ -1,0 +1,48 @@
+//! The errors that some weights leave, as a table.
+
+use super::example::Example;
+use super::misfit::Weights;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// For each kind of flow, fitted or not: the median, the ninth decile and the worst of the peak errors.
+pub fn summary(examples: &[Example], weights: &Weights) -> String {
+    let errors: Vec<f64> = examples.par_iter().map(|it| it.peak_error(weights)).collect();
+    let mut groups: BTreeMap<_, Vec<(f64, &Example)>> = BTreeMap::new();
+    for (example, &error) in examples.iter().zip(&errors) {
+        let all = (example.rows.len() > 1).then_some("all that change");
+        for kind in all.into_iter().chain([&*example.kind]) {
+            groups.entry((!example.is_fitted, kind)).or_default().push((error, example));
+        }
+    }
+    let mut table = "| flows | fitted | count | median | nine in ten | worst | at b, Wi |\n|---|---|---|---|---|---|---|\n".to_string();
+    for ((is_unseen, kind), mut errors) in groups {
+        errors.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let count = errors.len();
+        let [median, decile, worst] =
+            [count / 2, 9 * count / 10, count - 1].map(|it| 100.0 * errors[it].0);
+        let Example { b, weissenberg, .. } = errors[count - 1].1;
+        let fitted = if is_unseen { "no" } else { "yes" };
+        table += &format!(
+            "| {kind} | {fitted} | {count} | {median:.1}% | {decile:.1}% | {worst:.1}% | {b:.0}, {weissenberg:.2} |\n"
+        );
+    }
+    table + &alarms(examples, &errors, weights)
+}
+
+/// How well the indicator of cells picks out the unseen flows with a large error.
+fn alarms(examples: &[Example], errors: &[f64], weights: &Weights) -> String {
+    const LARGE: f64 = 0.05;
+    let unseen = examples.iter().zip(errors).filter(|it| !it.0.is_fitted);
+    let flows: Vec<_> =
+        unseen.map(|(it, error)| (it.peak_doubt(weights), *error > LARGE)).collect();
+    let mut table = "\n| indicator above | of the flows with an error over 5% | of the others |\n|---|---|---|\n".to_string();
+    for limit in [0.1, 0.2, 0.3, 0.4, 0.5] {
+        let [hits, false_alarms] = [true, false].map(|is_large| {
+            let alike = || flows.iter().filter(|it| it.1 == is_large);
+            format!("{} of {}", alike().filter(|it| it.0 > limit).count(), alike().count())
+        });
+        table += &format!("| {limit} | {hits} | {false_alarms} |\n");
+    }
+    table
+}
