@@ -86,12 +86,12 @@ class Cells:
         if modes is None or isinstance(modes, list | tuple):
             case = build(None, {"polymer": polymer, "b": b, "mode": modes, "threads": threads})
             is_model = False
-        elif method == "fene-p" and b is None and polymer is None:
+        elif method in ("fene-p", "two-state") and b is None and polymer is None:
             case = build(modes, {"threads": threads})  # type: ignore[arg-type]
             is_model = True
         else:
             raise InputError(
-                'a fitted model is whole FENE-P modes; use "fene-p", without b or polymer'
+                'a fitted model is whole; use "fene-p" or "two-state", without b or polymer'
             )
         spring = _SPRINGS.get(method)
         if spring is not None and not is_model:
@@ -264,5 +264,6 @@ def _factors(name: str, factors: Array | None, count: int) -> Array | None:
     return flat
 
 
-def _mode(spring: str, b: float, modulus: float, time: float) -> Mode:
-    return Mode(spring, b if b < np.inf else None, modulus=modulus, relaxation_time=time)
+def _mode(spring: str, b: float, modulus: float, time: float, closure: str | None) -> Mode:
+    finite = b if b < np.inf else None
+    return Mode(spring, finite, modulus=modulus, relaxation_time=time, closure=closure)

@@ -137,9 +137,9 @@ pub unsafe extern "C" fn entrheo_read_modes(
             (!path.is_null()).then(|| unsafe { CStr::from_ptr(path) }.to_str().ok()).flatten();
         let path =
             path.ok_or_else(|| invalid("path is null, or not UTF-8; pass the name of a file"))?;
-        let fluid =
-            entrheo_frontend::read_model(path).map_err(|error| invalid(error.to_string()))?;
-        Ok(Cells::of_fluid(CellModel::Gaussian, &fluid, order(gradient_order)?)?
+        let (model, fluid) =
+            entrheo_frontend::read_cell_model(path).map_err(|error| invalid(error.to_string()))?;
+        Ok(Cells::of_fluid(model, &fluid, order(gradient_order)?)?
             .with_units(time_unit, stress_unit)?)
     };
     // SAFETY: the caller vouches for the pointer.

@@ -3,7 +3,7 @@
 //! Each module is a layer, and imports only from those before it: [`base`], [`units`], [`read`],
 //! [`mod@write`], [`plot`], [`case`], [`commands`].
 //!
-//! Apart from [`read_model`], this crate is internal: its items may change in any release.
+//! Apart from [`read_model`] and [`read_cell_model`], this crate is internal: its items may change in any release.
 
 pub mod base;
 pub mod case;
@@ -18,5 +18,12 @@ pub mod write;
 pub fn read_model(
     path: impl AsRef<std::path::Path>,
 ) -> Result<entrheo::Fluid, Box<dyn std::error::Error + Send + Sync>> {
-    Ok(case::Case::read(path.as_ref())?.mean_field_modes()?)
+    Ok(read_cell_model(path)?.1)
+}
+
+/// The same, with the model of cells that runs those modes.
+pub fn read_cell_model(
+    path: impl AsRef<std::path::Path>,
+) -> Result<(entrheo::CellModel, entrheo::Fluid), Box<dyn std::error::Error + Send + Sync>> {
+    Ok(case::Case::read(path.as_ref())?.modes_for_cells()?)
 }

@@ -32,7 +32,7 @@ impl PyCells {
 
 #[pymethods]
 impl PyCells {
-    /// The case gives the modes and the threads. That of a fitted model must be one of FENE-P.
+    /// The case gives the modes and the threads. That of a fitted model must name this `model`.
     #[new]
     fn new(
         py: Python<'_>,
@@ -52,7 +52,16 @@ impl PyCells {
         };
         let order = if transposed { GradientOrder::Transposed } else { GradientOrder::Kappa };
         let fluid = match is_model {
-            true => case.case.mean_field_modes(),
+            true => {
+                let (named, fluid) = case.case.modes_for_cells().map_err(exception)?;
+                if named != model {
+                    let name = named.identity().0.replace("gaussian", "fene-p");
+                    return Err(InputError::new_err(format!(
+                        "these modes are for another method; use \"{name}\""
+                    )));
+                }
+                Ok(fluid)
+            }
             false => case.case.material(&mut vec![]).and_then(|material| material.in_case_units()),
         };
         let fluid = fluid.map_err(exception)?;
@@ -69,10 +78,11 @@ impl PyCells {
         self.cells.added_viscosity()
     }
 
-    /// Each mode's spring, b, modulus and time.
-    fn modes(&self) -> Vec<(&'static str, f64, f64, f64)> {
+    /// Each mode's spring, b, modulus, time and fitted closure.
+    fn modes(&self) -> Vec<(&'static str, f64, f64, f64, Option<String>)> {
         let numbers = |it: &Mode| {
-            (it.polymer().spring().name(), it.polymer().b(), it.modulus(), it.relaxation_time())
+            let (polymer, closure) = (it.polymer(), it.polymer().fitted().map(ToString::to_string));
+            (polymer.spring().name(), polymer.b(), it.modulus(), it.relaxation_time(), closure)
         };
         self.fluid.modes().iter().map(numbers).collect()
     }

@@ -17,7 +17,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     fs::create_dir_all("target")?;
     fs::write(kept, training.to_bytes())?;
     if !Path::new(&file).exists() {
-        fs::write(&file, training.fit(seed, |cost| eprintln!("cost {cost:.5}")))?;
+        let mut written = Ok(());
+        training.fit(seed, |cost, weights| {
+            eprintln!("cost {cost:.5}");
+            written = fs::write(&file, weights);
+        })?;
+        written?;
     }
     print!("{}", training.summary(&fs::read_to_string(file)?)?);
     Ok(())

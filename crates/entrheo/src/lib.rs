@@ -76,6 +76,7 @@ pub mod internal {
     pub use crate::inference::prediction::{Predictor, Request};
     pub use crate::inference::regression::{Confidence, Estimate, Regression, Scatter};
     pub use crate::inference::training::Training;
+    pub use crate::model::polymer::Fitted;
     pub use crate::report::prose::in_time_unit;
     pub use crate::report::uncertainty::Uncertainty;
     pub use crate::rest::model::Model;

@@ -7,7 +7,8 @@
 
 use super::key::{Commands, Key, Section, Typed};
 use super::kinds::{
-    self as kind, Convention, Distribution, Integrator, Interaction, NamedFlow, Residuals, Version,
+    self as kind, Convention, Distribution, Integrator, Interaction, NamedFlow, Reduced, Residuals,
+    Version,
 };
 use super::rates::{self, Strength};
 use super::tables::{self, Masses, Settings};
@@ -16,6 +17,7 @@ use crate::base::suggest;
 use crate::read::measured::Naming;
 use crate::units::quantity as unit;
 use crate::write::export::Export;
+use entrheo::internal::Fitted;
 use entrheo::{Averaging, GradientOrder, Spring};
 use std::path::PathBuf;
 
@@ -75,6 +77,8 @@ keys! {
         EXCLUDED_RANGE: f64, ALL => kind::NUMBER
             .key("excluded_range", "D", "brownian: range of that repulsion (default {default})")
             .default("1");
+        CLOSURE: Fitted, ALL => kind::FITTED
+            .key("closure", "TEXT", "What `reduce --model two-state` fitted a mode for, with its weights");
         MODE: Vec<Settings>, ALL => tables::MODES
             .key("mode", "TOML", "Modes whose stresses add, as in '[{b=50, modulus=2, relaxation_time=0.1}, …]'");
         DISPERSITY: f64, ALL =>
@@ -252,9 +256,9 @@ keys! {
         MODES: usize, SPECTRUM => kind::COUNT
             .key("modes", "N", "How many relaxation modes to list (default {default})")
             .default("8");
+        MODEL: Reduced, REDUCE => kind::one_of().key("model", "KIND", "{choices}: what to fit").default("modes");
         COUNT: usize, REDUCE => kind::COUNT
-            .key("count", "N", "How many FENE-P modes to fit, from 1 to 10 (default {default})")
-            .default("3");
+            .key("count", "N", "How many modes to fit, from 1 to 10 (default 3; 1 for the two states of a dumbbell)");
         MAX_WI: f64, REDUCE => kind::NUMBER
             .key("max_wi", "WI", "Fit flows up to this rate times the longest relaxation time (default {default})")
             .default("100");

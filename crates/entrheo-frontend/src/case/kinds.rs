@@ -5,6 +5,7 @@ use crate::base::suggest;
 use crate::read::measured::Naming;
 use crate::units::quantity::{self, Units, finite};
 use crate::write::export::Export;
+use entrheo::internal::Fitted;
 use entrheo::{Averaging, Flow, GradientOrder, Hydrodynamics, MassDistribution, Spring, Tensor};
 use std::path::PathBuf;
 
@@ -44,6 +45,10 @@ pub const SEED: Kind<u64> = Kind::new("int", |written| {
 });
 
 pub const TEXT: Kind<String> = Kind::new("str", |written| Ok(written.text.into()));
+
+pub const FITTED: Kind<Fitted> = Kind::new("str", |written| {
+    written.text.parse().map_err(|error: entrheo::Error| error.to_string().into())
+});
 
 pub const WORDS: Kind<Vec<String>> = Kind::new("str | Sequence[str]", |written| {
     Ok(written.text.split(',').map(|word| word.trim().into()).collect())
@@ -216,6 +221,19 @@ pub enum Convention {
 impl Named for Convention {
     fn all() -> Vec<(&'static str, Self)> {
         vec![("rheotool", Self::RheoTool), ("basilisk", Self::Basilisk)]
+    }
+}
+
+/// What `reduce` fits.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reduced {
+    Modes,
+    TwoStates,
+}
+
+impl Named for Reduced {
+    fn all() -> Vec<(&'static str, Self)> {
+        vec![("modes", Self::Modes), ("two-state", Self::TwoStates)]
     }
 }
 

@@ -11,7 +11,7 @@ use super::kinds::by_name;
 use super::material::Material;
 use super::methods::{self, Builder, GENERAL_OPTIONS, RECIPES, Recipe, recipes};
 use crate::base::{Failure, Outcome};
-use entrheo::{General, Method, Note};
+use entrheo::{CellModel, General, Method, Note};
 use std::collections::BTreeMap;
 
 /// The keys whose default counts only beside another.
@@ -87,6 +87,12 @@ impl Case {
 
     pub(crate) fn is_mean_field(&self) -> Outcome<bool> {
         Ok(self.recipe()?.is_mean_field)
+    }
+
+    /// The model of cells that is its method itself, if that needs no further settings.
+    pub(super) fn cell_model(&self) -> Outcome<Option<CellModel>> {
+        let recipe = self.recipe()?;
+        Ok(recipe.cell.or(recipe.is_mean_field.then_some(CellModel::Gaussian)))
     }
 
     /// Whether the default method is to solve it.
@@ -186,6 +192,7 @@ impl Case {
         }
         let recipe = self.recipe()?;
         let method = recipe.method(&builder)?;
+        self.check(material.polymers().try_for_each(|polymer| method.facts().suit(polymer)))?;
         let is_exact = !material.polymers().any(|polymer| method.is_noisy(polymer));
         // The sum over molar masses has the tolerance too.
         let has_masses = self.has(DISPERSITY) || self.has(MASSES);

@@ -2,7 +2,7 @@
 
 use super::entries::{Case, missing};
 use super::keys::{
-    B, BEADS, DIMENSIONS, EXCLUDED_RANGE, EXCLUDED_VOLUME, H_STAR, HYDRODYNAMICS, SPRING,
+    B, BEADS, CLOSURE, DIMENSIONS, EXCLUDED_RANGE, EXCLUDED_VOLUME, H_STAR, HYDRODYNAMICS, SPRING,
 };
 use super::kinds::Interaction;
 use crate::base::{Failure, Outcome};
@@ -36,7 +36,7 @@ impl Case {
         }
         polymer = self.check(polymer.with_beads(self.value(BEADS)?))?;
         polymer = self.check(polymer.with_hydrodynamics(hydrodynamics))?;
-        self.check(polymer.with_dimensions(self.value(DIMENSIONS)?))
+        self.check(polymer.with_fitted(self.get(CLOSURE)?).with_dimensions(self.value(DIMENSIONS)?))
     }
 
     fn hydrodynamics(&self, notes: &mut Vec<Note>) -> Outcome<Hydrodynamics> {

@@ -1,14 +1,14 @@
-//! `reduce`: a few FENE-P modes that stand in for a kinetic model.
+//! `reduce`: a few FENE-P modes, or two states, that stand in for a kinetic model.
 
 use super::columns::stack;
 use super::command::{Command, Work};
-use super::fene_p_model::{self, is_fene_p};
+use super::fitted_model::{self, is_fene_p};
 use super::report::Findings;
 use crate::base::{Failure, Outcome, number};
 use crate::case::keys::{
-    self, COUNT, EXPORT, FLOW, HISTORY, KAPPA, MAX_WI, SEED, STAGES, TOLERANCE,
+    self, COUNT, EXPORT, FLOW, HISTORY, KAPPA, MAX_WI, MODEL, SEED, STAGES, TOLERANCE,
 };
-use crate::case::{Case, Key};
+use crate::case::{Case, Key, Reduced};
 use crate::plot::reduction_panels;
 use crate::write::export::Export;
 use entrheo::internal::Fidelity;
@@ -17,9 +17,10 @@ use std::sync::Arc;
 
 pub const COMMAND: Command = Command {
     name: "reduce",
-    about: "Fit a few FENE-P modes to the kinetic model, for a flow code",
+    about: "Fit a few FENE-P modes, or two states, to the kinetic model, for a flow code",
     examples: &[
         "--b 1000 --count 3 --max-wi 100 --out model.toml --plot checks.png",
+        "--b 100 --beads 10 --model two-state --out model.toml",
         "case.toml --history tracks.csv --tolerance 0.2 --out model.toml",
         "model.toml --export rheotool",
     ],
@@ -54,11 +55,20 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
     let is_single = case.get(EXPORT)? == Some(Export::Basilisk);
     let asks_for_fit =
         has_tracks || [COUNT as &Key, TOLERANCE, MAX_WI].iter().any(|key| case.has(key));
-    if is_fene_p(&material, &method) && !asks_for_fit && !(is_single && material.modes.len() > 1) {
-        notes.push(Note::info(
-            "these are FENE-P modes already, so nothing is fitted; set count for a fit",
-        ));
-        return fene_p_model::findings(case, &material, &material.fluid, &[], notes);
+    let has_two_states = case.value(MODEL)? == Reduced::TwoStates;
+    if has_two_states && case.has(EXPORT) {
+        let message = "that format holds FENE-P modes alone; drop model, or write the two states with --out model.toml";
+        return Err(case.refuse(EXPORT, message));
+    }
+    let (is_done, kind) = match has_two_states {
+        true => (material.polymers().all(|polymer| polymer.fitted().is_some()), "two states"),
+        false => (is_fene_p(&material, &method), "FENE-P modes"),
+    };
+    if is_done && !asks_for_fit && !(is_single && material.modes.len() > 1) {
+        notes.push(Note::info(format!(
+            "these are {kind} already, so nothing is fitted; set count for a fit"
+        )));
+        return fitted_model::findings(case, &material, &material.fluid, &[], notes);
     }
 
     let seed = case.value(SEED)?;
@@ -76,7 +86,10 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
         );
         reduction = reduction.with_tracks(tracks);
     }
-    reduction = case.check(reduction.with_count(case.value(COUNT)?))?;
+    if has_two_states {
+        reduction = reduction.with_two_states();
+    }
+    reduction = case.apply(reduction, case.get(COUNT)?, Reduction::with_count)?;
     reduction = case.apply(reduction, case.get(TOLERANCE)?, Reduction::with_tolerance)?;
     if is_single {
         reduction = case.check(reduction.with_count(1))?;
@@ -104,7 +117,7 @@ fn reduce(case: &Case, monitor: &Arc<dyn Monitor>) -> Outcome<Findings> {
     let summary = summary(&reduced.checks);
     notes.append(&mut reduced.notes);
     notes.push(Note::info(summary.join("\n")));
-    let mut findings = fene_p_model::findings(case, &material, &reduced.fluid, &summary, notes)?;
+    let mut findings = fitted_model::findings(case, &material, &reduced.fluid, &summary, notes)?;
     findings.solution.fields = fields(&reduced.checks);
     findings.panels = reduction_panels(&reduced.checks, &reference, case.units());
     if !reduced.is_within_tolerance {

@@ -2,6 +2,7 @@
 
 use crate::base::number;
 use crate::units::UnitSystem;
+use entrheo::internal::Fitted;
 use serde_json::json;
 
 const DIGITS: usize = 10;
@@ -20,17 +21,22 @@ pub enum Export {
 }
 
 /// One mode. Oldroyd-B has an infinite `b`.
-#[derive(Clone, Copy)]
 pub(crate) struct FenePMode {
     pub modulus: f64,
     pub time: f64,
     pub b: f64,
+    /// In a model of two states.
+    pub closure: Option<Fitted>,
 }
 
 impl FenePMode {
+    pub fn has_two_states(&self) -> bool {
+        matches!(self.closure, Some(Fitted::TwoState(_)))
+    }
+
     /// At zero shear rate.
     pub fn viscosity(&self) -> f64 {
-        self.modulus * self.time / (1.0 + 3.0 / self.b)
+        self.modulus * self.time / (1.0 + if self.has_two_states() { 5.0 } else { 3.0 } / self.b)
     }
 }
 
@@ -128,7 +134,7 @@ impl FenePModel {
 
     /// `fene-p.h` has one mode, with L2 = b and mup = G λ.
     pub fn basilisk(&self) -> String {
-        let mode = self.modes[0];
+        let mode = &self.modes[0];
         let mut text: String =
             self.preamble("mus").iter().map(|line| format!("// {line}\n")).collect();
         let [time, polymer, solvent, b] =

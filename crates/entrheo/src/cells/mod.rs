@@ -21,6 +21,7 @@ pub use models::CellModel;
 use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::Polymer;
 use crate::report::error::{Error, Result, positive};
+use crate::run::solve::Solve;
 use kernel::{Kernel, Resolution};
 use modes::{Modes, Task, Units};
 use std::fmt;
@@ -75,8 +76,9 @@ impl Cells {
     }
 
     /// For modes that are such dumbbells, in their own units. A state holds those of the modes in
-    /// turn. The modes of a [`crate::Reduction`] take [`CellModel::Gaussian`].
+    /// turn. The modes of a [`crate::Reduction`] take its [`crate::Reduced::model`].
     pub fn of_fluid(model: CellModel, fluid: &Fluid, order: GradientOrder) -> Result<Self> {
+        fluid.modes().iter().try_for_each(|mode| model.facts().suit(mode.polymer()))?;
         let longest = fluid.modes().iter().map(Mode::relaxation_time).fold(0.0, f64::max);
         let resolution = |mode: &Mode| Resolution {
             max_rate: model.max_wi() * (mode.relaxation_time() / longest),

@@ -5,9 +5,9 @@ use super::conformation::Conformation;
 use super::flaw::Flaw;
 use super::kernel::{Kernel, Resolution};
 use super::shells::ShellCells;
-use super::two_state::TwoState;
-use crate::model::polymer::Polymer;
+use super::two_state::{REDUCE_FIRST, TwoState};
 use crate::model::polymer::hydrodynamics::Averaging;
+use crate::model::polymer::{Fitted, Polymer};
 use crate::numerics::simd::Real;
 use crate::numerics::tensor::{Sym, Tensor};
 use crate::report::error::{Error, Result};
@@ -97,10 +97,13 @@ register! {
     },
     /// Coiled and taut FENE dumbbells that pass between the two states at fitted rates, in 13 numbers.
     TwoState => Registration {
-        facts: Facts::closure("two-state", 6),
+        facts: Facts { takes_fitted: true, ..Facts::closure("two-state", 6) },
         title: "two-state closure",
         takes: TwoState::takes,
-        build: |polymer, _| Ok(AnyKernel::TwoState(TwoState::new(polymer))),
+        build: |polymer, _| match polymer.fitted() {
+            Some(Fitted::MeanField) => Conformation::new(polymer, false).map(AnyKernel::Conformation),
+            _ => TwoState::new(polymer).map(AnyKernel::TwoState),
+        },
     },
 }
 
@@ -130,8 +133,13 @@ impl CellModel {
     /// Refuses a polymer that its cells cannot hold.
     pub(crate) fn holds(self, polymer: &Polymer) -> Result<()> {
         if polymer.beads() > 2 || polymer.dimensions() == 1 || polymer.excluded_volume().is_some() {
-            let message = "cells hold plain dumbbells in 3 dimensions; use such a polymer, or reduce this one to modes";
-            return Err(Error::invalid("beads", message));
+            let (key, remedy) = match (polymer.dimensions(), polymer.beads()) {
+                (1, _) => ("dimensions", "drop dimensions"),
+                (_, 2) => ("excluded_volume", REDUCE_FIRST),
+                _ => ("beads", REDUCE_FIRST),
+            };
+            let message = format!("cells hold plain dumbbells in 3 dimensions; {remedy}");
+            return Err(Error::invalid(key, message));
         }
         (self.registration().takes)(polymer)
     }

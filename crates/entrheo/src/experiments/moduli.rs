@@ -50,7 +50,7 @@ impl SmallStep<'_> {
             let rival = unless_failed(rival.map(|it| self.measure(&it)).transpose())?;
             return Ok(self.measure(&sole)?.doubted_by(rival));
         }
-        let is_closure = facts.fidelity == Fidelity::Closure;
+        let is_closure = facts.fidelity == Fidelity::Closure && polymer.fitted().is_none();
         let found = match method.solver().at_rest(polymer, self.frequencies)? {
             LinearResponse::Kinetic => {
                 let mut found = self.radial()?;

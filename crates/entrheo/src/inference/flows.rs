@@ -140,7 +140,7 @@ impl Family {
     }
 
     /// An Ornstein–Uhlenbeck gradient that turns over in about its own time, alone or on a mean shear.
-    fn turbulent(&mut self, wi: f64, variant: f64) -> Result<(Flow, Vec<f64>)> {
+    pub fn turbulent(&mut self, wi: f64, variant: f64) -> Result<(Flow, Vec<f64>)> {
         /// The largest rate, in root-mean-square entries, and the rows in one correlation time.
         const PEAK: f64 = 5.0;
         const ROWS_PER_TURN: f64 = 6.0;

@@ -12,3 +12,4 @@ pub mod reduce;
 pub mod regression;
 mod target;
 pub mod training;
+mod two_state_fit;

@@ -33,7 +33,7 @@ const GENERATIONS_PER_MODE: usize = 20;
 const NOTABLE: f64 = 0.05;
 const WORTHWHILE: f64 = 0.04;
 /// The range of ln w. At its lower end a mode, or the added viscosity, is absent.
-const SHARE_RANGE: [f64; 2] = [-30.0, 5.0];
+pub const SHARE_RANGE: [f64; 2] = [-30.0, 5.0];
 
 /// One fitted mode.
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ pub struct FittedMode {
 }
 
 /// The modes of a point, which has three numbers for each and then ln w_0; and w_0.
-fn modes_at(point: &[f64]) -> (Vec<FittedMode>, f64) {
+pub fn modes_at(point: &[f64]) -> (Vec<FittedMode>, f64) {
     let (modes, added) = point.as_chunks::<3>();
     let added = if added[0] > SHARE_RANGE[0] { added[0].exp() } else { 0.0 };
     let total = added + modes.iter().map(|mode| mode[0].exp()).sum::<f64>();

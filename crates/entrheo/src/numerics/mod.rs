@@ -12,6 +12,7 @@ pub mod gauss;
 pub mod harmonics;
 pub mod krylov;
 pub mod lyapunov;
+mod narrow;
 pub mod padded;
 pub mod philox;
 pub mod simd;

@@ -4,6 +4,7 @@
 //! `dispatch!(level(), simd => kernel(simd, …))`. Whatever it calls on [`Lanes`] must be inlined
 //! too, or it is compiled for the baseline instruction set and runs many times slower.
 
+use super::narrow::Narrow;
 use fearless_simd::{Level, Simd, f64x8, mask64x8, prelude::*, u64x8};
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -102,6 +103,12 @@ pub trait Arithmetic:
 /// A real number, or one in each lane.
 pub trait Real: Arithmetic {
     type Mask: Copy;
+    /// The same lanes in single precision, which is twice as quick. A scalar stays as it is.
+    type Single: Real;
+    fn narrow(self) -> Self::Single;
+    fn widen(single: Self::Single) -> Self;
+    /// These `values` in the type of `self`. A scalar takes the first.
+    fn spread(self, values: &[f32; LANES]) -> Self;
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
     fn max(self, other: Self) -> Self;
@@ -147,11 +154,25 @@ macro_rules! forward {
     };
     (@get $value:ident [$($field:tt)?]) => { $value$(.$field)? };
 }
+pub(super) use forward;
 
 impl Real for f64 {
     type Mask = bool;
+    type Single = f64;
     forward!(std::convert::identity, f64, []; sqrt, abs, exp, ln; max, copysign);
 
+    #[inline(always)]
+    fn narrow(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn widen(single: f64) -> f64 {
+        single
+    }
+    #[inline(always)]
+    fn spread(self, values: &[f32; LANES]) -> f64 {
+        values[0].into()
+    }
     #[inline(always)]
     fn below(self, other: f64) -> bool {
         self < other
@@ -291,7 +312,23 @@ const LN_SERIES: [f64; 10] = {
 
 impl<S: Simd> Real for Lanes<S> {
     type Mask = mask64x8<S>;
+    type Single = Narrow<S>;
     forward!(Self, f64x8<S>, [0]; sqrt, abs; max, copysign);
+
+    #[inline(always)]
+    fn narrow(self) -> Narrow<S> {
+        let (low, high) = self.0.simd.split_f64x8(self.0);
+        Narrow(self.0.simd.narrow_f64x4(low, high))
+    }
+    #[inline(always)]
+    fn widen(Narrow(single): Narrow<S>) -> Self {
+        let (low, high) = single.simd.widen_f32x8(single);
+        Self(single.simd.combine_f64x4(low, high))
+    }
+    #[inline(always)]
+    fn spread(self, values: &[f32; LANES]) -> Self {
+        Self::widen(self.narrow().spread(values))
+    }
 
     #[inline(always)]
     fn apart<R>(self, work: impl FnOnce() -> R) -> R {

@@ -88,6 +88,25 @@ impl<T: Real> Sym<T> {
         Self::from_array([v[0], v[1], v[2], v[3], v[4], v[5]])
     }
 
+    #[inline(always)]
+    pub fn narrow(&self) -> Sym<T::Single> {
+        let mut out = Sym::isotropic(self.diag[0].narrow());
+        for m in 0..3 {
+            (out.diag[m], out.off[m]) = (self.diag[m].narrow(), self.off[m].narrow());
+        }
+        out
+    }
+
+    /// self + a tensor in single precision.
+    #[inline(always)]
+    pub fn plus_single(mut self, other: &Sym<T::Single>) -> Self {
+        for m in 0..3 {
+            self.diag[m] = self.diag[m] + T::widen(other.diag[m]);
+            self.off[m] = self.off[m] + T::widen(other.off[m]);
+        }
+        self
+    }
+
     /// `yes` in the lanes of `mask`, and `no` in the others.
     #[inline(always)]
     pub fn select(mask: T::Mask, yes: &Self, mut no: Self) -> Self {
@@ -239,6 +258,15 @@ pub(crate) fn splat<T: Real>(a: &Tensor, like: T) -> Tensor<T> {
     let mut out = [[like; 3]; 3];
     for (lanes, entry) in out.as_flattened_mut().iter_mut().zip(a.as_flattened()) {
         *lanes = like.constant(*entry);
+    }
+    out
+}
+
+#[inline(always)]
+pub(crate) fn narrow<T: Real>(a: &Tensor<T>) -> Tensor<T::Single> {
+    let mut out = [[a[0][0].narrow(); 3]; 3];
+    for (single, entry) in out.as_flattened_mut().iter_mut().zip(a.as_flattened()) {
+        *single = entry.narrow();
     }
     out
 }

@@ -5,7 +5,7 @@ use super::memo::Memo;
 use crate::dumbbell::mean_field::rest_variance;
 use crate::dumbbell::response;
 use crate::methods::gaussian::{Averaging, Gaussian, MAX_BEADS, relaxation_modes};
-use crate::model::polymer::{Hydrodynamics, Polymer};
+use crate::model::polymer::{Fitted, Hydrodynamics, Polymer};
 use crate::report::error::Result;
 use crate::run::solve::Fidelity;
 
@@ -108,6 +108,9 @@ impl Model {
             Hydrodynamics::Rpy(_) => false,
         };
         match self {
+            _ if polymer.fitted() == Some(&Fitted::MeanField) => {
+                Self::MeanField(Averaging::Equilibrium)
+            }
             Self::Kinetic if is_gaussian => Self::MeanField(Averaging::Fluctuating),
             _ => self,
         }

@@ -3,7 +3,7 @@
 use super::problem::{Output, Problem};
 use crate::model::polymer::Polymer;
 use crate::model::polymer::hydrodynamics::Averaging;
-use crate::report::error::Result;
+use crate::report::error::{Error, Result};
 use crate::report::solution::Solution;
 
 /// The share of its size that a result is held to, unless a method has its own.
@@ -33,6 +33,8 @@ pub struct Facts {
     pub outputs: &'static [Output],
     /// Whether it can give distributions.
     pub has_snapshots: bool,
+    /// Whether it runs the modes of a fitted two-state model.
+    pub takes_fitted: bool,
     /// The share of its own size that each quantity of an experiment is held to.
     pub tolerance: f64,
     /// What to do about a quantity that misses it.
@@ -48,9 +50,19 @@ impl Facts {
             fidelity: Fidelity::Closure,
             outputs: &[],
             has_snapshots: false,
+            takes_fitted: false,
             tolerance: USUAL_TOLERANCE,
             remedy: "drop the method for a more exact one",
         }
+    }
+
+    /// Refuses a mode that was fitted for another method.
+    pub fn suit(&self, polymer: &Polymer) -> Result<()> {
+        if polymer.fitted().is_none() || self.takes_fitted {
+            return Ok(());
+        }
+        let message = "these modes were fitted for the two-state closure; use that method, or the case that they came from";
+        Err(Error::invalid("method", message))
     }
 }
 

@@ -76,6 +76,15 @@ impl Measure for Shells {}
 impl Measure for General {}
 
 impl Measure for CellModel {
+    /// A fitted mode is a model in its own right.
+    fn measure(&self, whole: &Method, request: &Request) -> Result<Measurement> {
+        let polymer = request.experiment.polymer();
+        match polymer.fitted() {
+            Some(_) => stepped(request.experiment, polymer, whole, self.facts().tolerance, 1.0),
+            None => judged(whole, request),
+        }
+    }
+
     fn kernel(&self) -> KernelOf {
         KernelOf { model: *self, is_exact: true }
     }

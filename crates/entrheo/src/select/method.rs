@@ -145,6 +145,11 @@ impl Method {
             );
             return Err(Error::invalid("snapshots", message));
         }
+        if problem.polymer.fitted().is_some() && problem.wants(Output::ErrorEstimate) {
+            let message = "a fitted model has no kinetic equation to be judged by; drop error_estimate, and see the errors that reduce gave";
+            return Err(Error::invalid("error_estimate", message));
+        }
+        self.facts().suit(&problem.polymer)?;
         self.solver().takes(&problem.polymer)
     }
 

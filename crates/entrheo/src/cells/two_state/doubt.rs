@@ -1,30 +1,26 @@
 //! How far the closure is to be doubted in one cell.
 
 use super::population::{Closure, State};
-use super::weights::Weight;
 use crate::numerics::simd::Real;
-use crate::numerics::tensor::{Tensor, dot, norm, symmetric};
+use crate::numerics::tensor::{Tensor, dot, narrow, norm, symmetric};
 
 /// The least b and the largest ‖κ‖ λ_H of the fit. A larger b only makes the springs more Hookean.
 const LEAST_B: f64 = 10.0;
 const LARGEST_RATE: f64 = 1500.0;
 
-impl<W> Closure<'_, W> {
+impl Closure {
     /// It is 1 outside what was fitted. Within, it is the part of the stress that passes between the
     /// states in one time of the flow, as only that exchange is fitted.
     #[inline(always)]
-    pub fn doubt<T: Real>(&self, state: &State<T>, kappa: &Tensor<T>) -> T
-    where
-        W: Weight<T>,
-    {
+    pub fn doubt<T: Real>(&self, state: &State<T>, kappa: &Tensor<T>) -> T {
         let (rate, zero) = (norm(kappa), state.taut.constant(0.0));
-        let populations = self.populations(state);
-        let losses = self.losses(&populations, &symmetric(kappa));
+        let ((low, coiled), (high, taut)) = (self.population(state, 0), self.population(state, 1));
+        let losses = self.losses(&[coiled, taut], &symmetric(&narrow(kappa)));
         let (mut passing, mut whole) = (zero, zero);
-        for (own, loss) in populations.iter().zip(&losses) {
-            let (tension, shape) = (own.size * (own.wall() + 1.0), own.shape.rows());
+        for (springs, own, loss) in [(low, coiled, losses[0]), (high, taut, losses[1])] {
+            let (tension, shape) = (T::widen(own.size) * (springs.wall() + 1.0), own.shape.rows());
             for i in 0..3 {
-                passing = dot(&loss.operator[i], &shape[i]).mul_add(tension, passing);
+                passing = T::widen(dot(&loss.operator[i], &shape[i])).mul_add(tension, passing);
             }
             whole = whole + tension;
         }

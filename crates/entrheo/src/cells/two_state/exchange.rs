@@ -5,7 +5,7 @@
 //! state gains the same. So the mean conformation does not feel the exchange, whatever the weights.
 
 use super::population::{Closure, Population};
-use super::weights::{BIASES, INPUTS, OUTPUTS, PER_UNIT, SHARPENING, Weight};
+use super::weights::{BIASES, INPUTS, OUTPUTS, PER_UNIT, SHARPENING, UNITS};
 use crate::numerics::simd::{Real, least};
 use crate::numerics::tensor::{Sym, Tensor, column, dot};
 
@@ -30,6 +30,7 @@ pub struct Loss<T> {
 /// How the flow acts on one state.
 #[derive(Clone, Copy)]
 struct Drive<T> {
+    axis: Sym<T>,
     /// u·D′, with D′ the strain rate less its part along the long axis.
     sorting: Tensor<T>,
     /// The mean rate of growth of Q², and the variance and spread of that rate.
@@ -41,7 +42,8 @@ struct Drive<T> {
 impl<T: Real> Drive<T> {
     #[inline(always)]
     fn new(own: &Population<T>, strain_rate: &Sym<T>) -> Self {
-        let along = own.axis.contract(strain_rate);
+        let axis = own.axis();
+        let along = axis.contract(strain_rate);
         let mut across = *strain_rate;
         for entry in &mut across.diag {
             *entry = *entry - along;
@@ -54,7 +56,7 @@ impl<T: Real> Drive<T> {
         }
         let variance = (square * 8.0).max(along.constant(0.0));
         let growth = own.shape.contract(strain_rate) * 2.0;
-        Self { sorting, growth, variance, spread: (variance + LEAST_VARIANCE).sqrt() }
+        Self { axis, sorting, growth, variance, spread: (variance + LEAST_VARIANCE).sqrt() }
     }
 
     /// Six invariants of order one.
@@ -104,27 +106,33 @@ fn bounded_exp<T: Real>(exponent: T) -> T {
     least(exponent, exponent.constant(LARGEST_EXPONENT)).exp()
 }
 
-impl<W> Closure<'_, W> {
+impl Closure {
     /// A unit's response rises smoothly from −1 to 1, and needs no division.
     #[inline(always)]
-    fn coefficients<T: Real>(&self, inputs: &[T; INPUTS]) -> [T; OUTPUTS]
-    where
-        W: Weight<T>,
-    {
+    fn coefficients<T: Real>(&self, inputs: &[T; INPUTS]) -> [T; OUTPUTS] {
         let one = inputs[0].constant(1.0);
         let mut outputs = [one; OUTPUTS];
         for k in 0..OUTPUTS {
-            outputs[k] = self.weights[BIASES.start + k].beside(one);
+            outputs[k] = one.spread(&self.weights[BIASES.start + k]);
         }
-        for unit in self.weights[BIASES.end..].as_chunks::<PER_UNIT>().0 {
-            let mut sum = unit[0].beside(one);
-            for k in 0..INPUTS {
-                sum = unit[1 + k].beside(one).mul_add(inputs[k], sum);
+        let units = &self.weights[BIASES.end..].as_chunks::<PER_UNIT>().0[..UNITS];
+        // The units advance side by side, as each sum would otherwise wait for its last term.
+        let mut sums = [one; UNITS];
+        for n in 0..UNITS {
+            sums[n] = one.spread(&units[n][0]);
+        }
+        for k in 0..INPUTS {
+            for n in 0..UNITS {
+                sums[n] = one.spread(&units[n][1 + k]).mul_add(inputs[k], sums[n]);
             }
-            let z = least(sum * 0.4, one).max(-one);
-            let response = z * (z * z).polynomial(&[1.875, -1.25, 0.375]);
+        }
+        for sum in &mut sums {
+            let z = least(*sum * 0.4, one).max(-one);
+            *sum = z * (z * z).polynomial(&[1.875, -1.25, 0.375]);
+        }
+        for n in 0..UNITS {
             for k in 0..OUTPUTS {
-                outputs[k] = unit[1 + INPUTS + k].beside(one).mul_add(response, outputs[k]);
+                outputs[k] = one.spread(&units[n][1 + INPUTS + k]).mul_add(sums[n], outputs[k]);
             }
         }
         outputs
@@ -136,16 +144,13 @@ impl<W> Closure<'_, W> {
         &self,
         [coiled, taut]: &[Population<T>; 2],
         strain_rate: &Sym<T>,
-    ) -> [Loss<T>; 2]
-    where
-        W: Weight<T>,
-    {
+    ) -> [Loss<T>; 2] {
         let zero = coiled.share.constant(0.0);
         let [low, high] = [Drive::new(coiled, strain_rate), Drive::new(taut, strain_rate)];
         let mut inputs = [zero; INPUTS];
         inputs[..6].copy_from_slice(&low.inputs(coiled));
         inputs[6..12].copy_from_slice(&high.inputs(taut));
-        let angle = (-coiled.axis.contract(&taut.axis) + 1.0).max(zero) + LEAST_WIDTH;
+        let angle = (-low.axis.contract(&high.axis) + 1.0).max(zero) + LEAST_WIDTH;
         inputs[12..].copy_from_slice(&[
             (coiled.stretch * (self.b / 3.0) + 1.0).sqrt().recip() * 2.0,
             coiled.share.sqrt() * 2.0 - 1.0,
@@ -168,7 +173,7 @@ impl<W> Closure<'_, W> {
             operator: low.operator(
                 coiled,
                 size_rate,
-                sharpening[0].beside(zero).exp(),
+                zero.spread(&sharpening[0]).abs(),
                 rising_tilt,
             ),
             spread: low.spread,
@@ -179,7 +184,7 @@ impl<W> Closure<'_, W> {
             bounded_exp(tumbling) * high.spread + bounded_exp(diffusion) / (taut.stretch * self.b);
         let size_rate = rate / (bounded_exp(-retreat) + 1.0);
         let operator =
-            high.operator(taut, size_rate, sharpening[1].beside(zero).exp(), falling_tilt);
+            high.operator(taut, size_rate, zero.spread(&sharpening[1]).abs(), falling_tilt);
         [rising, Loss { rate, operator, spread: high.spread }]
     }
 }

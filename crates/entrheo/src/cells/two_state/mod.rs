@@ -9,19 +9,22 @@ pub mod weights;
 
 use super::flaw::Flaw;
 use super::kernel::{Kernel, times};
-use crate::model::polymer::{Polymer, Spring};
+use crate::model::polymer::{Fitted, Polymer, Spring};
 use crate::numerics::eigen::eigen;
 use crate::numerics::simd::{Real, least};
-use crate::numerics::tensor::{Sym, Tensor, column, definiteness, dot, norm};
+use crate::numerics::tensor::{Sym, Tensor, column, definiteness, dot, narrow, norm};
 use crate::report::error::{Error, Result};
 use population::{Closure, SEED, State};
 use std::sync::LazyLock;
 use weights::COUNT;
 
 /// A released file keeps its numbers. New weights get a new one.
-static FIRST_WEIGHTS: LazyLock<[f64; COUNT]> = LazyLock::new(|| {
+pub static FIRST_WEIGHTS: LazyLock<[f64; COUNT]> = LazyLock::new(|| {
     weights::parse(include_str!("weights_1.txt")).expect("the file has every weight")
 });
+
+pub const REDUCE_FIRST: &str =
+    "fit this polymer with `reduce --model two-state --out model.toml`, and run that file";
 
 /// A Hookean spring counts as having this b.
 const ENDLESS: f64 = 1e30;
@@ -30,17 +33,22 @@ const ENDLESS: f64 = 1e30;
 const PIECE_STRAIN: f64 = 0.4;
 const FIRST_PIECE: f64 = 0.4;
 const GROWTH: f64 = 1.15;
-/// A state is steady when a piece changes it by less than this share, or after so many pieces.
-const STEADY: f64 = 1e-13;
+const LONGEST_PIECE: f64 = 1e4;
+/// A state is steady when a piece changes it by no more than rounding does: that of the state, and that
+/// of the change for each unit of strain. Or else after so many pieces.
+const STATE_ROUNDING: f64 = 1e-13;
+const CHANGE_ROUNDING: f64 = 2e-7;
 const MAX_PIECES: usize = 20_000;
+/// The fourth power of a faster rate would overflow in single precision. Such a flow counts as this one,
+/// in which a strain takes no time either.
+const FASTEST: f64 = 1e9;
 /// Repair raises eigenvalues to this share of the trace, and lowers an overstretched state to this x.
 const THINNEST: f64 = 1e-9;
 const REPAIRED_STRETCH: f64 = 0.99;
 
 #[derive(Clone)]
 pub struct TwoState {
-    b: f64,
-    weights: Box<[f64; COUNT]>,
+    closure: Box<Closure>,
     rest: [f64; 13],
 }
 
@@ -54,32 +62,39 @@ impl TwoState {
     pub fn takes(polymer: &Polymer) -> Result<()> {
         if polymer.is_free_draining() && matches!(polymer.spring(), Spring::Fene | Spring::Hookean)
         {
-            return Ok(());
+            return Self::new(polymer).map(drop);
         }
         let parameter = if polymer.is_free_draining() { "spring" } else { "hydrodynamics" };
-        let message = "the two-state closure is fitted to free-draining FENE dumbbells; use shells, or reduce this polymer to modes";
+        let message = format!(
+            "the two-state closure's own weights are for free-draining FENE dumbbells; {REDUCE_FIRST}"
+        );
         Err(Error::invalid(parameter, message))
     }
 
-    pub fn new(polymer: &Polymer) -> Self {
-        Self::with_weights(polymer.b().min(ENDLESS), *FIRST_WEIGHTS)
+    pub fn new(polymer: &Polymer) -> Result<Self> {
+        let weights = match polymer.fitted() {
+            Some(Fitted::TwoState(own)) => own[..].try_into().map_err(|_| {
+                let message = format!(
+                    "closure has {} weights, not {COUNT}; keep it as reduce wrote it",
+                    own.len()
+                );
+                Error::invalid("closure", message)
+            })?,
+            _ => *FIRST_WEIGHTS,
+        };
+        Ok(Self::with_weights(polymer.b().min(ENDLESS), weights))
     }
 
     fn with_weights(b: f64, weights: [f64; COUNT]) -> Self {
-        let mut kernel = Self { b, weights: Box::new(weights), rest: [0.0; 13] };
-        let variance = kernel.closure().variance();
+        let mut kernel = Self { closure: Box::new(Closure::new(b, &weights)), rest: [0.0; 13] };
+        let variance = kernel.closure.variance;
         kernel.rest[1..7].copy_from_slice(&Sym::isotropic(variance).components());
         kernel
     }
 
     #[inline(always)]
-    fn closure(&self) -> Closure<'_, f64> {
-        Closure { b: self.b, weights: &self.weights }
-    }
-
-    #[inline(always)]
     fn seed<T: Real>(&self, like: T) -> Sym<T> {
-        Sym::isotropic(like.constant(SEED * self.closure().variance()))
+        Sym::isotropic(like.constant(SEED * self.closure.variance))
     }
 
     #[inline(always)]
@@ -101,21 +116,24 @@ impl TwoState {
     /// Each piece is short beside the time in which the flow stretches, turns or sorts molecules. Shear
     /// soon does little of that, as it aligns them.
     #[inline(always)]
-    fn in_pieces<T: Real>(&self, mut state: State<T>, kappa: &Tensor<T>, mut left: T) -> State<T> {
-        let (closure, zero) = (self.closure(), left.constant(0.0));
+    fn in_pieces<T: Real>(
+        &self,
+        mut state: State<T>,
+        kappa: &Tensor<T::Single>,
+        mut left: T,
+    ) -> State<T> {
+        let (zero, rate) = (left.constant(0.0), T::widen(norm(kappa)));
         let mut square = *kappa;
         for i in 0..3 {
             for j in 0..3 {
                 square[i][j] = dot(&kappa[i], &column(kappa, j));
             }
         }
-        let stretching = norm(&square).sqrt();
-        let mut longest = FIRST_PIECE;
+        let stretching = T::widen(norm(&square).sqrt());
+        let (stretched, mut longest) = (stretching.recip() * PIECE_STRAIN, FIRST_PIECE);
         for _ in 0..MAX_PIECES {
-            let rates = closure.rates(&state, kappa);
-            let pace = stretching.max(rates.losses[0].spread).max(rates.losses[1].spread);
-            let length = least(least(pace.recip() * PIECE_STRAIN, zero + longest), left);
-            let next = closure.step(&state, &rates, kappa, length);
+            let length = least(least(stretched, zero + longest), left);
+            let (next, length) = self.closure.step(&state, kappa, length, PIECE_STRAIN);
             let (is_running, mut change) = (zero.below(left), zero);
             for n in 0..2 {
                 let gap = next.moments[n].plus(zero - 1.0, &state.moments[n]);
@@ -123,11 +141,13 @@ impl TwoState {
                 state.moments[n] = Sym::select(is_running, &next.moments[n], state.moments[n]);
             }
             state.taut = T::select(is_running, next.taut, state.taut);
-            left = T::select((zero + STEADY).below(change), left - length, zero);
+            let rounding =
+                least(rate * length, zero + 1.0) * least(rate, zero + 1.0) * CHANGE_ROUNDING;
+            left = T::select((rounding + STATE_ROUNDING).below(change), left - length, zero);
             if !T::any(zero.below(left)) {
                 break;
             }
-            longest = (GROWTH * longest).min(f64::MAX);
+            longest = (GROWTH * longest).min(LONGEST_PIECE);
         }
         state
     }
@@ -146,7 +166,10 @@ impl Kernel for TwoState {
         if repairing {
             return coiled.trace() + taut.trace();
         }
-        let room = least(shares[0] * self.b - coiled.trace(), shares[1] * self.b - taut.trace());
+        let room = least(
+            shares[0] * self.closure.b - coiled.trace(),
+            shares[1] * self.closure.b - taut.trace(),
+        );
         least(least(definiteness(coiled), definiteness(taut)), room)
     }
 
@@ -163,13 +186,14 @@ impl Kernel for TwoState {
 
     #[inline(always)]
     fn advance<T: Real>(&self, cell: &mut [T], strain: &Tensor<T>, decay: T, _: &mut [T]) {
-        let (closure, start) = (self.closure(), self.load(cell));
-        let kappa = times(*strain, decay.recip());
+        let (start, size) = (self.load(cell), norm(strain));
+        let decay = decay.max(size * FASTEST.recip());
+        let kappa = narrow(&times(*strain, decay.recip()));
         // A spread is at most twice the norm of κ. So a step within this limit would be one piece too.
-        let is_short = least(-norm(strain) + 0.5 * PIECE_STRAIN, -decay + FIRST_PIECE);
+        let is_short = least(-size + 0.5 * PIECE_STRAIN, -decay + FIRST_PIECE);
         let end = match is_any_not_positive(is_short) {
             true => self.in_pieces(start, &kappa, decay),
-            false => closure.step(&start, &closure.rates(&start, &kappa), &kappa, decay),
+            false => self.closure.step(&start, &kappa, decay, PIECE_STRAIN).0,
         };
         self.store(&end, cell);
         // Rounding alone can leave a very thin tensor without its least eigenvalue.
@@ -186,9 +210,9 @@ impl Kernel for TwoState {
         let mut state = State { taut: least(before.taut.max(zero), zero + 1.0), ..before };
         let shares = state.shares();
         for (moment, share) in state.moments.iter_mut().zip(shares) {
-            let resting = Sym::isotropic(share * self.closure().variance());
+            let resting = Sym::isotropic(share * self.closure.variance);
             let own = Sym::select(zero.below(moment.trace()), moment, resting);
-            let (mut solved, size, length) = (eigen(own), own.trace(), share * self.b);
+            let (mut solved, size, length) = (eigen(own), own.trace(), share * self.closure.b);
             for value in &mut solved.values {
                 *value = value.max(size * THINNEST);
             }
@@ -207,7 +231,7 @@ impl Kernel for TwoState {
 
     #[inline(always)]
     fn stress<T: Real>(&self, cell: &[T]) -> Sym<T> {
-        self.closure().stress(&self.load(cell))
+        self.closure.stress(&self.load(cell))
     }
 
     #[inline(always)]
@@ -217,7 +241,7 @@ impl Kernel for TwoState {
 
     #[inline(always)]
     fn indicator<T: Real>(&self, cell: &[T], kappa: &Tensor<T>) -> T {
-        self.closure().doubt(&self.load(cell), kappa)
+        self.closure.doubt(&self.load(cell), kappa)
     }
 }
 

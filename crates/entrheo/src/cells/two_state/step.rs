@@ -3,29 +3,19 @@
 //! Each state obeys dm/dt = A·m + m·Aᵀ + S with a positive S. With A and S from the middle of the step,
 //!
 //! ```text
-//! (I − hA/2)·m′·(I − hA/2)ᵀ = (I + hA/2)·m·(I + hA/2)ᵀ + h S
+//! (I − hA/2)·(m′ − m)·(I − hA/2)ᵀ = h (A·m + m·Aᵀ + S)
 //! ```
 //!
-//! keeps m positive. The wall is stiff, but acts on tr m alone. So the trace is then solved for
-//! implicitly, which keeps it below b w.
+//! keeps m positive, and needs only single precision for the change. The wall is stiff, but acts on tr m
+//! alone. So the trace is then solved for implicitly, which keeps it below b w.
 
 use super::exchange::Loss;
 use super::population::{Closure, Population, SEED, State};
-use super::weights::Weight;
-use crate::numerics::simd::{Real, least};
-use crate::numerics::tensor::{Sym, Tensor, column, dot, symmetric};
+use crate::numerics::simd::{Arithmetic, Real, least};
+use crate::numerics::tensor::{Sym, Tensor, column, convected, dot, symmetric};
 
 /// Rounding must leave 1 − x above zero.
 const TAUTEST: f64 = 1.0 - 1e-12;
-
-/// The equations at one state. Each A is without the wall.
-#[derive(Clone, Copy)]
-pub struct Rates<T> {
-    populations: [Population<T>; 2],
-    pub losses: [Loss<T>; 2],
-    generators: [Tensor<T>; 2],
-    sources: [Sym<T>; 2],
-}
 
 /// The root between 0 and 1 of x (`linear` + `wall` x/(1 − x)) = `right`.
 #[inline(always)]
@@ -39,128 +29,145 @@ fn implicit_stretch<T: Real>(linear: T, wall: T, right: T) -> T {
     least(stretch, stretch.constant(TAUTEST))
 }
 
-impl<T: Real> Rates<T> {
-    /// The taut share after `h`, by a rational form of its exponential approach.
-    #[inline(always)]
-    fn taut_after(&self, taut: T, h: T) -> T {
-        let [rise, fall] = [self.losses[0].rate, self.losses[1].rate];
-        let z = (rise + fall) * h;
-        let span = h * (z * 0.5 + 1.0) / z.polynomial(&[1.0, 1.0, 0.5]);
-        (rise - (rise + fall) * taut).mul_add(span, taut)
-    }
-
-    /// A state's `moment` after `h`, with the `wall`'s stiffness held.
-    #[inline(always)]
-    fn moved(&self, state: usize, moment: &Sym<T>, wall: T, h: T) -> Sym<T> {
-        // With h′ = (4/g) tanh(g h/4), a decay at the rate g would be exact.
-        let decay = (wall + 1.0) * h;
-        let h = h / (decay * decay * (1.0 / 24.0) + 1.0).sqrt();
-        let (mut forward, mut backward) = (self.generators[state], self.generators[state]);
-        for i in 0..3 {
-            forward[i][i] = forward[i][i] - wall * 0.5;
-            for j in 0..3 {
-                forward[i][j] = forward[i][j] * (h * 0.5);
-                backward[i][j] = -forward[i][j];
-            }
-            (forward[i][i], backward[i][i]) = (forward[i][i] + 1.0, backward[i][i] + 1.0);
-        }
-        let mut adjugate = backward;
-        for i in 0..3 {
-            for j in 0..3 {
-                let (a, b) = (&backward[(j + 1) % 3], &backward[(j + 2) % 3]);
-                adjugate[i][j] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
-            }
-        }
-        let determinant = dot(&backward[0], &column(&adjugate, 0));
-        let right = moment.in_frame(&forward).plus(h, &self.sources[state]);
-        right.in_frame(&adjugate).times((determinant * determinant).recip())
-    }
+/// The taut share after `h`, by a rational form of its exponential approach.
+#[inline(always)]
+fn taut_after<T: Real>(taut: T, losses: &[Loss<T::Single>; 2], h: T) -> T {
+    let [rise, fall] = [T::widen(losses[0].rate), T::widen(losses[1].rate)];
+    let z = (rise + fall) * h;
+    let span = h * z.polynomial(&[1.0, 0.5]) / z.polynomial(&[1.0, 1.0, 0.5]);
+    (rise - (rise + fall) * taut).mul_add(span, taut)
 }
 
-impl<W> Closure<'_, W> {
-    #[inline(never)]
-    pub fn rates<T: Real>(&self, state: &State<T>, kappa: &Tensor<T>) -> Rates<T>
-    where
-        W: Weight<T>,
-    {
-        state.taut.apart(
-            #[inline(always)]
-            || {
-                let populations = self.populations(state);
-                let losses = self.losses(&populations, &symmetric(kappa));
-                let (mut generators, mut sources) = ([*kappa; 2], state.moments);
-                for (own, other) in [(0, 1), (1, 0)] {
-                    let Population { share, stretch, beta, dimensions, shape, .. } =
-                        populations[own];
-                    let along = beta * stretch;
-                    let mut springs = shape.times(along * dimensions).rows();
-                    for i in 0..3 {
-                        springs[i][i] = springs[i][i] - along + 1.0;
-                        for j in 0..3 {
-                            let sink = springs[i][j] + losses[own].operator[i][j];
-                            generators[own][i][j] = kappa[i][j] - sink * 0.5;
-                        }
-                    }
-                    let (moment, operator) = (&state.moments[other], &losses[other].operator);
-                    sources[own] = symmetric(&[
-                        moment.apply(&operator[0]),
-                        moment.apply(&operator[1]),
-                        moment.apply(&operator[2]),
-                    ]);
-                    // Brownian motion, and the seed that makes up for what of it leaves.
-                    let supply = share + losses[own].rate * (SEED * self.variance());
-                    for entry in &mut sources[own].diag {
-                        *entry = *entry + supply;
-                    }
-                }
-                Rates { populations, losses, generators, sources }
-            },
-        )
+/// A without the springs' isotropic part.
+#[inline(always)]
+fn generator<T: Real>(kappa: &Tensor<T>, own: &Population<T>, loss: &Loss<T>) -> Tensor<T> {
+    let (mut generator, springs) = (*kappa, own.anisotropy.rows());
+    for i in 0..3 {
+        for j in 0..3 {
+            let sink = springs[i][j] + loss.operator[i][j];
+            generator[i][j] = sink.mul_add(sink.constant(-0.5), kappa[i][j]);
+        }
     }
+    generator
+}
 
-    /// The state after `h`, where `first` are the rates at its `start`.
+/// The change of m within `h`, from its `rate`. The springs' isotropic part is their `stiffness`.
+#[inline(always)]
+fn change<T: Real>(rate: &Sym<T>, generator: &Tensor<T>, stiffness: T, h: T) -> Sym<T> {
+    // With h′ = (4/g) tanh(g h/4), a decay at the rate g would be exact.
+    let decay = stiffness * h;
+    let h = h / (decay * decay).polynomial(&[1.0, 1.0 / 24.0]).sqrt();
+    let (mut backward, diagonal) = (*generator, (stiffness * h).polynomial(&[1.0, 0.25]));
+    for i in 0..3 {
+        for j in 0..3 {
+            backward[i][j] = backward[i][j] * (h * -0.5);
+        }
+        backward[i][i] = backward[i][i] + diagonal;
+    }
+    let mut adjugate = backward;
+    for i in 0..3 {
+        for j in 0..3 {
+            let (a, b) = (&backward[(j + 1) % 3], &backward[(j + 2) % 3]);
+            adjugate[i][j] =
+                a[(i + 1) % 3].mul_add(b[(i + 2) % 3], -a[(i + 2) % 3] * b[(i + 1) % 3]);
+        }
+    }
+    let determinant = dot(&backward[0], &column(&adjugate, 0));
+    rate.in_frame(&adjugate).times(h / (determinant * determinant))
+}
+
+impl Closure {
+    /// The state after one step, and that step's length. It is the `longest`, unless the flow would sort
+    /// the molecules by more than the `strain_limit` within that.
     #[inline(never)]
     pub fn step<T: Real>(
         &self,
         start: &State<T>,
-        first: &Rates<T>,
-        kappa: &Tensor<T>,
-        h: T,
-    ) -> State<T>
-    where
-        W: Weight<T>,
-    {
-        h.apart(
+        kappa: &Tensor<T::Single>,
+        longest: T,
+        strain_limit: f64,
+    ) -> (State<T>, T) {
+        longest.apart(
             #[inline(always)]
-            || {
-                // To the middle, with the trace by backward Euler.
-                let half = h * 0.5;
-                let mut middle = State { taut: first.taut_after(start.taut, half), ..*start };
-                for n in 0..2 {
-                    let (own, length) = (&first.populations[n], middle.shares()[n] * self.b);
-                    let growth = own.shape.contract(&symmetric(&first.generators[n])) * 2.0;
-                    let right = half.mul_add(first.sources[n].trace(), own.size) / length;
-                    let stretch = implicit_stretch(-growth * half + 1.0, own.alpha * half, right);
-                    let wall = own.alpha * stretch / (-stretch + 1.0);
-                    let moment = first.moved(n, &start.moments[n], wall, half);
-                    middle.moments[n] = moment.times(stretch * length / moment.trace());
+            || self.two_stages(start, kappa, longest, strain_limit),
+        )
+    }
+
+    /// The first stage goes to the middle, with the rates of the start. The second takes the rates there.
+    #[inline(always)]
+    fn two_stages<T: Real>(
+        &self,
+        start: &State<T>,
+        kappa: &Tensor<T::Single>,
+        mut h: T,
+        strain_limit: f64,
+    ) -> (State<T>, T) {
+        let (strain_rate, moments) =
+            (symmetric(kappa), [start.moments[0].narrow(), start.moments[1].narrow()]);
+        let (mut state, mut first) = (*start, [h; 2]);
+        for is_first in [true, false] {
+            let ((low, coiled), (high, taut)) =
+                (self.population(&state, 0), self.population(&state, 1));
+            let (tensions, populations, shares) = ([low, high], [coiled, taut], state.shares());
+            let losses = self.losses(&populations, &strain_rate);
+            if is_first {
+                let sorting = T::widen(losses[0].spread.max(losses[1].spread).recip());
+                (h, first) = (least(sorting * strain_limit, h), [low.odds, high.odds]);
+            }
+            let span = if is_first { h * 0.5 } else { h };
+            state.taut = taut_after(start.taut, &losses, span);
+            for n in 0..2 {
+                let (own, other, moment) = (&tensions[n], &populations[1 - n], &start.moments[n]);
+                let generator = generator(kappa, &populations[n], &losses[n]);
+                let stretching = convected(&generator, &moments[n]);
+                let mut gain =
+                    convected(&losses[1 - n].operator, &other.shape).times(other.size * 0.5);
+                // The seed is made up for what of it leaves.
+                for entry in &mut gain.diag {
+                    *entry = losses[n].rate.mul_add(entry.constant(SEED * self.variance), *entry);
                 }
-                let second = self.rates(&middle, kappa);
-                let mut end = State { taut: second.taut_after(start.taut, h), ..*start };
-                for n in 0..2 {
-                    let (before, own) = (&first.populations[n], &second.populations[n]);
-                    let moment = second.moved(n, &start.moments[n], own.wall(), h);
+                let inverse_length = (state.shares()[n] * self.b).recip();
+                let (mut wall, mut stretch) = (own.wall(), span);
+                if is_first {
+                    // The trace by backward Euler.
+                    let growth = T::widen(stretching.trace() / populations[n].size) - 1.0;
+                    let right =
+                        span.mul_add(shares[n] * 3.0 + T::widen(gain.trace()), moment.trace());
+                    stretch = implicit_stretch(
+                        -growth * span + 1.0,
+                        own.alpha * span,
+                        right * inverse_length,
+                    );
+                    wall = own.alpha * stretch / (-stretch + 1.0);
+                }
+                let stiffness = wall + 1.0;
+                let mut rate = stretching.plus(span.narrow().constant(1.0), &gain);
+                for m in 0..3 {
+                    // Near rest, Brownian motion and the springs cancel.
+                    rate.diag[m] =
+                        rate.diag[m] - stiffness.mul_add(moment.diag[m], -shares[n]).narrow();
+                    rate.off[m] = (-stiffness.narrow()).mul_add(moments[n].off[m], rate.off[m]);
+                }
+                let moved = moment.plus_single(&change(
+                    &rate,
+                    &generator,
+                    stiffness.narrow(),
+                    span.narrow(),
+                ));
+                let free = moved.trace() * inverse_length;
+                if !is_first {
                     // The wall's stiffness at the end is forecast from the middle, as far as it is not
                     // stiff. Its difference from that forecast acts implicitly.
-                    let z = (before.wall() * before.stiffness).max(own.wall() * own.stiffness) * h;
-                    let rise = own.wall() - own.alpha * before.stretch * before.stiffness;
-                    let forecast = own.wall() + rise / z.polynomial(&[1.0, 1.0 / 3.0, 1.0 / 12.0]);
-                    let free = moment.trace() / (end.shares()[n] * self.b);
-                    let stretch = implicit_stretch(-forecast * h + 1.0, own.alpha * h, free);
-                    end.moments[n] = moment.times(stretch / free);
+                    let odds = own.odds.max(first[n]).narrow();
+                    let z = odds * (odds + 1.0) * (own.alpha * h).narrow();
+                    let rise = (own.odds - first[n]).narrow()
+                        / z.polynomial(&[1.0, 1.0 / 3.0, 1.0 / 12.0]);
+                    let forecast = own.alpha * (own.odds + T::widen(rise));
+                    stretch = implicit_stretch(-forecast * h + 1.0, own.alpha * h, free);
                 }
-                end
-            },
-        )
+                state.moments[n] = moved.times(stretch / free);
+            }
+        }
+        (state, h)
     }
 }

@@ -1,7 +1,5 @@
 //! The fitted numbers of the two-state closure, and where each stands in their list.
 
-use crate::numerics::simd::{Lanes, Real};
-use fearless_simd::Simd;
 use std::ops::Range;
 
 /// The exchange's coefficients come from the invariants through one layer of so many units.
@@ -19,25 +17,6 @@ pub const BIASES: Range<usize> = 9..9 + OUTPUTS;
 pub const PER_UNIT: usize = 1 + INPUTS + OUTPUTS;
 pub const COUNT: usize = BIASES.end + UNITS * PER_UNIT;
 
-/// One number for all lanes, or in a fit one for each.
-pub trait Weight<T>: Copy {
-    fn beside(self, like: T) -> T;
-}
-
-impl<T: Real> Weight<T> for f64 {
-    #[inline(always)]
-    fn beside(self, like: T) -> T {
-        like.constant(self)
-    }
-}
-
-impl<S: Simd> Weight<Self> for Lanes<S> {
-    #[inline(always)]
-    fn beside(self, _: Self) -> Self {
-        self
-    }
-}
-
 /// From a file of numbers between spaces. A line that starts with # is a comment.
 pub fn parse(text: &str) -> Option<[f64; COUNT]> {
     let words = text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace);
@@ -45,7 +24,7 @@ pub fn parse(text: &str) -> Option<[f64; COUNT]> {
 }
 
 /// Such a file.
-pub fn format(weights: &[f64; COUNT]) -> String {
+pub fn format(weights: &[f64]) -> String {
     let line = |numbers: &[f64]| {
         numbers.iter().map(|it| format!("{it:.6}")).collect::<Vec<_>>().join(" ") + "\n"
     };

@@ -1,65 +1,54 @@
-//! The weights that suit the examples best, by Levenberg's method.
+//! The parameters that suit some flows best, by Levenberg's method.
 //!
-//! The slopes cost forty times as much as the errors do. So each iteration tries several dampings and
-//! corrects each step for the curvature of the errors along it, where `least_squares` tries one.
+//! The slopes cost up to forty times as much as the errors do. So each iteration tries several dampings
+//! and corrects each step for the curvature of the errors along it, where `least_squares` tries one.
 
-use super::example::Example;
-use super::misfit::Weights;
-use crate::cells::two_state::weights::{BIASES, COUNT, INPUTS, PER_UNIT, SPRINGS};
-use crate::numerics::philox::Stream;
+use crate::report::error::Result;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-/// Neighbouring rows say the same, so only every so many are fitted.
-const STRIDE: usize = 3;
 /// A steady state has one row, which is then its peak. A flow's mean square is about this share of its
 /// peak's square.
 const STEADY_WEIGHT: f64 = 0.3;
-/// The cost of a unit's weight of 1, beside that of a flow's mean square error.
-const RIDGE: f64 = 1e-4;
-/// The springs are held nearer to FENE-P, or they would make up for the exchange in the first stage.
-const SPRING_RIDGE: f64 = 3e-3;
-
-/// The damping of the first step, and the factors on the last one that each iteration tries.
 const FIRST_DAMPING: f64 = 0.1;
-const DAMPINGS: [f64; 4] = [0.1, 0.4, 1.5, 10.0];
 
-/// One search.
-#[derive(Clone, Copy)]
-pub struct Stage {
-    /// It varies so many weights, from the first on.
-    pub count: usize,
+/// One flow, whose errors are shares of its peak stress.
+pub trait Misfit: Sync {
+    /// The rows that the errors come from.
+    fn rows(&self) -> usize;
+
+    fn errors(&self, point: &[f64]) -> Vec<f64>;
+
+    /// A column for each of the `varied` parameters.
+    fn slopes(&self, point: &[f64], varied: &[usize], errors: &[f64]) -> DMatrix<f64>;
+}
+
+pub struct Search<'a, M> {
+    pub flows: &'a [&'a M],
+    /// The parameters that it varies, in rising order.
+    pub varied: &'a [usize],
+    /// Where each parameter is drawn to, and what a distance of 1 from there costs beside a flow's mean
+    /// square error.
+    pub prior: &'a [f64],
+    pub ridge: fn(usize) -> f64,
     pub iterations: usize,
-    /// It takes one example in so many.
-    pub thinning: usize,
+    /// The factors on the last damping that each iteration tries.
+    pub dampings: &'a [f64],
     /// An error beyond this counts as its square would, which lowers the peaks.
     pub knee: f64,
 }
 
 struct Point {
-    weights: Weights,
+    parameters: Vec<f64>,
     residuals: DVector<f64>,
     cost: f64,
 }
 
-/// FENE-P's taut springs, the barrier e^(−1/2x) of a Gaussian coil's tail, and units that do not act yet.
-pub fn first_guess(seed: u64) -> Weights {
-    let mut weights = [0.0; COUNT];
-    weights[..BIASES.end].copy_from_slice(&[
-        0.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0, 0.5, -1.0, -0.5, -1.0, 0.5, 0.0, -1.0, 0.0, 0.0, 0.0,
-    ]);
-    let mut stream = Stream::new(seed, [0, 3]);
-    for unit in weights[BIASES.end..].chunks_mut(PER_UNIT) {
-        unit[..=INPUTS].iter_mut().for_each(|weight| *weight = 0.3 * stream.normal());
-    }
-    weights
-}
-
-impl Stage {
-    /// An example's residuals, and their slopes against its `errors`.
-    fn residuals(&self, example: &Example, errors: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let rows = example.rows.len().div_ceil(STRIDE) as f64;
-        let weight = if example.rows.len() == 1 { STEADY_WEIGHT } else { rows.recip() }.sqrt();
+impl<M: Misfit> Search<'_, M> {
+    /// A flow's residuals, and their slopes against its `errors`.
+    fn residuals(&self, flow: &M, errors: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let rows = flow.rows();
+        let weight = if rows == 1 { STEADY_WEIGHT } else { (rows as f64).recip() }.sqrt();
         let residual = |error: &f64| {
             let excess = error.abs() / self.knee;
             // The gain ends at 4, so that no one flow rules the fit.
@@ -69,90 +58,88 @@ impl Stage {
         errors.iter().map(residual).unzip()
     }
 
-    fn ridge(&self) -> DVector<f64> {
-        DVector::from_fn(
-            self.count,
-            |index, _| if SPRINGS.contains(&index) { SPRING_RIDGE } else { RIDGE },
-        )
+    fn of_varied(&self, value: impl Fn(usize) -> f64) -> DVector<f64> {
+        DVector::from_fn(self.varied.len(), |n, _| value(self.varied[n]))
     }
 
-    fn point(&self, examples: &[&Example], weights: Weights) -> Point {
-        let residuals: Vec<_> = examples
-            .par_iter()
-            .map(|it| self.residuals(it, &it.errors(&weights, STRIDE)).0)
-            .collect();
+    /// The gradient of the ridge's cost.
+    fn pull(&self, parameters: &[f64]) -> DVector<f64> {
+        self.of_varied(|n| (self.ridge)(n) * (parameters[n] - self.prior[n]))
+    }
+
+    fn point(&self, parameters: Vec<f64>) -> Point {
+        let of_flow = |flow: &&M| self.residuals(flow, &flow.errors(&parameters)).0;
+        let residuals: Vec<_> = self.flows.par_iter().map(of_flow).collect();
         let residuals = DVector::from_vec(residuals.concat());
-        let varied = DVector::from_column_slice(&weights[..self.count]);
-        let cost = residuals.norm_squared() + varied.dot(&self.ridge().component_mul(&varied));
-        Point { weights, residuals, cost: if cost.is_nan() { f64::INFINITY } else { 0.5 * cost } }
+        let distance = self.of_varied(|n| parameters[n] - self.prior[n]);
+        let cost = residuals.norm_squared() + distance.dot(&self.pull(&parameters));
+        Point {
+            parameters,
+            residuals,
+            cost: if cost.is_nan() { f64::INFINITY } else { 0.5 * cost },
+        }
     }
 
-    /// The transposed Jacobian of each example's residuals.
-    fn slopes(&self, examples: &[&Example], weights: &Weights) -> Vec<DMatrix<f64>> {
-        let of_example = |example: &&Example| {
-            let errors = example.errors(weights, STRIDE);
-            let mut slopes = example.slopes(weights, self.count, &errors, STRIDE).transpose();
-            let gains = self.residuals(example, &errors).1;
+    /// The transposed Jacobian of each flow's residuals.
+    fn slopes(&self, parameters: &[f64]) -> Vec<DMatrix<f64>> {
+        let of_flow = |flow: &&M| {
+            let errors = flow.errors(parameters);
+            let mut slopes = flow.slopes(parameters, self.varied, &errors).transpose();
+            let gains = self.residuals(flow, &errors).1;
             slopes.column_iter_mut().zip(gains).for_each(|(mut column, gain)| column *= gain);
             slopes
         };
-        examples.par_iter().map(of_example).collect()
+        self.flows.par_iter().map(of_flow).collect()
     }
 
-    /// The best weights from these. It tells `report` the cost after each iteration.
-    pub fn fit(
+    /// The best parameters from these. After each iteration, `report` gets them with their cost.
+    pub fn run(
         &self,
-        examples: &[Example],
-        start: &Weights,
-        report: &mut dyn FnMut(f64, &Weights),
-    ) -> Weights {
-        let examples: Vec<_> =
-            examples.iter().filter(|it| it.is_fitted).step_by(self.thinning).collect();
-        let (mut best, mut damping) = (self.point(&examples, *start), FIRST_DAMPING);
+        start: Vec<f64>,
+        report: &mut dyn FnMut(f64, &[f64]) -> Result<()>,
+    ) -> Result<Vec<f64>> {
+        let (mut best, mut damping, count) = (self.point(start), FIRST_DAMPING, self.varied.len());
         for _ in 0..self.iterations {
-            let slopes = self.slopes(&examples, &best.weights);
+            let slopes = self.slopes(&best.parameters);
+            let mut curvature = DMatrix::from_diagonal(&self.of_varied(self.ridge));
             // Summed in their order, so that the result does not depend on the threads.
-            let squares: Vec<_> = slopes.par_iter().map(|it| it * it.transpose()).collect();
-            let curvature =
-                squares.iter().fold(DMatrix::from_diagonal(&self.ridge()), |sum, it| sum + it);
+            for batch in slopes.chunks(16) {
+                let squares: Vec<_> = batch.par_iter().map(|it| it * it.transpose()).collect();
+                squares.iter().for_each(|square| curvature += square);
+            }
             let gradient = |at: &Point| {
-                let mut sum = self
-                    .ridge()
-                    .component_mul(&DVector::from_column_slice(&at.weights[..self.count]));
-                let mut first = 0;
+                let (mut sum, mut first) = (self.pull(&at.parameters), 0);
                 for part in &slopes {
                     sum += part * at.residuals.rows(first, part.ncols());
                     first += part.ncols();
                 }
                 sum
             };
-            let tried = |factor: f64| {
-                let shift =
-                    DMatrix::from_diagonal_element(self.count, self.count, factor * damping);
+            let tried = |&factor: &f64| {
+                let shift = DMatrix::from_diagonal_element(count, count, factor * damping);
                 let system = (&curvature + &shift).cholesky()?;
                 let moved = |from: &Point| {
-                    let gone =
-                        DVector::from_fn(self.count, |n, _| from.weights[n] - best.weights[n]);
-                    let mut weights = from.weights;
-                    weights
-                        .iter_mut()
-                        .zip(&system.solve(&(gradient(from) + &shift * gone)))
-                        .for_each(|(weight, step)| *weight -= step);
-                    self.point(&examples, weights)
+                    let gone = self.of_varied(|n| from.parameters[n] - best.parameters[n]);
+                    let steps = system.solve(&(gradient(from) + &shift * gone));
+                    let mut parameters = from.parameters.clone();
+                    self.varied.iter().zip(&steps).for_each(|(n, step)| parameters[*n] -= step);
+                    self.point(parameters)
                 };
                 // The second step, with the same slopes, follows a curved valley.
                 let first = moved(&best);
                 let second = moved(&first);
                 Some((if second.cost < first.cost { second } else { first }, factor))
             };
-            let found =
-                DAMPINGS.into_iter().filter_map(tried).min_by(|a, b| a.0.cost.total_cmp(&b.0.cost));
-            match found.filter(|found| found.0.cost < best.cost) {
+            let found = self.dampings.iter().filter_map(tried);
+            match found
+                .min_by(|a, b| a.0.cost.total_cmp(&b.0.cost))
+                .filter(|it| it.0.cost < best.cost)
+            {
                 Some((point, factor)) => (best, damping) = (point, factor * damping),
                 None => damping *= 100.0,
             }
-            report(best.cost, &best.weights);
+            report(best.cost, &best.parameters)?;
         }
-        best.weights
+        Ok(best.parameters)
     }
 }

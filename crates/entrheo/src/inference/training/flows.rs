@@ -7,24 +7,29 @@ use crate::report::error::Result;
 use std::f64::consts::TAU;
 
 /// These are never fitted, so that they show how the closure does in flows of an unknown kind.
-pub const UNSEEN_KINDS: [&str; 3] = ["passage", "plane turbulence", "mixed"];
+pub const UNSEEN_KINDS: [&str; 3] = ["passage", "reversed shear", "mixed"];
 /// Slower flows of these kinds leave the molecules coiled.
 const LEAST_WEISSENBERG: f64 = 1.5;
 
 type Draw = fn(&mut Family, f64, f64) -> Result<(Flow, Vec<f64>)>;
 
-const KINDS: [(&str, usize, Draw); 6] = [
+const KINDS: [(&str, usize, Draw); 8] = [
     ("onset", 2, onset),
     ("early stop", 2, early_stop),
     ("restart", 3, restart),
     ("oscillating extension", 2, oscillating_extension),
     ("passage", 1, passage),
-    ("plane turbulence", 1, plane_turbulence),
+    ("reversed shear", 1, reversed_shear),
+    ("plane turbulence", 3, plane_turbulence),
+    ("turbulent", 2, Family::turbulent),
 ];
 
 /// Some flows of every kind, with random rates.
-pub fn trials(family: &mut Family) -> Result<Vec<Trial>> {
-    let mut trials = family.trials(false)?;
+pub fn further_trials(family: &mut Family) -> Result<Vec<Trial>> {
+    let mut trials = vec![];
+    if family.max_weissenberg < LEAST_WEISSENBERG {
+        return Ok(trials);
+    }
     for (kind, count, draw) in KINDS {
         for _ in 0..count {
             let wi = between(LEAST_WEISSENBERG, family.max_weissenberg, family.stream.uniform());
@@ -108,15 +113,22 @@ fn passage(family: &mut Family, wi: f64, variant: f64) -> Result<(Flow, Vec<f64>
     })
 }
 
+/// Shear that turns back after about the strain of its overshoot.
+fn reversed_shear(family: &mut Family, wi: f64, variant: f64) -> Result<(Flow, Vec<f64>)> {
+    let until = (family.extensibility.sqrt() * between(2.0, 10.0, variant) / wi).min(8.0);
+    tabulated(until, |share| [[0.0, wi * (20.0 * (0.5 - share)).tanh(), 0.0], [0.0; 3], [0.0; 3]])
+}
+
 /// An Ornstein–Uhlenbeck gradient in a plane.
-fn plane_turbulence(family: &mut Family, wi: f64, _: f64) -> Result<(Flow, Vec<f64>)> {
-    /// The correlation of one row with the next, and the largest rate in root-mean-square entries.
-    const MEMORY: f64 = 0.85;
-    const PEAK: f64 = 4.0;
+fn plane_turbulence(family: &mut Family, wi: f64, variant: f64) -> Result<(Flow, Vec<f64>)> {
+    /// The largest rate in root-mean-square entries.
+    const PEAK: f64 = 3.0;
+    // The correlation of one row with the next.
+    let memory = between(0.7, 0.95, variant);
     let mut noise = [0.0; 3];
     tabulated((30.0 * PEAK / wi).min(8.0), |_| {
         noise =
-            noise.map(|it| MEMORY * it + (1.0 - MEMORY * MEMORY).sqrt() * family.stream.normal());
+            noise.map(|it| memory * it + (1.0 - memory * memory).sqrt() * family.stream.normal());
         let [stretch, upper, lower] = noise.map(|it| it * wi / PEAK);
         [[stretch, upper, 0.0], [lower, -stretch, 0.0], [0.0; 3]]
     })

@@ -1,78 +1,31 @@
 //! The examples, from the kinetic equation.
 
-use super::example::{Example, Row, Step};
-use super::flows::{UNSEEN_KINDS, trials};
+use super::example::{Example, Row, Step, is_shear};
+use super::flows::{UNSEEN_KINDS, further_trials};
 use super::mixtures::mixtures;
 use crate::experiments::rheometer::Rheometer;
 use crate::inference::flows::{Family, Trial, between};
 use crate::model::flow::Flow;
-use crate::model::fluid::nominal_rate;
 use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::philox::Stream;
-use crate::numerics::tensor::{self, COMPONENTS, Sym, Tensor};
+use crate::numerics::tensor::{self, COMPONENTS, Sym};
 use crate::report::error::{Result, unless_failed};
 use crate::run::problem::Problem;
 use crate::select::auto::Auto;
 use crate::select::estimate::peak_stress;
 use rayon::prelude::*;
 
-/// So many values of b get a flow of every kind. Every fourth is kept out of the fit.
-const POLYMERS: usize = 16;
+/// So many values of b get a flow of every kind. Every sixth is kept out of the fit.
+const POLYMERS: usize = 24;
 const B_RANGE: [f64; 2] = [20.0, 40_000.0];
 const MAX_WEISSENBERG: f64 = 130.0;
 /// Three standard errors of a reference, and the seconds that it may take.
 const TOLERANCE: f64 = 0.016;
 const DEADLINE: f64 = 1.2;
-/// The strain of a step that stretches, and the longest step. The closure's steps then err by about 0.3%.
-const STEP_STRAIN: f64 = 0.1;
-const LONGEST_STEP: f64 = 0.15;
-/// In these the peak stress comes as springs hit the wall, and the steps are cut into pieces.
-const SHARP_KINDS: [&str; 2] = ["onset", "restart"];
-const SHARP_PIECES: usize = 4;
-/// In shear the molecules align, and a step may be this share of the strain so far, up to that of √b.
-const SHEAR_SHARE: f64 = 0.03;
 
 const STEADY_B: [f64; 6] = [10.0, 50.0, 200.0, 1000.0, 3000.0, 10_000.0];
 const STEADY_EXTENSION: [f64; 10] = [0.3, 0.42, 0.47, 0.5, 0.53, 0.6, 0.8, 2.0, 20.0, 1000.0];
 const STEADY_SHEAR: [f64; 6] = [1.0, 5.0, 20.0, 80.0, 300.0, 1000.0];
-
-fn is_shear(kappa: &Tensor) -> bool {
-    tensor::product(kappa, kappa) == tensor::ZERO
-}
-
-/// The steps from one time to another. The last is short, as taut springs follow the rate at once.
-fn steps(problem: &Problem, [from, to]: [f64; 2], pieces: usize) -> Vec<Step> {
-    let mut steps = vec![];
-    let is_sheared = problem.flow.has_one_shape() && problem.flow.generators().all(is_shear);
-    for segment in problem.segments.iter().filter(|it| it.end > from && it.start < to) {
-        let (start, end) = (segment.start.max(from), segment.end.min(to));
-        let kappa = |time: f64| problem.flow.kappa_within(segment, time);
-        let rate = tensor::norm(&kappa(start)).max(tensor::norm(&kappa(end)));
-        let is_constant = problem.flow.is_constant_within(segment);
-        let aligned = SHEAR_SHARE
-            * problem.polymer.b().sqrt().min(if is_constant { rate * start } else { 10.0 });
-        let strain = STEP_STRAIN.max(if is_sheared { aligned } else { 0.0 });
-        let count = ((end - start) / (strain / rate).min(LONGEST_STEP)).ceil();
-        let mut edges: Vec<f64> =
-            (0..=count as usize).map(|n| start + (end - start) * n as f64 / count).collect();
-        if start == segment.start && rate == 0.0 {
-            // Taut springs slacken as √t.
-            edges.splice(
-                1..1,
-                [1.0, 4.0, 9.0].map(|square| start + square / 16.0 * (edges[1] - start)),
-            );
-        } else if !is_constant {
-            edges.insert(edges.len() - 1, end - 0.2 * (end - start) / count);
-        }
-        let step = |pair: &[f64]| Step {
-            kappa: kappa(0.5 * (pair[0] + pair[1])),
-            length: (pair[1] - pair[0]) / pieces as f64,
-            count: pieces,
-        };
-        steps.extend(edges.windows(2).map(step));
-    }
-    steps
-}
 
 fn transient(b: f64, trial: &Trial, is_fitted: bool, seed: u64) -> Result<Option<Example>> {
     let until = trial.times[trial.times.len() - 1];
@@ -84,25 +37,13 @@ fn transient(b: f64, trial: &Trial, is_fitted: bool, seed: u64) -> Result<Option
     let Some(solution) = solution.filter(|it| it.table.rows() == problem.times.len()) else {
         return Ok(None);
     };
-    let (peak, coupling) = (peak_stress(&solution), problem.coupling());
-    let scale = COMPONENTS.map(|(_, i, j)| if coupling[i][j] { peak } else { f64::INFINITY });
-    let row = |(index, pair): (usize, &[f64])| Row {
-        steps: steps(
-            &problem,
-            [pair[0], pair[1]],
-            if SHARP_KINDS.contains(&trial.kind) { SHARP_PIECES } else { 1 },
-        ),
-        stress: Sym::of(&solution.stress(index + 1).unwrap_or_default()).components(),
-        scale,
-    };
+    let stress = |row: usize| Sym::of(&solution.stress(row).unwrap_or_default());
+    let stresses: Vec<Sym> = (0..problem.times.len()).map(stress).collect();
+    let error = solution["error_estimate"].iter().fold(0.0, |most, it| it.max(most));
     Ok(Some(Example {
-        kind: trial.kind.into(),
         is_fitted: is_fitted && !UNSEEN_KINDS.contains(&trial.kind),
-        b,
-        weissenberg: problem.extreme_gradients().map(|it| nominal_rate(&it)).fold(0.0, f64::max),
-        start: vec![],
-        rows: problem.times.windows(2).enumerate().map(row).collect(),
-        error: solution["error_estimate"].iter().fold(0.0, |most, it| it.max(most)) / peak,
+        error: error / peak_stress(&solution),
+        ..Example::new(trial.kind, &problem, &stresses)
     }))
 }
 
@@ -151,7 +92,8 @@ pub fn examples(seed: u64) -> Result<Vec<Example>> {
         let b = between(B_RANGE[0], B_RANGE[1], index as f64 / (POLYMERS - 1) as f64);
         let stream = Stream::new(seed, [index as u64, 2]);
         let mut family = Family { max_weissenberg: MAX_WEISSENBERG, extensibility: b, stream };
-        flows.extend(trials(&mut family)?.into_iter().map(|trial| (b, trial, index % 4 != 2)));
+        let trials = [family.trials(false)?, further_trials(&mut family)?].concat();
+        flows.extend(trials.into_iter().map(|trial| (b, trial, index % 6 != 3)));
     }
     let transients = flows.par_iter().enumerate().map(|(index, (b, trial, is_fitted))| {
         transient(*b, trial, *is_fitted, seed.wrapping_mul(1 << 16).wrapping_add(index as u64))

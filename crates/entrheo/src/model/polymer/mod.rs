@@ -1,10 +1,12 @@
 //! The molecule: beads, springs and hydrodynamic interaction.
 
 mod excluded_volume;
+mod fitted;
 pub(crate) mod hydrodynamics;
 mod spring;
 
 pub(crate) use excluded_volume::ExcludedVolume;
+pub use fitted::Fitted;
 pub use hydrodynamics::Hydrodynamics;
 pub use spring::Spring;
 
@@ -21,6 +23,7 @@ pub struct Polymer {
     dimensions: usize,
     hydrodynamics: Hydrodynamics,
     excluded_volume: Option<ExcludedVolume>,
+    fitted: Option<Fitted>,
 }
 
 const MAX_B: f64 = 1e12;
@@ -36,6 +39,7 @@ impl Polymer {
             dimensions: 3,
             hydrodynamics: Hydrodynamics::None,
             excluded_volume: None,
+            fitted: None,
         }
     }
 
@@ -96,6 +100,18 @@ impl Polymer {
         }
         let excluded_volume = (strength > 0.0).then_some(ExcludedVolume { strength, range });
         Self { excluded_volume, ..self }.checked()
+    }
+
+    /// As a mode of a fitted two-state model, or with `None` as a molecule again.
+    #[doc(hidden)]
+    pub fn with_fitted(self, fitted: Option<Fitted>) -> Self {
+        Self { fitted, ..self }
+    }
+
+    /// What it was fitted for, if it is such a mode.
+    #[doc(hidden)]
+    pub fn fitted(&self) -> Option<&Fitted> {
+        self.fitted.as_ref()
     }
 
     fn checked(self) -> Result<Self> {

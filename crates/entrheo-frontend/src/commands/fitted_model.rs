@@ -1,10 +1,10 @@
-//! FENE-P modes as a table, a case file and an export.
+//! Fitted modes as a table, a case file and an export.
 
 use super::report::Findings;
 use crate::base::{Outcome, number};
 use crate::case::keys::{
-    ADDED_VISCOSITY, B, DENSITY, EXPORT, FITTED_TIME, FITTED_WI, METHOD, MODULUS, REDUCED_UNITS,
-    RELAXATION_TIME, SOLVENT_VISCOSITY, SPRING, SURFACE_TENSION, TEMPERATURE,
+    ADDED_VISCOSITY, B, CLOSURE, DENSITY, EXPORT, FITTED_TIME, FITTED_WI, METHOD, MODULUS,
+    REDUCED_UNITS, RELAXATION_TIME, SOLVENT_VISCOSITY, SPRING, SURFACE_TENSION, TEMPERATURE,
 };
 use crate::case::{Case, Key, Material, Typed};
 use crate::units::{Scales, UnitSystem};
@@ -40,6 +40,7 @@ pub fn findings(
         modulus: stress * mode.modulus(),
         time: time * mode.relaxation_time(),
         b: mode.polymer().b(),
+        closure: mode.polymer().fitted().cloned(),
     };
     let model = FenePModel {
         modes: fluid.modes().iter().map(mode).collect(),
@@ -76,19 +77,27 @@ fn table(model: &FenePModel) -> Table {
     let column = |value: fn(&FenePMode) -> f64| model.modes.iter().map(value).collect();
     let rows = || 0..model.modes.len();
     let added = rows().map(|row| if row == 0 { model.added_viscosity } else { 0.0 });
-    Table::default()
+    let table = Table::default()
         .with("mode", rows().map(|row| row as f64 + 1.0).collect())
         .with_quantity("modulus", Dimension::STRESS, column(|mode| mode.modulus))
         .with_quantity("relaxation_time", Dimension::TIME, column(|mode| mode.time))
         .with("b", column(|mode| mode.b))
         .with_quantity("viscosity", Dimension::VISCOSITY, column(FenePMode::viscosity))
-        .with_quantity("added_viscosity", Dimension::VISCOSITY, added.collect())
+        .with_quantity("added_viscosity", Dimension::VISCOSITY, added.collect());
+    match model.modes.iter().any(FenePMode::has_two_states) {
+        true => table.with("two_state", column(|mode| mode.has_two_states().into())),
+        false => table,
+    }
 }
 
 fn as_case(model: &FenePModel) -> Case {
     let mut case = Case::default();
     let is_finite = model.modes.iter().all(|mode| mode.b.is_finite());
-    case.set_flag(METHOD, if is_finite { "fene-p" } else { "gaussian" });
+    let plain = if is_finite { "fene-p" } else { "gaussian" };
+    case.set_flag(
+        METHOD,
+        if model.modes.iter().any(FenePMode::has_two_states) { "two-state" } else { plain },
+    );
     if model.units == UnitSystem::Reduced {
         case.set_flag(REDUCED_UNITS, "true");
     }
@@ -106,7 +115,8 @@ fn as_case(model: &FenePModel) -> Case {
         let numbers = [(B, mode.b), (MODULUS, mode.modulus), (RELAXATION_TIME, mode.time)];
         let numbers = numbers.into_iter().filter(|it| it.1.is_finite());
         let numbers = numbers.map(|(key, value)| (key.to_string(), number(value, DIGITS)));
-        numbers.chain([(SPRING.to_string(), spring.name().into())]).collect()
+        let closure = mode.closure.as_ref().map(|it| (CLOSURE.to_string(), it.to_string()));
+        numbers.chain([(SPRING.to_string(), spring.name().into())]).chain(closure).collect()
     };
     case.set_modes(&model.modes.iter().map(settings).collect::<Vec<_>>());
     case

@@ -1,52 +1,40 @@
-//! Reduces a kinetic model to a few FENE-P modes, τ = Σ G_i (f_i c_i − I).
+//! Reduces a kinetic model to a few FENE-P modes, τ = Σ G_i (f_i c_i − I), or to two states.
 //!
 //! FENE-P fails mostly because all its molecules reach full stretch at once. Real ones start at
 //! different sizes and arrive one after another, as modes of very different b do.
 
+mod references;
+mod two_states;
+
 use super::check::{Check, Reference, check};
-use super::flows::{Family, Trial};
-use super::mode_fit::ModeFit;
+use super::mode_fit::{FittedMode, ModeFit};
 use super::target::Target;
+use crate::cells::CellModel;
 use crate::cluster;
 use crate::methods::gaussian::{Averaging, Gaussian};
 use crate::model::flow::Flow;
-use crate::model::fluid::{Fluid, Mode, nominal_rate};
+use crate::model::fluid::{Fluid, Mode};
 use crate::model::polymer::{Polymer, Spring};
-use crate::numerics::philox::Stream;
-use crate::numerics::tensor::Sym;
-use crate::report::error::{Error, ErrorKind, Result, between, unless_failed, within};
+use crate::report::error::{Error, Result, between, unless_failed, within};
 use crate::report::note::Note;
 use crate::report::prose::percent;
 use crate::report::solution::Solution;
 use crate::rest::fluid::Rest;
 use crate::rest::model::Model;
-use crate::run::problem::Problem;
 use crate::run::progress::{Monitor, Progress};
 use crate::select::auto::Auto;
 use crate::select::method::Method;
+use rayon::prelude::*;
 use std::{fmt, sync::Arc};
 
+const USUAL_COUNT: usize = 3;
 const MAX_COUNT: usize = 10;
 /// A search for the fewest modes ends when two more have not lowered the worst error by this share.
 const GAIN: f64 = 0.1;
-/// The reference's tolerance on the flows to check on, for dumbbells and for chains. The fit averages
-/// over its noise, so its flows get `FITTED_LOOSENESS` times that.
-const DUMBBELL_TOLERANCE: f64 = 0.03;
-const CHAIN_TOLERANCE: f64 = 0.05;
-const FITTED_LOOSENESS: f64 = 1.6;
-/// The most work for one flow, in seconds: to check on, and to fit.
-const CHECK_DEADLINE: f64 = 4.0;
-const FIT_DEADLINE: f64 = 2.5;
-/// The most tracks that are used, the share of them that is held back, and the rows of each.
-const MAX_TRACKS: usize = 64;
-const ONE_HELD_BACK_IN: usize = 4;
-const TRACK_ROWS: usize = 200;
 /// Below this share of the longest time, a mode may become an added viscosity. A note tells of one that
 /// is this share of the whole.
 const FAST: f64 = 0.3;
 const NOTABLE_VISCOSITY: f64 = 0.05;
-/// A Hookean spring's flows are laid out for this b.
-const HOOKEAN_EXTENT: f64 = 1e4;
 /// Up to this many beads, plain FENE-P is the Gaussian closure of the chain itself.
 const CLOSURE_BEADS: usize = 12;
 
@@ -63,7 +51,8 @@ const CLOSURE_BEADS: usize = 12;
 pub struct Reduction {
     fluid: Fluid,
     method: Option<Method>,
-    count: usize,
+    has_two_states: bool,
+    count: Option<usize>,
     tolerance: Option<f64>,
     max_weissenberg: f64,
     tracks: Vec<(Flow, f64)>,
@@ -84,8 +73,10 @@ impl fmt::Debug for Reduction {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Reduced {
-    /// The modes, for the method [`Gaussian`], with the range that they were fitted for.
+    /// The modes, with the range that they were fitted for.
     pub fluid: Fluid,
+    /// What runs them, as a method or in cells. FENE-P modes take the method [`Gaussian`] too.
+    pub model: CellModel,
     /// The errors on flows that were not fitted.
     pub checks: Vec<Check>,
     /// Whether the tolerance is met, if there was one.
@@ -105,7 +96,8 @@ impl Reduction {
         Self {
             fluid: fluid.into(),
             method: None,
-            count: 3,
+            has_two_states: false,
+            count: None,
             tolerance: None,
             max_weissenberg: 100.0,
             tracks: vec![],
@@ -114,9 +106,15 @@ impl Reduction {
         }
     }
 
+    /// Makes the first mode one of two states, with weights of its own. A dumbbell then gets no other
+    /// mode unless a count asks for it. The result runs with [`CellModel::TwoState`].
+    pub fn with_two_states(self) -> Self {
+        Self { has_two_states: true, ..self }
+    }
+
     /// From 1 to 10 modes.
     pub fn with_count(self, count: usize) -> Result<Self> {
-        Ok(Self { count: within("count", count, 1, MAX_COUNT)?, tolerance: None, ..self })
+        Ok(Self { count: Some(within("count", count, 1, MAX_COUNT)?), tolerance: None, ..self })
     }
 
     /// In the place of a count: the fewest modes whose error on every check is within this share.
@@ -150,148 +148,23 @@ impl Reduction {
         Self { progress: Progress::to(monitor), ..self }
     }
 
+    fn usual_count(&self) -> usize {
+        let is_dumbbell = matches!(self.fluid.modes(), [mode] if mode.polymer().beads() == 2);
+        if self.has_two_states && is_dumbbell { 1 } else { USUAL_COUNT }
+    }
+
     /// The b of a whole molecule, for the mode with the most.
     fn extensibility(&self) -> f64 {
         let whole = |mode: &Mode| mode.polymer().b() * (mode.polymer().beads() - 1) as f64;
         self.fluid.modes().iter().map(whole).fold(0.0, f64::max)
     }
 
-    fn problem(&self, flow: Flow, times: Vec<f64>) -> Result<Problem> {
-        let mut problem = Problem::new(self.fluid.clone(), flow, times[times.len() - 1])?;
-        problem.times = times;
-        Ok(problem)
-    }
-
-    fn family(
-        &self,
-        max_weissenberg: f64,
-        longest: f64,
-        is_fitted: bool,
-    ) -> Result<Vec<(&'static str, Problem)>> {
-        let extensibility =
-            Some(self.extensibility()).filter(|b| b.is_finite()).unwrap_or(HOOKEAN_EXTENT);
-        let stream = Stream::new(self.seed, [u64::from(is_fitted), 1]);
-        let trials = Family { max_weissenberg, extensibility, stream }.trials(is_fitted)?;
-        let in_fluid_units = |Trial { kind, flow, times }: Trial| {
-            let times = times.iter().map(|time| time * longest).collect();
-            Ok((kind, self.problem(flow.for_time_scale(longest.recip()), times)?))
-        };
-        trials.into_iter().map(in_fluid_units).collect()
-    }
-
-    /// The flows to fit, and those to check on.
-    fn problems(
-        &self,
-        longest: f64,
-        notes: &mut Vec<Note>,
-    ) -> Result<[Vec<(&'static str, Problem)>; 2]> {
-        if self.tracks.is_empty() {
-            return Ok([
-                self.family(self.max_weissenberg, longest, true)?,
-                self.family(self.max_weissenberg, longest, false)?,
-            ]);
-        }
-        let mut moving = Vec::new();
-        for (flow, end) in &self.tracks {
-            let problem =
-                Problem::new(self.fluid.clone(), flow.clone(), *end)?.with_samples(TRACK_ROWS)?;
-            let is_strained =
-                problem.extreme_gradients().any(|kappa| Sym::of(&kappa).largest() > 0.0);
-            moving.extend(is_strained.then_some(problem));
-        }
-        let count = moving.len().min(MAX_TRACKS);
-        if count == 0 {
-            return Err(Error::invalid(
-                "history",
-                "no track strains the fluid; give tracks with a flow",
-            ));
-        }
-        if count < self.tracks.len() {
-            notes.push(Note::remark(format!(
-                "{count} of the {} tracks are used, evenly spread over those with a flow",
-                self.tracks.len()
-            )));
-        }
-        let mut sets = [vec![], vec![]];
-        for index in 0..count {
-            let is_check = index % ONE_HELD_BACK_IN == (count - 1).clamp(1, ONE_HELD_BACK_IN / 2);
-            sets[usize::from(is_check)]
-                .push(("track", moving[index * moving.len() / count].clone()));
-        }
-        if count == 1 {
-            let rate =
-                moving[0].extreme_gradients().map(|kappa| nominal_rate(&kappa)).fold(0.0, f64::max);
-            sets[1] = self.family(rate * longest, longest, false)?;
-            notes.push(Note::remark(
-                "with one track none can be held back, so the checks are on standard flows",
-            ));
-        }
-        Ok(sets)
-    }
-
-    fn reference_method(&self, index: usize, is_fitted: bool) -> Method {
-        let has_chain = self.fluid.modes().iter().any(|mode| mode.polymer().beads() > 2);
-        let usual = if has_chain { CHAIN_TOLERANCE } else { DUMBBELL_TOLERANCE };
-        let tolerance =
-            self.tolerance.map_or(usual, |tolerance| (tolerance / 3.0).clamp(0.5 * usual, usual));
-        let tolerance = tolerance * if is_fitted { FITTED_LOOSENESS } else { 1.0 };
-        let seed = self.seed.wrapping_mul(1 << 16).wrapping_add(index as u64);
-        let work = if is_fitted { FIT_DEADLINE } else { CHECK_DEADLINE };
-        let deadline = Some(work / self.fluid.modes().len() as f64);
-        let mut auto = Auto::new();
-        (auto.tolerance, auto.deadline) = (tolerance, deadline);
-        self.method.clone().unwrap_or(auto.into()).with_seed_shift(seed)
-    }
-
-    /// Runs the reference on both sets of flows, over threads and ranks, with one task for each.
-    fn references(
-        &self,
-        sets: [Vec<(&'static str, Problem)>; 2],
-        tasks: &[Progress],
-        notes: &mut Vec<Note>,
-    ) -> Result<[Vec<Reference>; 2]> {
-        let fitted = sets[0].len();
-        let all = sets.concat();
-        let outcomes = cluster::map(all.len(), |index| {
-            let problem = all[index].1.with_progress(tasks[index].part(1.0));
-            let outcome = problem.solve(self.reference_method(index, index < fitted));
-            problem.report(1.0)?;
-            outcome
-        });
-        let mut references = [vec![], vec![]];
-        let mut failure = None;
-        for (index, ((kind, problem), outcome)) in all.into_iter().zip(outcomes).enumerate() {
-            let solution = match outcome {
-                Ok(solution) => solution,
-                // A result that only misses its tolerance has its error, and serves.
-                Err(mut error) if error.kind() == ErrorKind::Failed => {
-                    let whole = error
-                        .take_partial()
-                        .filter(|rows| rows.table.rows() == problem.times.len());
-                    let Some(solution) = whole else {
-                        notes.push(Note::warning(format!(
-                            "a {kind} flow is left out, as the reference {error}"
-                        )));
-                        failure = Some(error);
-                        continue;
-                    };
-                    solution
-                }
-                Err(error) => return Err(error.without_partial()),
-            };
-            references[usize::from(index >= fitted)].push(Reference { kind, problem, solution });
-        }
-        match failure {
-            Some(error) if references.iter().any(Vec::is_empty) => Err(error),
-            _ => Ok(references),
-        }
-    }
-
     /// What a flow code would take without a fit: the mean-field closure of each mode, or for a
     /// chain that is too long for it, a dumbbell of its size, time and viscosity.
     fn plain_fene_p(&self) -> Result<Fluid> {
         let plain = |mode: &Mode| {
-            let polymer = mode.polymer().clone().with_excluded_volume(0.0, 1.0)?;
+            let polymer =
+                mode.polymer().clone().with_fitted(None).with_excluded_volume(0.0, 1.0)?;
             if polymer.beads() <= CLOSURE_BEADS {
                 return Mode::new(polymer, mode.modulus(), mode.relaxation_time());
             }
@@ -322,10 +195,11 @@ impl Reduction {
         let rest = Model::from(method.facts().fidelity).at_rest(&self.fluid)?;
         let longest = rest.longest_time;
         let sets = self.problems(longest, &mut notes)?;
-        // The fit counts as a few runs.
+        // The fit counts as so many runs.
+        let fit_work = if self.has_two_states && self.needs_fit() { 50.0 } else { 3.0 };
         let (rank, ranks) = cluster::place();
         let runs = (0..sets[0].len() + sets[1].len()).map(|run| f64::from(run % ranks == rank));
-        let tasks = self.progress.tasks(&[3.0].into_iter().chain(runs).collect::<Vec<_>>());
+        let tasks = self.progress.tasks(&[fit_work].into_iter().chain(runs).collect::<Vec<_>>());
         let [fitted, unseen] = self.references(sets, &tasks[1..], &mut notes)?;
         if rest.viscosity_error > 1e-3 * rest.viscosity {
             let share = percent(rest.viscosity_error / rest.viscosity);
@@ -348,22 +222,36 @@ impl Reduction {
         let fastest = tracks.map(Reference::peak_rate).fold(0.0, f64::max);
         let range = if self.tracks.is_empty() { self.max_weissenberg } else { longest * fastest };
         let plain = self.plain_fene_p()?;
-        let baselines =
-            cluster::map(unseen.len(), |index| unless_failed(unseen[index].solved_for(&plain)));
+        let baselines = cluster::map(unseen.len(), |index| {
+            unless_failed(unseen[index].solved_for(&plain, Gaussian::new().into()))
+        });
         let baselines: Vec<Option<Solution>> = baselines.into_iter().collect::<Result<_>>()?;
         let with_count = |count: usize| -> Result<Reduced> {
-            let fluid = modes_of(&fit, count, &rest)?.with_fitted_range(range, longest)?;
-            let check = |(reference, baseline)| check(reference, &fluid, baseline, longest);
-            let checks = unseen
-                .iter()
-                .zip(baselines.iter().map(Option::as_ref))
-                .map(check)
-                .collect::<Result<_>>()?;
-            Ok(Reduced { fluid, checks, is_within_tolerance: true, notes: vec![] })
+            let (fluid, model, method) = match self.has_two_states {
+                true => {
+                    let model = CellModel::TwoState;
+                    (self.two_states(&fitted, &fit, count, &rest)?, model, model.into())
+                }
+                false => {
+                    (modes_of(&fit, count, &rest)?, CellModel::Gaussian, Gaussian::new().into())
+                }
+            };
+            let fluid = fluid.with_fitted_range(range, longest)?;
+            let check = |index: usize| {
+                let reduced = unseen[index].solved_for(&fluid, Method::clone(&method));
+                check(
+                    &unseen[index],
+                    &reduced.map_err(Error::without_partial)?,
+                    baselines[index].as_ref(),
+                    longest,
+                )
+            };
+            let checks = (0..unseen.len()).into_par_iter().map(check).collect::<Result<_>>()?;
+            Ok(Reduced { fluid, model, checks, is_within_tolerance: true, notes: vec![] })
         };
         let mut reduced = match self.tolerance {
             Some(tolerance) => fewest(tolerance, with_count)?,
-            None => with_count(self.count)?,
+            None => with_count(self.count.unwrap_or(self.usual_count()))?,
         };
         let noise = median(reduced.checks.iter().map(|check| check.reference_error).collect());
         if median(reduced.checks.iter().map(|check| check.error).collect()) < 1.5 * noise {
@@ -382,16 +270,17 @@ impl Reduction {
     }
 }
 
+/// In the fluid's units. Its η₀ is G λ b/(b + `offset`), where FENE-P has 3.
+fn mode_of(fitted: &FittedMode, offset: f64, rest: &Rest) -> Result<Mode> {
+    let time = fitted.time * rest.longest_time;
+    let modulus = fitted.share * rest.viscosity * (1.0 + offset / fitted.b) / time;
+    Mode::new(Polymer::new(Spring::Fene, fitted.b)?, modulus, time)
+}
+
 fn modes_of(fit: &ModeFit, count: usize, rest: &Rest) -> Result<Fluid> {
     let (fitted, added) = fit.solve(count)?;
-    let mut modes = Vec::new();
-    for mode in fitted {
-        let time = mode.time * rest.longest_time;
-        // FENE-P has η₀ = G λ b/(b + 3).
-        let modulus = mode.share * rest.viscosity * (1.0 + 3.0 / mode.b) / time;
-        modes.push(Mode::new(Polymer::new(Spring::Fene, mode.b)?, modulus, time)?);
-    }
-    Fluid::new(modes)?.with_added_viscosity(added * rest.viscosity)
+    let modes = fitted.iter().map(|mode| mode_of(mode, 3.0, rest));
+    Fluid::new(modes.collect::<Result<_>>()?)?.with_added_viscosity(added * rest.viscosity)
 }
 
 /// The fewest modes that meet the `tolerance`, or else the fewest that come about as near as any.
