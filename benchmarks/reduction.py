@@ -75,17 +75,18 @@ def error(result: entrheo.Result, truth: np.ndarray) -> float:
 
 
 def measure(polymer: Keys, count: int, ensemble: int) -> None:
-    start = time.perf_counter()
-    model = entrheo.reduce(**polymer, count=count)
-    seconds = time.perf_counter() - start
+    models: dict[str, Keys] = {"FENE-P": polymer | {"method": "gaussian"}}
+    for name, keys in {f"{count} modes": {"count": count}, "two states": {"model": "two-state"}}.items():
+        start = time.perf_counter()
+        models[name] = {"case": entrheo.reduce(**polymer, **keys)}
+        print(f"{polymer}: {name} took {time.perf_counter() - start:.1f} s")
     errors = []
     for _, flow in flows(entrheo.info(**polymer)["longest_time"][0]):
         flow |= {"samples": ROWS}
         truth = stresses(entrheo.run(**polymer, **flow, method="brownian", ensemble=ensemble))
-        results = entrheo.run(model, **flow), entrheo.run(**polymer, **flow, method="gaussian")
-        errors.append([error(result, truth) for result in results])
-    modes, plain = (f"{np.median(each):.1%}, {max(each):.1%}" for each in np.transpose(errors))
-    print(f"{polymer}: {count} modes {modes}; FENE-P {plain}; {seconds:.1f} s", flush=True)
+        errors.append([error(entrheo.run(**keys, **flow), truth) for keys in models.values()])
+    for name, each in zip(models, np.transpose(errors), strict=True):
+        print(f"{polymer}: {name} {np.median(each):.1%}, {max(each):.1%}", flush=True)
 
 
 def main() -> None:

@@ -121,7 +121,7 @@ BENCHMARKS: dict[str, Callable[[], str]] = {
     "brownian memory, 1e7 dumbbells": ten_million,
     **{
         f"cells, {model}": partial(cells, model)
-        for model in ("fene-p", "three-modes", "maxent", "shells")
+        for model in ("fene-p", "three-modes", "two-state", "maxent", "shells")
     },
 }
 

@@ -15,20 +15,19 @@ FIGURES, EXAMPLES = ROOT / "docs/figures", ROOT / "examples"
 
 
 def why() -> None:
-    """FENE-P, three modes and the kinetic equation, in flows that the modes were not fitted to."""
+    """FENE-P, two states and the kinetic equation, in flows and at a b that were not fitted."""
     flows: dict[str, dict[str, Any]] = {
         "(a) shear at Wi = 70": {"flow": "shear", "rate": 70, "until": 3},
         "(b) a pulse of extension": {"flow": "uniaxial", "rate": "7*exp(-2*(t-1)^2)", "until": 2.5},
         "(c) oscillating shear": {"flow": "shear", "rate": "90*sin(2*t)", "until": 4.7},
     }
-    model = entrheo.reduce(b=1000)
     figure = Figure(figsize=(11, 3.3), layout="constrained")
     for axes, (title, flow) in zip(figure.subplots(1, 3), flows.items(), strict=True):
         keys: dict[str, Any] = flow | {"samples": 400}
         curves = [
             ("kinetic equation", entrheo.run(b=1000, **keys, tolerance=0.02), "0.75", "-", 4),
             ("FENE-P", entrheo.run(b=1000, **keys, method="fene-p"), "#d55e00", "--", 1.3),
-            ("three modes", entrheo.run(model, **keys), "#0072b2", "-", 1.3),
+            ("two states", entrheo.run(b=1000, **keys, method="two-state"), "#0072b2", "-", 1.3),
         ]
         for label, result, colour, style, width in curves:
             axes.plot(result.t, result.tau_xx, style, color=colour, linewidth=width, label=label)

@@ -1,4 +1,4 @@
-"""Three models against the kinetic equation, along the same two streamlines. Needs no DOLFINx.
+"""Four models against the kinetic equation, along the same two streamlines. Needs no DOLFINx.
 
 `streamlines.csv` has the first and the last track of the runs with shells in the README.
 """
@@ -35,13 +35,14 @@ def draw(path: Path) -> None:
                 "kinetic equation": entrheo.run(b=b, **flow, method="brownian", ensemble=200_000),
                 "FENE-P": entrheo.run(b=b, **flow, method="fene-p"),
                 "three modes": entrheo.run(modes, **flow),
+                "two states": entrheo.run(b=b, **flow, method="two-state"),
                 "shells": entrheo.run(b=b, **flow, method="shells"),
             }
             curves = {name: it.tau_xx - it.tau_yy for name, it in results.items()}
             truth, times = curves.pop("kinetic equation"), results["shells"].t
             axes, letter = next(panels)
             axes.plot(times, truth, color="0.75", linewidth=5, label="kinetic equation")
-            styles = [("#d55e00", "--"), ("#0072b2", "-"), ("k", ":")]
+            styles = [("#d55e00", "--"), ("#009e73", "-."), ("#0072b2", "-"), ("k", ":")]
             for (name, curve), (colour, style) in zip(curves.items(), styles, strict=True):
                 error = np.abs(curve - truth).max() / np.abs(truth).max()
                 print(f"b = {b}, {title}: {name} is within {error:.1%}")

@@ -33,7 +33,8 @@ def parse() -> Options:
         description="Creeping flow past a confined cylinder. The last line ends with the drag."
     )
     add = parser.add_argument
-    add("--method", required=True, choices=["oldroyd-b", "fene-p", "modes", "maxent", "shells"])
+    methods = ["oldroyd-b", "fene-p", "modes", "two-state", "maxent", "shells"]
+    add("--method", required=True, choices=methods)
     add("--wi", required=True, type=positive, help="λ_H U/R, on the mean velocity")
     add("--b", type=positive, default=50.0, help="extensibility of a FENE spring (default 50)")
     add("--model", type=Path, help="for modes: a file of `reduce` (default: three, fitted here)")

@@ -90,7 +90,8 @@ def _settle(
     states = polymer.in_steady_shear(poiseuille(channel.points[:, 1])[1])
     stress = np.zeros((len(states), 6))
     stokes.solve(stress)
-    transport = Transport(channel, stokes.velocity, states, options.dt, options.method != "shells")
+    is_logarithmic = options.method not in ("two-state", "shells")
+    transport = Transport(channel, stokes.velocity, states, options.dt, is_logarithmic)
 
     def largest(values: Array) -> float:
         return float(comm.allreduce(np.abs(values).max(), MPI.MAX))

@@ -47,8 +47,8 @@ class Transport:
 
         weights = petsc.assemble_vector(fem.form(v * gauss))
         self._weights = per_triangle(TO_CORNERS.T, weights.array[self._dofs, None])
-        # In a plane flow the xz and yz entries of each tensor stay zero.
-        self._entries = np.flatnonzero(~np.isin(np.arange(inflow.shape[1]) % 6, (2, 4)))
+        # In a plane flow the xz and yz entries of each tensor stay zero. Tensors end the state.
+        self._entries = np.flatnonzero(~np.isin(np.arange(-inflow.shape[1], 0) % 6, (2, 4)))
         sizes = ((len(self._dofs), None), (None, len(self._entries)))
         self._right = PETSc.Mat().createDense(sizes, comm=channel.comm).setUp()
         self._right.assemble()

@@ -21,6 +21,7 @@ KAPPA = np.array([[0.5, 2.0, 0.0], [0.0, -0.5, 0.3], [0.1, 0.0, 0.0]])
 MODELS = {
     "oldroyd-b": {},
     "fene-p": {"b": 50},
+    "two-state": {"b": 50},
     "maxent": {"b": 50},
     "shells": {"b": 50, "max_wi": 3},
 }

@@ -89,3 +89,20 @@ def test_factors_scale_each_cell_and_a_bad_one_has_its_reason():
     states[1, 0] = -1
     with pytest.raises(BadCellsError, match="cell 1: its state is not positive"):
         cells.stress(states)
+
+
+def test_two_states_are_fitted_to_another_spring_and_run_in_cells(scratch):
+    polymer = {"spring": "wormlike", "b": 60, "relaxation_time": 0.02, "modulus": 3}
+    model = entrheo.reduce(**polymer, model="two-state", max_wi=8, out="model.toml")
+    assert_allclose(model["viscosity"], entrheo.info(**polymer)["polymer_viscosity"], rtol=1e-9)
+    flow = {"flow": "planar", "rate": 170, "until": 0.04}
+    truth, run = entrheo.run(**polymer, **flow, tolerance=0.01), entrheo.run("model.toml", **flow)
+    assert np.abs(run.tau_xx - truth.tau_xx).max() < 0.05 * truth.tau_xx.max()
+
+    cells = pickle.loads(pickle.dumps(Cells("two-state", modes=model, gradient_order="kappa")))
+    states = cells.rest_states(1)
+    for _ in range(200):
+        cells.advance(states, np.diag([170.0, -170.0, 0.0])[None], 0.0002)
+    assert_allclose(cells.stress(states)[0, 0], run.tau_xx[-1], rtol=1e-3)
+    with pytest.raises(entrheo.InputError, match='use "two-state"'):
+        Cells("fene-p", modes="model.toml", gradient_order="kappa")

@@ -64,7 +64,7 @@
 // Flaw: the trace of a conformation is b or more.
 #define ENTRHEO_FLAW_OVERSTRETCHED 3
 
-// Flaw: the shells' probabilities do not add up to 1.
+// Flaw: the state's probabilities are negative, or do not add up to 1.
 #define ENTRHEO_FLAW_NOT_NORMALISED 4
 
 // Flaw: the gradient is not finite, or far too large.

@@ -23,7 +23,7 @@ pub const ENTRHEO_FLAW_NOT_FINITE: c_int = 1;
 pub const ENTRHEO_FLAW_NOT_POSITIVE: c_int = 2;
 /// Flaw: the trace of a conformation is b or more.
 pub const ENTRHEO_FLAW_OVERSTRETCHED: c_int = 3;
-/// Flaw: the shells' probabilities do not add up to 1.
+/// Flaw: the state's probabilities are negative, or do not add up to 1.
 pub const ENTRHEO_FLAW_NOT_NORMALISED: c_int = 4;
 /// Flaw: the gradient is not finite, or far too large.
 pub const ENTRHEO_FLAW_GRADIENT: c_int = 5;

@@ -72,7 +72,7 @@ static void slow_shear(int model) {
     CHECK(entrheo_stress(cells, 1, state, stress) == ENTRHEO_OK);
     CHECK(fabs(stress[1] / (0.1 * 1.5 * 50 / 55) - 1) < 0.01 && stress[0] > stress[3]);
     CHECK(entrheo_indicator(cells, 1, state, gradient, &indicator) == ENTRHEO_OK);
-    CHECK(indicator < 0.01);
+    CHECK(indicator < (model == ENTRHEO_MODEL_TWO_STATE ? 0.02 : 0.01));
     free(state);
     entrheo_free(cells);
 }
@@ -97,5 +97,6 @@ int main(void) {
     bad_arrays_and_cells();
     slow_shear(ENTRHEO_MODEL_SHELLS);
     slow_shear(ENTRHEO_MODEL_MAXENT);
+    slow_shear(ENTRHEO_MODEL_TWO_STATE);
     return 0;
 }

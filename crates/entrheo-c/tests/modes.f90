@@ -41,6 +41,14 @@ program modes
   call entrheo_free(stored)
   call entrheo_free(single)
 
+  call done(entrheo_new(entrheo_settings(model_two_state, spring_fene, gradient_transposed, b=100), single))
+  if (entrheo_state_size(single) /= 13) error stop "two states"
+  call entrheo_free(single)
+  call done(entrheo_read_modes("../../entrheo-cli/tests/stored/two_state_1.toml"//c_null_char, 1d0, 1d0, &
+                               gradient_transposed, stored))
+  if (entrheo_state_size(stored) /= 25) error stop "two states with modes"
+  call entrheo_free(stored)
+
 contains
 
   subroutine done(status)

@@ -22,5 +22,6 @@ mod run;
 mod scales;
 mod settings;
 mod stored;
+mod two_state;
 mod units;
 mod whole_errors;

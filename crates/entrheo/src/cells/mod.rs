@@ -84,8 +84,14 @@ impl Cells {
             max_rate: model.max_wi() * (mode.relaxation_time() / longest),
             refinement: 1,
         };
+        let mut modes = Modes::new(fluid.modes().iter().map(|mode| (mode, model)), resolution)?;
+        if let Some((weissenberg, time)) =
+            fluid.fitted_range().filter(|_| model.facts().takes_fitted)
+        {
+            modes.fitted_rate = weissenberg / time;
+        }
         Ok(Self {
-            modes: Modes::new(fluid.modes().iter().map(|mode| (mode, model)), resolution)?,
+            modes,
             order,
             units: Units { time: 1.0, stress: 1.0 },
             added_viscosity: fluid.added_viscosity(),
@@ -159,10 +165,10 @@ impl Cells {
 
     /// Writes one number for each cell, which is small where the model can be trusted.
     ///
-    /// For order 1 it is the expected error of the stress, as a share of it. For shells it is the
-    /// probability on the last shell, which is not small if the rate is beyond the grid's. For two
-    /// states it is the share of the stress that is passing between them, or 1 outside their fit. Of modes it
-    /// is the largest. The Gaussian closure has none, and is refused.
+    /// For two states and order 1 it is the expected error of the stress, as a share of it, and for two
+    /// states 1 outside their fit. For shells it is the probability on the last shell, which is not small
+    /// if the rate is beyond the grid's. Of modes it is the largest. The Gaussian closure has none, and
+    /// is refused.
     pub fn indicator(
         &self,
         states: &[f64],

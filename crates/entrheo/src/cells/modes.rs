@@ -5,9 +5,9 @@ use super::kernel::{Kernel, Resolution, times};
 use super::models::{AnyKernel, CellModel};
 use crate::model::fluid::Mode;
 use crate::numerics::simd::{Real, least};
-use crate::numerics::tensor::{Sym, Tensor};
+use crate::numerics::tensor::{Sym, Tensor, norm};
 use crate::report::error::Result;
-use std::ops::Range;
+use std::{f64::consts::SQRT_2, ops::Range};
 
 /// The least dt/λ, which keeps the cube of κ λ finite, and the least factor of λ.
 const LEAST_DECAY: f64 = 1e-60;
@@ -54,6 +54,8 @@ struct Part {
 pub struct Modes {
     parts: Vec<Part>,
     pub rest: Vec<f64>,
+    /// The largest rate that they were fitted for, in the unit of their times.
+    pub fitted_rate: f64,
 }
 
 impl Modes {
@@ -62,7 +64,7 @@ impl Modes {
         modes: impl IntoIterator<Item = (&'a Mode, CellModel)>,
         resolution: impl Fn(&Mode) -> Resolution,
     ) -> Result<Self> {
-        let mut whole = Self { parts: vec![], rest: vec![] };
+        let mut whole = Self { parts: vec![], rest: vec![], fitted_rate: f64::INFINITY };
         for (mode, model) in modes {
             let kernel = model.build(mode.polymer(), resolution(mode))?;
             let start = whole.rest.len();
@@ -179,7 +181,9 @@ impl Modes {
                 state[..6].copy_from_slice(&mean.components());
             }
             Task::Indicator => {
-                let mut largest = zero;
+                // In planar extension the rate is ‖κ‖/√2.
+                let is_fitted = (norm(kappa) * units.time).below(zero + SQRT_2 * self.fitted_rate);
+                let mut largest = T::select(is_fitted, zero, zero + 1.0);
                 for part in &self.parts {
                     let kappa = times(*kappa, zero + units.time * part.time);
                     let own = part.kernel.indicator(&state[part.entries.clone()], &kappa);

@@ -94,6 +94,25 @@ impl Family {
         Ok(trials)
     }
 
+    /// Extensions just above the coil–stretch transition, where the stress is most sensitive to a model.
+    pub fn slow_extensions(&mut self) -> Result<Vec<Trial>> {
+        let flows = [
+            (0.7, Flow::planar(0.7)),
+            (0.9, Flow::uniaxial(0.9)),
+            (1.1, Flow::biaxial(1.1)),
+            (1.4, Flow::planar(1.4)),
+        ];
+        let fastest = self.max_weissenberg;
+        let trial = |(wi, flow): (f64, Flow)| {
+            self.extension(flow, wi).map(|(flow, times)| Trial {
+                kind: "slow extension",
+                flow,
+                times,
+            })
+        };
+        flows.into_iter().filter(|flow| flow.0 <= fastest).map(trial).collect()
+    }
+
     /// The strain that makes the mean molecule taut.
     pub fn unravelling(&self) -> f64 {
         0.5 * self.extensibility.ln()

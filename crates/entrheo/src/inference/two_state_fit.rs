@@ -22,9 +22,8 @@ const SMALL_SHARE: f64 = 0.02;
 /// No mode is stiffer or more extensible than this.
 const B_RANGE: [f64; 2] = [4.0, 1e11];
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
+/// The iterations for the constants alone, and then with the units.
+const ITERATIONS: [usize; 2] = [4, 8];
 
 /// One flow, for the two states and for FENE-P.
 struct Curve<'a> {
@@ -72,8 +71,8 @@ impl Curve<'_> {
 }
 
 impl Misfit for Curve<'_> {
-    fn rows(&self) -> usize {
-        Misfit::rows(self.example)
+    fn weight(&self) -> f64 {
+        self.example.weight()
     }
 
     fn errors(&self, point: &[f64]) -> Vec<f64> {
@@ -125,7 +124,7 @@ pub struct TwoStateFit<'a> {
 
 /// The constants and the scales are nearly free.
 fn ridge(parameter: usize) -> f64 {
-    if (BIASES.end..COUNT).contains(&parameter) { knob("RU", 3e-3) } else { knob("RC", 2e-4) }
+    if (BIASES.end..COUNT).contains(&parameter) { 3e-3 } else { 2e-4 }
 }
 
 impl TwoStateFit<'_> {
@@ -162,13 +161,13 @@ impl TwoStateFit<'_> {
         let prior = self.start(count);
         // The first share is what the others leave.
         let scales = COUNT + 1..prior.len() - usize::from(!self.plain.has_fast_part);
-        let is_output =
-            |index: &usize| (index - BIASES.end) % PER_UNIT > INPUTS || knob("ALL", 0.0) > 0.0;
+        // The weights of the units' inputs triple the work. A dumbbell does nearly as well without them.
+        let is_varied = |index: &usize| count > 1 || (index - BIASES.end) % PER_UNIT > INPUTS;
         let constants: Vec<usize> = (0..BIASES.end).collect();
-        let outputs =
-            constants.iter().copied().chain((BIASES.end..COUNT).filter(is_output)).collect();
-        let stages = [(constants, knob("I1", 5.0) as usize), (outputs, knob("I2", 7.0) as usize)];
-        let share = (stages.iter().map(|stage| stage.1).sum::<usize>() as f64).recip();
+        let units =
+            constants.iter().copied().chain((BIASES.end..COUNT).filter(is_varied)).collect();
+        let stages = [constants, units].into_iter().zip(ITERATIONS);
+        let share = (ITERATIONS.iter().sum::<usize>() as f64).recip();
         let (mut point, mut done) = (prior.clone(), 0.0);
         for (weights, iterations) in stages {
             let search = Search {
@@ -178,10 +177,9 @@ impl TwoStateFit<'_> {
                 ridge,
                 iterations,
                 dampings: &[0.15, 1.5],
-                knee: knob("KNEE", 0.08),
+                knee: 0.08,
             };
-            point = search.run(point, &mut |cost, _| {
-                eprintln!("cost {cost}");
+            point = search.run(point, &mut |_, _| {
                 done += share;
                 self.plain.progress.report(done)
             })?;

@@ -4,7 +4,8 @@ use entrheo::{
     Shells, Tensor,
 };
 
-const MODELS: [CellModel; 3] = [CellModel::Gaussian, CellModel::MaxEnt, CellModel::Shells(10.0)];
+const MODELS: [CellModel; 4] =
+    [CellModel::Gaussian, CellModel::MaxEnt, CellModel::Shells(10.0), CellModel::TwoState];
 
 fn cells(model: CellModel, polymer: &Polymer) -> Cells {
     Cells::new(model, polymer, GradientOrder::Kappa).unwrap()
@@ -30,8 +31,12 @@ fn distance(a: [f64; 6], b: [f64; 6]) -> f64 {
 
 #[test]
 fn steps_converge_at_second_order_to_the_method_of_a_run() {
-    let methods: [(Method, f64); 3] =
-        [(Gaussian::new().into(), 1e-5), (order(1).into(), 2e-4), (Shells::new().into(), 1e-2)];
+    let methods: [(Method, f64); 4] = [
+        (Gaussian::new().into(), 1e-5),
+        (order(1).into(), 2e-4),
+        (Shells::new().into(), 1e-2),
+        (CellModel::TwoState.into(), 2e-4),
+    ];
     for (model, (method, limit)) in MODELS.into_iter().zip(methods) {
         let cells = cells(model, &fene(30.0));
         let flow = Flow::new(SKEW, 2.0);
@@ -52,9 +57,10 @@ fn steps_converge_at_second_order_to_the_method_of_a_run() {
 
 #[test]
 fn any_step_is_stable_and_admissible() {
-    for (model, b) in [CellModel::Gaussian, CellModel::MaxEnt, CellModel::Shells(1000.0)]
-        .into_iter()
-        .flat_map(|model| [(model, 5.0), (model, 1000.0)])
+    for (model, b) in
+        [CellModel::Gaussian, CellModel::MaxEnt, CellModel::Shells(1000.0), CellModel::TwoState]
+            .into_iter()
+            .flat_map(|model| [(model, 5.0), (model, 1000.0)])
     {
         let cells = cells(model, &fene(b));
         let stretched =

@@ -1,7 +1,9 @@
 //! The two-state closure with its real weights.
 
 use crate::common::*;
-use entrheo::{CellModel, Cells, Flow, FokkerPlanck, GradientOrder, Polymer, Rheometer, Spring};
+use entrheo::{
+    CellModel, Cells, Flow, FokkerPlanck, GradientOrder, Polymer, Rheometer, Spring, Tensor,
+};
 
 fn cells(b: f64) -> Cells {
     Cells::new(CellModel::TwoState, &fene(b), GradientOrder::Kappa).unwrap()
@@ -125,5 +127,56 @@ fn it_is_a_method_of_the_rheometer_and_refuses_other_polymers() {
     ] {
         let error = problem(polymer, Flow::shear(1.0), 1.0).solve(CellModel::TwoState).unwrap_err();
         assert!(error.to_string().contains("reduce"), "{error}");
+    }
+}
+
+#[test]
+fn the_indicator_rises_where_taut_molecules_turn_over_and_is_one_outside_the_fit() {
+    let indicator = |cells: &Cells, state: &[f64], kappa: Tensor| {
+        let mut value = [0.0];
+        assert!(cells.indicator(state, kappa.as_flattened(), &mut value).unwrap().is_empty());
+        value[0]
+    };
+    let (cells, short) = (cells(500.0), cells(5.0));
+    let (mut state, planar) = (cells.rest_state().to_vec(), Flow::planar(10.0).kappa(0.0));
+    cells.advance(&mut state, planar.as_flattened(), 3.0).unwrap();
+    assert_below(indicator(&cells, &state, planar), 0.03);
+    let reversed = Flow::planar(-10.0).kappa(0.0);
+    cells.advance(&mut state, reversed.as_flattened(), 0.2).unwrap();
+    assert_below(0.05, indicator(&cells, &state, reversed));
+    let swelling = [[10.0, 0.0, 0.0], [0.0; 3], [0.0; 3]];
+    for (cells, kappa) in
+        [(&cells, Flow::shear(2e3).kappa(0.0)), (&cells, swelling), (&short, planar)]
+    {
+        assert_eq!(indicator(cells, cells.rest_state(), kappa), 1.0);
+    }
+}
+
+/// An explicit midpoint can have false steady states in long steps.
+#[test]
+fn the_steady_state_does_not_depend_on_the_step() {
+    let rates: Vec<f64> = (0..24).map(|step| 0.1 * 1.45_f64.powi(step)).collect();
+    for b in [10.0, 25.0, 70.0, 1000.0] {
+        for flow in
+            [Flow::shear(1.0), Flow::uniaxial(1.0), Flow::biaxial(1.0), Flow::new(SKEW, 1.0)]
+        {
+            let cells = cells(b);
+            let gradients = flow.kappa(0.0).as_flattened().repeat(rates.len());
+            let steady = |strain: f64, steps: usize| {
+                let mut states = cells.rest_state().repeat(rates.len());
+                for _ in 0..steps {
+                    cells.advance_scaled(&mut states, &gradients, &rates, strain).unwrap();
+                }
+                stress(&cells, &states)
+            };
+            let (short, long) = (steady(0.04, 20_000), steady(1e4, 1));
+            for (rate, (short, long)) in rates.iter().zip(short.chunks(6).zip(long.chunks(6))) {
+                let gaps: Vec<f64> = short.iter().zip(long).map(|(a, b)| a - b).collect();
+                assert!(
+                    peak(&gaps) < 1e-3 * peak(short),
+                    "b = {b}, {flow:?} at {rate}: {short:?}, {long:?}"
+                );
+            }
+        }
     }
 }

@@ -9,11 +9,15 @@ use super::weights::{BIASES, INPUTS, OUTPUTS, PER_UNIT, SHARPENING, UNITS};
 use crate::numerics::simd::{Real, least};
 use crate::numerics::tensor::{Sym, Tensor, column, dot};
 
-/// Below this variance of the growth rates, in 1/λ_H², the flow no longer sorts the molecules.
+/// The flow no longer sorts molecules whose growth rates have less than this variance, in 1/λ_H², plus
+/// this share of their mean's square.
 const FAINT_VARIANCE: f64 = 0.1;
+const FAINT_SHARE: f64 = 0.1;
 /// These keep square roots smooth at zero.
 const LEAST_VARIANCE: f64 = 1e-3;
 const LEAST_WIDTH: f64 = 1e-4;
+/// At −1, P would leave no molecule to pick from a state at rest.
+const LEAST_SHARPENING: f64 = -0.9;
 /// No coefficient passes e to this power, so that nothing overflows with any weights.
 const LARGEST_EXPONENT: f64 = 6.0;
 
@@ -29,19 +33,19 @@ pub struct Loss<T> {
 
 /// How the flow acts on one state.
 #[derive(Clone, Copy)]
-struct Drive<T> {
+pub struct Drive<T> {
     axis: Sym<T>,
     /// u·D′, with D′ the strain rate less its part along the long axis.
     sorting: Tensor<T>,
     /// The mean rate of growth of Q², and the variance and spread of that rate.
-    growth: T,
+    pub growth: T,
     variance: T,
-    spread: T,
+    pub spread: T,
 }
 
 impl<T: Real> Drive<T> {
     #[inline(always)]
-    fn new(own: &Population<T>, strain_rate: &Sym<T>) -> Self {
+    pub fn new(own: &Population<T>, strain_rate: &Sym<T>) -> Self {
         let axis = own.axis();
         let along = axis.contract(strain_rate);
         let mut across = *strain_rate;
@@ -74,11 +78,13 @@ impl<T: Real> Drive<T> {
         ]
     }
 
-    /// R, for a loss of tr m at this `rate`. Those that leave favour the long axis by `sharpening`,
+    /// R, for a loss of tr m at this `rate`. Those that leave favour the long axis by `sharpness`,
     /// and the side of it that the flow stretches by `tilt`.
     #[inline(always)]
-    fn operator(&self, own: &Population<T>, rate: T, sharpening: T, tilt: T) -> Tensor<T> {
-        let tilt = tilt * 2.0 / (self.variance + FAINT_VARIANCE).sqrt();
+    fn operator(&self, own: &Population<T>, rate: T, sharpness: T, tilt: T) -> Tensor<T> {
+        let sharpening = (sharpness * sharpness) + LEAST_SHARPENING;
+        let faint = (self.growth * self.growth).polynomial(&[FAINT_VARIANCE, FAINT_SHARE]);
+        let tilt = tilt * 2.0 / (self.variance + faint).sqrt();
         let mut picking = own.shape.times(sharpening * own.dimensions).rows();
         for i in 0..3 {
             for j in 0..3 {
@@ -152,7 +158,7 @@ impl Closure {
         inputs[6..12].copy_from_slice(&high.inputs(taut));
         let angle = (-low.axis.contract(&high.axis) + 1.0).max(zero) + LEAST_WIDTH;
         inputs[12..].copy_from_slice(&[
-            (coiled.stretch * (self.b / 3.0) + 1.0).sqrt().recip() * 2.0,
+            least(coiled.compactness, zero + 1.0) * 1.5,
             coiled.share.sqrt() * 2.0 - 1.0,
             taut.share.sqrt() * 2.0 - 1.0,
             angle.sqrt() * 2.0,
@@ -170,12 +176,7 @@ impl Closure {
         let odds = bounded_exp(advance);
         let rising = Loss {
             rate: size_rate * coiled.stretch * (odds + 1.0) / (coiled.stretch + odds),
-            operator: low.operator(
-                coiled,
-                size_rate,
-                zero.spread(&sharpening[0]).abs(),
-                rising_tilt,
-            ),
+            operator: low.operator(coiled, size_rate, zero.spread(&sharpening[0]), rising_tilt),
             spread: low.spread,
         };
 
@@ -183,8 +184,7 @@ impl Closure {
         let rate =
             bounded_exp(tumbling) * high.spread + bounded_exp(diffusion) / (taut.stretch * self.b);
         let size_rate = rate / (bounded_exp(-retreat) + 1.0);
-        let operator =
-            high.operator(taut, size_rate, zero.spread(&sharpening[1]).abs(), falling_tilt);
+        let operator = high.operator(taut, size_rate, zero.spread(&sharpening[1]), falling_tilt);
         [rising, Loss { rate, operator, spread: high.spread }]
     }
 }

@@ -4,17 +4,18 @@
 mod doubt;
 mod exchange;
 pub mod population;
+mod repair;
 mod step;
 pub mod weights;
 
 use super::flaw::Flaw;
 use super::kernel::{Kernel, times};
 use crate::model::polymer::{Fitted, Polymer, Spring};
-use crate::numerics::eigen::eigen;
 use crate::numerics::simd::{Real, least};
 use crate::numerics::tensor::{Sym, Tensor, column, definiteness, dot, narrow, norm};
 use crate::report::error::{Error, Result};
 use population::{Closure, SEED, State};
+use repair::is_any_not_positive;
 use std::sync::LazyLock;
 use weights::COUNT;
 
@@ -28,34 +29,23 @@ pub const REDUCE_FIRST: &str =
 
 /// A Hookean spring counts as having this b.
 const ENDLESS: f64 = 1e30;
-/// A step is cut into pieces with at most this strain. The first is at most this long, in λ_H, and
-/// each may be longer than the last by this factor.
-const PIECE_STRAIN: f64 = 0.4;
-const FIRST_PIECE: f64 = 0.4;
-const GROWTH: f64 = 1.15;
-const LONGEST_PIECE: f64 = 1e4;
+/// A step is cut into pieces with at most this strain, and this length in λ_H. The exchange is explicit,
+/// and can turn unstable in pieces that are three times as long.
+const PIECE_STRAIN: f64 = 0.2;
+const LONGEST_PIECE: f64 = 0.25;
 /// A state is steady when a piece changes it by no more than rounding does: that of the state, and that
 /// of the change for each unit of strain. Or else after so many pieces.
 const STATE_ROUNDING: f64 = 1e-13;
 const CHANGE_ROUNDING: f64 = 2e-7;
-const MAX_PIECES: usize = 20_000;
+const MAX_PIECES: usize = 40_000;
 /// The fourth power of a faster rate would overflow in single precision. Such a flow counts as this one,
 /// in which a strain takes no time either.
 const FASTEST: f64 = 1e9;
-/// Repair raises eigenvalues to this share of the trace, and lowers an overstretched state to this x.
-const THINNEST: f64 = 1e-9;
-const REPAIRED_STRETCH: f64 = 0.99;
 
 #[derive(Clone)]
 pub struct TwoState {
     closure: Box<Closure>,
     rest: [f64; 13],
-}
-
-#[inline(always)]
-fn is_any_not_positive<T: Real>(value: T) -> bool {
-    let zero = value.constant(0.0);
-    T::any(zero.below(T::select(zero.below(value), zero, zero + 1.0)))
 }
 
 impl TwoState {
@@ -130,10 +120,10 @@ impl TwoState {
             }
         }
         let stretching = T::widen(norm(&square).sqrt());
-        let (stretched, mut longest) = (stretching.recip() * PIECE_STRAIN, FIRST_PIECE);
+        let longest = least(stretching.recip() * PIECE_STRAIN, zero + LONGEST_PIECE);
         for _ in 0..MAX_PIECES {
-            let length = least(least(stretched, zero + longest), left);
-            let (next, length) = self.closure.step(&state, kappa, length, PIECE_STRAIN);
+            let (next, length) =
+                self.closure.step(&state, kappa, least(longest, left), PIECE_STRAIN);
             let (is_running, mut change) = (zero.below(left), zero);
             for n in 0..2 {
                 let gap = next.moments[n].plus(zero - 1.0, &state.moments[n]);
@@ -147,7 +137,6 @@ impl TwoState {
             if !T::any(zero.below(left)) {
                 break;
             }
-            longest = (GROWTH * longest).min(LONGEST_PIECE);
         }
         state
     }
@@ -162,15 +151,11 @@ impl Kernel for TwoState {
     #[inline(always)]
     fn margin<T: Real>(&self, cell: &[T], repairing: bool) -> T {
         let state = self.load(cell);
-        let ([coiled, taut], shares) = (&state.moments, state.shares());
         if repairing {
-            return coiled.trace() + taut.trace();
+            state.moments[0].trace() + state.moments[1].trace()
+        } else {
+            self.closure.margin(&state)
         }
-        let room = least(
-            shares[0] * self.closure.b - coiled.trace(),
-            shares[1] * self.closure.b - taut.trace(),
-        );
-        least(least(definiteness(coiled), definiteness(taut)), room)
     }
 
     fn flaw(&self, cell: &[f64]) -> Flaw {
@@ -190,14 +175,12 @@ impl Kernel for TwoState {
         let decay = decay.max(size * FASTEST.recip());
         let kappa = narrow(&times(*strain, decay.recip()));
         // A spread is at most twice the norm of κ. So a step within this limit would be one piece too.
-        let is_short = least(-size + 0.5 * PIECE_STRAIN, -decay + FIRST_PIECE);
+        let is_short = least(-size + 0.5 * PIECE_STRAIN, -decay + LONGEST_PIECE);
         let end = match is_any_not_positive(is_short) {
             true => self.in_pieces(start, &kappa, decay),
             false => self.closure.step(&start, &kappa, decay, PIECE_STRAIN).0,
         };
         self.store(&end, cell);
-        // Rounding alone can leave a very thin tensor without its least eigenvalue.
-        self.repair(cell);
     }
 
     #[inline(always)]
@@ -206,23 +189,8 @@ impl Kernel for TwoState {
         if !is_any_not_positive(margin) {
             return;
         }
-        let before = self.load(cell);
-        let mut state = State { taut: least(before.taut.max(zero), zero + 1.0), ..before };
-        let shares = state.shares();
-        for (moment, share) in state.moments.iter_mut().zip(shares) {
-            let resting = Sym::isotropic(share * self.closure.variance);
-            let own = Sym::select(zero.below(moment.trace()), moment, resting);
-            let (mut solved, size, length) = (eigen(own), own.trace(), share * self.closure.b);
-            for value in &mut solved.values {
-                *value = value.max(size * THINNEST);
-            }
-            let mended = Sym { diag: solved.values, off: [zero; 3] }.out_of_frame(&solved.axes);
-            let size =
-                T::select(size.below(length * (1.0 - THINNEST)), size, length * REPAIRED_STRETCH);
-            *moment = mended.times(size / mended.trace());
-        }
         let mut mended = [zero; 13];
-        self.store(&state, &mut mended);
+        self.store(&self.closure.repaired(&self.load(cell)), &mut mended);
         for (entry, mended) in cell.iter_mut().zip(mended) {
             // Zero times an entry keeps a cell that is not finite bad.
             *entry = T::select(zero.below(margin), *entry, entry.mul_add(zero, mended));

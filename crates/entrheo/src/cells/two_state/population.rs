@@ -6,10 +6,11 @@
 //! w⟨QF⟩ = [(1 + α x/(1 − x)) I + β x (u/tr u² − I)]·m
 //! ```
 //!
-//! FENE-P has α = 1 and β = 0. The term in β says that long molecules are the stiff ones.
+//! FENE-P has α = 1 and β = 0. The term in β says that long molecules are the stiff ones. Taut molecules
+//! are all about as long, and have none.
 
-use super::weights::{COUNT, SPRINGS};
-use crate::numerics::simd::{Arithmetic, LANES, Real};
+use super::weights::{COUNT, MOBILITY, SPRINGS};
+use crate::numerics::simd::{Arithmetic, LANES, Real, least};
 use crate::numerics::tensor::{Sym, Tensor, dot, symmetric_product};
 
 /// Each state counts as holding this share of molecules at rest beyond its own. So an empty one
@@ -43,6 +44,8 @@ pub struct Tension<T> {
     /// x/(1 − x), and α.
     pub odds: T,
     pub alpha: T,
+    /// What hydrodynamics multiplies the springs' pull and Brownian motion by. It is 1 at rest.
+    pub mobility: T,
 }
 
 /// What the exchange and the term in β need.
@@ -54,6 +57,8 @@ pub struct Population<T> {
     /// x, and 1/(1 − x).
     pub stretch: T,
     pub stiffness: T,
+    /// The size at rest over the present one, as a ratio of lengths.
+    pub compactness: T,
     /// u, tr u², and its inverse.
     pub shape: Sym<T>,
     pub purity: T,
@@ -88,6 +93,12 @@ impl<T: Real> Population<T> {
     }
 }
 
+/// 1 + z + z²/2, which is cheaper than e^z and positive too.
+#[inline(always)]
+fn positive<T: Real>(z: T::Single) -> T {
+    T::widen(z * z.polynomial(&[1.0, 0.5])) + 1.0
+}
+
 impl Closure {
     pub fn new(b: f64, weights: &[f64]) -> Self {
         Self {
@@ -120,53 +131,53 @@ impl Closure {
         let (stiffness, inverse) = (odds.narrow() + 1.0, size.narrow().recip());
         let stretch = odds.narrow() / stiffness;
         let w = &self.weights[SPRINGS];
-        let weight = |n: usize| &w[n];
-        let (rest_alpha, stiffening, beta) = if index == 0 {
-            let excess = stretch - self.stretch;
-            let slope = excess.spread(weight(1)).mul_add(excess, excess.spread(weight(0)));
-            let root = excess.spread(weight(2)).mul_add(excess, excess.constant(1.0));
-            (self.alpha, slope * excess, root * root * self.beta)
+        let (shape, zero) = (moment.narrow().times(inverse), stretch.constant(0.0));
+        let (mut anisotropy, mut purity) = (Sym::isotropic(zero), shape.contract(&shape));
+        let (rest_alpha, stiffening) = if index == 0 {
+            // Near rest u − I/3 is small, and must not come from rounded entries.
+            anisotropy = shape;
+            for m in 0..3 {
+                let deviation = size.mul_add(size.constant(-1.0 / 3.0), moment.diag[m]);
+                anisotropy.diag[m] = deviation.narrow() * inverse;
+            }
+            let (square, excess) = (anisotropy.contract(&anisotropy), stretch - self.stretch);
+            for entry in &mut anisotropy.diag {
+                *entry = *entry - square;
+            }
+            purity = square + 1.0 / 3.0;
+            let root = zero.spread(&w[2]).mul_add(excess, zero + 1.0);
+            anisotropy = anisotropy.times(root * root * self.beta * stretch * purity.recip());
+            (self.alpha, zero.spread(&w[1]).mul_add(excess, zero.spread(&w[0])) * excess)
         } else {
             let slack = -stretch + 1.0;
-            let slope = slack.spread(weight(5)).mul_add(slack, slack.spread(weight(4)));
-            let root = slack.spread(weight(6));
-            (1.0, slope.mul_add(slack, slack.spread(weight(3))), root * root)
+            let slope = zero.spread(&w[5]).mul_add(slack, zero.spread(&w[4]));
+            (1.0, slope.mul_add(slack, zero.spread(&w[3])))
         };
-        // 1 + z + z²/2 is positive for every z.
-        let growth = T::widen(stiffening * stiffening.polynomial(&[1.0, 0.5]));
-        let shape = moment.narrow().times(inverse);
-        let mut deviator = shape;
-        for m in 0..3 {
-            deviator.diag[m] =
-                size.mul_add(size.constant(-1.0 / 3.0), moment.diag[m]).narrow() * inverse;
-        }
-        let square = deviator.contract(&deviator);
-        let purity = square + 1.0 / 3.0;
-        let dimensions = purity.recip();
-        for m in 0..3 {
-            deviator.diag[m] = deviator.diag[m] - square;
-        }
+        let compactness = (share.narrow() * inverse * (3.0 * self.variance)).sqrt();
+        let w = &self.weights[MOBILITY];
+        let near = zero.spread(&w[0]) * (-least(compactness, zero + 1.0) + 1.0);
+        let mobility = positive::<T>(zero.spread(&w[1]).mul_add(stretch - self.stretch, near));
         let population = Population {
             share: share.narrow(),
             size: size.narrow(),
             stretch,
             stiffness,
+            compactness,
             shape,
             purity,
-            dimensions,
-            anisotropy: deviator.times(beta * stretch * dimensions),
+            dimensions: purity.recip(),
+            anisotropy,
         };
-        (Tension { odds, alpha: (growth + 1.0) * rest_alpha }, population)
+        (Tension { odds, alpha: positive::<T>(stiffening) * rest_alpha, mobility }, population)
     }
 
     #[inline(always)]
     pub fn stress<T: Real>(&self, state: &State<T>) -> Sym<T> {
-        let mut stress = Sym::isotropic(state.taut.constant(-1.0 - 2.0 * SEED));
-        for index in 0..2 {
-            let (tension, own) = self.population(state, index);
-            let along = symmetric_product(&own.anisotropy, &own.shape.rows()).times(own.size);
-            stress = stress.plus(tension.wall() + 1.0, &state.moments[index]).plus_single(&along);
-        }
-        stress
+        let ((low, coiled), (high, _)) = (self.population(state, 0), self.population(state, 1));
+        let along = symmetric_product(&coiled.anisotropy, &coiled.shape.rows()).times(coiled.size);
+        Sym::isotropic(state.taut.constant(-1.0 - 2.0 * SEED))
+            .plus(low.wall() + 1.0, &state.moments[0])
+            .plus(high.wall() + 1.0, &state.moments[1])
+            .plus_single(&along)
     }
 }

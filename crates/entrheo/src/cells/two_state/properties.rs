@@ -1,13 +1,18 @@
 //! What holds by construction, tested with random weights beside the real ones.
 
 use super::*;
+use crate::numerics::simd::{Lanes, dispatch, level};
 use crate::numerics::tensor::{self, ZERO, convected};
 use fastrand::Rng;
 
 fn kernels(b: f64) -> impl Iterator<Item = (TwoState, Rng)> {
     (0..6).map(move |seed| {
         let mut random = Rng::with_seed(seed);
-        let drawn = [(); COUNT].map(|()| 1.4 * random.f64() - 0.7);
+        let mut drawn = [(); COUNT].map(|()| 1.4 * random.f64() - 0.7);
+        // A mobility that varies stands for hydrodynamics, with which no limit is Oldroyd-B.
+        if b == ENDLESS {
+            drawn[weights::MOBILITY].fill(0.0);
+        }
         (TwoState::with_weights(b, if seed == 0 { *FIRST_WEIGHTS } else { drawn }), random)
     })
 }
@@ -27,6 +32,16 @@ fn advanced(
 ) -> [f64; 13] {
     (0..steps).for_each(|_| kernel.advance(&mut cell, &tensor::scaled(kappa, dt), dt, &mut []));
     cell
+}
+
+/// One step as a host's cells take it, which is partly in single precision.
+fn advanced_in_lanes(kernel: &TwoState, cell: [f64; 13], kappa: &Tensor, dt: f64) -> [f64; 13] {
+    dispatch!(level(), simd => {
+        let zero = Lanes::splat(simd, 0.0);
+        let mut lanes = cell.map(|entry| zero + entry);
+        kernel.advance(&mut lanes, &tensor::splat(&tensor::scaled(kappa, dt), zero), zero + dt, &mut []);
+        lanes.map(|entry| entry.block().0[0])
+    })
 }
 
 fn gap(first: &Sym, second: &Sym) -> f64 {
@@ -49,6 +64,21 @@ fn rest_and_weak_shear_are_exact() {
                 (normal * (b + 5.0) * (b + 7.0) / (2.0 * b * b) - 1.0).abs() < 1e-3,
                 "{b}: {normal}"
             );
+        }
+    }
+}
+
+#[test]
+fn single_precision_changes_little_even_in_weak_flow() {
+    for (b, rate) in [(50.0, 1e-6), (50.0, 1e-3), (1e4, 3.0), (1e4, 300.0)] {
+        let (kernel, mut random) = kernels(b).next().unwrap();
+        let (mut exact, mut quick) = (kernel.rest, kernel.rest);
+        for _ in 0..10 {
+            let (kappa, dt) = (gradient(&mut random, rate), 3.0 / rate.max(1.0));
+            exact = advanced(&kernel, exact, &kappa, dt, 1);
+            quick = advanced_in_lanes(&kernel, quick, &kappa, dt);
+            let gap = gap(&kernel.stress(&quick), &kernel.stress(&exact));
+            assert!(gap < if rate < 1.0 { 1e-5 } else { 2e-3 }, "b = {b} at {rate}: {gap}");
         }
     }
 }
@@ -87,10 +117,14 @@ fn states_and_their_averages_stay_admissible_at_any_step() {
         for (kernel, mut random) in kernels(b) {
             let mut cells = [kernel.rest; 2];
             for _ in 0..150 {
-                for cell in &mut cells {
+                for (index, cell) in cells.iter_mut().enumerate() {
                     let rate = 10_f64.powf(6.0 * random.f64() - 2.0);
                     let dt = 10_f64.powf(5.0 * random.f64() - 3.0) / rate;
-                    *cell = advanced(&kernel, *cell, &gradient(&mut random, rate), dt, 1);
+                    let kappa = gradient(&mut random, rate);
+                    *cell = match index {
+                        0 => advanced(&kernel, *cell, &kappa, dt, 1),
+                        _ => advanced_in_lanes(&kernel, *cell, &kappa, dt),
+                    };
                     assert!(
                         kernel.margin(cell, false) > 0.0
                             && kernel.stress(cell).largest().is_finite(),

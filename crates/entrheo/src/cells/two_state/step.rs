@@ -10,9 +10,10 @@
 //! alone. So the trace is then solved for implicitly, which keeps it below b w.
 
 use super::exchange::Loss;
-use super::population::{Closure, Population, SEED, State};
+use super::population::{Closure, SEED, State};
+use super::repair::is_any_not_positive;
 use crate::numerics::simd::{Arithmetic, Real, least};
-use crate::numerics::tensor::{Sym, Tensor, column, convected, dot, symmetric};
+use crate::numerics::tensor::{Sym, Tensor, column, convected, definiteness, dot, symmetric};
 
 /// Rounding must leave 1 − x above zero.
 const TAUTEST: f64 = 1.0 - 1e-12;
@@ -40,8 +41,8 @@ fn taut_after<T: Real>(taut: T, losses: &[Loss<T::Single>; 2], h: T) -> T {
 
 /// A without the springs' isotropic part.
 #[inline(always)]
-fn generator<T: Real>(kappa: &Tensor<T>, own: &Population<T>, loss: &Loss<T>) -> Tensor<T> {
-    let (mut generator, springs) = (*kappa, own.anisotropy.rows());
+fn generator<T: Real>(kappa: &Tensor<T>, springs: &Sym<T>, loss: &Loss<T>) -> Tensor<T> {
+    let (mut generator, springs) = (*kappa, springs.rows());
     for i in 0..3 {
         for j in 0..3 {
             let sink = springs[i][j] + loss.operator[i][j];
@@ -118,7 +119,8 @@ impl Closure {
             state.taut = taut_after(start.taut, &losses, span);
             for n in 0..2 {
                 let (own, other, moment) = (&tensions[n], &populations[1 - n], &start.moments[n]);
-                let generator = generator(kappa, &populations[n], &losses[n]);
+                let springs = populations[n].anisotropy.times(own.mobility.narrow());
+                let generator = generator(kappa, &springs, &losses[n]);
                 let stretching = convected(&generator, &moments[n]);
                 let mut gain =
                     convected(&losses[1 - n].operator, &other.shape).times(other.size * 0.5);
@@ -127,25 +129,25 @@ impl Closure {
                     *entry = losses[n].rate.mul_add(entry.constant(SEED * self.variance), *entry);
                 }
                 let inverse_length = (state.shares()[n] * self.b).recip();
-                let (mut wall, mut stretch) = (own.wall(), span);
+                let (alpha, supply) = (own.alpha * own.mobility, shares[n] * own.mobility);
+                let (mut odds, mut stretch) = (own.odds, span);
                 if is_first {
                     // The trace by backward Euler.
-                    let growth = T::widen(stretching.trace() / populations[n].size) - 1.0;
-                    let right =
-                        span.mul_add(shares[n] * 3.0 + T::widen(gain.trace()), moment.trace());
+                    let growth = T::widen(stretching.trace() / populations[n].size) - own.mobility;
+                    let right = span.mul_add(supply * 3.0 + T::widen(gain.trace()), moment.trace());
                     stretch = implicit_stretch(
                         -growth * span + 1.0,
-                        own.alpha * span,
+                        alpha * span,
                         right * inverse_length,
                     );
-                    wall = own.alpha * stretch / (-stretch + 1.0);
+                    odds = stretch / (-stretch + 1.0);
                 }
-                let stiffness = wall + 1.0;
+                let stiffness = alpha.mul_add(odds, own.mobility);
                 let mut rate = stretching.plus(span.narrow().constant(1.0), &gain);
                 for m in 0..3 {
                     // Near rest, Brownian motion and the springs cancel.
                     rate.diag[m] =
-                        rate.diag[m] - stiffness.mul_add(moment.diag[m], -shares[n]).narrow();
+                        rate.diag[m] - stiffness.mul_add(moment.diag[m], -supply).narrow();
                     rate.off[m] = (-stiffness.narrow()).mul_add(moments[n].off[m], rate.off[m]);
                 }
                 let moved = moment.plus_single(&change(
@@ -159,15 +161,17 @@ impl Closure {
                     // The wall's stiffness at the end is forecast from the middle, as far as it is not
                     // stiff. Its difference from that forecast acts implicitly.
                     let odds = own.odds.max(first[n]).narrow();
-                    let z = odds * (odds + 1.0) * (own.alpha * h).narrow();
+                    let z = odds * (odds + 1.0) * (alpha * h).narrow();
                     let rise = (own.odds - first[n]).narrow()
                         / z.polynomial(&[1.0, 1.0 / 3.0, 1.0 / 12.0]);
-                    let forecast = own.alpha * (own.odds + T::widen(rise));
-                    stretch = implicit_stretch(-forecast * h + 1.0, own.alpha * h, free);
+                    let forecast = alpha * (own.odds + T::widen(rise));
+                    stretch = implicit_stretch(-forecast * h + 1.0, alpha * h, free);
                 }
                 state.moments[n] = moved.times(stretch / free);
             }
         }
-        (state, h)
+        // Rounding can leave a very thin tensor without its least eigenvalue.
+        let margin = least(definiteness(&state.moments[0]), definiteness(&state.moments[1]));
+        (if is_any_not_positive(margin) { self.repaired(&state) } else { state }, h)
     }
 }

@@ -7,12 +7,14 @@ pub const INPUTS: usize = 16;
 pub const UNITS: usize = 12;
 pub const OUTPUTS: usize = 8;
 
-/// How α and β vary: three numbers for the coiled springs, and four for the taut ones.
-pub const SPRINGS: Range<usize> = 0..7;
+/// How the mobility varies with the size. Both are zero without hydrodynamics.
+pub const MOBILITY: Range<usize> = 0..2;
+/// How α and β vary: three numbers for the coiled springs, and three for the taut ones.
+pub const SPRINGS: Range<usize> = 2..8;
 /// How much those that rise, and those that fall, favour the long axis.
-pub const SHARPENING: Range<usize> = 7..9;
+pub const SHARPENING: Range<usize> = 8..10;
 /// The coefficients without the units.
-pub const BIASES: Range<usize> = 9..9 + OUTPUTS;
+pub const BIASES: Range<usize> = 10..10 + OUTPUTS;
 /// Each unit then has its bias, its inputs' weights and its outputs' weights.
 pub const PER_UNIT: usize = 1 + INPUTS + OUTPUTS;
 pub const COUNT: usize = BIASES.end + UNITS * PER_UNIT;
@@ -28,9 +30,10 @@ pub fn format(weights: &[f64]) -> String {
     let line = |numbers: &[f64]| {
         numbers.iter().map(|it| format!("{it:.6}")).collect::<Vec<_>>().join(" ") + "\n"
     };
-    let constants = [SPRINGS, SHARPENING, BIASES].map(|range| line(&weights[range])).concat();
+    let constants =
+        [MOBILITY, SPRINGS, SHARPENING, BIASES].map(|range| line(&weights[range])).concat();
     let units: String = weights[BIASES.end..].chunks(PER_UNIT).map(line).collect();
     format!(
-        "# The springs, the sharpening and the biases.\n{constants}# One line for each unit.\n{units}"
+        "# The mobility, the springs, the sharpening and the biases.\n{constants}# One line for each unit.\n{units}"
     )
 }

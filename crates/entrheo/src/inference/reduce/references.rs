@@ -52,6 +52,7 @@ impl Reduction {
         // Two states have many more parameters than modes, and so need more flows.
         if is_fitted && self.has_two_states {
             trials.extend(further_trials(&mut family)?);
+            trials.extend(family.slow_extensions()?);
         }
         let in_fluid_units = |Trial { kind, flow, times }: Trial| {
             let times = times.iter().map(|time| time * longest).collect();

@@ -7,15 +7,16 @@ use crate::report::error::Result;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-/// A steady state has one row, which is then its peak. A flow's mean square is about this share of its
-/// peak's square.
-const STEADY_WEIGHT: f64 = 0.3;
 const FIRST_DAMPING: f64 = 0.1;
+/// A flow near a jump of the model belies its slopes, and can stall the search. So when no step gains
+/// this share of the cost, the flow that does so most sits out, up to so many in one iteration.
+const GAIN: f64 = 0.005;
+const MOST_LEFT_OUT: usize = 3;
 
 /// One flow, whose errors are shares of its peak stress.
 pub trait Misfit: Sync {
-    /// The rows that the errors come from.
-    fn rows(&self) -> usize;
+    /// Of each error's square.
+    fn weight(&self) -> f64;
 
     fn errors(&self, point: &[f64]) -> Vec<f64>;
 
@@ -40,15 +41,23 @@ pub struct Search<'a, M> {
 
 struct Point {
     parameters: Vec<f64>,
-    residuals: DVector<f64>,
+    /// Those of each flow.
+    residuals: Vec<DVector<f64>>,
     cost: f64,
+}
+
+impl Point {
+    fn cost_without(&self, flows: &[usize]) -> f64 {
+        let cost =
+            self.cost - flows.iter().map(|n| 0.5 * self.residuals[*n].norm_squared()).sum::<f64>();
+        if cost.is_nan() { f64::INFINITY } else { cost }
+    }
 }
 
 impl<M: Misfit> Search<'_, M> {
     /// A flow's residuals, and their slopes against its `errors`.
     fn residuals(&self, flow: &M, errors: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let rows = flow.rows();
-        let weight = if rows == 1 { STEADY_WEIGHT } else { (rows as f64).recip() }.sqrt();
+        let weight = flow.weight().sqrt();
         let residual = |error: &f64| {
             let excess = error.abs() / self.knee;
             // The gain ends at 4, so that no one flow rules the fit.
@@ -68,16 +77,13 @@ impl<M: Misfit> Search<'_, M> {
     }
 
     fn point(&self, parameters: Vec<f64>) -> Point {
-        let of_flow = |flow: &&M| self.residuals(flow, &flow.errors(&parameters)).0;
+        let of_flow =
+            |flow: &&M| DVector::from_vec(self.residuals(flow, &flow.errors(&parameters)).0);
         let residuals: Vec<_> = self.flows.par_iter().map(of_flow).collect();
-        let residuals = DVector::from_vec(residuals.concat());
+        let squares: f64 = residuals.iter().map(DVector::norm_squared).sum();
         let distance = self.of_varied(|n| parameters[n] - self.prior[n]);
-        let cost = residuals.norm_squared() + distance.dot(&self.pull(&parameters));
-        Point {
-            parameters,
-            residuals,
-            cost: if cost.is_nan() { f64::INFINITY } else { 0.5 * cost },
-        }
+        let cost = 0.5 * (squares + distance.dot(&self.pull(&parameters)));
+        Point { parameters, residuals, cost }
     }
 
     /// The transposed Jacobian of each flow's residuals.
@@ -92,54 +98,91 @@ impl<M: Misfit> Search<'_, M> {
         self.flows.par_iter().map(of_flow).collect()
     }
 
-    /// The best parameters from these. After each iteration, `report` gets them with their cost.
+    /// Two steps with the same `slopes`, of which the second follows a curved valley.
+    fn descent(
+        &self,
+        start: &Point,
+        slopes: &[DMatrix<f64>],
+        curvature: &DMatrix<f64>,
+        damping: f64,
+    ) -> Vec<Point> {
+        let count = self.varied.len();
+        let shifted = curvature + DMatrix::from_diagonal_element(count, count, damping);
+        let Some(system) = shifted.cholesky() else { return vec![] };
+        let moved = |from: &Point| {
+            let gone = self.of_varied(|n| from.parameters[n] - start.parameters[n]);
+            let parts =
+                slopes.iter().zip(&from.residuals).map(|(slopes, residuals)| slopes * residuals);
+            let gradient =
+                parts.fold(self.pull(&from.parameters) + gone * damping, |sum, part| sum + part);
+            let mut parameters = from.parameters.clone();
+            self.varied
+                .iter()
+                .zip(&system.solve(&gradient))
+                .for_each(|(n, step)| parameters[*n] -= step);
+            self.point(parameters)
+        };
+        let first = moved(start);
+        vec![moved(&first), first]
+    }
+
+    /// A better point with the factor on the `damping` that led there, if there is one.
+    fn iterate(&self, start: &Point, damping: f64) -> Option<(Point, f64)> {
+        let mut slopes = self.slopes(&start.parameters);
+        let mut curvature = DMatrix::from_diagonal(&self.of_varied(self.ridge));
+        // Summed in their order, so that the result does not depend on the threads.
+        for batch in slopes.chunks(16) {
+            let squares: Vec<_> = batch.par_iter().map(|it| it * it.transpose()).collect();
+            squares.iter().for_each(|square| curvature += square);
+        }
+        let mut left_out = vec![];
+        loop {
+            let tried = self.dampings.iter().flat_map(|&factor| {
+                let points = self.descent(start, &slopes, &curvature, factor * damping);
+                points.into_iter().map(move |point| (point, factor))
+            });
+            let cost = |point: &Point| point.cost_without(&left_out);
+            let (point, factor) = tried.min_by(|a, b| cost(&a.0).total_cmp(&cost(&b.0)))?;
+            let gain = 1.0 - cost(&point) / cost(start);
+            if gain > GAIN || left_out.len() == self.most_left_out() {
+                return (gain > 0.0).then_some((point, factor));
+            }
+            let step = self.of_varied(|n| point.parameters[n] - start.parameters[n]);
+            let surprise = |n: &usize| {
+                let expected = &start.residuals[*n] + slopes[*n].tr_mul(&step);
+                point.residuals[*n].norm_squared() - expected.norm_squared()
+            };
+            let counted = (0..slopes.len()).filter(|n| !left_out.contains(n));
+            let worst = counted.max_by(|a, b| surprise(a).total_cmp(&surprise(b)))?;
+            curvature -= &slopes[worst] * slopes[worst].transpose();
+            slopes[worst].fill(0.0);
+            left_out.push(worst);
+        }
+    }
+
+    /// Among few flows, none can be spared.
+    fn most_left_out(&self) -> usize {
+        MOST_LEFT_OUT.min(self.flows.len() / 100)
+    }
+
+    /// The best parameters from these. After each iteration, `report` gets the best so far with their cost.
     pub fn run(
         &self,
         start: Vec<f64>,
         report: &mut dyn FnMut(f64, &[f64]) -> Result<()>,
     ) -> Result<Vec<f64>> {
-        let (mut best, mut damping, count) = (self.point(start), FIRST_DAMPING, self.varied.len());
+        let (mut point, mut damping) = (self.point(start), FIRST_DAMPING);
+        let mut best = (point.cost_without(&[]), point.parameters.clone());
         for _ in 0..self.iterations {
-            let slopes = self.slopes(&best.parameters);
-            let mut curvature = DMatrix::from_diagonal(&self.of_varied(self.ridge));
-            // Summed in their order, so that the result does not depend on the threads.
-            for batch in slopes.chunks(16) {
-                let squares: Vec<_> = batch.par_iter().map(|it| it * it.transpose()).collect();
-                squares.iter().for_each(|square| curvature += square);
+            match self.iterate(&point, damping) {
+                Some((found, factor)) => (point, damping) = (found, factor * damping),
+                None => damping *= 10.0,
             }
-            let gradient = |at: &Point| {
-                let (mut sum, mut first) = (self.pull(&at.parameters), 0);
-                for part in &slopes {
-                    sum += part * at.residuals.rows(first, part.ncols());
-                    first += part.ncols();
-                }
-                sum
-            };
-            let tried = |&factor: &f64| {
-                let shift = DMatrix::from_diagonal_element(count, count, factor * damping);
-                let system = (&curvature + &shift).cholesky()?;
-                let moved = |from: &Point| {
-                    let gone = self.of_varied(|n| from.parameters[n] - best.parameters[n]);
-                    let steps = system.solve(&(gradient(from) + &shift * gone));
-                    let mut parameters = from.parameters.clone();
-                    self.varied.iter().zip(&steps).for_each(|(n, step)| parameters[*n] -= step);
-                    self.point(parameters)
-                };
-                // The second step, with the same slopes, follows a curved valley.
-                let first = moved(&best);
-                let second = moved(&first);
-                Some((if second.cost < first.cost { second } else { first }, factor))
-            };
-            let found = self.dampings.iter().filter_map(tried);
-            match found
-                .min_by(|a, b| a.0.cost.total_cmp(&b.0.cost))
-                .filter(|it| it.0.cost < best.cost)
-            {
-                Some((point, factor)) => (best, damping) = (point, factor * damping),
-                None => damping *= 100.0,
+            if point.cost < best.0 {
+                best = (point.cost, point.parameters.clone());
             }
-            report(best.cost, &best.parameters)?;
+            report(best.0, &best.1)?;
         }
-        Ok(best.parameters)
+        Ok(best.1)
     }
 }

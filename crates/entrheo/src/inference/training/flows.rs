@@ -14,14 +14,14 @@ const LEAST_WEISSENBERG: f64 = 1.5;
 type Draw = fn(&mut Family, f64, f64) -> Result<(Flow, Vec<f64>)>;
 
 const KINDS: [(&str, usize, Draw); 8] = [
-    ("onset", 2, onset),
+    ("onset", 3, onset),
     ("early stop", 2, early_stop),
     ("restart", 3, restart),
     ("oscillating extension", 2, oscillating_extension),
     ("passage", 1, passage),
     ("reversed shear", 1, reversed_shear),
     ("plane turbulence", 3, plane_turbulence),
-    ("turbulent", 2, Family::turbulent),
+    ("turbulent", 3, Family::turbulent),
 ];
 
 /// Some flows of every kind, with random rates.

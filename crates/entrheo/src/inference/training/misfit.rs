@@ -1,6 +1,6 @@
 //! How far the closure with some weights is from an example, and how each weight moves that.
 
-use super::example::{Example, Step};
+use super::example::{Example, Row, Step};
 use super::fit::Misfit;
 use crate::cells::two_state::population::{Closure, State};
 use crate::cells::two_state::weights::COUNT;
@@ -11,9 +11,15 @@ use nalgebra::DMatrix;
 
 /// The change of a weight in a difference quotient. It must stand out from single precision, in which
 /// a power of two adds exactly.
-pub const NUDGE: f64 = 1.0 / 2048.0;
+pub const NUDGE: f64 = 1.0 / 1024.0;
 /// Neighbouring rows say the same, so only every so many are fitted.
-pub const STRIDE: usize = 3;
+pub const STRIDE: usize = 2;
+/// A steady state has one row, which is then its peak. A flow's mean square is about this share of its
+/// peak's square.
+const STEADY_WEIGHT: f64 = 0.4;
+/// The average of two very different states has lost what no weights can bring back. At its full weight
+/// it would rule the fit.
+const MIXTURE_WEIGHT: f64 = 0.1;
 
 pub type Weights = [f64; COUNT];
 
@@ -120,21 +126,32 @@ impl Example {
         sizes.map(|size| if size.is_nan() { f64::INFINITY } else { size }).fold(0.0, f64::max)
     }
 
-    /// The largest doubt that a cell would report at a row.
-    pub fn peak_doubt(&self, weights: &Weights) -> f64 {
+    /// For each row, the error that a cell would expect and the true one, as shares of the peak.
+    pub fn doubts(&self, weights: &Weights) -> Vec<[f64; 2]> {
         let closure = Closure::new(self.b, weights);
-        let (mut state, mut most) = (self.first_state(&closure, 0.0), 0.0_f64);
-        for row in &self.rows {
+        let mut state = self.first_state(&closure, 0.0);
+        let of_row = |row: &Row| {
             state = stepped(&closure, state, &row.steps, 1.0);
-            most = row.steps.last().map_or(most, |it| most.max(closure.doubt(&state, &it.kappa)));
-        }
-        most
+            let stress = closure.stress(&state);
+            let share = row.steps.last().map_or(0.0, |step| closure.doubt(&state, &step.kappa));
+            let error = stress.plus(-1.0, &Sym::from_array(row.stress)).largest();
+            [share * stress.largest(), error].map(|it| it / row.scale[0])
+        };
+        self.rows.iter().map(of_row).collect()
     }
 }
 
 impl Misfit for Example {
-    fn rows(&self) -> usize {
-        self.rows.len().div_ceil(STRIDE)
+    /// A stress that is large in few rows has its errors in those. So the count of rows that divides the
+    /// squares is the geometric mean of all of them and of those few.
+    fn weight(&self) -> f64 {
+        if self.rows.len() == 1 {
+            return STEADY_WEIGHT;
+        }
+        let square = |row: &Row| (Sym::from_array(row.stress).largest() / row.scale[0]).powi(2);
+        let large = self.rows.iter().map(square).sum::<f64>().max(1.0);
+        let share = if self.start.is_empty() { 1.0 } else { MIXTURE_WEIGHT };
+        share * STRIDE as f64 / (large * self.rows.len() as f64).sqrt()
     }
 
     fn errors(&self, point: &[f64]) -> Vec<f64> {

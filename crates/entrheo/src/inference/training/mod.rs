@@ -8,40 +8,38 @@ mod mixtures;
 mod references;
 mod summary;
 
-use crate::cells::two_state::weights::{self, BIASES, COUNT, INPUTS, PER_UNIT, SPRINGS};
+use crate::cells::two_state::weights::{
+    self, BIASES, COUNT, INPUTS, PER_UNIT, SHARPENING, SPRINGS,
+};
 use crate::numerics::philox::Stream;
 use crate::report::error::{Error, Result};
 use example::Example;
 use fit::Search;
 use std::fmt;
 
-/// One search, which varies the first `count` weights and takes one example in `thinning`.
+/// One search, which takes one example in `thinning`.
 struct Stage {
-    count: usize,
     iterations: usize,
     thinning: usize,
     knee: f64,
 }
 
-/// First the constants alone, then all weights on a part of the flows, and at last on all with
-/// more regard for the peaks.
-const STAGES: [Stage; 3] = [
-    Stage { count: BIASES.end, iterations: 6, thinning: 5, knee: 0.2 },
-    Stage { count: COUNT, iterations: 14, thinning: 3, knee: 0.1 },
-    Stage { count: COUNT, iterations: 60, thinning: 1, knee: 0.04 },
+/// First on a part of the flows, and then on all with more regard for the peaks.
+const STAGES: [Stage; 2] = [
+    Stage { iterations: 6, thinning: 3, knee: 0.1 },
+    Stage { iterations: 30, thinning: 1, knee: 0.04 },
 ];
 
-/// The springs are held nearer to FENE-P, or they would make up for the exchange in the first stage.
+/// The springs are held nearer to FENE-P, or they would make up for the exchange.
 fn ridge(weight: usize) -> f64 {
-    if SPRINGS.contains(&weight) { 3e-3 } else { 1e-4 }
+    if SPRINGS.contains(&weight) { 3e-3 } else { 2e-4 }
 }
 
-/// FENE-P's taut springs, the barrier e^(−1/2x) of a Gaussian coil's tail, and units that do not act yet.
+/// Unchanged springs, rounded constants of the exchange from a fit, and units that do not act yet.
 fn first_guess(seed: u64) -> Vec<f64> {
     let mut weights = vec![0.0; COUNT];
-    weights[..BIASES.end].copy_from_slice(&[
-        0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.6, 1.6, 0.4, -0.5, -1.0, 0.5, 0.0, -1.0, 0.0, 0.0, 0.0,
-    ]);
+    weights[SHARPENING.start..BIASES.end]
+        .copy_from_slice(&[1.2, 0.8, 0.6, -3.3, -0.6, 1.5, -0.8, 1.8, 0.0, -1.7]);
     let mut stream = Stream::new(seed, [0, 3]);
     for unit in weights[BIASES.end..].chunks_mut(PER_UNIT) {
         unit[..=INPUTS].iter_mut().for_each(|weight| *weight = 0.3 * stream.normal());
@@ -77,7 +75,7 @@ impl Training {
     /// After each iteration it gives `keep` the cost, and the text of a file of weights.
     pub fn fit(&self, seed: u64, mut keep: impl FnMut(f64, String)) -> Result<()> {
         let mut found = first_guess(seed);
-        for Stage { count, iterations, thinning, knee } in STAGES {
+        for Stage { iterations, thinning, knee } in STAGES {
             let search = Search {
                 flows: &self
                     .0
@@ -85,11 +83,11 @@ impl Training {
                     .filter(|it| it.is_fitted)
                     .step_by(thinning)
                     .collect::<Vec<_>>(),
-                varied: &Vec::from_iter(0..count),
+                varied: &Vec::from_iter(SPRINGS.start..COUNT),
                 prior: &[0.0; COUNT],
                 ridge,
                 iterations,
-                dampings: &[0.1, 0.4, 1.5, 10.0],
+                dampings: &[0.15, 0.6, 3.0],
                 knee,
             };
             found = search.run(found, &mut |cost, so_far| {

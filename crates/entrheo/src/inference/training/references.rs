@@ -16,8 +16,8 @@ use crate::select::estimate::peak_stress;
 use rayon::prelude::*;
 
 /// So many values of b get a flow of every kind. Every sixth is kept out of the fit.
-const POLYMERS: usize = 24;
-const B_RANGE: [f64; 2] = [20.0, 40_000.0];
+const POLYMERS: usize = 26;
+const B_RANGE: [f64; 2] = [10.0, 40_000.0];
 const MAX_WEISSENBERG: f64 = 130.0;
 /// Three standard errors of a reference, and the seconds that it may take.
 const TOLERANCE: f64 = 0.016;
@@ -54,23 +54,26 @@ fn steady(b: f64, flow: &Flow, wi: f64) -> Result<Option<Example>> {
     let Some(found) = unless_failed(rheometer.sweep(flow, &[wi]))? else { return Ok(None) };
     let stress = COMPONENTS.map(|(name, ..)| found[&format!("tau_{name}")][0]);
     let kappa = tensor::scaled(&flow.kappa(0.0), wi);
+    // Short springs have a stiff exchange. In steps near its instability, the slopes would stall the search.
+    let fineness = (b / 200.0).sqrt().clamp(0.25, 1.0);
     let step = |strain: f64, count: f64| Step {
         kappa,
-        length: (strain / wi).min(0.8),
-        count: count as usize,
+        length: fineness * (strain / wi).min(0.25),
+        count: (count / fineness) as usize,
     };
     let mut scale = [f64::INFINITY; 6];
     scale[0] = stress[0];
     let (kind, steps) = if is_shear(&kappa) {
         scale[1] = stress[1];
         let widest = 0.1 * b.sqrt();
-        ("steady shear", vec![step(0.2, 20.0), step(0.3 * widest, 30.0), step(widest, 800.0)])
+        (
+            "steady shear",
+            vec![step(0.2, 20.0), step(0.3 * widest, 30.0), step(widest, 800.0 * fineness)],
+        )
     } else {
         // Near the transition the molecules take a time of order √b to settle.
-        (
-            "steady extension",
-            vec![step(0.3, 150.0 + if (wi - 0.5).abs() < 0.11 { 30.0 * b.sqrt() } else { 0.0 })],
-        )
+        let settling = if (wi - 0.5).abs() < 0.11 { 50.0 * b.sqrt() } else { 0.0 };
+        ("steady extension", vec![step(0.2, 200.0 + settling)])
     };
     let error = found["tau_xx_error"][0] / stress[0];
     let rows = vec![Row { steps, stress, scale }];

@@ -27,22 +27,26 @@ pub fn summary(examples: &[Example], weights: &Weights) -> String {
             "| {kind} | {fitted} | {count} | {median:.1}% | {decile:.1}% | {worst:.1}% | {b:.0}, {weissenberg:.2} |\n"
         );
     }
-    table + &alarms(examples, &errors, weights)
+    table + &alarms(examples, weights)
 }
 
-/// How well the indicator of cells picks out the unseen flows with a large error.
-fn alarms(examples: &[Example], errors: &[f64], weights: &Weights) -> String {
+/// How well the indicator of cells picks out the large errors in unseen flows from rest.
+fn alarms(examples: &[Example], weights: &Weights) -> String {
     const LARGE: f64 = 0.05;
-    let unseen = examples.iter().zip(errors).filter(|it| !it.0.is_fitted);
-    let flows: Vec<_> =
-        unseen.map(|(it, error)| (it.peak_doubt(weights), *error > LARGE)).collect();
-    let mut table = "\n| indicator above | of the flows with an error over 5% | of the others |\n|---|---|---|\n".to_string();
-    for limit in [0.1, 0.2, 0.3, 0.4, 0.5] {
-        let [hits, false_alarms] = [true, false].map(|is_large| {
-            let alike = || flows.iter().filter(|it| it.1 == is_large);
-            format!("{} of {}", alike().filter(|it| it.0 > limit).count(), alike().count())
-        });
-        table += &format!("| {limit} | {hits} | {false_alarms} |\n");
+    const SMALL: f64 = 0.02;
+    let unseen = examples.iter().filter(|it| !it.is_fitted && it.start.is_empty());
+    let flows: Vec<_> = unseen.map(|it| it.doubts(weights)).collect();
+    let peak =
+        |rows: &Vec<[f64; 2]>| [0, 1].map(|n| rows.iter().fold(0.0, |most, it| it[n].max(most)));
+    let mut table = "\n| counted | expected error above | of those over 5% off | of those under 2% off |\n|---|---|---|---|\n".to_string();
+    for (name, pairs) in [("rows", flows.concat()), ("flows", flows.iter().map(peak).collect())] {
+        for limit in [0.02, 0.03, 0.05] {
+            let [hits, false_alarms] = [LARGE..f64::INFINITY, 0.0..SMALL].map(|errors| {
+                let alike = || pairs.iter().filter(|it| errors.contains(&it[1]));
+                format!("{} of {}", alike().filter(|it| it[0] > limit).count(), alike().count())
+            });
+            table += &format!("| {name} | {limit} | {hits} | {false_alarms} |\n");
+        }
     }
     table
 }
