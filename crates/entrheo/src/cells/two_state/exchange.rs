@@ -16,6 +16,8 @@ const FAINT_SHARE: f64 = 0.1;
 /// These keep square roots smooth at zero.
 const LEAST_VARIANCE: f64 = 1e-3;
 const LEAST_WIDTH: f64 = 1e-4;
+/// The taut state counts half when its tr m is this share of the coiled one's.
+const NOTICED_SIZE: f64 = 0.1;
 /// At −1, P would leave no molecule to pick from a state at rest.
 const LEAST_SHARPENING: f64 = -0.9;
 /// No coefficient passes e to this power, so that nothing overflows with any weights.
@@ -27,7 +29,8 @@ pub struct Loss<T> {
     /// r and R.
     pub rate: T,
     pub operator: Tensor<T>,
-    /// The standard deviation of its molecules' growth rates.
+    /// The mean and the standard deviation of its molecules' growth rates.
+    pub growth: T,
     pub spread: T,
 }
 
@@ -157,11 +160,16 @@ impl Closure {
         inputs[..6].copy_from_slice(&low.inputs(coiled));
         inputs[6..12].copy_from_slice(&high.inputs(taut));
         let angle = (-low.axis.contract(&high.axis) + 1.0).max(zero) + LEAST_WIDTH;
-        inputs[12..].copy_from_slice(&[
-            least(coiled.compactness, zero + 1.0) * 1.5,
+        inputs[12] = angle.sqrt() * 2.0;
+        // An empty state has no say, or the equations would not be smooth where a flow starts.
+        let presence = taut.size / coiled.size.mul_add(zero + NOTICED_SIZE, taut.size);
+        for input in &mut inputs[6..13] {
+            *input = *input * presence;
+        }
+        inputs[13..].copy_from_slice(&[
+            presence * 2.0 - 1.0,
             coiled.share.sqrt() * 2.0 - 1.0,
-            taut.share.sqrt() * 2.0 - 1.0,
-            angle.sqrt() * 2.0,
+            least(coiled.compactness, zero + 1.0) * 1.5,
         ]);
         let [height, barrier, advance, rising_tilt, tumbling, diffusion, retreat, falling_tilt] =
             self.coefficients(&inputs);
@@ -177,6 +185,7 @@ impl Closure {
         let rising = Loss {
             rate: size_rate * coiled.stretch * (odds + 1.0) / (coiled.stretch + odds),
             operator: low.operator(coiled, size_rate, zero.spread(&sharpening[0]), rising_tilt),
+            growth: low.growth,
             spread: low.spread,
         };
 
@@ -185,6 +194,6 @@ impl Closure {
             bounded_exp(tumbling) * high.spread + bounded_exp(diffusion) / (taut.stretch * self.b);
         let size_rate = rate / (bounded_exp(-retreat) + 1.0);
         let operator = high.operator(taut, size_rate, zero.spread(&sharpening[1]), falling_tilt);
-        [rising, Loss { rate, operator, spread: high.spread }]
+        [rising, Loss { rate, operator, growth: high.growth, spread: high.spread }]
     }
 }

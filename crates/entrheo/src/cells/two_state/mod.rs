@@ -3,16 +3,17 @@
 
 mod doubt;
 mod exchange;
+mod pieces;
 pub mod population;
 mod repair;
-mod step;
+pub mod step;
 pub mod weights;
 
 use super::flaw::Flaw;
-use super::kernel::{Kernel, times};
+use super::kernel::Kernel;
 use crate::model::polymer::{Fitted, Polymer, Spring};
-use crate::numerics::simd::{Real, least};
-use crate::numerics::tensor::{Sym, Tensor, column, definiteness, dot, narrow, norm};
+use crate::numerics::simd::Real;
+use crate::numerics::tensor::{Sym, Tensor, definiteness};
 use crate::report::error::{Error, Result};
 use population::{Closure, SEED, State};
 use repair::is_any_not_positive;
@@ -29,18 +30,6 @@ pub const REDUCE_FIRST: &str =
 
 /// A Hookean spring counts as having this b.
 const ENDLESS: f64 = 1e30;
-/// A step is cut into pieces with at most this strain, and this length in λ_H. The exchange is explicit,
-/// and can turn unstable in pieces that are three times as long.
-const PIECE_STRAIN: f64 = 0.2;
-const LONGEST_PIECE: f64 = 0.25;
-/// A state is steady when a piece changes it by no more than rounding does: that of the state, and that
-/// of the change for each unit of strain. Or else after so many pieces.
-const STATE_ROUNDING: f64 = 1e-13;
-const CHANGE_ROUNDING: f64 = 2e-7;
-const MAX_PIECES: usize = 40_000;
-/// The fourth power of a faster rate would overflow in single precision. Such a flow counts as this one,
-/// in which a strain takes no time either.
-const FASTEST: f64 = 1e9;
 
 #[derive(Clone)]
 pub struct TwoState {
@@ -102,44 +91,6 @@ impl TwoState {
         cell[1..7].copy_from_slice(&state.moments[0].plus(-one, &seed).components());
         cell[7..13].copy_from_slice(&state.moments[1].plus(-one, &seed).components());
     }
-
-    /// Each piece is short beside the time in which the flow stretches, turns or sorts molecules. Shear
-    /// soon does little of that, as it aligns them.
-    #[inline(always)]
-    fn in_pieces<T: Real>(
-        &self,
-        mut state: State<T>,
-        kappa: &Tensor<T::Single>,
-        mut left: T,
-    ) -> State<T> {
-        let (zero, rate) = (left.constant(0.0), T::widen(norm(kappa)));
-        let mut square = *kappa;
-        for i in 0..3 {
-            for j in 0..3 {
-                square[i][j] = dot(&kappa[i], &column(kappa, j));
-            }
-        }
-        let stretching = T::widen(norm(&square).sqrt());
-        let longest = least(stretching.recip() * PIECE_STRAIN, zero + LONGEST_PIECE);
-        for _ in 0..MAX_PIECES {
-            let (next, length) =
-                self.closure.step(&state, kappa, least(longest, left), PIECE_STRAIN);
-            let (is_running, mut change) = (zero.below(left), zero);
-            for n in 0..2 {
-                let gap = next.moments[n].plus(zero - 1.0, &state.moments[n]);
-                change = change.max(gap.contract(&gap).sqrt() / next.moments[n].trace());
-                state.moments[n] = Sym::select(is_running, &next.moments[n], state.moments[n]);
-            }
-            state.taut = T::select(is_running, next.taut, state.taut);
-            let rounding =
-                least(rate * length, zero + 1.0) * least(rate, zero + 1.0) * CHANGE_ROUNDING;
-            left = T::select((rounding + STATE_ROUNDING).below(change), left - length, zero);
-            if !T::any(zero.below(left)) {
-                break;
-            }
-        }
-        state
-    }
 }
 
 impl Kernel for TwoState {
@@ -171,15 +122,7 @@ impl Kernel for TwoState {
 
     #[inline(always)]
     fn advance<T: Real>(&self, cell: &mut [T], strain: &Tensor<T>, decay: T, _: &mut [T]) {
-        let (start, size) = (self.load(cell), norm(strain));
-        let decay = decay.max(size * FASTEST.recip());
-        let kappa = narrow(&times(*strain, decay.recip()));
-        // A spread is at most twice the norm of κ. So a step within this limit would be one piece too.
-        let is_short = least(-size + 0.5 * PIECE_STRAIN, -decay + LONGEST_PIECE);
-        let end = match is_any_not_positive(is_short) {
-            true => self.in_pieces(start, &kappa, decay),
-            false => self.closure.step(&start, &kappa, decay, PIECE_STRAIN).0,
-        };
+        let end = self.closure.advanced(self.load(cell), strain, decay);
         self.store(&end, cell);
     }
 

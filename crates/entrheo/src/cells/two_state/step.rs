@@ -10,13 +10,49 @@
 //! alone. So the trace is then solved for implicitly, which keeps it below b w.
 
 use super::exchange::Loss;
-use super::population::{Closure, SEED, State};
+use super::population::{Closure, SEED, State, Tension};
 use super::repair::is_any_not_positive;
 use crate::numerics::simd::{Arithmetic, Real, least};
 use crate::numerics::tensor::{Sym, Tensor, column, convected, definiteness, dot, symmetric};
 
 /// Rounding must leave 1 − x above zero.
 const TAUTEST: f64 = 1.0 - 1e-12;
+
+/// A step is shortened in which the taut molecules' tension would change by more than this share.
+const TENSION_CHANGE: f64 = 0.5;
+/// A state may lose this many times the limit of the strain in a step. Below this share the taut one
+/// counts for less.
+const EXCHANGE_PER_STRAIN: f64 = 2.5;
+const NOTABLE_SHARE: f64 = 1e-3;
+
+/// How long a step may be.
+pub struct Limits<T> {
+    pub longest: T,
+    /// It is not shortened beyond this for the wall, which its implicit part makes stable.
+    pub at_wall: T,
+    /// The most by which the flow may sort molecules within it.
+    pub strain: f64,
+}
+
+impl<T: Real> Limits<T> {
+    #[inline(always)]
+    pub fn exactly(length: T) -> Self {
+        Self { longest: length, at_wall: length, strain: f64::INFINITY }
+    }
+
+    /// It is continuous in the state, so that a host's iteration can converge.
+    #[inline(always)]
+    fn length(&self, losses: &[Loss<T::Single>; 2], share: T::Single, tension: &Tension<T>) -> T {
+        let imbalance = losses[1].growth - (tension.mobility * (tension.wall() + 1.0)).narrow();
+        let jerk = (imbalance * tension.odds.narrow()).abs();
+        let for_wall = (T::widen(jerk.recip()) * TENSION_CHANGE).max(self.at_wall);
+        let falling = losses[1].rate * least(share * NOTABLE_SHARE.recip(), share.constant(1.0));
+        let exchange = losses[0].rate.max(falling) * EXCHANGE_PER_STRAIN.recip();
+        let for_sorting =
+            T::widen(losses[0].spread.max(losses[1].spread).max(exchange).recip()) * self.strain;
+        least(least(for_wall, for_sorting), self.longest)
+    }
+}
 
 /// The root between 0 and 1 of x (`linear` + `wall` x/(1 − x)) = `right`.
 #[inline(always)]
@@ -78,19 +114,17 @@ fn change<T: Real>(rate: &Sym<T>, generator: &Tensor<T>, stiffness: T, h: T) -> 
 }
 
 impl Closure {
-    /// The state after one step, and that step's length. It is the `longest`, unless the flow would sort
-    /// the molecules by more than the `strain_limit` within that.
+    /// The state after one step, and that step's length.
     #[inline(never)]
     pub fn step<T: Real>(
         &self,
         start: &State<T>,
         kappa: &Tensor<T::Single>,
-        longest: T,
-        strain_limit: f64,
+        limits: &Limits<T>,
     ) -> (State<T>, T) {
-        longest.apart(
+        start.taut.apart(
             #[inline(always)]
-            || self.two_stages(start, kappa, longest, strain_limit),
+            || self.two_stages(start, kappa, limits),
         )
     }
 
@@ -100,20 +134,18 @@ impl Closure {
         &self,
         start: &State<T>,
         kappa: &Tensor<T::Single>,
-        mut h: T,
-        strain_limit: f64,
+        limits: &Limits<T>,
     ) -> (State<T>, T) {
         let (strain_rate, moments) =
             (symmetric(kappa), [start.moments[0].narrow(), start.moments[1].narrow()]);
-        let (mut state, mut first) = (*start, [h; 2]);
+        let (mut state, mut h, mut first) = (*start, limits.longest, [start.taut; 2]);
         for is_first in [true, false] {
             let ((low, coiled), (high, taut)) =
                 (self.population(&state, 0), self.population(&state, 1));
             let (tensions, populations, shares) = ([low, high], [coiled, taut], state.shares());
             let losses = self.losses(&populations, &strain_rate);
             if is_first {
-                let sorting = T::widen(losses[0].spread.max(losses[1].spread).recip());
-                (h, first) = (least(sorting * strain_limit, h), [low.odds, high.odds]);
+                (h, first) = (limits.length(&losses, taut.share, &high), [low.odds, high.odds]);
             }
             let span = if is_first { h * 0.5 } else { h };
             state.taut = taut_after(start.taut, &losses, span);

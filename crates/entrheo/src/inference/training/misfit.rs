@@ -3,6 +3,7 @@
 use super::example::{Example, Row, Step};
 use super::fit::Misfit;
 use crate::cells::two_state::population::{Closure, State};
+use crate::cells::two_state::step::Limits;
 use crate::cells::two_state::weights::COUNT;
 use crate::numerics::simd::{Block, LANES, Lanes, Real, dispatch, level};
 use crate::numerics::tensor::{Sym, scaled, splat};
@@ -37,7 +38,7 @@ fn stepped<T: Real>(closure: &Closure, mut state: State<T>, steps: &[Step], time
         let kappa = splat(&scaled(&step.kappa, time), state.taut.narrow());
         let length = state.taut.constant(step.length / time);
         for _ in 0..step.count {
-            state = closure.step(&state, &kappa, length, f64::INFINITY).0;
+            state = closure.step(&state, &kappa, &Limits::exactly(length)).0;
         }
     }
     state
@@ -120,22 +121,24 @@ impl Example {
         Dumbbell { b: self.b, time: 1.0, modulus: 1.0 }
     }
 
-    /// The largest of all rows. It is infinite if one is not a number.
-    pub fn peak_error(&self, weights: &Weights) -> f64 {
-        let sizes = self.errors_of(self.dumbbell(), weights, 1).into_iter().map(f64::abs);
-        sizes.map(|size| if size.is_nan() { f64::INFINITY } else { size }).fold(0.0, f64::max)
-    }
-
-    /// For each row, the error that a cell would expect and the true one, as shares of the peak.
-    pub fn doubts(&self, weights: &Weights) -> Vec<[f64; 2]> {
+    /// For each row, the error that a cell would expect and the true one, as shares of their scale. Steps
+    /// are cut into pieces as a cell's are.
+    pub fn judged(&self, weights: &Weights) -> Vec<[f64; 2]> {
         let closure = Closure::new(self.b, weights);
         let mut state = self.first_state(&closure, 0.0);
         let of_row = |row: &Row| {
-            state = stepped(&closure, state, &row.steps, 1.0);
+            for Step { kappa, length, count } in &row.steps {
+                (0..*count).for_each(|_| {
+                    state = closure.advanced(state, &scaled(kappa, *length), *length)
+                });
+            }
             let stress = closure.stress(&state);
             let share = row.steps.last().map_or(0.0, |step| closure.doubt(&state, &step.kappa));
-            let error = stress.plus(-1.0, &Sym::from_array(row.stress)).largest();
-            [share * stress.largest(), error].map(|it| it / row.scale[0])
+            let error = |n: usize| (stress.components()[n] - row.stress[n]).abs() / row.scale[n];
+            [
+                share * stress.largest() / row.scale[0],
+                (0..6).map(error).max_by(f64::total_cmp).unwrap_or(0.0),
+            ]
         };
         self.rows.iter().map(of_row).collect()
     }

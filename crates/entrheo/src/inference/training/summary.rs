@@ -5,9 +5,15 @@ use super::misfit::Weights;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
+/// The largest expected and true error of a flow's rows.
+fn peaks(rows: &[[f64; 2]]) -> [f64; 2] {
+    [0, 1].map(|n| rows.iter().map(|row| row[n]).max_by(f64::total_cmp).unwrap_or(0.0))
+}
+
 /// For each kind of flow, fitted or not: the median, the ninth decile and the worst of the peak errors.
 pub fn summary(examples: &[Example], weights: &Weights) -> String {
-    let errors: Vec<f64> = examples.par_iter().map(|it| it.peak_error(weights)).collect();
+    let rows: Vec<_> = examples.par_iter().map(|it| it.judged(weights)).collect();
+    let errors: Vec<f64> = rows.iter().map(|rows| peaks(rows)[1]).collect();
     let mut groups: BTreeMap<_, Vec<(f64, &Example)>> = BTreeMap::new();
     for (example, &error) in examples.iter().zip(&errors) {
         let all = (example.rows.len() > 1).then_some("all that change");
@@ -27,19 +33,19 @@ pub fn summary(examples: &[Example], weights: &Weights) -> String {
             "| {kind} | {fitted} | {count} | {median:.1}% | {decile:.1}% | {worst:.1}% | {b:.0}, {weissenberg:.2} |\n"
         );
     }
-    table + &alarms(examples, weights)
+    table + &alarms(examples, &rows)
 }
 
 /// How well the indicator of cells picks out the large errors in unseen flows from rest.
-fn alarms(examples: &[Example], weights: &Weights) -> String {
+fn alarms(examples: &[Example], rows: &[Vec<[f64; 2]>]) -> String {
     const LARGE: f64 = 0.05;
     const SMALL: f64 = 0.02;
-    let unseen = examples.iter().filter(|it| !it.is_fitted && it.start.is_empty());
-    let flows: Vec<_> = unseen.map(|it| it.doubts(weights)).collect();
-    let peak =
-        |rows: &Vec<[f64; 2]>| [0, 1].map(|n| rows.iter().fold(0.0, |most, it| it[n].max(most)));
+    let unseen = examples.iter().zip(rows).filter(|(it, _)| !it.is_fitted && it.start.is_empty());
+    let flows: Vec<&[[f64; 2]]> = unseen.map(|(_, rows)| &rows[..]).collect();
     let mut table = "\n| counted | expected error above | of those over 5% off | of those under 2% off |\n|---|---|---|---|\n".to_string();
-    for (name, pairs) in [("rows", flows.concat()), ("flows", flows.iter().map(peak).collect())] {
+    for (name, pairs) in
+        [("rows", flows.concat()), ("flows", flows.iter().copied().map(peaks).collect())]
+    {
         for limit in [0.02, 0.03, 0.05] {
             let [hits, false_alarms] = [LARGE..f64::INFINITY, 0.0..SMALL].map(|errors| {
                 let alike = || pairs.iter().filter(|it| errors.contains(&it[1]));
