@@ -62,6 +62,7 @@ class Polymer(Group):
     h_star: float | None = None
     excluded_volume: float | None = None
     excluded_range: float | None = None
+    closure: str | None = None
     mode: Modes | None = None
     dispersity: float | None = None
     distribution: str | None = None
@@ -171,6 +172,7 @@ class Mode(Group):
     h_star: float | None = None
     excluded_volume: float | None = None
     excluded_range: float | None = None
+    closure: str | None = None
     relaxation_time: Quantity | None = None
     longest_time: Quantity | None = None
     modulus: Quantity | None = None
@@ -196,6 +198,7 @@ class Keys(TypedDict, total=False):
     h_star: float
     excluded_volume: float
     excluded_range: float
+    closure: str
     mode: Modes
     dispersity: float
     distribution: str
@@ -273,6 +276,7 @@ class Keys(TypedDict, total=False):
     methods: str | Sequence[str]
     reference: str
     modes: int | Modes
+    model: str
     count: int
     max_wi: float
     export: str
@@ -360,7 +364,7 @@ def compare(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
 
 @lists_keys
 def reduce(case: Path | Result | None = None, **keys: Unpack[Keys]) -> Result:
-    """Fit a few FENE-P modes to the kinetic model, for a flow code.
+    """Fit a few FENE-P modes, or two states, to the kinetic model, for a flow code.
 
     It has a row for each mode. The result serves as the `case` of other commands.
     """

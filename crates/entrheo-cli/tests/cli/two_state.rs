@@ -12,7 +12,9 @@ fn last(done: &Done, column: &str) -> f64 {
 #[test]
 fn the_first_weights_keep_their_results() {
     const FLOW: &str = "--flow uniaxial --rate 3*sin(t)^2 --until 5 --samples 1";
-    for (case, want) in [("--b 300 --method two-state --case-version 2", 0.0), (STORED, 0.0)] {
+    for (case, want) in
+        [("--b 300 --method two-state --case-version 2", 1327.119), (STORED, 85889.7)]
+    {
         let got = last(&entrheo(&repository(), &format!("run {case} {FLOW}")), "tau_xx");
         assert!((got / want - 1.0).abs() < 1e-4, "{case}: {got}");
     }
@@ -43,6 +45,7 @@ fn what_would_be_another_model_is_refused() {
     }
     run("run FILE --flow shear --until 1 --error-estimate")
         .assert_refused(&["drop error_estimate"]);
+    run("spectrum FILE").assert_refused(&["the case that it came from"]);
     run("reduce --b 50 --model two-state --export rheotool").assert_refused(&["drop model"]);
     for polymer in ["--spring cohen", "--beads 3", "--excluded-volume 1"] {
         for command in [

@@ -250,7 +250,7 @@ keys! {
     Output {
         METHODS: Vec<String>, COMPARE => kind::WORDS
             .key("methods", "NAME,…", "The methods to compare; maxent:3 is order 3, brownian:1e5 that ensemble")
-            .default("gaussian,maxent:1,maxent:2,maxent:3,shells,shells:4,brownian,fokker-planck");
+            .default("gaussian,maxent:1,maxent:2,maxent:3,shells,shells:4,brownian,fokker-planck,two-state");
         REFERENCE: String, COMPARE => kind::TEXT
             .key("reference", "NAME", "The method to compare with (default: the most exact that applies)");
         MODES: usize, SPECTRUM => kind::COUNT

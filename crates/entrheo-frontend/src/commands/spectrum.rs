@@ -2,7 +2,7 @@
 
 use super::columns::stack;
 use super::command::{Command, Work};
-use crate::base::Outcome;
+use crate::base::{Failure, Outcome};
 use crate::case::Case;
 use crate::case::keys::{self, MODES};
 use crate::plot::spectrum_panels;
@@ -23,6 +23,10 @@ pub const COMMAND: Command = Command {
 fn spectrum(case: &Case) -> Outcome<Solution> {
     let mut notes = Vec::new();
     let material = case.bare_material(&mut notes)?;
+    if material.polymers().any(|polymer| polymer.fitted().is_some()) {
+        let message = "a fitted two-state model has no kinetic equation to have a spectrum; use the case that it came from";
+        return Err(Failure::invalid(message));
+    }
     let mut parts = Vec::new();
     for mode in material.fluid.modes() {
         let mut part = case.check(entrheo::spectrum(mode.polymer(), case.value(MODES)?))?;

@@ -138,7 +138,10 @@ impl CellModel {
                 (_, 2) => ("excluded_volume", REDUCE_FIRST),
                 _ => ("beads", REDUCE_FIRST),
             };
-            let message = format!("cells hold plain dumbbells in 3 dimensions; {remedy}");
+            let message = format!(
+                "the {} is for plain dumbbells in 3 dimensions here; {remedy}",
+                self.registration().title
+            );
             return Err(Error::invalid(key, message));
         }
         (self.registration().takes)(polymer)

@@ -15,6 +15,8 @@ use crate::run::solve::{Facts, Solve};
 
 /// The relative error of a step. A run's is then about 10⁻⁴, far below that of any closure.
 const STEP_TOLERANCE: f64 = 1e-5;
+/// Below this, rounding would set the length of the steps.
+const LEAST_TOLERANCE: f64 = 1e-11;
 /// A state that changes by less than this share within λ_H is steady: what is left is rounding.
 const STEADY: f64 = 1e-13;
 
@@ -38,7 +40,7 @@ impl CellModel {
                 |n: usize| own[n].plus(-1.0, &other[n]).largest() / (1.0 + own[n].largest());
             if first.iter().all(|it| it.is_finite()) { share(0) + share(1) } else { f64::INFINITY }
         };
-        let tolerance = problem.step_tolerance(STEP_TOLERANCE);
+        let tolerance = problem.step_tolerance(STEP_TOLERANCE).max(LEAST_TOLERANCE);
         let mut state = kernel.rest().to_vec();
         let mut rows = problem.times.iter().copied().peekable();
         let (mut time, mut length, mut steps) = (0.0, 1e-3_f64, 0);
@@ -104,7 +106,7 @@ impl Solve for CellModel {
 
     fn solve(&self, problem: &Problem) -> Result<Solution> {
         if problem.start.is_some() {
-            let message = "a cell starts from rest; drop the start, or use shells";
+            let message = "this method starts from rest; drop the start, or use shells";
             return Err(Error::invalid("start", message));
         }
         let mut recorder = Recorder::new(problem, vec![]);

@@ -8,7 +8,7 @@ use super::superposition::{OfMode, Superposition, add_viscous_stress};
 use crate::cells::CellModel;
 use crate::methods::gaussian;
 use crate::methods::public::*;
-use crate::model::polymer::Polymer;
+use crate::model::polymer::{Fitted, Polymer};
 use crate::numerics::tensor::{self, ZERO};
 use crate::report::error::{Error, Result, amended};
 use crate::report::note::Note;
@@ -229,7 +229,10 @@ impl Problem {
 
 fn solve(problem: &Problem, method: &Method) -> Result<Solution> {
     method.check(problem)?;
-    let mut solution = method.solver().solve(problem)?;
+    // FENE-P has a quicker integrator of its own.
+    let is_plain = problem.polymer.fitted() == Some(&Fitted::MeanField);
+    let own = Method::from(Gaussian::new());
+    let mut solution = if is_plain { &own } else { method }.solver().solve(problem)?;
     if problem.wants(Output::ErrorEstimate) && method.facts().fidelity != Fidelity::Kinetic {
         solution = estimate::against_kinetic(problem, solution)?;
     }

@@ -43,8 +43,9 @@ fn steps_converge_at_second_order_to_the_method_of_a_run() {
         let at = |steps: usize| {
             stress(&cells, &advanced(&cells, &flow.kappa(0.0), 1.5 / steps as f64, steps))
         };
-        // The shells' hops are stiff, so their order shows only in shorter steps.
-        let steps = if matches!(model, CellModel::Shells(_)) { 200 } else { 80 };
+        // Hops between shells or states are stiff, so their order shows only in shorter steps.
+        let has_hops = matches!(model, CellModel::Shells(_) | CellModel::TwoState);
+        let steps = if has_hops { 200 } else { 80 };
         let fine = at(4 * steps);
         let run = problem(fene(30.0), flow.clone(), 1.5).solve(method).unwrap();
         assert_close(distance(at(steps), at(2 * steps)) / distance(at(2 * steps), fine), 4.0, 0.15);

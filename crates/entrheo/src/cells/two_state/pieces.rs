@@ -41,7 +41,7 @@ impl Closure {
     #[inline(always)]
     pub fn advanced<T: Real>(&self, state: State<T>, strain: &Tensor<T>, decay: T) -> State<T> {
         let (zero, size) = (decay.constant(0.0), norm(strain));
-        let decay = decay.max(size * FASTEST.recip());
+        let decay = decay.max(size * FASTEST.recip() + f64::MIN_POSITIVE);
         let kappa = narrow(&times(*strain, decay.recip()));
         let strain = PIECE_STRAIN * (self.b / STIFF_B[0]).clamp(LEAST_SHRINKING, 1.0);
         let mut longest = least(
