@@ -77,7 +77,7 @@ impl Misfit for Curve<'_> {
 
     fn errors(&self, point: &[f64]) -> Vec<f64> {
         let modes = bounded(point);
-        let own = self.example.errors_of(dumbbell(&modes.0[0]), point, STRIDE);
+        let own = self.example.errors_of(dumbbell(&modes.0[0]), point);
         own.iter().zip(&self.others(&[modes])[0]).map(|(own, others)| own + others).collect()
     }
 
@@ -103,7 +103,7 @@ impl Misfit for Curve<'_> {
                         |(own, n): (&f64, usize)| own + growth * (own + self.target.wanted[n]);
                     own.iter().zip(self.places()).map(scaled).collect()
                 }
-                false => self.example.errors_of(dumbbell(&modes[0]), point, STRIDE),
+                false => self.example.errors_of(dumbbell(&modes[0]), point),
             };
             for row in 0..errors.len() {
                 slopes[(row, weights.len() + index)] =

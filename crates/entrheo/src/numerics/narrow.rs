@@ -1,6 +1,6 @@
-//! The eight [`Lanes`] in single precision, for those parts of a kernel that need no more.
+//! The arithmetic of eight lanes in single precision, for those parts of a kernel that need no more.
 
-use super::simd::{Arithmetic, LANES, Lanes, Real, arithmetic, forward};
+use super::simd::{Arithmetic, LANES, Lanes, Narrow, Real, arithmetic, forward};
 use fearless_simd::{Simd, f32x8, mask32x8, prelude::*, u32x8};
 use std::f64::consts::{LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -10,9 +10,6 @@ const INTEGER_SHIFT: f64 = (3u32 << 22) as f64;
 const EXP_SERIES: [f64; 7] = [1.0, 1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0];
 /// Below e to this power `exp` gives zero, so that its products do not turn subnormal, which is slow.
 const LEAST_EXPONENT: f32 = -36.0;
-
-#[derive(Clone, Copy)]
-pub struct Narrow<S: Simd>(pub f32x8<S>);
 
 impl<S: Simd> Narrow<S> {
     #[inline(always)]

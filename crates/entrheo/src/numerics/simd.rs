@@ -4,8 +4,7 @@
 //! `dispatch!(level(), simd => kernel(simd, …))`. Whatever it calls on [`Lanes`] must be inlined
 //! too, or it is compiled for the baseline instruction set and runs many times slower.
 
-use super::narrow::Narrow;
-use fearless_simd::{Level, Simd, f64x8, mask64x8, prelude::*, u64x8};
+use fearless_simd::{Level, Simd, f32x8, f64x8, mask64x8, prelude::*, u64x8};
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::LazyLock;
@@ -190,6 +189,10 @@ impl Real for f64 {
 /// Eight numbers in registers.
 #[derive(Clone, Copy)]
 pub struct Lanes<S: Simd>(pub f64x8<S>);
+
+/// The same eight in single precision.
+#[derive(Clone, Copy)]
+pub struct Narrow<S: Simd>(pub f32x8<S>);
 
 impl<S: Simd> Lanes<S> {
     #[inline(always)]

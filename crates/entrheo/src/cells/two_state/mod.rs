@@ -101,12 +101,8 @@ impl Kernel for TwoState {
 
     #[inline(always)]
     fn margin<T: Real>(&self, cell: &[T], repairing: bool) -> T {
-        let state = self.load(cell);
-        if repairing {
-            state.moments[0].trace() + state.moments[1].trace()
-        } else {
-            self.closure.margin(&state)
-        }
+        // Every finite state can be repaired: what is left without a size starts again from rest.
+        if repairing { cell[0].constant(1.0) } else { self.closure.margin(&self.load(cell)) }
     }
 
     fn flaw(&self, cell: &[f64]) -> Flaw {

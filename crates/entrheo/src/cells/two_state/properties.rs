@@ -178,6 +178,9 @@ fn repair_mends_what_advection_spoils() {
                 advanced(&kernel, kernel.rest, &kappa, 0.1 * time, if time > 0.0 { 10 } else { 0 });
             cell =
                 cell.map(|entry| entry * (0.9 + 0.2 * random.f64()) + 0.02 * (random.f64() - 0.5));
+            if random.f64() < 0.1 {
+                cell = cell.map(|entry| -entry);
+            }
             kernel.repair(&mut cell);
             assert!(kernel.margin(&cell, false) > 0.0, "{cell:?}");
         }

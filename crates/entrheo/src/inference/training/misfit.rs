@@ -59,21 +59,15 @@ impl Example {
         if self.start.is_empty() { rest } else { sum }
     }
 
-    /// The error of each component that counts, over its scale, in the last row and every `stride`
+    /// The error of each component that counts, over its scale, in the last row and every `STRIDE`
     /// rows before it. Each lane has its own weights.
     #[inline(always)]
-    fn follow<S: Simd>(
-        &self,
-        simd: S,
-        own: Dumbbell,
-        closure: &Closure,
-        stride: usize,
-    ) -> Vec<Block> {
+    fn follow<S: Simd>(&self, simd: S, own: Dumbbell, closure: &Closure) -> Vec<Block> {
         let zero = Lanes::splat(simd, 0.0);
         let (mut state, mut errors) = (self.first_state(closure, zero), vec![]);
         for (index, row) in self.rows.iter().enumerate() {
             state = stepped(closure, state, &row.steps, own.time);
-            if (self.rows.len() - 1 - index).is_multiple_of(stride) {
+            if (self.rows.len() - 1 - index).is_multiple_of(STRIDE) {
                 let stress = closure.stress(&state).times(zero + own.modulus).components();
                 for n in (0..6).filter(|n| row.scale[*n].is_finite()) {
                     errors.push(((stress[n] - row.stress[n]) * row.scale[n].recip()).block());
@@ -84,22 +78,16 @@ impl Example {
     }
 
     /// Those errors, with one of the `nudged` weights raised in each lane.
-    fn nudged_errors(
-        &self,
-        own: Dumbbell,
-        weights: &[f64],
-        nudged: &[usize],
-        stride: usize,
-    ) -> Vec<Block> {
+    fn nudged_errors(&self, own: Dumbbell, weights: &[f64], nudged: &[usize]) -> Vec<Block> {
         let mut closure = Closure::new(own.b, weights);
         for (lane, &index) in nudged.iter().enumerate() {
             closure.weights[index][lane] += NUDGE as f32;
         }
-        dispatch!(level(), simd => self.follow(simd, own, &closure, stride))
+        dispatch!(level(), simd => self.follow(simd, own, &closure))
     }
 
-    pub fn errors_of(&self, own: Dumbbell, weights: &[f64], stride: usize) -> Vec<f64> {
-        self.nudged_errors(own, weights, &[], stride).iter().map(|block| block.0[0]).collect()
+    pub fn errors_of(&self, own: Dumbbell, weights: &[f64]) -> Vec<f64> {
+        self.nudged_errors(own, weights, &[]).iter().map(|block| block.0[0]).collect()
     }
 
     /// The slopes of those `errors`, with a column for each of the `varied` weights.
@@ -111,7 +99,7 @@ impl Example {
         errors: &[f64],
     ) -> DMatrix<f64> {
         let groups: Vec<_> =
-            varied.chunks(LANES).map(|it| self.nudged_errors(own, weights, it, STRIDE)).collect();
+            varied.chunks(LANES).map(|it| self.nudged_errors(own, weights, it)).collect();
         DMatrix::from_fn(errors.len(), varied.len(), |row, weight| {
             (groups[weight / LANES][row].0[weight % LANES] - errors[row]) / NUDGE
         })
@@ -158,7 +146,7 @@ impl Misfit for Example {
     }
 
     fn errors(&self, point: &[f64]) -> Vec<f64> {
-        self.errors_of(self.dumbbell(), point, STRIDE)
+        self.errors_of(self.dumbbell(), point)
     }
 
     fn slopes(&self, point: &[f64], varied: &[usize], errors: &[f64]) -> DMatrix<f64> {
