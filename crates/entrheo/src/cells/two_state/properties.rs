@@ -160,7 +160,7 @@ fn a_steady_state_has_giesekus_stress_at_any_step() {
 fn the_step_is_of_second_order() {
     for (kernel, mut random) in kernels(50.0) {
         let kappa = gradient(&mut random, 3.0);
-        let [coarse, middle, fine] = [400, 800, 1600].map(|steps| {
+        let [coarse, middle, fine] = [4000, 8000, 16_000].map(|steps| {
             kernel.stress(&advanced(&kernel, kernel.rest, &kappa, 2.0 / steps as f64, steps))
         });
         let order = (gap(&coarse, &middle) / gap(&middle, &fine)).log2();

@@ -19,7 +19,7 @@ use crate::numerics::tensor::{Sym, Tensor, column, convected, definiteness, dot,
 const TAUTEST: f64 = 1.0 - 1e-12;
 
 /// A step is shortened in which the taut molecules' tension would change by more than this share.
-const TENSION_CHANGE: f64 = 0.5;
+const TENSION_CHANGE: f64 = 0.25;
 /// A state may lose this many times the limit of the strain in a step. Below this share the taut one
 /// counts for less.
 const EXCHANGE_PER_STRAIN: f64 = 2.5;
@@ -156,9 +156,10 @@ impl Closure {
                 let stretching = convected(&generator, &moments[n]);
                 let mut gain =
                     convected(&losses[1 - n].operator, &other.shape).times(other.size * 0.5);
-                // The seed is made up for what of it leaves.
+                // The seeds stay where they are.
+                let returned = (losses[n].rate - losses[1 - n].rate) * (SEED * self.variance);
                 for entry in &mut gain.diag {
-                    *entry = losses[n].rate.mul_add(entry.constant(SEED * self.variance), *entry);
+                    *entry = *entry + returned;
                 }
                 let inverse_length = (state.shares()[n] * self.b).recip();
                 let (alpha, supply) = (own.alpha * own.mobility, shares[n] * own.mobility);
