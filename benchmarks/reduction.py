@@ -76,10 +76,11 @@ def error(result: entrheo.Result, truth: np.ndarray) -> float:
 
 def measure(polymer: Keys, count: int, ensemble: int) -> None:
     models: dict[str, Keys] = {"FENE-P": polymer | {"method": "gaussian"}}
-    for name, keys in {
+    fits: dict[str, Keys] = {
         f"{count} modes": {"count": count},
         "two states": {"model": "two-state"},
-    }.items():
+    }
+    for name, keys in fits.items():
         start = time.perf_counter()
         models[name] = {"case": entrheo.reduce(**polymer, **keys)}
         print(f"{polymer}: {name} took {time.perf_counter() - start:.1f} s")
