@@ -62,3 +62,10 @@ fn what_would_be_another_model_is_refused() {
             .assert_refused(&["as reduce wrote it"]);
     }
 }
+
+#[test]
+fn a_weissenberg_number_is_on_the_time_of_the_original_polymer() {
+    let done =
+        entrheo(&repository(), &format!("run {STORED} --flow shear --weissenberg 1 --until 1"));
+    assert!(done.err.contains("the longest relaxation time is 19.40756 "), "{}", done.err);
+}

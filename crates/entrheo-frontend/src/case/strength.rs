@@ -10,7 +10,12 @@ use crate::units::UnitSystem;
 use entrheo::Note;
 
 fn longest_time_note(material: &Material, longest: f64) -> Note {
-    let unit = if material.units == UnitSystem::Si { "s" } else { "λ_H" };
+    let unit = match material.units {
+        UnitSystem::Si => "s",
+        UnitSystem::Reduced if material.scales.time == 1.0 => "λ_H",
+        // A bare λ_H in a note is the first mode's, and would be converted.
+        UnitSystem::Reduced => "(in λ_H)",
+    };
     Note::info(format!(
         "the longest relaxation time is {} {unit}, and the rate is weissenberg over that",
         number(longest, 7)

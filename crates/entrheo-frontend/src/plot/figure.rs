@@ -1,8 +1,10 @@
 //! What to draw, apart from how it is drawn.
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart.
-pub const PALETTE: [&str; 8] =
-    ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#808080", "#000000"];
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, and a dark red.
+pub const PALETTE: [&str; 9] = [
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#808080", "#000000",
+    "#882255",
+];
 const GREY: usize = 6;
 const BLACK: usize = 7;
 /// Fewer rows are drawn as points, since lines between them would pass for the curve.
