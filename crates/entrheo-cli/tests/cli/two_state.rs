@@ -69,3 +69,20 @@ fn a_weissenberg_number_is_on_the_time_of_the_original_polymer() {
         entrheo(&repository(), &format!("run {STORED} --flow shear --weissenberg 1 --until 1"));
     assert!(done.err.contains("the longest relaxation time is 19.40756 "), "{}", done.err);
 }
+
+#[test]
+fn a_run_outside_the_fit_warns() {
+    for (flags, is_outside) in
+        [("--b 4 --rate 1", true), ("--b 50 --rate 1e4", true), ("--b 50 --rate 900", false)]
+    {
+        let done = entrheo(
+            &repository(),
+            &format!("run {flags} --method two-state --flow shear --until 1"),
+        );
+        assert_eq!(
+            (done.status, done.err.contains("outside the range")),
+            (0, is_outside),
+            "{flags}"
+        );
+    }
+}

@@ -7,6 +7,7 @@ use crate::model::fluid::nominal_rate;
 use crate::model::polymer::Polymer;
 use crate::numerics::tensor;
 use crate::report::error::{Error, Result};
+use crate::report::note::Note;
 use crate::report::solution::Solution;
 use crate::run::march::CAPPED_STEPS;
 use crate::run::problem::{Output, Problem};
@@ -21,8 +22,8 @@ const LEAST_TOLERANCE: f64 = 1e-11;
 const STEADY: f64 = 1e-13;
 
 impl CellModel {
-    /// Records the rows, and returns the number of steps.
-    fn march(self, problem: &Problem, recorder: &mut Recorder) -> Result<usize> {
+    /// Records the rows, and returns the number of steps. It keeps the largest indicator in `doubt`.
+    fn march(self, problem: &Problem, recorder: &mut Recorder, doubt: &mut f64) -> Result<usize> {
         let rates = problem.extreme_gradients().map(|kappa| nominal_rate(&kappa));
         let resolution = Resolution::holding(rates.fold(self.max_wi(), f64::max), 1);
         let kernel = self.build(&problem.polymer, resolution)?;
@@ -79,6 +80,10 @@ impl CellModel {
                         && gap(&halves, &state) < STEADY * problem.disturbance();
                     // A step that a row cut short says little of the next.
                     length = (2.0 * half * growth).max(if end == stop { length } else { 0.0 });
+                    if kernel.has_indicator() {
+                        let kappa = problem.flow.kappa_within(segment, time + half);
+                        *doubt = doubt.max(kernel.indicator(&middle, &kappa));
+                    }
                     (time, state, steps) = (end, halves, steps + 1);
                 } else if half > 1e-15 * time.max(1e-10) {
                     length =
@@ -110,7 +115,14 @@ impl Solve for CellModel {
             return Err(Error::invalid("start", message));
         }
         let mut recorder = Recorder::new(problem, vec![]);
-        let steps = self.march(problem, &mut recorder);
-        recorder.finish(steps)
+        let mut doubt = 0.0;
+        let steps = self.march(problem, &mut recorder, &mut doubt);
+        let warning = (doubt >= 1.0).then(|| {
+            Note::warning(format!(
+                "this polymer or flow is outside the range of the {}, so it may be far off; check it with the default method",
+                self.registration().title
+            ))
+        });
+        Ok(recorder.finish(steps)?.with_notes(warning))
     }
 }
