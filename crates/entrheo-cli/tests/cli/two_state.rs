@@ -86,3 +86,9 @@ fn a_run_outside_the_fit_warns() {
         );
     }
 }
+
+#[test]
+fn a_small_strain_is_within_the_fit_at_any_frequency() {
+    let done = entrheo(&repository(), "moduli --b 200 --method two-state --frequencies 1,1e5");
+    assert!(done.status == 0 && !done.err.contains("outside the range"), "{}", done.err);
+}

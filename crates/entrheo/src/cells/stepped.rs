@@ -18,6 +18,8 @@ use crate::run::solve::{Facts, Solve};
 const STEP_TOLERANCE: f64 = 1e-5;
 /// Below this, rounding would set the length of the steps.
 const LEAST_TOLERANCE: f64 = 1e-11;
+/// Below this stress the response is linear, and no rate is out of range.
+const NEAR_REST: f64 = 0.2;
 /// A state that changes by less than this share within λ_H is steady: what is left is rounding.
 const STEADY: f64 = 1e-13;
 
@@ -80,7 +82,7 @@ impl CellModel {
                         && gap(&halves, &state) < STEADY * problem.disturbance();
                     // A step that a row cut short says little of the next.
                     length = (2.0 * half * growth).max(if end == stop { length } else { 0.0 });
-                    if kernel.has_indicator() {
+                    if kernel.has_indicator() && kernel.stress(&middle).largest() > NEAR_REST {
                         let kappa = problem.flow.kappa_within(segment, time + half);
                         *doubt = doubt.max(kernel.indicator(&middle, &kappa));
                     }
