@@ -5,7 +5,7 @@
 //! and each stage is a quadratic equation for tr c.
 
 use crate::numerics::simd::Real;
-use crate::numerics::tensor::{self, Sym, Tensor, column, dot};
+use crate::numerics::tensor::{self, Sym, Tensor, column, dot, lane_product};
 
 pub const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
 pub const WEIGHT: f64 = (1.0 - GAMMA) / GAMMA;
@@ -18,18 +18,6 @@ pub struct Deformation<T = f64> {
     /// Fᵀ·F of the first stage, and F·Fᵀ of the time after it.
     early: Sym<T>,
     late: Sym<T>,
-}
-
-#[inline(always)]
-fn product<T: Real>(a: &Tensor<T>, b: &Tensor<T>) -> Tensor<T> {
-    let mut out = *a;
-    for j in 0..3 {
-        let column = column(b, j);
-        for i in 0..3 {
-            out[i][j] = dot(&a[i], &column);
-        }
-    }
-    out
 }
 
 /// The products of each two of these vectors.
@@ -57,8 +45,8 @@ impl<T: Real> Deformation<T> {
     /// From κ dt.
     #[inline(always)]
     pub fn new(strain: &Tensor<T>) -> Self {
-        let square = product(strain, strain);
-        let powers = [strain, &square, &product(&square, strain)];
+        let square = lane_product(strain, strain);
+        let powers = [strain, &square, &lane_product(&square, strain)];
         let early = exponential(powers, GAMMA);
         Self {
             whole: exponential(powers, 1.0),

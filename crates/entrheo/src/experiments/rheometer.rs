@@ -109,7 +109,7 @@ impl Rheometer {
     /// all rows kept; an interruption keeps those that are done.
     pub fn sweep(&self, flow: &Flow, rates: &[f64]) -> Result<Solution> {
         let shape = flow.kappa(0.0);
-        let has_kink = tensor::product(&shape, &shape) != tensor::ZERO;
+        let has_kink = !tensor::is_shear(&shape);
         let measure: Measure = &|specimen, time| specimen.sweep(flow, &reduced(rates, time));
         let outcome = self.superposed(
             Demand { of_row: NEGLIGIBLE_COMPONENT, has_kink, ..EACH_VALUE },

@@ -2,7 +2,7 @@
 
 use crate::dumbbell::fene_p::{self, Deformation};
 use crate::numerics::simd::{Arithmetic, Block, LANES, Lanes, dispatch, level};
-use crate::numerics::tensor::{self, COMPONENTS, Sym, Tensor, norm};
+use crate::numerics::tensor::{self, COMPONENTS, Sym, is_shear, norm};
 use crate::run::problem::Problem;
 use fearless_simd::Simd;
 
@@ -31,7 +31,6 @@ pub struct Target {
 impl Target {
     /// `stresses` are those of the rows of `problem`, over η₀.
     pub fn new(problem: &Problem, stresses: &[Sym]) -> Self {
-        let is_shear = |kappa: &Tensor| tensor::largest(&tensor::product(kappa, kappa)) == 0.0;
         let flow = &problem.flow;
         let share =
             if flow.has_one_shape() && flow.generators().all(is_shear) { SHEAR_SHARE } else { 1.0 };

@@ -1,6 +1,6 @@
 //! The arithmetic of eight lanes in single precision, for those parts of a kernel that need no more.
 
-use super::simd::{Arithmetic, LANES, Lanes, Narrow, Real, arithmetic, forward};
+use super::simd::{Arithmetic, LANES, Lanes, Narrow, Real, arithmetic, forward, masks};
 use fearless_simd::{Simd, f32x8, mask32x8, prelude::*, u32x8};
 use std::f64::consts::{LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -53,16 +53,5 @@ impl<S: Simd> Real for Narrow<S> {
         Lanes::widen(self).ln().narrow()
     }
 
-    #[inline(always)]
-    fn below(self, other: Self) -> Self::Mask {
-        self.0.simd_lt(other.0)
-    }
-    #[inline(always)]
-    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(mask.select(yes.0, no.0))
-    }
-    #[inline(always)]
-    fn any(mask: Self::Mask) -> bool {
-        mask.any_true()
-    }
+    masks!();
 }

@@ -155,6 +155,25 @@ macro_rules! forward {
 }
 pub(super) use forward;
 
+/// The comparisons of [`Real`], for a wrapper of a SIMD vector.
+macro_rules! masks {
+    () => {
+        #[inline(always)]
+        fn below(self, other: Self) -> Self::Mask {
+            self.0.simd_lt(other.0)
+        }
+        #[inline(always)]
+        fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
+            Self(mask.select(yes.0, no.0))
+        }
+        #[inline(always)]
+        fn any(mask: Self::Mask) -> bool {
+            mask.any_true()
+        }
+    };
+}
+pub(super) use masks;
+
 impl Real for f64 {
     type Mask = bool;
     type Single = f64;
@@ -363,18 +382,7 @@ impl<S: Simd> Real for Lanes<S> {
         z.mul_add((z * z).polynomial(&LN_SERIES), twos * LN_2)
     }
 
-    #[inline(always)]
-    fn below(self, other: Self) -> Self::Mask {
-        self.0.simd_lt(other.0)
-    }
-    #[inline(always)]
-    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(mask.select(yes.0, no.0))
-    }
-    #[inline(always)]
-    fn any(mask: Self::Mask) -> bool {
-        mask.any_true()
-    }
+    masks!();
 }
 
 #[cfg(test)]

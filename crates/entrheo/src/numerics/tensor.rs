@@ -271,6 +271,24 @@ pub(crate) fn narrow<T: Real>(a: &Tensor<T>) -> Tensor<T::Single> {
     out
 }
 
+/// a·b in each lane.
+#[inline(always)]
+pub(crate) fn lane_product<T: Real>(a: &Tensor<T>, b: &Tensor<T>) -> Tensor<T> {
+    let mut out = *a;
+    for j in 0..3 {
+        let column = column(b, j);
+        for i in 0..3 {
+            out[i][j] = dot(&a[i], &column);
+        }
+    }
+    out
+}
+
+/// Whether κ² = 0, as in simple shear along any axes.
+pub(crate) fn is_shear(kappa: &Tensor) -> bool {
+    product(kappa, kappa) == ZERO
+}
+
 /// √(A : A).
 #[inline(always)]
 pub(crate) fn norm<T: Real>(a: &Tensor<T>) -> T {

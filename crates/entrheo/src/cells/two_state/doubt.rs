@@ -10,7 +10,7 @@ const LEAST_B: f64 = 10.0;
 const LARGEST_RATE: f64 = 1500.0;
 /// Its flows keep their volume. This share of ‖κ‖ + 1 in tr κ is more than a mesh's error.
 const LARGEST_TRACE: f64 = 0.3;
-/// In none of them did coiled molecules with this share of the tension have this stretch.
+/// In them, coiled molecules with this share of the tension hardly ever had this stretch.
 const NOTABLE_TENSION: f64 = 0.3;
 const LARGEST_COILED_STRETCH: f64 = 0.95;
 

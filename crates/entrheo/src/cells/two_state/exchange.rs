@@ -7,7 +7,7 @@
 use super::population::{Closure, Population};
 use super::weights::{BIASES, INPUTS, OUTPUTS, PER_UNIT, SHARPENING, UNITS};
 use crate::numerics::simd::{Real, least};
-use crate::numerics::tensor::{Sym, Tensor, column, dot};
+use crate::numerics::tensor::{Sym, Tensor, column, dot, lane_product};
 
 /// The flow no longer sorts molecules whose growth rates have less than this variance, in 1/λ_H², plus
 /// this share of their mean's square.
@@ -95,11 +95,9 @@ impl<T: Real> Drive<T> {
             }
             picking[i][i] = picking[i][i] + 1.0;
         }
-        let (mut square, shape, mut total) = (picking, own.shape.rows(), rate.constant(0.0));
+        let (mut square, shape) = (lane_product(&picking, &picking), own.shape.rows());
+        let mut total = rate.constant(0.0);
         for i in 0..3 {
-            for j in 0..3 {
-                square[i][j] = dot(&picking[i], &column(&picking, j));
-            }
             total = total + dot(&square[i], &shape[i]);
         }
         let factor = rate / total;

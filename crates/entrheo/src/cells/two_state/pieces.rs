@@ -5,7 +5,7 @@ use super::repair::is_any_not_positive;
 use super::step::Limits;
 use crate::cells::kernel::times;
 use crate::numerics::simd::{Arithmetic, Real, least};
-use crate::numerics::tensor::{Sym, Tensor, column, dot, narrow, norm};
+use crate::numerics::tensor::{Sym, Tensor, lane_product, narrow, norm};
 
 /// A piece has at most this strain, and this length in λ_H. The exchange is explicit, and has false steady
 /// states in much longer pieces. Below these values of b it is stiffer, and the limits shrink.
@@ -27,13 +27,7 @@ const FASTEST: f64 = 1e9;
 /// √‖κ²‖, the rate at which a flow stretches or turns. Shear does neither for long, as it aligns molecules.
 #[inline(always)]
 fn pace<T: Real>(kappa: &Tensor<T>) -> T {
-    let mut square = *kappa;
-    for i in 0..3 {
-        for j in 0..3 {
-            square[i][j] = dot(&kappa[i], &column(kappa, j));
-        }
-    }
-    norm(&square).sqrt()
+    norm(&lane_product(kappa, kappa)).sqrt()
 }
 
 impl Closure {

@@ -1,11 +1,11 @@
 //! A flow as the steps that a model takes through it, with the stress that it is to give.
 
 use crate::model::fluid::nominal_rate;
-use crate::numerics::tensor::{self, COMPONENTS, Sym, Tensor};
+use crate::numerics::tensor::{self, COMPONENTS, Sym, Tensor, is_shear};
 use crate::run::problem::Problem;
 use serde::{Deserialize, Serialize};
 
-/// The strain of a step that stretches, and the longest step. The closure's steps then err by about 0.3%.
+/// The strain of a step that stretches, and the longest step.
 const STEP_STRAIN: f64 = 0.1;
 const LONGEST_STEP: f64 = 0.15;
 /// In these the peak stress comes as springs hit the wall, and the steps are cut into pieces.
@@ -40,12 +40,6 @@ pub struct Example {
     /// The shares of its first state, each with its steps from rest. Without any it starts at rest.
     pub start: Vec<(f64, Vec<Step>)>,
     pub rows: Vec<Row>,
-    /// The reference's own error, as a share of the scale.
-    pub error: f64,
-}
-
-pub fn is_shear(kappa: &Tensor) -> bool {
-    tensor::product(kappa, kappa) == tensor::ZERO
 }
 
 /// The steps from one time to another. The last is short, as taut springs follow the rate at once.
@@ -104,7 +98,6 @@ impl Example {
                 .fold(0.0, f64::max),
             start: vec![],
             rows: problem.times.windows(2).zip(&stresses[1..]).map(row).collect(),
-            error: 0.0,
         }
     }
 }

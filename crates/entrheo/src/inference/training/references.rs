@@ -1,6 +1,6 @@
 //! The examples, from the kinetic equation.
 
-use super::example::{Example, Row, Step, is_shear};
+use super::example::{Example, Row, Step};
 use super::flows::{UNSEEN_KINDS, further_trials};
 use super::mixtures::mixtures;
 use crate::experiments::rheometer::Rheometer;
@@ -8,11 +8,10 @@ use crate::inference::flows::{Family, Trial, between};
 use crate::model::flow::Flow;
 use crate::model::polymer::{Polymer, Spring};
 use crate::numerics::philox::Stream;
-use crate::numerics::tensor::{self, COMPONENTS, Sym};
+use crate::numerics::tensor::{self, COMPONENTS, Sym, is_shear};
 use crate::report::error::{Result, unless_failed};
 use crate::run::problem::Problem;
 use crate::select::auto::Auto;
-use crate::select::estimate::peak_stress;
 use rayon::prelude::*;
 
 /// So many values of b get a flow of every kind. Every sixth is kept out of the fit.
@@ -39,10 +38,8 @@ fn transient(b: f64, trial: &Trial, is_fitted: bool, seed: u64) -> Result<Option
     };
     let stress = |row: usize| Sym::of(&solution.stress(row).unwrap_or_default());
     let stresses: Vec<Sym> = (0..problem.times.len()).map(stress).collect();
-    let error = solution["error_estimate"].iter().fold(0.0, |most, it| it.max(most));
     Ok(Some(Example {
         is_fitted: is_fitted && !UNSEEN_KINDS.contains(&trial.kind),
-        error: error / peak_stress(&solution),
         ..Example::new(trial.kind, &problem, &stresses)
     }))
 }
@@ -75,7 +72,6 @@ fn steady(b: f64, flow: &Flow, wi: f64) -> Result<Option<Example>> {
         let settling = if (wi - 0.5).abs() < 0.11 { 50.0 * b.sqrt() } else { 0.0 };
         ("steady extension", vec![step(0.2, 200.0 + settling)])
     };
-    let error = found["tau_xx_error"][0] / stress[0];
     let rows = vec![Row { steps, stress, scale }];
     Ok(Some(Example {
         kind: kind.into(),
@@ -84,7 +80,6 @@ fn steady(b: f64, flow: &Flow, wi: f64) -> Result<Option<Example>> {
         weissenberg: wi,
         start: vec![],
         rows,
-        error,
     }))
 }
 
